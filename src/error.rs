@@ -1,0 +1,84 @@
+//! The error that the numerical parts of the crate return.
+
+use crate::UtcTime;
+
+/// Why a call was refused. A call that fails has changed nothing.
+///
+/// A `name` says which quantity is meant, with the unit of `value`.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A number is NaN or infinite.
+    #[error("{name} must be finite, but is {value:?}")]
+    #[non_exhaustive]
+    NotFinite {
+        /// The quantity.
+        name: &'static str,
+        /// Its value.
+        value: f64,
+    },
+    /// A number that must be above zero is not.
+    #[error("{name} must be positive, but is {value:?}")]
+    #[non_exhaustive]
+    NotPositive {
+        /// The quantity.
+        name: &'static str,
+        /// Its value.
+        value: f64,
+    },
+    /// A number that may be zero or more is below zero.
+    #[error("{name} must not be negative, but is {value:?}")]
+    #[non_exhaustive]
+    Negative {
+        /// The quantity.
+        name: &'static str,
+        /// Its value.
+        value: f64,
+    },
+    /// A number lies outside its range.
+    #[error("{name} must be from {min:?} to {max:?}, but is {value:?}")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// The quantity.
+        name: &'static str,
+        /// Its value.
+        value: f64,
+        /// The least value allowed.
+        min: f64,
+        /// The greatest value allowed.
+        max: f64,
+    },
+    /// A time stamp is not later than the one before it.
+    #[error("time must advance, but {time} follows {previous}")]
+    #[non_exhaustive]
+    TimeNotAdvancing {
+        /// The stamp before.
+        previous: UtcTime,
+        /// The stamp refused.
+        time: UtcTime,
+    },
+    /// A control input was asked for a time that it does not cover.
+    #[error("{name} covers {first} to {last}, but was asked for {time}")]
+    #[non_exhaustive]
+    TimeNotCovered {
+        /// The control input.
+        name: &'static str,
+        /// The time asked for.
+        time: UtcTime,
+        /// The first time covered.
+        first: UtcTime,
+        /// The last time covered.
+        last: UtcTime,
+    },
+    /// A record is too short for what was asked of it.
+    #[error("{name} needs at least {needed} usable readings, but has {found}")]
+    #[non_exhaustive]
+    TooFewReadings {
+        /// What was asked for.
+        name: &'static str,
+        /// The least number that would do.
+        needed: usize,
+        /// The number there are.
+        found: usize,
+    },
+}

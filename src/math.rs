@@ -1,0 +1,37 @@
+//! Float functions that `core` lacks, under one name with and without `std`.
+
+use num_traits::Float;
+
+macro_rules! forward {
+    ($($name:ident),*) => {$(
+        #[inline]
+        pub(crate) fn $name(x: f64) -> f64 {
+            Float::$name(x)
+        }
+    )*};
+}
+
+forward!(ceil, exp, floor, ln, round, sqrt);
+
+/// The sine and cosine of an angle in degrees.
+#[inline]
+pub(crate) fn sin_cos_deg(degrees: f64) -> (f64, f64) {
+    // Reduced in degrees, where the remainder is exact.
+    Float::sin_cos((degrees % 360.0).to_radians())
+}
+
+#[inline]
+pub(crate) fn powf(base: f64, exponent: f64) -> f64 {
+    Float::powf(base, exponent)
+}
+
+#[inline]
+pub(crate) fn square(x: f64) -> f64 {
+    x * x
+}
+
+/// The median, reordering `values`; of an even number, the lower of the middle two.
+pub(crate) fn median(values: &mut [f64]) -> Option<f64> {
+    let middle = values.len().checked_sub(1)? / 2;
+    Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
+}

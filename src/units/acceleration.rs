@@ -1,0 +1,106 @@
+use core::fmt;
+use core::ops::{Add, Mul, Neg, Sub};
+
+/// Gravity, or a change in it. Positive is a stronger downward pull.
+///
+/// It is a number with a unit, and so can hold NaN; every call that takes one refuses that.
+///
+/// ```
+/// use atomgrav::Acceleration;
+///
+/// let change = Acceleration::from_milligal(0.05) - Acceleration::from_nm_per_s2(125.0);
+/// assert_eq!(format!("{change:.1}"), "37.5 µGal");
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+pub struct Acceleration {
+    microgal: f64,
+}
+
+impl Acceleration {
+    /// No acceleration.
+    pub const ZERO: Self = Self::from_microgal(0.0);
+
+    /// From µGal (1e-8 m/s²).
+    pub const fn from_microgal(microgal: f64) -> Self {
+        Self { microgal }
+    }
+
+    /// From mGal (1e-5 m/s²).
+    pub const fn from_milligal(milligal: f64) -> Self {
+        Self::from_microgal(milligal * 1e3)
+    }
+
+    /// From nm/s² (0.1 µGal).
+    pub const fn from_nm_per_s2(nm_per_s2: f64) -> Self {
+        Self::from_microgal(nm_per_s2 / 10.0)
+    }
+
+    /// From m/s².
+    pub const fn from_m_per_s2(m_per_s2: f64) -> Self {
+        Self::from_microgal(m_per_s2 * 1e8)
+    }
+
+    /// In µGal.
+    pub const fn microgal(self) -> f64 {
+        self.microgal
+    }
+
+    /// In mGal.
+    pub const fn milligal(self) -> f64 {
+        self.microgal / 1e3
+    }
+
+    /// In nm/s².
+    pub const fn nm_per_s2(self) -> f64 {
+        self.microgal * 10.0
+    }
+
+    /// In m/s².
+    pub const fn m_per_s2(self) -> f64 {
+        self.microgal / 1e8
+    }
+}
+
+impl Add for Acceleration {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self::from_microgal(self.microgal + other.microgal)
+    }
+}
+
+impl Sub for Acceleration {
+    type Output = Self;
+
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        Self::from_microgal(self.microgal - other.microgal)
+    }
+}
+
+impl Neg for Acceleration {
+    type Output = Self;
+
+    #[inline]
+    fn neg(self) -> Self {
+        Self::from_microgal(-self.microgal)
+    }
+}
+
+impl Mul<f64> for Acceleration {
+    type Output = Self;
+
+    #[inline]
+    fn mul(self, factor: f64) -> Self {
+        Self::from_microgal(self.microgal * factor)
+    }
+}
+
+/// In µGal, with the unit; a precision applies to the number.
+impl fmt::Display for Acceleration {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(&self.microgal, f)?;
+        f.write_str(" µGal")
+    }
+}

@@ -1,0 +1,11 @@
+//! Accelerations, instants, and the two together as a reading.
+
+mod acceleration;
+mod reading;
+mod time;
+
+pub use acceleration::Acceleration;
+pub use reading::Reading;
+#[cfg(feature = "alloc")]
+pub use reading::typical_cycle_s;
+pub use time::UtcTime;

@@ -1,0 +1,104 @@
+use crate::{Acceleration, Error, UtcTime, check};
+
+/// One cycle of a gravimeter: its time stamp, and what it read, if anything.
+///
+/// A reading can carry effects that were measured along with it, such as air pressure or tilt.
+/// The estimator adds them to its control input.
+///
+/// ```
+/// use atomgrav::{Acceleration, Reading, UtcTime};
+///
+/// let time = UtcTime::from_unix_seconds(1_601_510_400.0)?;
+/// let reading = Reading::new(time, Acceleration::from_microgal(978_800_012.0))?
+///     .plus_effect(Acceleration::from_microgal(-1.5))?;
+/// assert_eq!(reading.known_effect().microgal(), -1.5);
+/// assert_eq!(Reading::missing(time).gravity(), None);
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Reading {
+    time: UtcTime,
+    gravity: Option<Acceleration>,
+    known_effect: Acceleration,
+}
+
+impl Reading {
+    /// A reading of `gravity`, the mean over the cycle stamped `time`.
+    ///
+    /// # Errors
+    /// If `gravity` is not finite, or is beyond ±1e60 µGal.
+    #[inline]
+    pub fn new(time: UtcTime, gravity: Acceleration) -> Result<Self, Error> {
+        check::acceleration("the reading (µGal)", gravity.microgal())?;
+        Ok(Self {
+            gravity: Some(gravity),
+            ..Self::missing(time)
+        })
+    }
+
+    /// A cycle that gave no value.
+    pub const fn missing(time: UtcTime) -> Self {
+        Self {
+            time,
+            gravity: None,
+            known_effect: Acceleration::ZERO,
+        }
+    }
+
+    /// Adds an effect that is known to be in the reading: what it did to the value, not the
+    /// correction that would undo it. Effects add up.
+    ///
+    /// # Errors
+    /// If the sum of the effects is not finite, or is beyond ±1e60 µGal.
+    #[inline]
+    pub fn plus_effect(self, effect: Acceleration) -> Result<Self, Error> {
+        let known_effect = self.known_effect + effect;
+        check::acceleration("the known effect (µGal)", known_effect.microgal())?;
+        Ok(Self {
+            known_effect,
+            ..self
+        })
+    }
+
+    /// The time stamp.
+    pub const fn time(&self) -> UtcTime {
+        self.time
+    }
+
+    /// The value as read, or `None` if it is missing.
+    pub const fn gravity(&self) -> Option<Acceleration> {
+        self.gravity
+    }
+
+    /// The sum of the effects given to [`plus_effect`](Self::plus_effect).
+    pub const fn known_effect(&self) -> Acceleration {
+        self.known_effect
+    }
+
+    /// The value less its known effects, or `None` if it is missing.
+    pub fn corrected_gravity(&self) -> Option<Acceleration> {
+        self.gravity.map(|gravity| gravity - self.known_effect)
+    }
+}
+
+/// A record's cycle in seconds, from its time stamps.
+///
+/// It is the mean of the steps that lie within a half of the median step, so neither gaps nor
+/// stamps rounded to a fraction of the cycle bias it.
+///
+/// # Errors
+/// If there are fewer than two readings, or their times do not advance.
+#[cfg(feature = "alloc")]
+pub fn typical_cycle_s(readings: &[Reading]) -> Result<f64, Error> {
+    let mut steps = alloc::vec::Vec::with_capacity(readings.len());
+    for pair in readings.windows(2) {
+        steps.push(check::advancing(pair[0].time, pair[1].time)?.seconds_since(pair[0].time));
+    }
+    let median = crate::math::median(&mut steps).ok_or(Error::TooFewReadings {
+        name: "finding the cycle",
+        needed: 2,
+        found: readings.len(),
+    })?;
+    steps.retain(|step| (step - median).abs() <= 0.5 * median);
+    check::cycle(steps.iter().sum::<f64>() / steps.len() as f64)
+}

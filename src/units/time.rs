@@ -1,0 +1,152 @@
+use core::fmt;
+
+use crate::{Error, check, math};
+
+const DAY_S: i64 = 86_400;
+const UNIX_EPOCH_MJD: f64 = 40_587.0;
+
+/// An instant in UTC, in the years 1 to 9999.
+///
+/// It is held as Unix time in an `f64`, which resolves 0.25 µs today. Like Unix time, it does not
+/// count leap seconds.
+///
+/// ```
+/// use atomgrav::UtcTime;
+///
+/// let time = UtcTime::from_calendar(2020, 10, 1, 0, 0, 5.7)?;
+/// assert_eq!(time.unix_seconds(), 1_601_510_405.7);
+/// assert_eq!(time.to_string(), "2020-10-01T00:00:05.7Z");
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct UtcTime {
+    unix_seconds: f64,
+}
+
+impl UtcTime {
+    pub(crate) const EARLIEST: Self = Self::start_of_month(1, 1);
+    const LATEST_S: f64 = Self::start_of_month(10_000, 1).unix_seconds - 1.0;
+
+    /// From seconds since 1970-01-01T00:00:00Z.
+    ///
+    /// # Errors
+    /// If the number is not finite or is outside the years 1 to 9999, as today's time in
+    /// milliseconds would be.
+    #[inline]
+    pub fn from_unix_seconds(unix_seconds: f64) -> Result<Self, Error> {
+        let earliest_s = Self::EARLIEST.unix_seconds;
+        check::within("Unix time (s)", unix_seconds, earliest_s, Self::LATEST_S)?;
+        Ok(Self { unix_seconds })
+    }
+
+    /// From a Modified Julian Date in UTC.
+    ///
+    /// # Errors
+    /// If the number is not finite or is outside the years 1 to 9999.
+    pub fn from_mjd(mjd: f64) -> Result<Self, Error> {
+        let as_mjd = |unix_seconds: f64| unix_seconds / DAY_S as f64 + UNIX_EPOCH_MJD;
+        let (min, max) = (as_mjd(Self::EARLIEST.unix_seconds), as_mjd(Self::LATEST_S));
+        check::within("the Modified Julian Date", mjd, min, max)?;
+        Self::from_unix_seconds((mjd - UNIX_EPOCH_MJD) * DAY_S as f64)
+    }
+
+    /// From a Gregorian date and a time of day in UTC.
+    ///
+    /// A second of 60 or more (a leap second) runs into the next minute, as in Unix time.
+    ///
+    /// # Errors
+    /// If there is no such date or time of day.
+    pub fn from_calendar(
+        year: i32,
+        month: u8,
+        day: u8,
+        hour: u8,
+        minute: u8,
+        second: f64,
+    ) -> Result<Self, Error> {
+        check::within("the year", year.into(), 1.0, 9999.0)?;
+        check::within("the month", month.into(), 1.0, 12.0)?;
+        let first_day = days_before(year.into(), month.into());
+        let days_in_month = days_before(year.into(), i64::from(month) + 1) - first_day;
+        check::within("the day", day.into(), 1.0, days_in_month as f64)?;
+        check::within("the hour", hour.into(), 0.0, 23.0)?;
+        check::within("the minute", minute.into(), 0.0, 59.0)?;
+        check::within("the second", second, 0.0, 61.0)?;
+        let hours = (first_day + i64::from(day) - 1) * 24 + i64::from(hour);
+        Self::from_unix_seconds(((hours * 60 + i64::from(minute)) * 60) as f64 + second)
+    }
+
+    pub(crate) const fn start_of_month(year: i64, month: i64) -> Self {
+        Self {
+            unix_seconds: (days_before(year, month) * DAY_S) as f64,
+        }
+    }
+
+    /// Seconds since 1970-01-01T00:00:00Z.
+    pub const fn unix_seconds(self) -> f64 {
+        self.unix_seconds
+    }
+
+    /// The seconds from `earlier` to this instant; negative if it is in fact later.
+    pub const fn seconds_since(self, earlier: Self) -> f64 {
+        self.unix_seconds - earlier.unix_seconds
+    }
+
+    /// This instant moved on by `seconds`, or back if they are negative.
+    ///
+    /// # Errors
+    /// If the result is not finite or is outside the years 1 to 9999.
+    #[inline]
+    pub fn plus_seconds(self, seconds: f64) -> Result<Self, Error> {
+        Self::from_unix_seconds(self.unix_seconds + seconds)
+    }
+}
+
+/// Days from 1970-01-01 to the first of a month; month 13 is next year's January.
+const fn days_before(year: i64, month: i64) -> i64 {
+    const BEFORE_MONTH: [i64; 13] = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
+    const LEAP_DAYS_BEFORE_1970: i64 = 477;
+    let last_february = if month > 2 { year } else { year - 1 };
+    let leap_days = last_february / 4 - last_february / 100 + last_february / 400;
+    (year - 1970) * 365 + leap_days - LEAP_DAYS_BEFORE_1970 + BEFORE_MONTH[month as usize - 1]
+}
+
+/// RFC 3339, to the millisecond where there is a fraction.
+impl fmt::Display for UtcTime {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let millis = math::round(self.unix_seconds * 1e3) as i64;
+        let days = millis.div_euclid(DAY_S * 1000);
+        let of_day = millis.rem_euclid(DAY_S * 1000);
+
+        // The mean year of 365.2425 days is right to within one.
+        let mut year = 1971 + (days * 400).div_euclid(146_097);
+        while days_before(year, 1) > days {
+            year -= 1;
+        }
+        let month = 1 + (2..=12).filter(|&m| days_before(year, m) <= days).count() as i64;
+        let day = days - days_before(year, month) + 1;
+        let (hour, minute, second) = (of_day / 3_600_000, of_day / 60_000 % 60, of_day / 1000 % 60);
+        write!(
+            f,
+            "{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}"
+        )?;
+        match of_day % 1000 {
+            0 => f.write_str("Z"),
+            part if part % 100 == 0 => write!(f, ".{}Z", part / 100),
+            part if part % 10 == 0 => write!(f, ".{:02}Z", part / 10),
+            part => write!(f, ".{part:03}Z"),
+        }
+    }
+}
+
+#[cfg(feature = "std")]
+impl TryFrom<std::time::SystemTime> for UtcTime {
+    type Error = Error;
+
+    fn try_from(time: std::time::SystemTime) -> Result<Self, Error> {
+        Self::from_unix_seconds(match time.duration_since(std::time::UNIX_EPOCH) {
+            Ok(after) => after.as_secs_f64(),
+            Err(before) => -before.duration().as_secs_f64(),
+        })
+    }
+}
