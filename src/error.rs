@@ -81,4 +81,36 @@ pub enum Error {
         /// The number there are.
         found: usize,
     },
+    /// Two wave groups cover the same frequencies.
+    #[error("the wave groups {first_cpd:?} and {second_cpd:?} (cpd) overlap")]
+    #[non_exhaustive]
+    OverlappingWaveGroups {
+        /// The lower group's edges, in cycles per day.
+        first_cpd: [f64; 2],
+        /// The upper group's edges, in cycles per day.
+        second_cpd: [f64; 2],
+    },
+    /// Two parts of a control input hold the same effect.
+    #[error("{effect} would be counted twice; leave one of the two parts out")]
+    #[non_exhaustive]
+    CountedTwice {
+        /// The effect.
+        effect: &'static str,
+    },
+    /// A user's own control input has no value. Made by [`Error::control_input`].
+    #[error("the control input has no value for {time}: {reason}")]
+    #[non_exhaustive]
+    ControlInput {
+        /// The time asked for.
+        time: UtcTime,
+        /// Why.
+        reason: &'static str,
+    },
+}
+
+impl Error {
+    /// The error for a control input of your own that has no value for `time`.
+    pub const fn control_input(time: UtcTime, reason: &'static str) -> Self {
+        Self::ControlInput { time, reason }
+    }
 }

@@ -8,7 +8,9 @@ extern crate std;
 
 mod check;
 mod error;
+mod fingerprint;
 mod math;
+pub mod tide;
 mod units;
 
 pub use error::Error;

@@ -30,12 +30,16 @@ pub fn ugal(microgal: f64) -> Acceleration {
 
 /// A file under `tests/data`.
 pub fn data_file(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/data")
+        .join(name)
 }
 
 /// A file of other people's data, kept beside the checkout. Tests that use one are `#[ignore]`d.
 pub fn shared_file(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../shared")
+        .join(name)
 }
 
 /// The rows of a CSV file of numbers, less its header.
@@ -46,7 +50,9 @@ pub fn number_rows(path: &Path) -> Vec<Vec<f64>> {
 }
 
 pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
-    let (sum, count) = values.into_iter().fold((0.0, 0.0), |(s, n), v| (s + v, n + 1.0));
+    let (sum, count) = values
+        .into_iter()
+        .fold((0.0, 0.0), |(s, n), v| (s + v, n + 1.0));
     assert!(count > 0.0, "the mean of nothing");
     sum / count
 }
@@ -58,7 +64,10 @@ pub fn rms(values: impl IntoIterator<Item = f64>) -> f64 {
 #[track_caller]
 pub fn assert_near(actual: f64, expected: f64, tolerance: f64) {
     let off = (actual - expected).abs();
-    assert!(off <= tolerance, "{actual} is {off:e} from {expected}; allowed: {tolerance:e}");
+    assert!(
+        off <= tolerance,
+        "{actual} is {off:e} from {expected}; allowed: {tolerance:e}"
+    );
 }
 
 #[track_caller]

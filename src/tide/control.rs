@@ -1,0 +1,193 @@
+//! The control-input trait, and the ways to make and combine its implementations.
+
+use core::fmt;
+
+use crate::{Acceleration, Error, UtcTime};
+
+/// A predictable change in gravity, as a function of time.
+///
+/// Only [`at`](Self::at) has to be written; for a closure there is [`from_fn`].
+///
+/// ```
+/// use atomgrav::tide::ControlInput;
+/// use atomgrav::{Acceleration, Error, UtcTime};
+///
+/// /// A drift of 2 µGal a day.
+/// struct Drift(UtcTime);
+///
+/// impl ControlInput for Drift {
+///     fn at(&mut self, time: UtcTime) -> Result<Acceleration, Error> {
+///         Ok(Acceleration::from_microgal(2.0 * time.seconds_since(self.0) / 86_400.0))
+///     }
+/// }
+///
+/// let start = UtcTime::from_unix_seconds(1.6e9)?;
+/// assert_eq!(Drift(start).at(start.plus_seconds(43_200.0)?)?.microgal(), 1.0);
+/// # Ok::<(), Error>(())
+/// ```
+pub trait ControlInput {
+    /// The effect on a reading at `time`.
+    ///
+    /// `self` is mutable so that it can cache, but the value must not depend on earlier calls:
+    /// checkpoints and whole-record calls ask for the same time again.
+    ///
+    /// # Errors
+    /// If there is no value for `time`. [`Error::control_input`] makes an error of your own.
+    fn at(&mut self, time: UtcTime) -> Result<Acceleration, Error>;
+
+    /// Whether `effect` is part of this input, so that [`plus`](Self::plus) can refuse to count
+    /// it twice.
+    fn includes(&self, effect: Effect) -> bool {
+        let _ = effect;
+        false
+    }
+
+    /// A number that identifies the settings, the same on every machine. A checkpoint is refused
+    /// if it was made with another.
+    fn fingerprint(&self) -> u64 {
+        0
+    }
+
+    /// The sum of this input and `other`.
+    ///
+    /// # Errors
+    /// If both include the same [`Effect`], as site wave groups and ocean loading do.
+    fn plus<C: ControlInput>(self, other: C) -> Result<Sum<Self, C>, Error>
+    where
+        Self: Sized,
+    {
+        let effects = [Effect::BodyTide, Effect::OceanLoading, Effect::PoleTide];
+        match effects
+            .into_iter()
+            .find(|&e| self.includes(e) && other.includes(e))
+        {
+            Some(effect) => Err(Error::CountedTwice {
+                effect: effect.description(),
+            }),
+            None => Ok(Sum(self, other)),
+        }
+    }
+}
+
+/// A physical effect that a control input must hold no more than once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Effect {
+    /// The attraction of Moon, Sun and planets, with the solid Earth's response.
+    BodyTide,
+    /// The weight and attraction of the ocean tide.
+    OceanLoading,
+    /// The change in centrifugal acceleration as the pole moves.
+    PoleTide,
+}
+
+impl Effect {
+    fn description(self) -> &'static str {
+        match self {
+            Self::BodyTide => "the body tide",
+            Self::OceanLoading => "ocean loading, which a site's wave groups already contain,",
+            Self::PoleTide => "the pole tide",
+        }
+    }
+}
+
+/// No control input: for readings that are already corrected.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct NoTide;
+
+impl ControlInput for NoTide {
+    #[inline]
+    fn at(&mut self, _: UtcTime) -> Result<Acceleration, Error> {
+        Ok(Acceleration::ZERO)
+    }
+}
+
+/// Two control inputs added together by [`ControlInput::plus`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sum<A, B>(A, B);
+
+impl<A: ControlInput, B: ControlInput> ControlInput for Sum<A, B> {
+    #[inline]
+    fn at(&mut self, time: UtcTime) -> Result<Acceleration, Error> {
+        Ok(self.0.at(time)? + self.1.at(time)?)
+    }
+
+    fn includes(&self, effect: Effect) -> bool {
+        self.0.includes(effect) || self.1.includes(effect)
+    }
+
+    // A sum, so that neither the order of the parts nor an absent one matters.
+    fn fingerprint(&self) -> u64 {
+        self.0.fingerprint().wrapping_add(self.1.fingerprint())
+    }
+}
+
+/// A control input from a function of time.
+///
+/// ```
+/// use atomgrav::tide::{self, ControlInput};
+/// use atomgrav::{Acceleration, UtcTime};
+///
+/// let mut bias = tide::from_fn(|_| Acceleration::from_microgal(4.0));
+/// assert_eq!(bias.at(UtcTime::from_unix_seconds(0.0)?)?.microgal(), 4.0);
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
+pub fn from_fn<F: Fn(UtcTime) -> Acceleration>(effect: F) -> FromFn<F> {
+    FromFn(effect)
+}
+
+/// The control input that [`from_fn`] makes.
+#[derive(Clone, Copy)]
+pub struct FromFn<F>(F);
+
+impl<F: Fn(UtcTime) -> Acceleration> ControlInput for FromFn<F> {
+    fn at(&mut self, time: UtcTime) -> Result<Acceleration, Error> {
+        Ok(self.0(time))
+    }
+}
+
+impl<F> fmt::Debug for FromFn<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("FromFn(..)")
+    }
+}
+
+/// A part that is chosen at run time; `None` adds nothing.
+impl<C: ControlInput> ControlInput for Option<C> {
+    #[inline]
+    fn at(&mut self, time: UtcTime) -> Result<Acceleration, Error> {
+        self.as_mut()
+            .map_or(Ok(Acceleration::ZERO), |part| part.at(time))
+    }
+
+    fn includes(&self, effect: Effect) -> bool {
+        self.as_ref().is_some_and(|part| part.includes(effect))
+    }
+
+    fn fingerprint(&self) -> u64 {
+        self.as_ref().map_or(0, C::fingerprint)
+    }
+}
+
+macro_rules! forward_to_pointee {
+    ($pointer:ty) => {
+        impl<C: ControlInput + ?Sized> ControlInput for $pointer {
+            #[inline]
+            fn at(&mut self, time: UtcTime) -> Result<Acceleration, Error> {
+                (**self).at(time)
+            }
+
+            fn includes(&self, effect: Effect) -> bool {
+                (**self).includes(effect)
+            }
+
+            fn fingerprint(&self) -> u64 {
+                (**self).fingerprint()
+            }
+        }
+    };
+}
+
+forward_to_pointee!(&mut C);
+#[cfg(feature = "alloc")]
+forward_to_pointee!(alloc::boxed::Box<C>);
