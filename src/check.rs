@@ -12,6 +12,16 @@ pub(crate) fn finite(name: &'static str, value: f64) -> Result<f64, Error> {
 }
 
 #[inline]
+pub(crate) fn all_finite<T: Copy + Into<f64>>(
+    name: &'static str,
+    values: &[T],
+) -> Result<(), Error> {
+    values
+        .iter()
+        .try_for_each(|&value| finite(name, value.into()).map(drop))
+}
+
+#[inline]
 pub(crate) fn positive(name: &'static str, value: f64) -> Result<f64, Error> {
     if finite(name, value)? > 0.0 {
         Ok(value)

@@ -48,6 +48,21 @@ pub enum Error {
         /// The greatest value allowed.
         max: f64,
     },
+    /// A matrix is not symmetric and positive semi-definite.
+    #[error(
+        "{name} must be symmetric and positive semi-definite, but has {value:?} at ({row}, {column})"
+    )]
+    #[non_exhaustive]
+    NotCovariance {
+        /// The matrix.
+        name: &'static str,
+        /// The row of the first element that does not fit, from 0.
+        row: usize,
+        /// Its column, from 0.
+        column: usize,
+        /// Its value.
+        value: f64,
+    },
     /// A time stamp is not later than the one before it.
     #[error("time must advance, but {time} follows {previous}")]
     #[non_exhaustive]

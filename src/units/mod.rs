@@ -2,10 +2,12 @@
 
 mod acceleration;
 mod reading;
+mod scalar;
 mod time;
 
 pub use acceleration::Acceleration;
 pub use reading::Reading;
 #[cfg(feature = "alloc")]
 pub use reading::typical_cycle_s;
+pub use scalar::Scalar;
 pub use time::UtcTime;

@@ -1,0 +1,67 @@
+//! The two-state model's matrices for a step of any length.
+
+use nalgebra::{Matrix2, Vector2, convert};
+
+use crate::units::Scalar;
+use crate::{Error, check};
+
+/// F, B and Q of X(n) = F·X(n−1) + B·u(n) + W, exact for a step Δ:
+///
+/// ```text
+/// F = [1 Δ; 0 1]    B = [Δ; 0]    Q = [Q₁Δ + Q₂Δ³/3   Q₂Δ²/2;   Q₂Δ²/2   Q₂Δ]
+/// ```
+///
+/// ```
+/// use atomgrav::Discretization;
+///
+/// let matrices = Discretization::new(4.0, 3.0, 2.0)?;
+/// assert_eq!(matrices.process_noise()[(0, 0)], 16.0);
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Discretization<T: Scalar = f64> {
+    q1: T,
+    q2: T,
+    step: T,
+}
+
+impl<T: Scalar> Discretization<T> {
+    /// For the densities of white noise and random walk, in any consistent units.
+    ///
+    /// # Errors
+    /// If an argument is negative or not finite, or Q overflows.
+    pub fn new(q1: T, q2: T, step: T) -> Result<Self, Error> {
+        check::non_negative("Q₁", q1.into())?;
+        check::non_negative("Q₂", q2.into())?;
+        check::non_negative("the step", step.into())?;
+        let matrices = Self::unchecked(q1, q2, step);
+        check::all_finite("the process noise", matrices.process_noise().as_slice())?;
+        Ok(matrices)
+    }
+
+    #[inline]
+    pub(crate) fn unchecked(q1: T, q2: T, step: T) -> Self {
+        Self { q1, q2, step }
+    }
+
+    /// F.
+    #[inline]
+    pub fn transition(&self) -> Matrix2<T> {
+        Matrix2::new(T::one(), self.step, T::zero(), T::one())
+    }
+
+    /// B.
+    #[inline]
+    pub fn control_gain(&self) -> Vector2<T> {
+        Vector2::new(self.step, T::zero())
+    }
+
+    /// Q.
+    #[inline]
+    pub fn process_noise(&self) -> Matrix2<T> {
+        let walk = self.q2 * self.step;
+        let cross = walk * self.step * convert(0.5);
+        let integral = (self.q1 + cross * convert(2.0 / 3.0)) * self.step;
+        Matrix2::new(integral, cross, cross, walk)
+    }
+}

@@ -1,0 +1,226 @@
+//! A gravimeter's noise: from quantum projection noise, or from measured levels.
+
+use core::f64::consts::PI;
+
+use crate::math::{sqrt, square};
+use crate::{Acceleration, Error, check};
+
+const RUBIDIUM_87_D2_M: f64 = 780.241e-9;
+/// Variances stay within these, so that no product of them leaves the range of an `f64`.
+pub(crate) const SMALLEST_VARIANCE: f64 = 1e-30;
+pub(crate) const LARGEST_VARIANCE: f64 = 1e30;
+
+/// An atom interferometer, as far as its quantum projection noise goes.
+///
+/// ```
+/// use atomgrav::Interferometer;
+///
+/// let paper = Interferometer::rubidium_87(0.082, 1e6)?;
+/// assert_eq!(format!("{:.4}", paper.projection_sigma()), "0.9234 µGal");
+/// assert_eq!(format!("{:.2}", paper.projection_noise(5.7)?.crossover_s()), "9.87");
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Interferometer {
+    projection_sigma: Acceleration,
+}
+
+impl Interferometer {
+    /// From the effective wave number k_eff (rad/m), the time T between pulses, and the number N
+    /// of atoms detected.
+    ///
+    /// # Errors
+    /// If one of them is not positive and finite, or together they give no finite noise.
+    pub fn new(
+        wave_number_per_m: f64,
+        interrogation_time_s: f64,
+        atoms: f64,
+    ) -> Result<Self, Error> {
+        check::positive("the effective wave number (rad/m)", wave_number_per_m)?;
+        check::positive("the interrogation time (s)", interrogation_time_s)?;
+        check::positive("the number of atoms", atoms)?;
+        let sigma = 1.0 / (wave_number_per_m * square(interrogation_time_s) * sqrt(atoms));
+        let projection_sigma = Acceleration::from_m_per_s2(sigma);
+        check::positive("the projection noise (µGal)", projection_sigma.microgal())?;
+        Ok(Self { projection_sigma })
+    }
+
+    /// For two-photon transitions at the given wavelength: k_eff = 4π/λ.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new), and if the wavelength is outside 10 nm to 100 µm, as one in nm would be.
+    pub fn from_wavelength(
+        wavelength_m: f64,
+        interrogation_time_s: f64,
+        atoms: f64,
+    ) -> Result<Self, Error> {
+        check::within("the wavelength (m)", wavelength_m, 1e-8, 1e-4)?;
+        Self::new(4.0 * PI / wavelength_m, interrogation_time_s, atoms)
+    }
+
+    /// For ⁸⁷Rb on the D2 line, 780.241 nm.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new).
+    pub fn rubidium_87(interrogation_time_s: f64, atoms: f64) -> Result<Self, Error> {
+        Self::from_wavelength(RUBIDIUM_87_D2_M, interrogation_time_s, atoms)
+    }
+
+    /// The projection noise of one reading: σ = 1 / (k_eff·T²·√N).
+    pub const fn projection_sigma(&self) -> Acceleration {
+        self.projection_sigma
+    }
+
+    /// The noise that the QPN recursion runs on: Q₁ = σ² and Q₂ = σ²/Ts².
+    ///
+    /// As in the paper, the number σ², a variance per reading, stands where the model wants a
+    /// density. It is not the instrument's real noise, so do not give it to the calibrated recursion.
+    ///
+    /// # Errors
+    /// As [`Noise::from_densities`].
+    pub fn projection_noise(&self, cycle_s: f64) -> Result<Noise, Error> {
+        let variance = square(self.projection_sigma.microgal());
+        Noise::from_densities(variance, variance / square(cycle_s), cycle_s)
+    }
+}
+
+/// White noise plus a random walk, read once per cycle.
+///
+/// Its Allan deviation is √(Q₁/τ + Q₂·τ/3).
+///
+/// ```
+/// use atomgrav::Noise;
+///
+/// let noise = Noise::from_levels(67.0, 0.06, 5.7)?;
+/// assert_eq!(format!("{:.2}", noise.steady_state_error()), "2.64 µGal");
+/// assert_eq!(format!("{:.0}", noise.crossover_s()), "1117");
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Noise {
+    q1: f64,
+    q2: f64,
+    cycle_s: f64,
+    scatter: Option<Acceleration>,
+}
+
+impl Noise {
+    /// From the two slopes of an Allan plot, `white`/√τ and `walk`·√τ, in µGal/√Hz and µGal/√s.
+    ///
+    /// A walk of zero says that gravity never changes: an estimator then stops following it, while
+    /// its σ shrinks for ever.
+    ///
+    /// # Errors
+    /// If the white level or the cycle is not positive, the walk is negative, or as
+    /// [`from_densities`](Self::from_densities).
+    pub fn from_levels(white: f64, walk: f64, cycle_s: f64) -> Result<Self, Error> {
+        check::positive("the white noise (µGal/√Hz)", white)?;
+        check::non_negative("the random walk (µGal/√s)", walk)?;
+        Self::from_densities(square(white), 3.0 * square(walk), cycle_s)
+    }
+
+    /// From the model's densities: Q₁ in µGal²·s and Q₂ in µGal²/s.
+    ///
+    /// # Errors
+    /// If Q₁ is outside 1e-30 to 1e30, Q₂ outside 0 to 1e30, the cycle outside 1 µs to 1e9 s, or
+    /// any is not finite.
+    pub fn from_densities(q1: f64, q2: f64, cycle_s: f64) -> Result<Self, Error> {
+        const Q1: &str = "Q₁ (µGal²·s)";
+        const Q2: &str = "Q₂ (µGal²/s)";
+        Ok(Self {
+            cycle_s: check::cycle(cycle_s)?,
+            q1: check::within(
+                Q1,
+                check::non_negative(Q1, q1)?,
+                SMALLEST_VARIANCE,
+                LARGEST_VARIANCE,
+            )?,
+            q2: check::within(Q2, check::non_negative(Q2, q2)?, 0.0, LARGEST_VARIANCE)?,
+            scatter: None,
+        })
+    }
+
+    /// Adds the standard deviation of single readings, for the outlier gate to start from.
+    ///
+    /// It is √(Q₁/Ts) only if shots are independent. Without it the gate learns it from the first
+    /// readings.
+    ///
+    /// # Errors
+    /// If it is outside 1e-15 to 1e15 µGal or is not finite.
+    pub fn with_scatter(self, scatter: Acceleration) -> Result<Self, Error> {
+        let (min, max) = (sqrt(SMALLEST_VARIANCE), sqrt(LARGEST_VARIANCE));
+        check::within(
+            "the scatter of single readings (µGal)",
+            scatter.microgal(),
+            min,
+            max,
+        )?;
+        Ok(Self {
+            scatter: Some(scatter),
+            ..self
+        })
+    }
+
+    /// The density of the white noise, µGal²·s.
+    pub const fn q1(&self) -> f64 {
+        self.q1
+    }
+
+    /// The density of the random walk, µGal²/s.
+    pub const fn q2(&self) -> f64 {
+        self.q2
+    }
+
+    /// The time from one reading to the next, Ts.
+    pub const fn cycle_s(&self) -> f64 {
+        self.cycle_s
+    }
+
+    /// What was given to [`with_scatter`](Self::with_scatter).
+    pub const fn scatter(&self) -> Option<Acceleration> {
+        self.scatter
+    }
+
+    /// The white level √Q₁, µGal/√Hz.
+    pub fn white(&self) -> f64 {
+        sqrt(self.q1)
+    }
+
+    /// The random-walk coefficient √(Q₂/3), µGal/√s: the limit of the Allan deviation over √τ,
+    /// which for projection noise is the paper's precision limit.
+    pub fn walk(&self) -> f64 {
+        sqrt(self.q2 / 3.0)
+    }
+
+    /// The model's Allan deviation at `tau_s`.
+    ///
+    /// # Errors
+    /// If `tau_s` is not positive and finite.
+    pub fn allan_deviation(&self, tau_s: f64) -> Result<Acceleration, Error> {
+        check::positive("τ (s)", tau_s)?;
+        Ok(Acceleration::from_microgal(sqrt(
+            self.q1 / tau_s + self.q2 * tau_s / 3.0,
+        )))
+    }
+
+    /// The τ at which the Allan deviation is least, √(3Q₁/Q₂). Infinite without a walk.
+    pub fn crossover_s(&self) -> f64 {
+        sqrt(3.0 * self.q1 / self.q2)
+    }
+
+    /// How long the calibrated recursion remembers, √(Q₁/Q₂). Infinite without a walk.
+    pub fn time_constant_s(&self) -> f64 {
+        sqrt(self.q1 / self.q2)
+    }
+
+    /// The error that the calibrated recursion settles to, (Q₁Q₂)^¼, if the cycle is short against
+    /// its time constant.
+    pub fn steady_state_error(&self) -> Acceleration {
+        Acceleration::from_microgal(sqrt(sqrt(self.q1 * self.q2)))
+    }
+
+    /// The variance that the white noise gives one reading, µGal².
+    pub(crate) fn white_variance(&self) -> f64 {
+        self.q1 / self.cycle_s
+    }
+}
