@@ -96,6 +96,21 @@ pub enum Error {
         /// The number there are.
         found: usize,
     },
+    /// Every usable reading has the same value, so there is no noise to measure.
+    #[error("the record is constant at {microgal:?} µGal, so it shows no noise to fit")]
+    #[non_exhaustive]
+    ConstantRecord {
+        /// That value.
+        microgal: f64,
+    },
+    /// The QPN recursion was asked to smooth.
+    #[error(
+        "smoothing needs the calibrated recursion: the QPN one has no true covariance to go back over"
+    )]
+    NeedsCalibrated,
+    /// A checkpoint cannot be used.
+    #[error(transparent)]
+    Checkpoint(#[from] CheckpointError),
     /// Two wave groups cover the same frequencies.
     #[error("the wave groups {first_cpd:?} and {second_cpd:?} (cpd) overlap")]
     #[non_exhaustive]
@@ -128,4 +143,63 @@ impl Error {
     pub const fn control_input(time: UtcTime, reason: &'static str) -> Self {
         Self::ControlInput { time, reason }
     }
+}
+
+/// Why a [`Checkpoint`](crate::Checkpoint) was refused.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum CheckpointError {
+    /// The bytes do not start as a checkpoint does.
+    #[error("this is not an atomgrav checkpoint")]
+    NotACheckpoint,
+    /// The end is missing.
+    #[error("the checkpoint is cut short: it has {found} bytes, and needs at least {expected}")]
+    #[non_exhaustive]
+    Truncated {
+        /// Its length in bytes.
+        found: usize,
+        /// The length that its header gives, or that a header takes.
+        expected: u64,
+    },
+    /// The bytes are not those that were written.
+    #[error("the checkpoint has been altered: its checksum or length does not match")]
+    Altered,
+    /// It was written by a later release.
+    #[error(
+        "the checkpoint has format version {version}, but this release reads up to {supported}"
+    )]
+    #[non_exhaustive]
+    Newer {
+        /// Its format version.
+        version: u64,
+        /// The newest that this release reads.
+        supported: u64,
+    },
+    /// It is intact, but no estimator can have written it.
+    #[error("the checkpoint is impossible: {name} cannot be {value:?}")]
+    #[non_exhaustive]
+    Impossible {
+        /// The field.
+        name: &'static str,
+        /// Its value.
+        value: f64,
+    },
+    /// It is from an estimator with other settings.
+    #[error(
+        "the checkpoint is from another configuration: {name} was {saved:?}, and is now {given:?}"
+    )]
+    #[non_exhaustive]
+    OtherConfiguration {
+        /// The setting.
+        name: &'static str,
+        /// Its value in the checkpoint.
+        saved: f64,
+        /// Its value in the estimator.
+        given: f64,
+    },
+    /// It is from an estimator whose control input had other parts or settings.
+    #[error(
+        "the checkpoint is from another configuration: its station or other control input differs"
+    )]
+    OtherControlInput,
 }

@@ -9,11 +9,16 @@ extern crate std;
 mod check;
 mod discretization;
 mod error;
+mod estimator;
 pub mod filter;
 mod fingerprint;
+#[cfg(feature = "alloc")]
+pub mod fit;
 mod math;
 pub mod model;
 mod noise;
+#[cfg(feature = "simulate")]
+pub mod simulate;
 pub mod tide;
 mod units;
 
@@ -21,7 +26,12 @@ mod units;
 pub use nalgebra;
 
 pub use discretization::Discretization;
-pub use error::Error;
+pub use error::{CheckpointError, Error};
+#[cfg(feature = "alloc")]
+pub use estimator::Track;
+pub use estimator::{
+    Checkpoint, Counts, Estimate, Estimator, Gate, NoiseCheck, NoiseVerdict, Status,
+};
 pub use filter::KalmanFilter;
 #[cfg(feature = "alloc")]
 pub use filter::Smoother;

@@ -2,6 +2,9 @@
 
 use num_traits::Float;
 
+/// The standard deviation of a normal variable over its median absolute deviation.
+pub(crate) const SIGMA_PER_MAD: f64 = 1.4826;
+
 macro_rules! forward {
     ($($name:ident),*) => {$(
         #[inline]
@@ -28,6 +31,18 @@ pub(crate) fn powf(base: f64, exponent: f64) -> f64 {
 #[inline]
 pub(crate) fn square(x: f64) -> f64 {
     x * x
+}
+
+/// `f64::max` without its care for NaN, which costs as much again.
+#[inline]
+pub(crate) fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// `f64::min` without its care for NaN.
+#[inline]
+pub(crate) fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
 }
 
 /// The median, reordering `values`; of an even number, the lower of the middle two.

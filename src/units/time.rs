@@ -1,4 +1,5 @@
 use core::fmt;
+use core::ops::RangeInclusive;
 
 use crate::{Error, check, math};
 
@@ -24,8 +25,9 @@ pub struct UtcTime {
 }
 
 impl UtcTime {
-    pub(crate) const EARLIEST: Self = Self::start_of_month(1, 1);
+    const EARLIEST_S: f64 = Self::start_of_month(1, 1).unix_seconds;
     const LATEST_S: f64 = Self::start_of_month(10_000, 1).unix_seconds - 1.0;
+    pub(crate) const RANGE_S: RangeInclusive<f64> = Self::EARLIEST_S..=Self::LATEST_S;
 
     /// From seconds since 1970-01-01T00:00:00Z.
     ///
@@ -34,8 +36,12 @@ impl UtcTime {
     /// milliseconds would be.
     #[inline]
     pub fn from_unix_seconds(unix_seconds: f64) -> Result<Self, Error> {
-        let earliest_s = Self::EARLIEST.unix_seconds;
-        check::within("Unix time (s)", unix_seconds, earliest_s, Self::LATEST_S)?;
+        check::within(
+            "Unix time (s)",
+            unix_seconds,
+            Self::EARLIEST_S,
+            Self::LATEST_S,
+        )?;
         Ok(Self { unix_seconds })
     }
 
@@ -45,7 +51,7 @@ impl UtcTime {
     /// If the number is not finite or is outside the years 1 to 9999.
     pub fn from_mjd(mjd: f64) -> Result<Self, Error> {
         let as_mjd = |unix_seconds: f64| unix_seconds / DAY_S as f64 + UNIX_EPOCH_MJD;
-        let (min, max) = (as_mjd(Self::EARLIEST.unix_seconds), as_mjd(Self::LATEST_S));
+        let (min, max) = (as_mjd(Self::EARLIEST_S), as_mjd(Self::LATEST_S));
         check::within("the Modified Julian Date", mjd, min, max)?;
         Self::from_unix_seconds((mjd - UNIX_EPOCH_MJD) * DAY_S as f64)
     }

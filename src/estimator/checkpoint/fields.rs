@@ -1,0 +1,154 @@
+//! Fields as little-endian 64-bit words. One list of fields serves both writing and reading, so the
+//! two cannot disagree.
+
+use core::convert::Infallible;
+use core::ops::RangeInclusive;
+
+use crate::CheckpointError;
+
+pub(super) const WORD: usize = 8;
+
+/// Writes each field it is shown, or overwrites it with what was written.
+pub(super) trait Fields: Sized {
+    type Error;
+
+    fn word(&mut self, word: &mut u64) -> Result<(), Self::Error>;
+
+    /// When reading, refuses a `value` that no estimator can have.
+    fn require(&self, is_possible: bool, name: &'static str, value: f64)
+    -> Result<(), Self::Error>;
+
+    fn number(
+        &mut self,
+        name: &'static str,
+        value: &mut f64,
+        range: RangeInclusive<f64>,
+    ) -> Result<(), Self::Error> {
+        let mut bits = value.to_bits();
+        self.word(&mut bits)?;
+        *value = f64::from_bits(bits);
+        self.require(range.contains(value), name, *value)
+    }
+
+    fn count(&mut self, name: &'static str, value: &mut u64, max: u64) -> Result<(), Self::Error> {
+        self.word(value)?;
+        self.require(*value <= max, name, *value as f64)
+    }
+
+    fn index(
+        &mut self,
+        name: &'static str,
+        value: &mut usize,
+        max: usize,
+    ) -> Result<(), Self::Error> {
+        let mut word = *value as u64;
+        self.count(name, &mut word, max as u64)?;
+        *value = word as usize;
+        Ok(())
+    }
+
+    fn flag(&mut self, name: &'static str, value: &mut bool) -> Result<(), Self::Error> {
+        let mut word = u64::from(*value);
+        self.count(name, &mut word, 1)?;
+        *value = word == 1;
+        Ok(())
+    }
+
+    /// A flag, then the value if there is one.
+    fn optional<T: Default>(
+        &mut self,
+        name: &'static str,
+        value: &mut Option<T>,
+        visit: impl FnOnce(&mut Self, &mut T) -> Result<(), Self::Error>,
+    ) -> Result<(), Self::Error> {
+        let mut is_present = value.is_some();
+        self.flag(name, &mut is_present)?;
+        *value = is_present.then(|| value.take().unwrap_or_default());
+        value.as_mut().map_or(Ok(()), |inner| visit(self, inner))
+    }
+
+    fn optional_number(
+        &mut self,
+        name: &'static str,
+        value: &mut Option<f64>,
+        range: RangeInclusive<f64>,
+    ) -> Result<(), Self::Error> {
+        self.optional(name, value, |fields, inner| {
+            fields.number(name, inner, range)
+        })
+    }
+}
+
+pub(super) struct Writer<'a> {
+    bytes: &'a mut [u8],
+    written: usize,
+}
+
+impl<'a> Writer<'a> {
+    /// `bytes` has room for the longest list of fields.
+    pub(super) fn new(bytes: &'a mut [u8]) -> Self {
+        Self { bytes, written: 0 }
+    }
+
+    pub(super) fn written(&self) -> usize {
+        self.written
+    }
+}
+
+impl Fields for Writer<'_> {
+    type Error = Infallible;
+
+    fn word(&mut self, word: &mut u64) -> Result<(), Infallible> {
+        self.bytes[self.written..self.written + WORD].copy_from_slice(&word.to_le_bytes());
+        self.written += WORD;
+        Ok(())
+    }
+
+    fn require(&self, _: bool, _: &'static str, _: f64) -> Result<(), Infallible> {
+        Ok(())
+    }
+}
+
+pub(super) struct Reader<'a> {
+    rest: &'a [u8],
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn new(bytes: &'a [u8]) -> Self {
+        Self { rest: bytes }
+    }
+
+    pub(super) fn finish(&self) -> Result<(), CheckpointError> {
+        self.require(
+            self.rest.is_empty(),
+            "bytes left over",
+            self.rest.len() as f64,
+        )
+    }
+}
+
+impl Fields for Reader<'_> {
+    type Error = CheckpointError;
+
+    fn word(&mut self, word: &mut u64) -> Result<(), CheckpointError> {
+        let (first, rest) = self
+            .rest
+            .split_first_chunk()
+            .ok_or(CheckpointError::Altered)?;
+        (*word, self.rest) = (u64::from_le_bytes(*first), rest);
+        Ok(())
+    }
+
+    fn require(
+        &self,
+        is_possible: bool,
+        name: &'static str,
+        value: f64,
+    ) -> Result<(), CheckpointError> {
+        if is_possible {
+            Ok(())
+        } else {
+            Err(CheckpointError::Impossible { name, value })
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! What an estimator gives back.
+
+use core::fmt;
+
+use crate::{Acceleration, UtcTime, math};
+
+/// What became of a reading.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// It was used.
+    Ok,
+    /// The gate left it out: it is wild, or lies among wild ones.
+    Outlier,
+    /// It had no value.
+    Missing,
+    /// It was used, and the estimator started again because the level had jumped.
+    Step,
+}
+
+impl Status {
+    /// Whether the reading went into the estimate.
+    pub const fn is_used(self) -> bool {
+        matches!(self, Self::Ok | Self::Step)
+    }
+}
+
+/// `ok`, `outlier`, `missing` or `step`.
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Ok => "ok",
+            Self::Outlier => "outlier",
+            Self::Missing => "missing",
+            Self::Step => "step",
+        })
+    }
+}
+
+/// Gravity at the time of one reading.
+///
+/// Where the reading was not used, it is the forecast from those that were.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Estimate {
+    pub(super) time: UtcTime,
+    pub(super) control: f64,
+    pub(super) level: f64,
+    pub(super) variance: Option<f64>,
+    pub(super) status: Status,
+    pub(super) is_lead_in: bool,
+}
+
+impl Estimate {
+    /// The reading's time stamp.
+    #[inline]
+    pub const fn time(&self) -> UtcTime {
+        self.time
+    }
+
+    /// Gravity as the instrument feels it, tide included.
+    #[inline]
+    pub const fn gravity(&self) -> Acceleration {
+        Acceleration::from_microgal(self.level + self.control)
+    }
+
+    /// Gravity with the [`control`](Self::control) input taken out: the station's value.
+    #[inline]
+    pub const fn corrected_gravity(&self) -> Acceleration {
+        Acceleration::from_microgal(self.level)
+    }
+
+    /// The control input, plus the effects that the reading carried.
+    #[inline]
+    pub const fn control(&self) -> Acceleration {
+        Acceleration::from_microgal(self.control)
+    }
+
+    /// The standard error from white noise and random walk. It does not cover the instrument's
+    /// systematic errors. `None` for the QPN recursion, whose covariance is not its error.
+    #[inline]
+    pub fn sigma(&self) -> Option<Acceleration> {
+        self.variance
+            .map(|variance| Acceleration::from_microgal(math::sqrt(variance)))
+    }
+
+    /// What became of the reading.
+    #[inline]
+    pub const fn status(&self) -> Status {
+        self.status
+    }
+
+    /// Whether this is only the mean of the readings so far, which the QPN recursion is gathering
+    /// for its prior.
+    #[inline]
+    pub const fn is_lead_in(&self) -> bool {
+        self.is_lead_in
+    }
+}
+
+/// How many readings had each [`Status`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counts(pub(super) [u64; 4]);
+
+impl Counts {
+    /// The number with this status.
+    pub const fn of(&self, status: Status) -> u64 {
+        self.0[status as usize]
+    }
+
+    /// The number of all readings, missing ones included.
+    pub fn total(&self) -> u64 {
+        self.0.iter().sum()
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, status: Status) {
+        self.0[status as usize] += 1;
+    }
+}
+
+/// Such as `980 ok, 19 outlier, 0 missing, 1 step`.
+impl fmt::Display for Counts {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [ok, outlier, missing, step] = self.0;
+        write!(
+            f,
+            "{ok} ok, {outlier} outlier, {missing} missing, {step} step"
+        )
+    }
+}

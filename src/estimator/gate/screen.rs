@@ -1,0 +1,213 @@
+//! The gate at work: a cheap test of each reading, and an alarm when a closer look is needed.
+
+use super::Gate;
+use super::alarm::{Alarm, Finding};
+use super::window::{Entry, Window};
+use crate::Noise;
+use crate::estimator::Sample;
+use crate::estimator::recursion::Forecast;
+use crate::math::{larger, smaller, sqrt, square};
+
+/// So many first readings are judged against each other, since the forecast rests on them.
+pub(in crate::estimator) const START_UP: usize = 16;
+/// Fewer readings than this say too little about their own scatter.
+const READINGS_FOR_A_SCATTER: usize = 5;
+
+/// A burst is so many wild readings among those in the mask.
+const BURST: u32 = 4;
+const BURST_MASK: u64 = (1 << 10) - 1;
+
+/// Page's cumulative sums, in standard deviations. They are tuned to a shift of 1, count no reading
+/// for more than 3, and by chance pass the limit about once in 1e9 readings.
+pub(super) const CUSUM_ALLOWANCE: f64 = 0.5;
+pub(super) const CUSUM_CLIP: f64 = 3.0;
+const CUSUM_LIMIT: f64 = 20.0;
+
+/// The scatter is a mean over about 512 readings.
+const LEAST_LEARNING_RATE: f64 = 1.0 / 512.0;
+/// A stuck instrument must not close the gate entirely: this share of Q₁/Ts always remains.
+const LEAST_SCATTER_SHARE: f64 = 1.0 / 400.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::estimator) enum Verdict {
+    Accept,
+    Reject,
+    Revise(Revision),
+}
+
+/// The recursion must start again from some of the window's last `count` readings.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::estimator) struct Revision {
+    pub(in crate::estimator) count: usize,
+    /// Bit `age` is set for each reading to use.
+    pub(in crate::estimator) keep: u128,
+    /// Otherwise the start-up has changed its mind.
+    pub(in crate::estimator) is_step: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::estimator) struct Screen {
+    pub(super) gate: Gate,
+    pub(super) noise: Noise,
+    least_scatter_variance: f64,
+    pub(in crate::estimator) window: Window,
+    pub(in crate::estimator) is_starting: bool,
+    /// Bit `age` is set for each recent reading that was past the threshold.
+    pub(in crate::estimator) wild: u64,
+    pub(in crate::estimator) scatter_variance: f64,
+    pub(in crate::estimator) learning_rate: f64,
+    /// The cumulative sums for a rise and for a fall.
+    pub(in crate::estimator) cusums: [f64; 2],
+    pub(in crate::estimator) alarm: Option<Alarm>,
+}
+
+impl Screen {
+    /// `white_variance` stands in for the scatter if the noise has none.
+    pub(in crate::estimator) fn new(
+        gate: Gate,
+        noise: Noise,
+        white_variance: f64,
+        is_starting: bool,
+    ) -> Self {
+        let least_scatter_variance = noise.white_variance() * LEAST_SCATTER_SHARE;
+        let (scatter_variance, learning_rate) = match noise.scatter() {
+            Some(scatter) => (square(scatter.microgal()), LEAST_LEARNING_RATE),
+            None => (white_variance, 1.0 / START_UP as f64),
+        };
+        Self {
+            gate,
+            noise,
+            least_scatter_variance,
+            window: Window::new(),
+            is_starting,
+            wild: 0,
+            scatter_variance: scatter_variance.max(least_scatter_variance),
+            learning_rate,
+            cusums: [0.0; 2],
+            alarm: None,
+        }
+    }
+
+    #[inline]
+    pub(in crate::estimator) fn judge(&mut self, sample: Sample, forecast: Forecast) -> Verdict {
+        let expected = forecast.level;
+        self.window.push(Entry { sample, expected });
+        if self.is_starting {
+            return self.judge_start_up(forecast.white_variance);
+        }
+        let innovation = sample.value - expected;
+        let squared_deviations = square(innovation) / (self.scatter_variance + forecast.variance);
+        let is_wild = squared_deviations > square(self.gate.threshold);
+        self.wild = (self.wild << 1 | u64::from(is_wild)) & BURST_MASK;
+
+        let score = innovation / self.long_run_sigma(&forecast);
+        let score = smaller(larger(score, -CUSUM_CLIP), CUSUM_CLIP);
+        let [rise, fall] = self.cusums;
+        self.cusums = [rise + score, fall - score].map(|sum| larger(sum - CUSUM_ALLOWANCE, 0.0));
+
+        if self.alarm.is_some() || self.is_suspect() {
+            return self.judge_under_alarm(forecast);
+        }
+        if is_wild {
+            return Verdict::Reject;
+        }
+        let learnt =
+            self.scatter_variance * (1.0 + self.learning_rate * (squared_deviations - 1.0));
+        self.scatter_variance = larger(learnt, self.least_scatter_variance);
+        if self.learning_rate > LEAST_LEARNING_RATE {
+            self.learning_rate /= 1.0 + self.learning_rate;
+        }
+        Verdict::Accept
+    }
+
+    /// A per-reading σ that bounds the noise of a sum of innovations. The white level does that
+    /// for correlated shots, and the scatter for anticorrelated ones.
+    #[inline]
+    pub(super) fn long_run_sigma(&self, forecast: &Forecast) -> f64 {
+        sqrt(larger(forecast.white_variance, self.scatter_variance) + forecast.variance)
+    }
+
+    #[inline]
+    pub(super) fn is_in_burst(&self) -> bool {
+        self.wild != 0 && self.wild.count_ones() >= BURST
+    }
+
+    #[inline]
+    fn is_suspect(&self) -> bool {
+        larger(self.cusums[0], self.cusums[1]) > CUSUM_LIMIT || self.is_in_burst()
+    }
+
+    #[cold]
+    fn judge_under_alarm(&mut self, forecast: Forecast) -> Verdict {
+        let alarm = self
+            .alarm
+            .map_or_else(|| Alarm::raise(self, &forecast), Alarm::one_reading_later);
+        let finding = alarm.examine(self, &forecast);
+        self.cusums = [0.0; 2];
+        self.alarm = None;
+        match finding {
+            Finding::Undecided => self.alarm = Some(alarm),
+            Finding::Calm => {}
+            Finding::Noisier { scatter_variance } => {
+                (self.scatter_variance, self.wild) = (scatter_variance, 0);
+                return Verdict::Reject;
+            }
+            Finding::Step {
+                revision,
+                scatter_variance,
+            } => {
+                (self.scatter_variance, self.wild) = (scatter_variance, 0);
+                // No later search for an onset may reach back past this one.
+                self.window.len = revision.count;
+                return Verdict::Revise(revision);
+            }
+        }
+        if self.wild & 1 == 1 || self.is_in_burst() {
+            Verdict::Reject
+        } else {
+            Verdict::Accept
+        }
+    }
+
+    #[cold]
+    fn judge_start_up(&mut self, white_variance: f64) -> Verdict {
+        let count = self.window.len;
+        let (median, variance) = self.window.median_and_variance(count);
+        let mut is_scatter_known = true;
+        if self.noise.scatter().is_none() {
+            // A median deviation from few readings is often far too small.
+            let cautious = variance * (1.0 + 8.0 / count as f64);
+            self.scatter_variance = cautious
+                .max(white_variance)
+                .max(self.least_scatter_variance);
+            is_scatter_known = white_variance > 0.0 || count >= READINGS_FOR_A_SCATTER;
+        }
+        // Two readings have no majority, so the first stands until a third comes.
+        let centre = if count < 3 {
+            self.window.at_age(count - 1).sample.value
+        } else {
+            median
+        };
+        let spread = 2.0 * self.scatter_variance + self.noise.q2() * self.window.span_s(count);
+        let reach = if is_scatter_known {
+            square(self.gate.threshold) * spread
+        } else {
+            f64::INFINITY
+        };
+        let keep = self.window.near(count, centre, reach);
+
+        let wild = !keep as u64 & ((1 << count) - 1);
+        let has_changed_its_mind = wild >> 1 != self.wild;
+        self.is_starting = count < START_UP;
+        self.wild = if self.is_starting { wild } else { 0 };
+        match (has_changed_its_mind, keep & 1) {
+            (true, _) => Verdict::Revise(Revision {
+                count,
+                keep,
+                is_step: false,
+            }),
+            (false, 1) => Verdict::Accept,
+            (false, _) => Verdict::Reject,
+        }
+    }
+}

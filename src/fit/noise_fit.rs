@@ -1,0 +1,311 @@
+//! Fitting white noise and random walk to a record.
+
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::blocks::Screened;
+use super::likelihood::{Fit, Pass};
+use super::scatter;
+use crate::estimator::Values;
+use crate::math::{sqrt, square};
+use crate::noise::SMALLEST_VARIANCE;
+use crate::tide::ControlInput;
+use crate::{Acceleration, Error, Noise, Reading, Status, check, typical_cycle_s};
+
+const FEWEST_READINGS: usize = 32;
+/// A block size is tried if it leaves so many differences of blocks…
+const FEWEST_TERMS: usize = 20;
+/// …and is within one of these. Whatever lasts longer is the walk's business.
+const LONGEST_BLOCK_S: f64 = 1000.0;
+const LONGEST_BLOCK_READINGS: usize = 4;
+/// χ² with two degrees of freedom passes this once in 400 times.
+const DISAGREEMENT: f64 = 12.0;
+/// χ² with one degree of freedom, at 95 % and at 68 %.
+const CONFIDENCE_95: f64 = 3.841;
+const CONFIDENCE_68: f64 = 1.0;
+
+/// A record's white noise, random walk and scatter, by maximum likelihood.
+///
+/// The record may have gaps, outliers and steps; the default [`Gate`](crate::Gate) screens it. Since
+/// real shots are correlated over seconds, the fit is made on means of 1, 2, 4, … readings, and the
+/// shortest mean whose fit also explains all the longer ones (up to 1000 s) sets the scale.
+/// Time and memory are linear in the record's length.
+///
+/// ```
+/// # #[cfg(feature = "simulate")] {
+/// use atomgrav::fit::NoiseFit;
+/// use atomgrav::simulate::Simulation;
+/// use atomgrav::tide::NoTide;
+/// use atomgrav::{Estimator, Noise};
+///
+/// let simulation = Simulation::new(Noise::from_levels(67.0, 0.06, 5.7)?, 30_000);
+/// let readings: Vec<_> = simulation.run(NoTide).flatten().map(|s| s.reading()).collect();
+///
+/// let fit = NoiseFit::new(&readings, NoTide)?;
+/// assert!(fit.white().lower() < 67.0 && 67.0 < fit.white().upper());
+/// assert!(fit.walk().is_resolved());
+/// let estimator = Estimator::calibrated(fit.noise(), NoTide);
+/// # }
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct NoiseFit {
+    noise: Noise,
+    white: FittedLevel,
+    walk: FittedLevel,
+    scatter: Acceleration,
+    averaging_s: f64,
+}
+
+/// A noise level with its 95 % profile-likelihood interval.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct FittedLevel {
+    value: f64,
+    lower: f64,
+    upper: f64,
+}
+
+impl FittedLevel {
+    /// The level to use: the most likely one if it is resolved, and otherwise the highest within
+    /// one standard error of that.
+    pub const fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// The interval's lower end.
+    pub const fn lower(&self) -> f64 {
+        self.lower
+    }
+
+    /// The interval's upper end.
+    pub const fn upper(&self) -> f64 {
+        self.upper
+    }
+
+    /// Whether the record rules out zero. A short one does not show the walk.
+    pub const fn is_resolved(&self) -> bool {
+        self.lower > 0.0
+    }
+
+    fn write(&self, f: &mut fmt::Formatter<'_>, unit: &str) -> fmt::Result {
+        let Self {
+            value,
+            lower,
+            upper,
+        } = self;
+        // Three significant digits.
+        let digits = (0..12)
+            .take_while(|&power| value * 10u64.pow(power) as f64 <= 99.95)
+            .count();
+        if self.is_resolved() {
+            write!(
+                f,
+                "{value:.digits$} {unit} (95 %: {lower:.digits$} to {upper:.digits$})"
+            )
+        } else {
+            write!(
+                f,
+                "unresolved (95 %: below {upper:.digits$}), taken as {value:.digits$} {unit}"
+            )
+        }
+    }
+}
+
+impl NoiseFit {
+    /// Fits the readings less the `control` input, with the cycle taken from their time stamps.
+    ///
+    /// # Errors
+    /// If fewer than 32 readings are usable, they are all the same, their times do not advance, or
+    /// the control input fails.
+    pub fn new(readings: &[Reading], control: impl ControlInput) -> Result<Self, Error> {
+        require_readings(readings.len())?;
+        Self::with_cycle(readings, typical_cycle_s(readings)?, control)
+    }
+
+    /// As [`new`](Self::new), for a cycle that is known.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new), and if the cycle is not positive.
+    pub fn with_cycle(
+        readings: &[Reading],
+        cycle_s: f64,
+        mut control: impl ControlInput,
+    ) -> Result<Self, Error> {
+        check::cycle(cycle_s)?;
+        let read = || readings.iter().filter_map(Reading::gravity);
+        require_readings(read().count())?;
+        // A stuck meter is constant before the tide is taken out, and not after.
+        require_change(read().map(Acceleration::microgal))?;
+        let values = Values::new(readings, &mut control)?;
+
+        // The gate needs a noise and the fit needs the gate. So begin with a noise generous enough
+        // to let all but plain outliers and steps through, and go round again if its fit disagrees.
+        let scatter_variance =
+            scatter::robust_variance(&values).max(SMALLEST_VARIANCE / cycle_s.min(1.0));
+        let q1 = 16.0 * scatter_variance * cycle_s;
+        let generous = Noise::from_densities(q1, q1 / square(64.0 * cycle_s), cycle_s)?
+            .with_scatter(Acceleration::from_microgal(sqrt(scatter_variance)))?;
+        let mut screened = Screened {
+            values: &values,
+            statuses: values.screened(generous)?,
+            cycle_s,
+        };
+        let first = Self::of_screened(&screened)?;
+        let statuses = values.screened(first.noise)?;
+        if agree(&statuses, &screened.statuses) {
+            return Ok(first);
+        }
+        screened.statuses = statuses;
+        Self::of_screened(&screened)
+    }
+
+    fn of_screened(screened: &Screened<'_>) -> Result<Self, Error> {
+        require_readings(screened.used().count())?;
+        require_change(screened.used().map(|used| used.value))?;
+        let (size, fit) = fit_at_white_scale(screened)?;
+
+        let region = fit.region(CONFIDENCE_95)?;
+        let (mut q1, mut q2) = (fit.best.q1(), fit.best.q1() * fit.best.ratio());
+        // With no walk the filter would stop following gravity, and with no white noise it would
+        // follow every reading. Take a level that the record cannot rule out.
+        if region.q2[0] == 0.0 {
+            q2 = fit.region(CONFIDENCE_68)?.q2[1];
+        }
+        if region.q1[0] == 0.0 {
+            q1 = fit.region(CONFIDENCE_68)?.q1[1];
+        }
+        let noise = Noise::from_densities(q1, q2, screened.cycle_s)?;
+        let scatter_variance =
+            scatter::about_forecast(screened, noise)?.max(noise.white_variance() / 400.0);
+        let scatter = Acceleration::from_microgal(sqrt(scatter_variance));
+        let level = |value: f64, [lower, upper]: [f64; 2], per_level: f64| FittedLevel {
+            value: sqrt(value / per_level),
+            lower: sqrt(lower / per_level),
+            upper: sqrt(upper / per_level),
+        };
+        Ok(Self {
+            noise: noise.with_scatter(scatter)?,
+            white: level(q1, region.q1, 1.0),
+            walk: level(q2, region.q2, 3.0),
+            scatter,
+            averaging_s: size as f64 * screened.cycle_s,
+        })
+    }
+
+    /// The noise to give [`Estimator::calibrated`](crate::Estimator::calibrated), scatter included.
+    pub const fn noise(&self) -> Noise {
+        self.noise
+    }
+
+    /// The white level, µGal/√Hz.
+    pub const fn white(&self) -> FittedLevel {
+        self.white
+    }
+
+    /// The random-walk coefficient, µGal/√s.
+    pub const fn walk(&self) -> FittedLevel {
+        self.walk
+    }
+
+    /// The standard deviation of single readings.
+    pub const fn scatter(&self) -> Acceleration {
+        self.scatter
+    }
+
+    /// The length of the means that were fitted.
+    pub const fn averaging_s(&self) -> f64 {
+        self.averaging_s
+    }
+}
+
+/// Three lines: white noise, random walk and scatter.
+impl fmt::Display for NoiseFit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("white noise: ")?;
+        self.white.write(f, "µGal/√Hz")?;
+        write!(
+            f,
+            ", fitted on means of {:.2} s\nrandom walk: ",
+            self.averaging_s
+        )?;
+        self.walk.write(f, "µGal/√s")?;
+        write!(f, "\nscatter of single readings: {:.2}", self.scatter)
+    }
+}
+
+/// The block size at which the noise has turned white, and the fit there.
+fn fit_at_white_scale(screened: &Screened<'_>) -> Result<(usize, Fit), Error> {
+    let mut fits: Vec<(usize, Fit)> = Vec::new();
+    for size in (0..usize::BITS).map(|octave| 1 << octave) {
+        let block_s = size as f64 * screened.cycle_s;
+        if block_s > LONGEST_BLOCK_S && size > LONGEST_BLOCK_READINGS {
+            break;
+        }
+        let blocks = screened.blocks(size);
+        if blocks.iter().filter(|block| !block.is_start).count() < FEWEST_TERMS {
+            break;
+        }
+        fits.push((size, Fit::new(blocks, block_s)?));
+    }
+
+    let Some(coarsest) = fits.len().checked_sub(1) else {
+        return Err(too_few(
+            screened.used().filter(|used| !used.is_start).count(),
+        ));
+    };
+    let mut chosen = coarsest;
+    for (index, (_, fit)) in fits.iter().enumerate() {
+        if explains_all(&fit.best, &fits[index + 1..])? {
+            // A bias just too small to be seen may remain. One octave more halves it.
+            chosen = if index == 0 {
+                0
+            } else {
+                coarsest.min(index + 1)
+            };
+            break;
+        }
+    }
+    Ok(fits.swap_remove(chosen))
+}
+
+fn explains_all(fine: &Pass, coarser: &[(usize, Fit)]) -> Result<bool, Error> {
+    for (_, coarse) in coarser {
+        let deviance = Pass::new(&coarse.blocks, fine.ratio())?.deviance_with(fine.q1());
+        if deviance - coarse.best.deviance() > DISAGREEMENT {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// The same steps, and the same outliers but for a borderline few.
+fn agree(a: &[Status], b: &[Status]) -> bool {
+    let differences = || a.iter().zip(b).filter(|(a, b)| a != b);
+    differences().count() <= a.len() / 10_000
+        && differences().all(|(a, b)| ![a, b].contains(&&Status::Step))
+}
+
+fn too_few(found: usize) -> Error {
+    Error::TooFewReadings {
+        name: "a noise fit",
+        needed: FEWEST_READINGS,
+        found,
+    }
+}
+
+fn require_readings(found: usize) -> Result<(), Error> {
+    if found < FEWEST_READINGS {
+        Err(too_few(found))
+    } else {
+        Ok(())
+    }
+}
+
+fn require_change(mut values: impl Iterator<Item = f64>) -> Result<(), Error> {
+    match values.next() {
+        Some(microgal) if values.all(|value| value == microgal) => {
+            Err(Error::ConstantRecord { microgal })
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,52 @@
+//! The scatter of single readings, which correlated shots set apart from the white level.
+
+use alloc::vec::Vec;
+
+use super::blocks::Screened;
+use crate::estimator::{Values, advance, calibrated_start};
+use crate::math::{self, SIGMA_PER_MAD, square};
+use crate::{Error, Noise};
+
+/// Far enough apart for most correlation between shots to have died away.
+const LAG: usize = 16;
+
+/// A first figure for the variance, which outliers and steps do not move. Zero if there are no more
+/// than 16 values, or they repeat.
+pub(super) fn robust_variance(values: &Values<'_>) -> f64 {
+    let differences = values.samples().zip(values.samples().skip(LAG));
+    let mut sizes: Vec<f64> = differences
+        .map(|(a, b)| (a.value - b.value).abs())
+        .collect();
+    // A coarse meter repeats itself more often than not, and the median would be zero.
+    let total = sizes.len() as f64;
+    sizes.retain(|&size| size > 0.0);
+    let share = sizes.len() as f64 / total;
+    math::median(&mut sizes).map_or(0.0, |size| share * square(SIGMA_PER_MAD * size) / 2.0)
+}
+
+/// The variance of the used readings about the forecast, less the forecast's own.
+pub(super) fn about_forecast(screened: &Screened<'_>, noise: Noise) -> Result<f64, Error> {
+    let start = calibrated_start(noise.into(), noise.cycle_s());
+    let (mut filter, mut datum) = (start.clone(), 0.0);
+    let (mut sum, mut weights) = (0.0, 0.0);
+    for used in screened.used() {
+        if used.is_start {
+            (filter, datum) = (start.clone(), used.value);
+            continue;
+        }
+        let update = advance(
+            &mut filter,
+            used.dead_s,
+            noise.cycle_s(),
+            used.value - datum,
+            0.0,
+        )?;
+        let [observed, modelled] = [square(update.innovation()), update.innovation_variance()]
+            .map(|v| v / square(noise.cycle_s()));
+        // After a gap the forecast's variance dominates, and the reading says little.
+        let weight = square(noise.white_variance() / modelled);
+        sum += weight * (observed - modelled + noise.white_variance());
+        weights += weight;
+    }
+    Ok(sum / weights)
+}
