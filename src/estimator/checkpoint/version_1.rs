@@ -314,6 +314,11 @@ fn visit_screen<F: Fields>(
             &mut alarm.before_variance,
             VARIANCE,
         )?;
+        f.optional_number(
+            "the time of the last burst",
+            &mut alarm.burst_time_s,
+            past.clone(),
+        )?;
         f.count(
             "the readings since the alarm",
             &mut alarm.readings,

@@ -7,13 +7,18 @@ use crate::math::{ceil, square};
 
 /// A new level must hold for longer than a seismic surface wave does, within these counts.
 const CONFIRMATION_S: f64 = 180.0;
-const CONFIRMATION_READINGS: (usize, usize) = (16, 64);
+const CONFIRMATION_READINGS: (usize, usize) = (6, 64);
 /// The share of those readings that must agree.
 const AGREEMENT: f64 = 0.8;
 /// Readings have settled if their variance is within this of the usual one…
 const SETTLED_VARIANCE_RATIO: f64 = 2.25;
 /// …or if they lie so many of their own standard deviations from the old level.
 const PLAIN_JUMP: f64 = 8.0;
+/// No seismic wave keeps to one side for ten minutes. Over so long a smaller jump will do, unless
+/// the readings are so wild that their mean could be chance.
+const SUSTAINED_S: f64 = 600.0;
+const SUSTAINED_JUMP: f64 = 2.0;
+const SUSTAINED_VARIANCE_RATIO: f64 = 25.0;
 /// A step is so many standard errors of the difference of levels.
 const SIGNIFICANCE: f64 = 4.0;
 /// How far before its first guess the onset is looked for, in readings.
@@ -26,6 +31,8 @@ pub(in crate::estimator) struct Alarm {
     pub(in crate::estimator) before: Sample,
     pub(in crate::estimator) before_variance: f64,
     pub(in crate::estimator) readings: u64,
+    /// The time of the last wild reading that was part of a burst.
+    pub(in crate::estimator) burst_time_s: Option<f64>,
 }
 
 pub(super) enum Finding {
@@ -58,6 +65,7 @@ impl Alarm {
             },
             before_variance: forecast.variance,
             readings: count as u64,
+            burst_time_s: None,
         }
     }
 
@@ -68,7 +76,12 @@ impl Alarm {
         }
     }
 
-    pub(super) fn examine(&self, screen: &Screen, forecast: &Forecast) -> Finding {
+    pub(super) fn examine(
+        &self,
+        screen: &Screen,
+        forecast: &Forecast,
+        is_shaking: bool,
+    ) -> Finding {
         let (window, noise) = (&screen.window, &screen.noise);
         let (fewest, most) = CONFIRMATION_READINGS;
         let count = (ceil(CONFIRMATION_S / noise.cycle_s()) as usize).clamp(fewest, most);
@@ -89,8 +102,15 @@ impl Alarm {
 
         let elapsed_s = window.at_age(0).sample.time_s - self.before.time_s;
         let is_out_of_patience = elapsed_s > screen.gate.patience_s && self.readings >= most as u64;
+        let is_sustained =
+            count as f64 * noise.cycle_s() >= SUSTAINED_S && excess <= SUSTAINED_VARIANCE_RATIO;
+        let plain_jump = if is_sustained {
+            SUSTAINED_JUMP
+        } else {
+            PLAIN_JUMP
+        };
         let is_steady = excess <= SETTLED_VARIANCE_RATIO
-            || jump_squared > square(PLAIN_JUMP) * recent.variance();
+            || jump_squared > square(plain_jump) * recent.variance();
         let has_settled = is_steady && recent.count as f64 >= AGREEMENT * count as f64;
         if agreeing & 1 == 0 || !(has_settled || is_out_of_patience) {
             return Finding::Undecided;
@@ -109,7 +129,7 @@ impl Alarm {
                 revision,
                 scatter_variance,
             }
-        } else if has_settled && !screen.is_in_burst() {
+        } else if has_settled && !is_shaking {
             Finding::Calm
         } else if is_out_of_patience {
             let scatter_variance = scatter_variance + square(recent.mean - forecast.level);

@@ -14,9 +14,10 @@ use crate::{Error, check};
 ///
 /// - A reading further from the forecast than the threshold is an outlier. The scale is the scatter
 ///   of single readings, which the gate keeps measuring, plus the forecast's own error.
-/// - While four of the last ten readings were outliers, as in an earthquake, all are left out.
+/// - While four of the last ten readings were outliers, as in an earthquake, and for a minute
+///   after, all are left out.
 /// - The first 16 readings are judged against their median, so a wild first one is soon taken back.
-/// - Once the readings have settled at a new level for three minutes (16 to 64 readings), the
+/// - Once the readings have settled at a new level for three minutes (6 to 64 readings), the
 ///   estimator starts again from the first of them and reports a [`Step`](crate::Status::Step).
 ///   A step below about twice the scatter may go unflagged, and is then followed like the walk.
 /// - Unrest that outlasts the patience is taken for the new scatter, and readings are used again.

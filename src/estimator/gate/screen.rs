@@ -16,6 +16,9 @@ const READINGS_FOR_A_SCATTER: usize = 5;
 /// A burst is so many wild readings among those in the mask.
 const BURST: u32 = 4;
 const BURST_MASK: u64 = (1 << 10) - 1;
+/// Seismic waves pass through zero, which at a short cycle takes many readings. So a burst is not
+/// over until it has been quiet for this long.
+const HOLD_OFF_S: f64 = 60.0;
 
 /// Page's cumulative sums, in standard deviations. They are tuned to a shift of 1, count no reading
 /// for more than 3, and by chance pass the limit about once in 1e9 readings.
@@ -23,7 +26,8 @@ pub(super) const CUSUM_ALLOWANCE: f64 = 0.5;
 pub(super) const CUSUM_CLIP: f64 = 3.0;
 const CUSUM_LIMIT: f64 = 20.0;
 
-/// The scatter is a mean over about 512 readings.
+/// The scatter is a mean over the readings so far, and in the end over about 512 of them.
+const FIRST_LEARNING_RATE: f64 = 1.0 / 32.0;
 const LEAST_LEARNING_RATE: f64 = 1.0 / 512.0;
 /// A stuck instrument must not close the gate entirely: this share of Q₁/Ts always remains.
 const LEAST_SCATTER_SHARE: f64 = 1.0 / 400.0;
@@ -72,7 +76,7 @@ impl Screen {
         let least_scatter_variance = noise.white_variance() * LEAST_SCATTER_SHARE;
         let (scatter_variance, learning_rate) = match noise.scatter() {
             Some(scatter) => (square(scatter.microgal()), LEAST_LEARNING_RATE),
-            None => (white_variance, 1.0 / START_UP as f64),
+            None => (white_variance, FIRST_LEARNING_RATE),
         };
         Self {
             gate,
@@ -128,7 +132,7 @@ impl Screen {
     }
 
     #[inline]
-    pub(super) fn is_in_burst(&self) -> bool {
+    fn is_in_burst(&self) -> bool {
         self.wild != 0 && self.wild.count_ones() >= BURST
     }
 
@@ -139,34 +143,48 @@ impl Screen {
 
     #[cold]
     fn judge_under_alarm(&mut self, forecast: Forecast) -> Verdict {
-        let alarm = self
+        let mut alarm = self
             .alarm
             .map_or_else(|| Alarm::raise(self, &forecast), Alarm::one_reading_later);
-        let finding = alarm.examine(self, &forecast);
+        let (time_s, is_wild) = (self.window.at_age(0).sample.time_s, self.wild & 1 == 1);
+        if is_wild && self.is_in_burst() {
+            alarm.burst_time_s = Some(time_s);
+        }
+        let is_shaking = self.is_in_burst()
+            || alarm
+                .burst_time_s
+                .is_some_and(|at| time_s - at < HOLD_OFF_S);
+        let finding = alarm.examine(self, &forecast, is_shaking);
         self.cusums = [0.0; 2];
         self.alarm = None;
         match finding {
             Finding::Undecided => self.alarm = Some(alarm),
             Finding::Calm => {}
             Finding::Noisier { scatter_variance } => {
-                (self.scatter_variance, self.wild) = (scatter_variance, 0);
+                self.relearn(scatter_variance);
                 return Verdict::Reject;
             }
             Finding::Step {
                 revision,
                 scatter_variance,
             } => {
-                (self.scatter_variance, self.wild) = (scatter_variance, 0);
+                self.relearn(scatter_variance);
                 // No later search for an onset may reach back past this one.
                 self.window.len = revision.count;
                 return Verdict::Revise(revision);
             }
         }
-        if self.wild & 1 == 1 || self.is_in_burst() {
+        if is_wild || is_shaking {
             Verdict::Reject
         } else {
             Verdict::Accept
         }
+    }
+
+    /// Conditions have changed: takes a new scatter, and is ready to change it soon.
+    fn relearn(&mut self, scatter_variance: f64) {
+        (self.scatter_variance, self.learning_rate, self.wild) =
+            (scatter_variance, FIRST_LEARNING_RATE, 0);
     }
 
     #[cold]
