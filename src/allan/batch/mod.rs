@@ -1,0 +1,19 @@
+//! The statistics of a whole record.
+
+mod analysis;
+mod broken;
+mod curve;
+mod freedom;
+mod interval;
+mod noise;
+mod statistic;
+mod survey;
+mod taus;
+mod unbroken;
+mod windows;
+
+pub use analysis::Analysis;
+pub use curve::{Curve, Point, Reason, Unsupported};
+pub use noise::NoiseType;
+pub use statistic::Statistic;
+pub use taus::Taus;

@@ -1,0 +1,36 @@
+//! Sums over sliding windows that lose no digits to what lies outside them.
+
+use alloc::vec::Vec;
+use core::ops::Add;
+
+use crate::math;
+
+/// Replaces each item by the sum of the `width` items from it on, and drops those that have fewer.
+///
+/// A running sum would carry a drift's size, or one wild value's rounding, into every later window.
+/// Here a window is the tail of one block of `width` items plus the head of the next.
+pub(super) fn slide<T: Copy + Default + Add<Output = T>>(items: &mut Vec<T>, width: usize) {
+    let windows = (items.len() + 1).saturating_sub(width);
+    for start in (0..windows).step_by(width) {
+        let (block, rest) = items[start..].split_at_mut(width);
+        let mut tail = T::default();
+        for item in block.iter_mut().rev() {
+            tail = tail + *item;
+            *item = tail;
+        }
+        let mut head = T::default();
+        for (window, &item) in block[1..].iter_mut().zip(&*rest) {
+            head = head + item;
+            *window = *window + head;
+        }
+    }
+    items.truncate(windows);
+}
+
+/// A value from the bulk of a record. Subtracting it first keeps g's size out of the sums.
+pub(super) fn typical_value(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    const SAMPLED: usize = 64;
+    let stride = values.len() / SAMPLED + 1;
+    let mut sample: Vec<f64> = values.step_by(stride).collect();
+    math::median(&mut sample).unwrap_or(0.0)
+}

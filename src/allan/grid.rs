@@ -1,0 +1,91 @@
+//! Gives each time stamp a cycle of its own.
+
+use crate::{Error, Reading, UtcTime, check, math};
+
+/// The share of a stamp's offset by which the grid moves towards it. It is small enough to average
+/// out jitter, and large enough that a cycle off by [`CYCLE_TOLERANCE`] lags by under half a cycle.
+const TRACKING_GAIN: f64 = 0.125;
+
+/// How far the stated cycle, and so every τ, may be from what the stamps show.
+const CYCLE_TOLERANCE: f64 = 0.05;
+
+/// A grid of cycles that follows the stamps.
+///
+/// On a rigid grid, a cycle that is slightly off would slip until readings collide or leave holes.
+/// Rounding each step alone would double the jitter, and take it for gaps.
+#[derive(Clone, Debug)]
+pub(super) struct Grid {
+    cycle_s: f64,
+    last_time: Option<UtcTime>,
+    /// How far the last stamp lies after its place on the grid, in cycles.
+    offset: f64,
+    /// The last stamp's cycle; `None` until a reading has had a value.
+    slot: Option<u64>,
+    single_steps: u64,
+    single_steps_total_s: f64,
+}
+
+impl Grid {
+    pub(super) fn new(cycle_s: f64) -> Result<Self, Error> {
+        Ok(Self {
+            cycle_s: check::cycle(cycle_s)?,
+            last_time: None,
+            offset: 0.0,
+            slot: None,
+            single_steps: 0,
+            single_steps_total_s: 0.0,
+        })
+    }
+
+    pub(super) const fn cycle_s(&self) -> f64 {
+        self.cycle_s
+    }
+
+    /// Moves on to a reading, and gives its value with its cycle unless it is missing.
+    pub(super) fn place(&mut self, reading: Reading) -> Result<Option<Sample>, Error> {
+        let time = reading.time();
+        if let Some(previous) = self.last_time {
+            let cycles = self.advance(check::advancing(previous, time)?.seconds_since(previous));
+            // No overflow: 10,000 years are 3e17 of the shortest cycle.
+            self.slot = self.slot.map(|slot| slot + cycles);
+        }
+        self.last_time = Some(time);
+        Ok(reading.corrected_gravity().map(|gravity| Sample {
+            slot: *self.slot.get_or_insert(0),
+            value: gravity.microgal(),
+        }))
+    }
+
+    /// The whole cycles, at least one, that a step stands for.
+    fn advance(&mut self, step_s: f64) -> u64 {
+        let cycles = step_s / self.cycle_s + self.offset;
+        let whole = math::round(cycles).max(1.0);
+        self.offset = (cycles - whole).clamp(-0.5, 0.5) * (1.0 - TRACKING_GAIN);
+        if whole == 1.0 {
+            self.single_steps += 1;
+            self.single_steps_total_s += step_s;
+        }
+        whole as u64
+    }
+
+    /// Refuses a cycle that the stamps contradict, since it would mislabel every τ.
+    pub(super) fn check_cycle(&self) -> Result<(), Error> {
+        if self.single_steps > 0 {
+            let steps = self.single_steps as f64;
+            let seen_s = self.single_steps_total_s / steps;
+            // Jitter at the two ends of a short record can add up to a cycle.
+            let slack_s = seen_s * (CYCLE_TOLERANCE + 1.0 / steps);
+            let (min, max) = ((seen_s - slack_s).max(0.0), seen_s + slack_s);
+            check::within("the cycle (s) of these time stamps", self.cycle_s, min, max)?;
+        }
+        Ok(())
+    }
+}
+
+/// A reading that has a value, in its place on the grid.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sample {
+    /// The cycles since the first sample.
+    pub(super) slot: u64,
+    pub(super) value: f64,
+}
