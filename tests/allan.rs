@@ -49,6 +49,25 @@ fn an_offset_of_full_gravity_changes_no_deviation() {
 }
 
 #[test]
+fn a_long_steep_drift_keeps_its_digits() {
+    let slope = 0.123_456_789;
+    let values: Vec<_> = (0..1_000_000).map(|i| slope * f64::from(i)).collect();
+    let curve = OVERLAPPING.of_values(&values, 1.0).unwrap();
+    assert_eq!(curve.points().len(), 19);
+    for point in curve.points() {
+        assert_eq!(
+            point.terms() as usize,
+            values.len() + 1 - 2 * point.cycles()
+        );
+        assert_relative(
+            point.deviation(),
+            slope * point.cycles() as f64 / 2f64.sqrt(),
+            1e-8,
+        );
+    }
+}
+
+#[test]
 fn every_multiple_of_a_tenth_of_a_second_comes_back() {
     let times: Vec<_> = (1..=1000).map(|m| f64::from(m) / 10.0).collect();
     let curve = OVERLAPPING

@@ -12,9 +12,6 @@ use super::{Curve, NoiseType, Point, Reason, Statistic, Taus, Unsupported};
 use crate::allan::grid::Grid;
 use crate::{Error, Reading, check, math};
 
-/// Low enough that no sum of squares overflows.
-const LARGEST_VALUE: f64 = 1e100;
-
 /// A statistic with its settings, ready to be applied to records.
 ///
 /// The intervals are χ², with the degrees of freedom of C. A. Greenhall and W. J. Riley,
@@ -86,15 +83,7 @@ impl<'a> Analysis<'a> {
     pub fn of_values(&self, values: &[f64], cycle_s: f64) -> Result<Curve, Error> {
         check::cycle(cycle_s)?;
         self.check_count(values.len())?;
-        for &value in values {
-            check::within(
-                "a value of the series",
-                value,
-                -LARGEST_VALUE,
-                LARGEST_VALUE,
-            )?;
-        }
-        self.curve(Unbroken::new(values), cycle_s)
+        self.curve(Unbroken::new(values)?, cycle_s)
     }
 
     /// The curve of the readings' [corrected gravity](Reading::corrected_gravity), in µGal.
@@ -122,7 +111,7 @@ impl<'a> Analysis<'a> {
             self.curve(Broken::new(samples), cycle_s)
         } else {
             let values: Vec<f64> = samples.into_iter().map(|sample| sample.value).collect();
-            self.curve(Unbroken::new(&values), cycle_s)
+            self.curve(Unbroken::new(&values)?, cycle_s)
         }
     }
 
@@ -140,12 +129,15 @@ impl<'a> Analysis<'a> {
 
     fn curve(&self, record: impl Record, cycle_s: f64) -> Result<Curve, Error> {
         let mut survey = Survey::new(record, self.statistic);
+        let taus = self.taus.list(cycle_s, |cycles| survey.fits(cycles))?;
+        survey.prepare(taus.iter().map(|tau| tau.cycles));
+
         let mut curve = Curve {
             statistic: self.statistic,
             points: Vec::new(),
             unsupported: Vec::new(),
         };
-        for tau in self.taus.list(cycle_s, |cycles| survey.fits(cycles))? {
+        for tau in taus {
             match self.point(&mut survey, tau) {
                 Ok(point) => curve.points.push(point),
                 Err(reason) => curve.unsupported.push(Unsupported {

@@ -18,7 +18,7 @@ pub(super) struct Broken {
 
 impl Broken {
     pub(super) fn new(mut samples: Vec<Sample>) -> Self {
-        let centre = windows::typical_value(samples.iter().map(|sample| sample.value));
+        let centre = windows::typical_value(samples.len(), |index| samples[index].value);
         for sample in &mut samples {
             sample.value -= centre;
         }
@@ -66,14 +66,8 @@ impl Broken {
         }
         windows::slide(&mut self.windows, cycles);
     }
-}
 
-impl Record for Broken {
-    fn span(&self) -> u64 {
-        self.samples.last().map_or(0, |last| last.slot + 1)
-    }
-
-    fn measure(&mut self, statistic: Statistic, cycles: usize) -> Measurement {
+    fn measure_one(&mut self, statistic: Statistic, cycles: usize) -> Measurement {
         let mut terms = Terms::default();
         let mut means = Vec::new();
         for stretch in self.stretches(cycles) {
@@ -105,6 +99,18 @@ impl Record for Broken {
         }
         let noise_type = noise::identify(means.len(), |index| means[index]);
         Measurement { terms, noise_type }
+    }
+}
+
+impl Record for Broken {
+    fn span(&self) -> u64 {
+        self.samples.last().map_or(0, |last| last.slot + 1)
+    }
+
+    fn measure(&mut self, statistic: Statistic, taus: &[usize]) -> Vec<Measurement> {
+        taus.iter()
+            .map(|&cycles| self.measure_one(statistic, cycles))
+            .collect()
     }
 }
 

@@ -3,7 +3,8 @@
 //! The mean of M squared Gaussian terms, which correlate by ρⱼ at a distance of j terms, has ν
 //! degrees of freedom with 1/ν = (1 + 2 Σ (1 − j/M) ρⱼ²) / M. The paper takes ρ from a power-law
 //! model, and tabulates fits to the long sums. Here those are integrated, so there are no tables.
-//! Times are in cycles.
+//! Times are in cycles. The formulas were not checked against the paper's text, but their results
+//! are tested against Stable32 and allantools.
 
 use super::{NoiseType, Statistic};
 use crate::math;

@@ -1,6 +1,7 @@
 //! What a record shows at each τ. A τ draws on shorter ones, so each is measured once and kept.
 
 use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
 
 use super::{NoiseType, Reason, Statistic};
 use crate::allan::terms::Terms;
@@ -10,8 +11,8 @@ pub(super) trait Record {
     /// The cycles from the first reading to the last, both included.
     fn span(&self) -> u64;
 
-    /// Goes through the record at one τ, of which a term must fit in the span.
-    fn measure(&mut self, statistic: Statistic, cycles: usize) -> Measurement;
+    /// A measurement for each of `taus`, in cycles. A term of each must fit in the span.
+    fn measure(&mut self, statistic: Statistic, taus: &[usize]) -> Vec<Measurement>;
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +39,15 @@ impl<R: Record> Survey<R> {
 
     pub(super) fn fits(&self, cycles: usize) -> bool {
         self.statistic.term_span(cycles) <= self.record.span()
+    }
+
+    /// Measures these τ together, which is faster than as each is needed.
+    pub(super) fn prepare(&mut self, taus: impl Iterator<Item = usize>) {
+        let taus: Vec<usize> = taus
+            .filter(|&cycles| cycles > 0 && self.fits(cycles))
+            .collect();
+        let measurements = self.record.measure(self.statistic, &taus);
+        self.measured.extend(taus.into_iter().zip(measurements));
     }
 
     pub(super) fn variance(&mut self, cycles: usize) -> Result<f64, Reason> {
@@ -79,7 +89,7 @@ impl<R: Record> Survey<R> {
     }
 
     fn measurement(&mut self, cycles: usize) -> Measurement {
-        let measure = || self.record.measure(self.statistic, cycles);
+        let measure = || self.record.measure(self.statistic, &[cycles])[0];
         *self.measured.entry(cycles).or_insert_with(measure)
     }
 }

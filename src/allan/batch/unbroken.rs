@@ -1,132 +1,160 @@
 //! The terms of a record without gaps: the textbook statistics, in loops that vectorise.
 
 use alloc::vec::Vec;
+use core::array::from_fn;
 
 use super::survey::{Measurement, Record};
-use super::{Statistic, noise, windows};
+use super::{NoiseType, Statistic, noise, windows};
 use crate::allan::terms::Terms;
-use crate::math;
+use crate::{Error, check, math};
 
 /// Independent accumulators, without which each addition would wait for the one before.
 const LANES: usize = 8;
 
-pub(super) struct Unbroken<'a> {
-    values: &'a [f64],
-    centre: f64,
-    /// The sum of the `width` centred values from each cycle on.
-    sums: Vec<f64>,
-    /// Zero until `sums` is filled.
-    width: usize,
-}
+/// The terms summed at one τ before going on to the next. Their 256 kB of phase fit a second-level
+/// cache; much shorter tiles defeat the processor's prefetching.
+const TILE: usize = 32_768;
 
-impl<'a> Unbroken<'a> {
-    pub(super) fn new(values: &'a [f64]) -> Self {
-        Self {
-            values,
-            centre: windows::typical_value(values.iter().copied()),
-            sums: Vec::new(),
-            width: 0,
-        }
-    }
+/// Low enough that no sum of squares overflows.
+const LARGEST_VALUE: f64 = 1e100;
 
-    fn set_width(&mut self, width: usize) {
-        if width == 2 * self.width {
-            self.double_width();
-        } else if width != self.width {
-            self.sums.clear();
-            self.sums
-                .extend(self.values.iter().map(|value| value - self.centre));
-            if width > 1 {
-                windows::slide(&mut self.sums, width);
-            }
-            self.width = width;
-        }
-    }
-
-    /// Joins each window to the next, and returns the sum of their squared differences.
+pub(super) struct Unbroken {
+    /// Element j is the sum of the first j values, less a typical value each. A window's sum is the
+    /// difference of two.
     ///
-    /// Both take the same two loads, so an octave of the overlapping Allan variance costs one pass
-    /// over memory.
-    fn double_width(&mut self) -> f64 {
-        let (sums, width) = (self.sums.as_mut_slice(), self.width);
-        let pairs = sums.len() - width;
-        let in_lanes = pairs - pairs % LANES;
-        let mut squares = [0.0; LANES];
-        for start in (0..in_lanes).step_by(LANES) {
-            // Copied out, since the two ranges overlap while the width is small.
-            let mut later = [0.0; LANES];
-            later.copy_from_slice(&sums[start + width..][..LANES]);
-            let earlier = &mut sums[start..][..LANES];
-            for lane in 0..LANES {
-                squares[lane] += math::square(later[lane] - earlier[lane]);
-                earlier[lane] += later[lane];
-            }
+    /// Rounding leaves in a term at most about 1e-16 × the record's length × its range.
+    phase: Vec<f64>,
+}
+
+impl Unbroken {
+    pub(super) fn new(values: &[f64]) -> Result<Self, Error> {
+        let centre = windows::typical_value(values.len(), |index| values[index]);
+        let mut phase = alloc::vec![0.0; values.len() + 1];
+        let mut total = 0.0;
+        for (sum, &value) in phase[1..].iter_mut().zip(values) {
+            check::within(
+                "a value of the series",
+                value,
+                -LARGEST_VALUE,
+                LARGEST_VALUE,
+            )?;
+            total += value - centre;
+            *sum = total;
         }
-        let mut total = squares.iter().sum();
-        for start in in_lanes..pairs {
-            total += math::square(sums[start + width] - sums[start]);
-            sums[start] += sums[start + width];
-        }
-        self.sums.truncate(pairs);
-        self.width *= 2;
-        total
+        Ok(Self { phase })
     }
 
-    /// The differences of neighbouring windows' sums, from each cycle on.
-    fn differences(&self) -> impl ExactSizeIterator<Item = f64> {
-        let later = &self.sums[self.width..];
-        later
-            .iter()
-            .zip(&self.sums)
-            .map(|(later, earlier)| later - earlier)
+    /// The phase and its shifts by 1 to `N` − 1 windows, all cut to the length of the last.
+    fn shifted<const N: usize>(&self, cycles: usize) -> [&[f64]; N] {
+        let length = self.phase.len() - (N - 1) * cycles;
+        from_fn(|shift| &self.phase[shift * cycles..][..length])
+    }
+
+    /// The second window's sum less the first's, from each cycle on.
+    fn differences(&self, cycles: usize) -> impl Iterator<Item = f64> {
+        let [start, middle, end] = self.shifted(cycles);
+        (0..start.len()).map(move |j| second_difference([start[j], middle[j], end[j]]))
+    }
+
+    /// The squares of a `contrast` of the phase, taken from every cycle on, at each τ.
+    ///
+    /// A pass for each τ would be bound by memory, so every τ gets a tile while it is in the cache.
+    fn overlapping<const N: usize>(
+        &self,
+        taus: &[usize],
+        contrast: impl Fn([f64; N]) -> f64,
+    ) -> Vec<Squares> {
+        let mut totals = alloc::vec![Squares::default(); taus.len()];
+        for start in (0..self.phase.len()).step_by(TILE) {
+            for (total, &cycles) in totals.iter_mut().zip(taus) {
+                let columns = self.shifted(cycles);
+                let rows = start..columns[0].len().min(start + TILE);
+                if !rows.is_empty() {
+                    total.count += rows.len();
+                    total.sum += sum_of_squares(columns.map(|c| &c[rows.clone()]), &contrast);
+                }
+            }
+        }
+        totals
+    }
+
+    fn abutting(&self, cycles: usize) -> Squares {
+        Squares::of(self.differences(cycles).step_by(cycles))
+    }
+
+    fn modified(&self, cycles: usize) -> Squares {
+        let mut runs = self.differences(cycles).collect();
+        windows::slide(&mut runs, cycles);
+        Squares::of(runs.into_iter().map(|run| run / cycles as f64))
+    }
+
+    fn noise_type(&self, cycles: usize) -> Option<NoiseType> {
+        let [starts, ends] = self.shifted(cycles);
+        let window_sum = |index| Some(ends[index * cycles] - starts[index * cycles]);
+        noise::identify(starts.len().div_ceil(cycles), window_sum)
     }
 }
 
-impl Record for Unbroken<'_> {
+impl Record for Unbroken {
     fn span(&self) -> u64 {
-        self.values.len() as u64
+        self.phase.len() as u64 - 1
     }
 
-    fn measure(&mut self, statistic: Statistic, cycles: usize) -> Measurement {
-        self.set_width(cycles);
-        let noise_type = noise::identify(self.values.len() / cycles, |index| {
-            Some(self.sums[index * cycles])
-        });
-
-        let m = cycles as f64;
-        let terms = match statistic {
-            Statistic::Allan => of_contrasts(self.differences().step_by(cycles), 2.0 * m * m),
-            Statistic::OverlappingAllan => {
-                let count = self.differences().len();
-                of_squares(count, self.double_width() / (2.0 * m * m))
-            }
-            Statistic::ModifiedAllan => {
-                let mut runs = self.differences().collect();
-                windows::slide(&mut runs, cycles);
-                of_contrasts(runs.into_iter(), 2.0 * math::square(m * m))
-            }
-            Statistic::OverlappingHadamard => {
-                let (middles, lasts) = (&self.sums[cycles..], &self.sums[2 * cycles..]);
-                let contrasts = (self.sums.iter().zip(middles).zip(lasts))
-                    .map(|((first, middle), last)| (last - middle) - (middle - first));
-                of_contrasts(contrasts, 6.0 * m * m)
-            }
+    fn measure(&mut self, statistic: Statistic, taus: &[usize]) -> Vec<Measurement> {
+        let (totals, divisor): (Vec<Squares>, _) = match statistic {
+            Statistic::Allan => (taus.iter().map(|&m| self.abutting(m)).collect(), 2.0),
+            Statistic::OverlappingAllan => (self.overlapping(taus, second_difference), 2.0),
+            Statistic::ModifiedAllan => (taus.iter().map(|&m| self.modified(m)).collect(), 2.0),
+            Statistic::OverlappingHadamard => (self.overlapping(taus, third_difference), 6.0),
         };
-        Measurement { terms, noise_type }
+        let measurement = |(total, &cycles): (Squares, &usize)| Measurement {
+            terms: Terms {
+                count: total.count as u64,
+                squares: total.sum / (divisor * math::square(cycles as f64)),
+                white_gains: total.count as f64,
+            },
+            noise_type: self.noise_type(cycles),
+        };
+        totals.into_iter().zip(taus).map(measurement).collect()
     }
 }
 
-fn of_contrasts(contrasts: impl ExactSizeIterator<Item = f64>, divisor: f64) -> Terms {
-    of_squares(
-        contrasts.len(),
-        contrasts.map(math::square).sum::<f64>() / divisor,
-    )
+/// Squared contrasts of the windows' sums, added up.
+#[derive(Clone, Copy, Default)]
+struct Squares {
+    count: usize,
+    sum: f64,
 }
 
-fn of_squares(count: usize, squares: f64) -> Terms {
-    Terms {
-        count: count as u64,
-        squares,
-        white_gains: count as f64,
+impl Squares {
+    fn of(contrasts: impl Iterator<Item = f64>) -> Self {
+        contrasts.fold(Self::default(), |total, contrast| Self {
+            count: total.count + 1,
+            sum: total.sum + math::square(contrast),
+        })
     }
+}
+
+fn second_difference([a, b, c]: [f64; 3]) -> f64 {
+    (c - b) - (b - a)
+}
+
+fn third_difference([a, b, c, d]: [f64; 4]) -> f64 {
+    (d - a) - 3.0 * (c - b)
+}
+
+/// Over the `contrast` of each row of the equally long `columns`.
+fn sum_of_squares<const N: usize>(columns: [&[f64]; N], contrast: impl Fn([f64; N]) -> f64) -> f64 {
+    let rows = columns[0].len();
+    let groups = rows / LANES;
+    let grouped = columns.map(|column| &column.as_chunks::<LANES>().0[..groups]);
+    let mut lanes = [0.0; LANES];
+    for group in 0..groups {
+        let cells = grouped.map(|column| &column[group]);
+        for (lane, squares) in lanes.iter_mut().enumerate() {
+            *squares += math::square(contrast(from_fn(|column| cells[column][lane])));
+        }
+    }
+    let rest = (groups * LANES..rows).map(|row| contrast(columns.map(|column| column[row])));
+    lanes.iter().sum::<f64>() + rest.map(math::square).sum::<f64>()
 }

@@ -1,4 +1,4 @@
-//! Sums over sliding windows that lose no digits to what lies outside them.
+//! Sums over sliding windows that keep their digits.
 
 use alloc::vec::Vec;
 use core::ops::Add;
@@ -28,9 +28,8 @@ pub(super) fn slide<T: Copy + Default + Add<Output = T>>(items: &mut Vec<T>, wid
 }
 
 /// A value from the bulk of a record. Subtracting it first keeps g's size out of the sums.
-pub(super) fn typical_value(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+pub(super) fn typical_value(count: usize, value: impl Fn(usize) -> f64) -> f64 {
     const SAMPLED: usize = 64;
-    let stride = values.len() / SAMPLED + 1;
-    let mut sample: Vec<f64> = values.step_by(stride).collect();
+    let mut sample: Vec<f64> = (0..count).step_by(count / SAMPLED + 1).map(value).collect();
     math::median(&mut sample).unwrap_or(0.0)
 }
