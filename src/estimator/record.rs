@@ -61,14 +61,24 @@ impl<C: ControlInput> Estimator<C> {
                 .present_rows()
                 .nth(START_UP)
                 .unwrap_or(readings.len());
-            values.statuses(&mut engine.clone(), rows)?
+            values.statuses(&mut engine, rows)?
         } else {
             Vec::new()
         };
 
+        // The start-up's rows are replayed as the gate judged them in the end.
+        let mut replay = Engine::new(Settings {
+            gate: None,
+            ..settings
+        });
         let mut estimates = Vec::with_capacity(readings.len());
         let mut first_level = None;
         for (row, (reading, &control)) in readings.iter().zip(&values.controls).enumerate() {
+            let engine = if row < start_up.len() {
+                &mut replay
+            } else {
+                &mut engine
+            };
             let status = match values.sample(row) {
                 None => Status::Missing,
                 Some(_) if start_up.get(row) == Some(&Status::Outlier) => Status::Outlier,

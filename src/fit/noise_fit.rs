@@ -57,7 +57,8 @@ pub struct NoiseFit {
     averaging_s: f64,
 }
 
-/// A noise level with its 95 % profile-likelihood interval.
+/// A noise level with its 95 % profile-likelihood interval. Where shots are correlated, the white
+/// level's interval also allows for the bias that is left.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FittedLevel {
     value: f64,
@@ -162,9 +163,16 @@ impl NoiseFit {
     fn of_screened(screened: &Screened<'_>) -> Result<Self, Error> {
         require_readings(screened.used().count())?;
         require_change(screened.used().map(|used| used.value))?;
-        let (size, fit) = fit_at_white_scale(screened)?;
+        let Scale {
+            size,
+            fit,
+            q1_drift,
+        } = fit_at_white_scale(screened)?;
 
-        let region = fit.region(CONFIDENCE_95)?;
+        let mut region = fit.region(CONFIDENCE_95)?;
+        // What correlation leaves of a bias halves with each octave, so it is about the last change.
+        let end = usize::from(q1_drift > 1.0);
+        region.q1[end] *= q1_drift;
         let (mut q1, mut q2) = (fit.best.q1(), fit.best.q1() * fit.best.ratio());
         // With no walk the filter would stop following gravity, and with no white noise it would
         // follow every reading. Take a level that the record cannot rule out.
@@ -234,7 +242,14 @@ impl fmt::Display for NoiseFit {
 }
 
 /// The block size at which the noise has turned white, and the fit there.
-fn fit_at_white_scale(screened: &Screened<'_>) -> Result<(usize, Fit), Error> {
+struct Scale {
+    size: usize,
+    fit: Fit,
+    /// Its Q₁ over that of blocks half as long.
+    q1_drift: f64,
+}
+
+fn fit_at_white_scale(screened: &Screened<'_>) -> Result<Scale, Error> {
     let mut fits: Vec<(usize, Fit)> = Vec::new();
     for size in (0..usize::BITS).map(|octave| 1 << octave) {
         let block_s = size as f64 * screened.cycle_s;
@@ -265,7 +280,13 @@ fn fit_at_white_scale(screened: &Screened<'_>) -> Result<(usize, Fit), Error> {
             break;
         }
     }
-    Ok(fits.swap_remove(chosen))
+    let q1_drift = fits[chosen].1.best.q1() / fits[chosen.saturating_sub(1)].1.best.q1();
+    let (size, fit) = fits.swap_remove(chosen);
+    Ok(Scale {
+        size,
+        fit,
+        q1_drift,
+    })
 }
 
 fn explains_all(fine: &Pass, coarser: &[(usize, Fit)]) -> Result<bool, Error> {

@@ -16,8 +16,11 @@ const MOST_BLOCKS: usize = 200;
 /// Clock errors are tried in half hours, to either side.
 const SHIFT_S: f64 = 1800.0;
 const SHIFTS: i32 = 28;
-/// The log-likelihood ratio that settles the matter, and how much better a rival must fit.
+/// The log-likelihood ratio that settles a question, and that which a shift needs, since one of so
+/// many would fit by chance.
 const EVIDENCE: f64 = 6.0;
+const EVIDENCE_FOR_A_SHIFT: f64 = 14.0;
+/// In a long record a small gain is significant, but is no mistake of the user's.
 const CLEARLY_BETTER: f64 = 0.7;
 
 /// What a record holds of a tide.
@@ -34,7 +37,7 @@ pub enum TideVerdict {
     #[non_exhaustive]
     Shifted {
         /// How far the time stamps run ahead of the tide in the readings, to half an hour.
-        /// Local time at UTC+8 gives 8.
+        /// Local time at UTC+8 gives 8. In a short record it may be off by the tide's period of 12.4 h.
         hours: f64,
     },
     /// It is too short or too noisy to tell.
@@ -108,7 +111,7 @@ impl fmt::Display for TideCheck {
             ),
             TideVerdict::Shifted { hours } => write!(
                 f,
-                "the record's tide is out of phase, as if its stamps were UTC{hours:+} h: they may be local time, \
+                "the record's tide is out of phase, by about {hours:+} h (or 12 h from that): its stamps may be local time, \
                  or the longitude may have the wrong sign (east is positive)"
             ),
         }
@@ -164,7 +167,10 @@ fn judge(blocks: &[(Reading, f64)], tide: &mut impl ControlInput) -> TideVerdict
         return TideVerdict::Undecided;
     };
     let changes = (blocks.len() - 1) as f64;
-    let beats = |a: f64, b: f64| a < CLEARLY_BETTER * b && changes * math::ln(b / a) > EVIDENCE;
+    let beats_by = |a: f64, b: f64, evidence: f64| {
+        a < CLEARLY_BETTER * b && changes * math::ln(b / a) > evidence
+    };
+    let beats = |a: f64, b: f64| beats_by(a, b, EVIDENCE);
 
     // The plainer explanation stands unless a later one clearly beats it.
     let mut best = if beats(absent, present) {
@@ -181,8 +187,8 @@ fn judge(blocks: &[(Reading, f64)], tide: &mut impl ControlInput) -> TideVerdict
         .filter_map(shifted)
         .min_by(|a, b| a.1.total_cmp(&b.1));
     let inverted = misfit(-1.0, 0.0).map(|spread| (TideVerdict::Inverted, spread));
-    for rival in [inverted, best_shift].into_iter().flatten() {
-        if beats(rival.1, best.1) {
+    for (rival, evidence) in [(inverted, EVIDENCE), (best_shift, EVIDENCE_FOR_A_SHIFT)] {
+        if let Some(rival) = rival.filter(|rival| beats_by(rival.1, best.1, evidence)) {
             best = rival;
         }
     }

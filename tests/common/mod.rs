@@ -2,6 +2,9 @@
 // Each test binary uses its own few of them.
 #![allow(dead_code, unreachable_pub)]
 
+#[cfg(feature = "simulate")]
+pub mod simulated;
+
 use std::path::{Path, PathBuf};
 
 use atomgrav::{Acceleration, UtcTime};

@@ -102,8 +102,9 @@ impl Alarm {
 
         let elapsed_s = window.at_age(0).sample.time_s - self.before.time_s;
         let is_out_of_patience = elapsed_s > screen.gate.patience_s && self.readings >= most as u64;
-        let is_sustained =
-            count as f64 * noise.cycle_s() >= SUSTAINED_S && excess <= SUSTAINED_VARIANCE_RATIO;
+        let is_sustained = count as f64 * noise.cycle_s() >= SUSTAINED_S
+            && recent.count == count as u64
+            && excess <= SUSTAINED_VARIANCE_RATIO;
         let plain_jump = if is_sustained {
             SUSTAINED_JUMP
         } else {
