@@ -123,17 +123,23 @@ fn the_fit_finds_the_scale_at_which_shots_turn_white() {
         (5.7, -0.9),
     ] {
         let noise = Noise::from_levels(67.0, 0.06, cycle_s).unwrap();
-        let fit = NoiseFit::new(
-            &correlate(&simulate(Simulation::new(noise, 200_000), NoTide), lag_one),
-            NoTide,
-        )
-        .unwrap();
-        println!("{cycle_s} s, {lag_one}: {fit}");
-        assert!(covers(fit.white(), 67.0));
-        assert_relative(fit.white().value(), 67.0, 0.15);
-        assert_relative(fit.walk().value(), 0.06, 0.35);
+        let fit = |seed| {
+            let record = simulate(Simulation::new(noise, 60_000).with_seed(seed), NoTide);
+            NoiseFit::new(&correlate(&record, lag_one), NoTide).unwrap()
+        };
+        let fits: Vec<NoiseFit> = (0..12).map(fit).collect();
+        let average = |figure: fn(&NoiseFit) -> f64| mean(fits.iter().map(figure));
+        let (white, walk) = (
+            average(|fit| fit.white().value()),
+            average(|fit| fit.walk().value()),
+        );
+        let covered = average(|fit| f64::from(covers(fit.white(), 67.0)));
+        println!("{cycle_s} s, {lag_one}: white {white:.1} (covered {covered:.2}), walk {walk:.3}");
+        assert_relative(white, 67.0, 0.15);
+        assert_relative(walk, 0.06, 0.25);
+        assert!(covered > 0.8);
         let scatter = 67.0 / cycle_s.sqrt() * ((1.0 - lag_one) / (1.0 + lag_one)).sqrt();
-        assert_relative(fit.scatter().microgal(), scatter, 0.04);
+        assert_relative(average(|fit| fit.scatter().microgal()), scatter, 0.04);
     }
 }
 
