@@ -15,6 +15,8 @@ pub mod filter;
 mod fingerprint;
 #[cfg(feature = "alloc")]
 pub mod fit;
+#[cfg(feature = "io")]
+pub mod io;
 mod math;
 pub mod model;
 mod noise;

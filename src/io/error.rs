@@ -1,0 +1,171 @@
+//! The error that the readers return.
+
+use alloc::boxed::Box;
+use alloc::string::{String, ToString};
+use core::fmt;
+
+/// Why a file, a row or a setting was refused.
+///
+/// It displays as one line: the place, the cause and, where there is one, the way out. Text
+/// quoted from a file is shortened, and its control characters are escaped.
+///
+/// ```
+/// use atomgrav::io::{RecordOptions, RecordReader, Setting};
+///
+/// let file = "unix_time_s,g\n1601510400,978800012.5\n";
+/// let error = RecordReader::new(file.as_bytes(), &RecordOptions::new()).unwrap_err();
+/// assert_eq!(error.to_string(), "column 2 (\"g\") states no unit that is known; give the unit");
+/// assert_eq!(error.setting(), Some(Setting::Unit));
+/// ```
+#[derive(Debug)]
+pub struct ReadError(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    kind: ReadErrorKind,
+    cause: String,
+    line: Option<u64>,
+    column: Option<usize>,
+    setting: Option<Setting>,
+    fatal: bool,
+}
+
+/// The sorts of [`ReadError`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReadErrorKind {
+    /// The input itself failed.
+    #[non_exhaustive]
+    Io {
+        /// How it failed.
+        kind: std::io::ErrorKind,
+    },
+    /// The input is not the sort of file asked for, or holds no data.
+    Format,
+    /// A line is too long or has too many columns.
+    Limit,
+    /// A column is not there, or several would do.
+    Column,
+    /// A unit is unknown, or is stated in two ways that disagree.
+    Unit,
+    /// A row has too few or too many cells.
+    CellCount,
+    /// A cell is not a number, or its value is impossible.
+    Number,
+    /// A cell is not a time, or could be either of two.
+    Time,
+    /// The time zone is unknown, or is stated in two ways that disagree.
+    Zone,
+    /// A row's time is not later than that of the row before.
+    TimeNotAdvancing,
+    /// A site is not in the file, or several would do.
+    Site,
+}
+
+/// A choice of the caller's that a [`ReadError`] asks for or objects to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Setting {
+    /// [`with_gravity_column`](super::RecordOptions::with_gravity_column).
+    GravityColumn,
+    /// [`with_time_column`](super::RecordOptions::with_time_column).
+    TimeColumn,
+    /// [`with_pressure_column`](super::RecordOptions::with_pressure_column).
+    PressureColumn,
+    /// [`with_unit`](super::RecordOptions::with_unit).
+    Unit,
+    /// [`with_utc_offset`](super::RecordOptions::with_utc_offset).
+    UtcOffset,
+    /// [`with_date_order`](super::RecordOptions::with_date_order).
+    DateOrder,
+    /// The name of a site in a BLQ file.
+    Site,
+}
+
+impl ReadError {
+    /// What sort of fault it is.
+    pub fn kind(&self) -> ReadErrorKind {
+        self.0.kind
+    }
+
+    /// The line of the file, counted from 1.
+    pub fn line(&self) -> Option<u64> {
+        self.0.line
+    }
+
+    /// The column of the table, counted from 1.
+    pub fn column(&self) -> Option<usize> {
+        self.0.column
+    }
+
+    /// The setting that is the way out. The message ends by asking for it in plain words, so a
+    /// program can append its own name for it, such as a flag.
+    pub fn setting(&self) -> Option<Setting> {
+        self.0.setting
+    }
+
+    /// Whether reading has ended. If not, the error concerns one row, and later rows can be read.
+    pub fn is_fatal(&self) -> bool {
+        self.0.fatal
+    }
+
+    /// A fatal error with no place.
+    #[cold]
+    pub(super) fn new(kind: ReadErrorKind, cause: impl fmt::Display) -> Self {
+        Self(Box::new(Details {
+            kind,
+            cause: cause.to_string(),
+            line: None,
+            column: None,
+            setting: None,
+            fatal: true,
+        }))
+    }
+
+    pub(super) fn io(error: std::io::Error) -> Self {
+        let kind = ReadErrorKind::Io { kind: error.kind() };
+        Self::new(kind, format_args!("reading failed: {error}"))
+    }
+
+    pub(super) fn at_line(mut self, line: u64) -> Self {
+        self.0.line = Some(line);
+        self
+    }
+
+    /// `index` counts from 0.
+    pub(super) fn at_cell(mut self, index: usize) -> Self {
+        self.0.column = Some(index + 1);
+        self
+    }
+
+    pub(super) fn mended_by(mut self, setting: Setting) -> Self {
+        self.0.setting = Some(setting);
+        self
+    }
+
+    pub(super) fn fatal_if(mut self, fatal: bool) -> Self {
+        self.0.fatal = fatal;
+        self
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.0.line, self.0.column) {
+            (Some(line), Some(column)) => write!(f, "line {line}, column {column}: ")?,
+            (Some(line), None) => write!(f, "line {line}: ")?,
+            (None, _) => {}
+        }
+        f.write_str(&self.0.cause)
+    }
+}
+
+impl core::error::Error for ReadError {}
+
+/// A fatal [`ReadError`] of the named kind, with a formatted cause.
+macro_rules! refusal {
+    ($kind:ident, $($cause:tt)+) => {
+        $crate::io::ReadError::new($crate::io::ReadErrorKind::$kind, format_args!($($cause)+))
+    };
+}
+pub(super) use refusal;

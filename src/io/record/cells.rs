@@ -1,0 +1,204 @@
+//! Splitting a line into cells.
+
+use alloc::boxed::Box;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::fmt;
+use core::ops::Range;
+use std::io::Read;
+
+use csv_core::ReadFieldResult;
+
+use super::line_kind;
+use crate::io::error::refusal;
+use crate::io::text::{Line, Lines};
+use crate::io::{MAX_COLUMNS, MAX_LINE_BYTES, ReadError};
+
+/// The most line breaks that a quoted cell may hold.
+const MAX_BREAKS_IN_CELL: usize = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Separator {
+    Tab,
+    Semicolon,
+    Comma,
+    Blanks,
+}
+
+impl Separator {
+    /// Those that are least likely to be part of a cell come first.
+    pub(super) const ALL: [Self; 4] = [Self::Tab, Self::Semicolon, Self::Comma, Self::Blanks];
+
+    fn byte(self) -> u8 {
+        match self {
+            Self::Tab => b'\t',
+            Self::Semicolon => b';',
+            Self::Comma => b',',
+            Self::Blanks => b' ',
+        }
+    }
+}
+
+impl fmt::Display for Separator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Tab => "tabs",
+            Self::Semicolon => "semicolons",
+            Self::Comma => "commas",
+            Self::Blanks => "blanks",
+        })
+    }
+}
+
+/// The cells of the line last split. Its buffers are reused from line to line.
+#[derive(Debug, Default)]
+pub(super) struct Cells {
+    text: String,
+    spans: Vec<Range<usize>>,
+    /// One for each separator, built when it first meets a quote.
+    csv_readers: [Option<Box<csv_core::Reader>>; Separator::ALL.len()],
+}
+
+impl Cells {
+    pub(super) fn split(&mut self, line: &str, separator: Separator) -> Result<(), ReadError> {
+        self.text.clear();
+        self.spans.clear();
+        if line.contains('"') {
+            self.split_quoted(line, separator);
+        } else {
+            self.split_plain(line, separator);
+        }
+        if self.spans.len() > MAX_COLUMNS {
+            return Err(refusal!(
+                Limit,
+                "the line has more than the limit of {MAX_COLUMNS} columns"
+            ));
+        }
+        Ok(())
+    }
+
+    fn split_plain(&mut self, line: &str, separator: Separator) {
+        self.text.push_str(line);
+        let is_blanks = separator == Separator::Blanks;
+        let also = if is_blanks { b'\t' } else { separator.byte() };
+        let mut start = 0;
+        for end in memchr::memchr2_iter(separator.byte(), also, line.as_bytes()).chain([line.len()])
+        {
+            if start < end || !is_blanks {
+                self.spans.push(start..end);
+            }
+            start = end + 1;
+        }
+    }
+
+    fn split_quoted(&mut self, line: &str, separator: Separator) {
+        let reader = self.csv_readers[separator as usize].get_or_insert_with(|| {
+            Box::new(
+                csv_core::ReaderBuilder::new()
+                    .delimiter(separator.byte())
+                    .build(),
+            )
+        });
+        reader.reset();
+        let is_blanks = separator == Separator::Blanks;
+        let untabbed = is_blanks.then(|| line.replace('\t', " "));
+        let mut input = untabbed.as_deref().unwrap_or(line).as_bytes();
+        // Unquoting only shortens a line; the spare byte keeps the output from ever being full.
+        let mut output = core::mem::take(&mut self.text).into_bytes();
+        output.resize(input.len() + 1, 0);
+        let (mut start, mut end) = (0, 0);
+        loop {
+            if start == end {
+                // A quote opens a cell only as its first byte, but people write `a, "b"`.
+                input = &input[input.iter().take_while(|&&byte| byte == b' ').count()..];
+            }
+            let (result, read, written) = reader.read_field(input, &mut output[end..]);
+            input = &input[read..];
+            end += written;
+            match result {
+                ReadFieldResult::InputEmpty => {}
+                ReadFieldResult::Field { record_end } => {
+                    if start < end || read > 0 || !is_blanks {
+                        self.spans.push(start..end);
+                    }
+                    start = end;
+                    if record_end {
+                        break;
+                    }
+                }
+                ReadFieldResult::OutputFull | ReadFieldResult::End => break,
+            }
+        }
+        output.truncate(end);
+        // Only ASCII bytes were taken out, so this is still UTF-8.
+        self.text = String::from_utf8(output).unwrap_or_default();
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    /// The cell without its padding; empty beyond the end of the line.
+    pub(super) fn get(&self, index: usize) -> &str {
+        let cell = self
+            .spans
+            .get(index)
+            .and_then(|span| self.text.get(span.clone()));
+        cell.unwrap_or_default().trim()
+    }
+
+    pub(super) fn iter(&self) -> impl DoubleEndedIterator<Item = &str> + ExactSizeIterator {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    pub(super) fn to_vec(&self) -> Vec<String> {
+        self.iter().map(String::from).collect()
+    }
+
+    /// The number of cells, less any empty ones at the end.
+    pub(super) fn filled_len(&self) -> usize {
+        self.iter()
+            .rposition(|cell| !cell.is_empty())
+            .map_or(0, |last| last + 1)
+    }
+}
+
+/// If `line` ends inside a quoted cell that a line soon after closes, joins them with blanks.
+/// Otherwise the quote was a stray, and the later lines stay rows of their own.
+pub(super) fn join_broken_cell<R: Read>(
+    line: &mut Line,
+    lines: &mut Lines<R>,
+) -> Result<(), ReadError> {
+    const EDGES: [char; 3] = [',', ';', '\t'];
+    let is_unbalanced = |text: &str| memchr::memchr_iter(b'"', text.as_bytes()).count() % 2 == 1;
+    let opens = |text: &str| {
+        text.split(EDGES)
+            .any(|cell| cell.starts_with('"') && is_unbalanced(cell))
+    };
+    let closes = |text: &str| {
+        text.split(EDGES)
+            .any(|cell| cell.ends_with('"') && is_unbalanced(cell))
+    };
+
+    if !is_unbalanced(&line.text) || !opens(&line.text) || line_kind::comment(&line.text).is_some()
+    {
+        return Ok(());
+    }
+    let mut joined = line.clone();
+    let mut taken = Vec::new();
+    let mut next = Line::default();
+    while taken.len() < MAX_BREAKS_IN_CELL
+        && joined.text.len() <= MAX_LINE_BYTES
+        && lines.read(&mut next)?
+    {
+        joined.text.extend([" ", &next.text]);
+        joined.ending = next.ending;
+        taken.push(next.clone());
+        if closes(&next.text) && !is_unbalanced(&joined.text) {
+            *line = joined;
+            return Ok(());
+        }
+    }
+    lines.put_back(taken.into_iter());
+    Ok(())
+}

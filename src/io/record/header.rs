@@ -1,0 +1,249 @@
+//! Finding the line that names the columns, among titles and comments.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::cells::{Cells, Separator};
+use super::heading::Heading;
+use super::line_kind::{self, CellKind, Pattern};
+use super::pressure::PressureUnit;
+use crate::io::error::refusal;
+use crate::io::options::ColumnKey;
+use crate::io::text::Line;
+use crate::io::unit::StatedUnit;
+use crate::io::{Column, ReadError, RecordOptions};
+
+#[derive(Debug)]
+pub(super) struct Header {
+    /// Where it is among the surveyed lines.
+    pub(super) position: usize,
+    pub(super) has_units_row: bool,
+    pub(super) headings: Vec<Heading>,
+}
+
+/// What the rows look like, which a header has to fit.
+pub(super) struct Rows<'a> {
+    pub(super) pattern: &'a Pattern,
+    /// The width of a typical row, less its empty last cells.
+    pub(super) filled_width: usize,
+    /// With one row alone, missing cells are damage; with several, they are unused columns.
+    pub(super) are_several: bool,
+}
+
+/// How much a line is like a header. Fields compare in order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Likeness {
+    /// How many of time and gravity it names.
+    roles: usize,
+    is_content: bool,
+    has_unit: bool,
+}
+
+impl Header {
+    /// The likeliest header among the lines `above` the rows; of equals, the lowest.
+    pub(super) fn find(
+        above: &[Line],
+        rows: &Rows<'_>,
+        options: &RecordOptions,
+        cells: &mut Cells,
+    ) -> Result<Option<Self>, ReadError> {
+        let candidates = above.iter().enumerate().filter_map(|(position, line)| {
+            let names = fitting_names(&line.text, rows, cells)?;
+            let likeness = likeness(&names, line_kind::is_content(&line.text), options);
+            // On a pipe, a line of unknown words is more likely noise than a header.
+            let is_credible =
+                likeness.roles > 0 || likeness.has_unit || (likeness.is_content && !options.live);
+            is_credible.then_some((likeness, position, names))
+        });
+        let best = candidates.max_by_key(|&(likeness, position, _)| (likeness, position));
+        if best
+            .as_ref()
+            .is_none_or(|(likeness, ..)| likeness.roles == 0)
+        {
+            refuse_misfit(above, rows, options, cells)?;
+        }
+        Ok(best.map(|(_, position, names)| {
+            let units = above
+                .get(position + 1)
+                .and_then(|line| units_row(&line.text, rows, cells));
+            let unit = |index| {
+                units
+                    .as_ref()
+                    .and_then(|units| units.get(index))
+                    .map_or("", String::as_str)
+            };
+            Self {
+                position,
+                has_units_row: units.is_some(),
+                headings: names
+                    .iter()
+                    .enumerate()
+                    .map(|(index, name)| Heading::new(name, unit(index)))
+                    .collect(),
+            }
+        }))
+    }
+}
+
+/// Whether these cells are names, among them one of a time and one of gravity.
+pub(super) fn names_time_and_gravity(names: &[String], options: &RecordOptions) -> bool {
+    are_names(names) && likeness(names, true, options).roles == 2
+}
+
+fn likeness(names: &[String], is_content: bool, options: &RecordOptions) -> Likeness {
+    let headings: Vec<_> = names.iter().map(|name| Heading::new(name, "")).collect();
+    let is_chosen = |heading: &Heading, column: &Option<Column>| matches!(column, Some(Column(ColumnKey::Name(name))) if heading.answers_to(name));
+    let is_time =
+        |heading: &Heading| heading.names_time() || is_chosen(heading, &options.time_column);
+    let is_gravity = |heading: &Heading| {
+        is_chosen(heading, &options.gravity_column)
+            || (heading.names_gravity() && !is_time(heading))
+    };
+    Likeness {
+        roles: usize::from(headings.iter().any(is_time))
+            + usize::from(headings.iter().any(is_gravity)),
+        is_content,
+        has_unit: headings
+            .iter()
+            .any(|heading| heading.unit() != StatedUnit::Nothing),
+    }
+}
+
+fn are_names(cells: &[String]) -> bool {
+    let count = |wanted: fn(CellKind) -> bool| {
+        cells
+            .iter()
+            .filter(|cell| wanted(CellKind::of(cell)))
+            .count()
+    };
+    count(|kind| kind == CellKind::Text) > count(CellKind::is_value)
+}
+
+/// The line's cells, one for each column, if they are names and their number fits the rows.
+fn fitting_names(line: &str, rows: &Rows<'_>, cells: &mut Cells) -> Option<Vec<String>> {
+    let comment = line_kind::comment(line);
+    let text = comment.unwrap_or(line);
+    let (separator, width) = (rows.pattern.separator, rows.pattern.kinds.len());
+    if line_kind::is_filler(text) {
+        return None;
+    }
+    if separator != Separator::Blanks {
+        cells.split(text, separator).ok()?;
+        let filled = cells.filled_len();
+        let may_be_wider = rows.are_several && comment.is_none();
+        let is_wide_enough = filled >= rows.filled_width || cells.len() == width;
+        if is_wide_enough && (filled <= width || may_be_wider) {
+            let mut names = cells.to_vec();
+            names.truncate(filled.max(rows.filled_width));
+            return are_names(&names).then_some(names);
+        }
+        // Programs that write the header as a comment often space it in their own way.
+        comment?;
+    }
+    cells.split(text, Separator::Blanks).ok()?;
+    let words = attach_brackets(cells);
+    let phrases = text
+        .split('\t')
+        .flat_map(|part| part.split("  "))
+        .map(str::trim);
+    let phrases = phrases
+        .filter(|phrase| !phrase.is_empty())
+        .map(String::from)
+        .collect();
+    let listed = comment.map_or_else(Vec::new, |text| {
+        text.split(',').map(|name| name.trim().into()).collect()
+    });
+    [listed, phrases, words]
+        .into_iter()
+        .find_map(|mut names: Vec<String>| {
+            // Blanks split a stamp in two, under its one name.
+            let stamp = rows
+                .pattern
+                .kinds
+                .windows(2)
+                .position(|pair| pair == [CellKind::Date, CellKind::TimeOfDay]);
+            if let Some(index) =
+                stamp.filter(|_| separator == Separator::Blanks && names.len() + 1 == width)
+            {
+                names.insert(index + 1, names.get(index)?.clone());
+            }
+            (names.len() == width && are_names(&names)).then_some(names)
+        })
+}
+
+/// Joins `g`, `(nm` and `s-2)` into one name.
+fn attach_brackets(words: &Cells) -> Vec<String> {
+    let mut names: Vec<String> = Vec::new();
+    let mut is_open = false;
+    for word in words.iter() {
+        match names.last_mut() {
+            Some(name) if is_open || word.starts_with(['(', '[']) => name.extend([" ", word]),
+            _ => names.push(word.into()),
+        }
+        is_open = (is_open || word.contains(['(', '['])) && !word.contains([')', ']']);
+    }
+    names
+}
+
+/// The line's cells, if it gives the units of the columns above it.
+fn units_row(line: &str, rows: &Rows<'_>, cells: &mut Cells) -> Option<Vec<String>> {
+    let comment = line_kind::comment(line);
+    cells
+        .split(comment.unwrap_or(line), rows.pattern.separator)
+        .ok()?;
+    // With blanks between cells, only a full row shows which unit is whose.
+    let must_be_full = comment.is_some() || rows.pattern.separator == Separator::Blanks;
+    if line_kind::is_filler(line) || (must_be_full && cells.len() != rows.pattern.kinds.len()) {
+        return None;
+    }
+    let is_unit = |cell: &str| {
+        let heading = Heading::new(cell, "");
+        heading.unit() != StatedUnit::Nothing
+            || heading.zone().is_some()
+            || heading.states_seconds()
+            || PressureUnit::stated_by(&heading).is_some()
+    };
+    let says_nothing = cells
+        .iter()
+        .all(|cell| CellKind::of(cell) == CellKind::Missing);
+    let has_values = cells.iter().any(|cell| CellKind::of(cell).is_value());
+    (says_nothing || (!has_values && cells.iter().any(is_unit))).then(|| cells.to_vec())
+}
+
+/// A header with the wrong number of names means that cells are not where they seem to be, as
+/// when a comma is both the separator and the decimal mark.
+fn refuse_misfit(
+    above: &[Line],
+    rows: &Rows<'_>,
+    options: &RecordOptions,
+    cells: &mut Cells,
+) -> Result<(), ReadError> {
+    let Some(line) = above.iter().rfind(|line| line_kind::is_content(&line.text)) else {
+        return Ok(());
+    };
+    // Any title splits at blanks, so that split is believed only for want of column numbers.
+    let is_numbered = matches!(options.gravity_column, Some(Column(ColumnKey::Index(_))));
+    for separator in Separator::ALL {
+        if (separator == Separator::Blanks && is_numbered)
+            || cells.split(&line.text, separator).is_err()
+        {
+            continue;
+        }
+        let (names, width) = (cells.filled_len(), rows.filled_width);
+        if names < 2 || !names_time_and_gravity(&cells.to_vec(), options) {
+            continue;
+        }
+        let between = rows.pattern.separator;
+        let advice = match between {
+            Separator::Comma if names < width => "quote any number that has a comma in it",
+            _ => "mend the header, or start it with # and give the columns by number",
+        };
+        return Err(refusal!(
+            CellCount,
+            "the header on line {} has {names} names between {separator}, but a row has {width} \
+             cells between {between}; {advice}",
+            line.number
+        ));
+    }
+    Ok(())
+}

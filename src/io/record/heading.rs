@@ -1,0 +1,149 @@
+//! What a column's name says about the column.
+
+use alloc::string::String;
+
+use crate::io::UtcOffset;
+use crate::io::text::narrow;
+use crate::io::unit::StatedUnit;
+use crate::io::words::Words;
+
+/// Zones that are known by name but not by offset; several of the names mean more than one.
+pub(super) const ZONE_NAMES: &[&str] = &[
+    "cet", "cest", "mez", "mesz", "bst", "eet", "eest", "msk", "ist", "cst", "cdt", "est", "edt",
+    "mst", "mdt", "pst", "pdt", "bjt", "jst", "kst", "aest", "aedt", "nzst", "nzdt",
+];
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Heading {
+    pub(super) name: String,
+    /// The words of the name, and of the column's cell in a row of units.
+    pub(super) words: Words,
+    stated_zone: Option<StatedZone>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum StatedZone {
+    Offset(UtcOffset),
+    /// Not UTC, but by how much is not said.
+    Local,
+}
+
+impl Heading {
+    pub(super) fn new(name: &str, unit: &str) -> Self {
+        let whole = [name, unit].join(" ");
+        let words = Words::new(&whole);
+        Self {
+            name: name.into(),
+            stated_zone: stated_zone(&whole, &words),
+            words,
+        }
+    }
+
+    /// Whether `name` is this column's, with or without what follows in brackets.
+    pub(super) fn answers_to(&self, name: &str) -> bool {
+        let stem = self
+            .name
+            .split(|c| matches!(narrow(c), '(' | '['))
+            .next()
+            .unwrap_or_default();
+        let wanted = Words::new(name);
+        wanted != Words::default()
+            && [&self.name, stem]
+                .into_iter()
+                .any(|own| Words::new(own) == wanted)
+    }
+
+    pub(super) fn unit(&self) -> StatedUnit {
+        StatedUnit::in_words(&self.words)
+    }
+
+    pub(super) fn zone(&self) -> Option<StatedZone> {
+        self.stated_zone
+    }
+
+    pub(super) fn names_time(&self) -> bool {
+        const WORDS: &[&str] = &[
+            "t", "utc", "ut", "gmt", "mjd", "epoch", "year", "yyyy", "yr", "datum", "temps",
+            "heure", "fecha", "hora", "年",
+        ];
+        const PARTS: &[&str] = &["time", "date", "stamp", "unix", "zeit", "时间", "日期"];
+        (self.words.has(WORDS) || self.words.has_part(PARTS)) && self.unit() == StatedUnit::Nothing
+    }
+
+    pub(super) fn names_gravity(&self) -> bool {
+        self.words.has(&["g", "gz", "dg", "δg", "reading"])
+            || self.words.has_part(&["grav", "schwere", "重力"])
+    }
+
+    /// Whether the column goes with the readings, as their error or a correction does.
+    pub(super) fn is_auxiliary(&self) -> bool {
+        const ERRORS: &[&str] = &[
+            "sigma",
+            "σ",
+            "sd",
+            "std",
+            "stddev",
+            "stderr",
+            "err",
+            "error",
+            "unc",
+            "uncertainty",
+            "rms",
+            "flag",
+        ];
+        const EFFECTS: &[&str] = &[
+            "tide",
+            "tides",
+            "tidal",
+            "correction",
+            "control",
+            "drift",
+            "loading",
+            "gradient",
+        ];
+        const READINGS: &[&str] = &[
+            "raw",
+            "corrected",
+            "uncorrected",
+            "free",
+            "removed",
+            "no",
+            "with",
+            "without",
+            "minus",
+        ];
+        self.words.has(ERRORS) || (self.words.has(EFFECTS) && !self.words.has(READINGS))
+    }
+
+    pub(super) fn states_seconds(&self) -> bool {
+        self.words.has(&["s", "sec", "secs", "seconds", "秒"])
+    }
+}
+
+fn stated_zone(text: &str, words: &Words) -> Option<StatedZone> {
+    let text: String = text
+        .chars()
+        .map(|c| narrow(c).to_ascii_lowercase())
+        .collect();
+    if let Some((_, after)) = text.split_once("utc").or_else(|| text.split_once("gmt")) {
+        let after = after.trim_start_matches([' ', '_']);
+        let signed = after
+            .split(|c: char| !c.is_ascii_digit() && !"+-:. ".contains(c))
+            .next()?;
+        if signed.contains(|c: char| c.is_ascii_digit()) || words.has(&["plus", "minus"]) {
+            return Some(
+                UtcOffset::parse(&signed.replace(' ', ""))
+                    .map_or(StatedZone::Local, StatedZone::Offset),
+            );
+        }
+    }
+    if words.has(ZONE_NAMES)
+        || words.has(&["lt"])
+        || words.has_part(&["local", "ortszeit", "beijing", "北京", "本地", "当地"])
+    {
+        Some(StatedZone::Local)
+    } else {
+        (words.has(&["ut", "gmt"]) || words.has_part(&["utc"]))
+            .then_some(StatedZone::Offset(UtcOffset::UTC))
+    }
+}

@@ -1,0 +1,135 @@
+//! What a line or a cell looks like, before the table's layout is known.
+
+use alloc::vec::Vec;
+
+use super::cells::{Cells, Separator};
+use crate::io::text::number::{self, DecimalMark};
+use crate::io::text::stamp::{Stamp, TimeOfDay};
+use crate::io::words::Words;
+
+/// The text of a comment, without its marker.
+pub(super) fn comment(line: &str) -> Option<&str> {
+    const MARKERS: [char; 3] = ['#', '%', '/'];
+    // These begin a row whose first cell a spreadsheet could not work out.
+    const CELL_ERRORS: [&str; 6] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
+    let line = line.trim_start();
+    let line = line.strip_prefix('"').unwrap_or(line);
+    let is_comment = line.starts_with(MARKERS) && !CELL_ERRORS.iter().any(|e| line.starts_with(e));
+    is_comment.then(|| line.trim_start_matches(MARKERS).trim_start_matches(' '))
+}
+
+/// Whether a line says nothing: it has only separators, is a Markdown fence, or is Excel's `sep=`.
+pub(super) fn is_filler(line: &str) -> bool {
+    let rest = line.trim_start_matches(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"'));
+    rest.is_empty() || rest.starts_with("```") || rest.starts_with("sep=")
+}
+
+/// Whether a line is neither a comment nor filler.
+pub(super) fn is_content(line: &str) -> bool {
+    !is_filler(line) && comment(line).is_none()
+}
+
+/// Whether a row is labelled as a sum or a mean of the others.
+pub(super) fn is_totals(cells: &Cells) -> bool {
+    const LABELS: &[&str] = &[
+        "total",
+        "totals",
+        "sum",
+        "mean",
+        "average",
+        "summe",
+        "mittelwert",
+        "moyenne",
+        "合计",
+        "总计",
+        "平均",
+        "平均值",
+    ];
+    cells.iter().any(|cell| {
+        Words::new(cell)
+            .iter()
+            .next()
+            .is_some_and(|word| LABELS.contains(&word))
+    })
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum CellKind {
+    Missing,
+    Text,
+    Number,
+    Date,
+    TimeOfDay,
+    DateAndTime,
+}
+
+impl CellKind {
+    pub(super) fn of(cell: &str) -> Self {
+        if number::is_missing(cell) {
+            Self::Missing
+        } else if number::parse(cell, DecimalMark::Point).is_some() {
+            Self::Number
+        } else if let Some(stamp) = Stamp::parse(cell) {
+            if stamp.time_of_day.is_some() {
+                Self::DateAndTime
+            } else {
+                Self::Date
+            }
+        } else if TimeOfDay::parse(cell).is_some() {
+            Self::TimeOfDay
+        } else {
+            Self::Text
+        }
+    }
+
+    pub(super) fn is_value(self) -> bool {
+        !matches!(self, Self::Missing | Self::Text)
+    }
+}
+
+/// How a line that could be a row is built.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Pattern {
+    pub(super) separator: Separator,
+    pub(super) kinds: Vec<CellKind>,
+}
+
+impl Pattern {
+    /// `None` unless some separator gives the line a value and another cell that is not text.
+    pub(super) fn of(line: &str, cells: &mut Cells) -> Option<Self> {
+        if !is_content(line) {
+            return None;
+        }
+        Separator::ALL.into_iter().find_map(|separator| {
+            cells.split(line, separator).ok()?;
+            let kinds: Vec<_> = cells.iter().map(CellKind::of).collect();
+            let is_row = kinds.iter().any(|kind| kind.is_value())
+                && kinds.iter().filter(|&&kind| kind != CellKind::Text).count() >= 2
+                && !cells
+                    .iter()
+                    .zip(&kinds)
+                    .any(|(cell, &kind)| kind == CellKind::Text && is_several_values(cell));
+            is_row.then_some(Self { separator, kinds })
+        })
+    }
+
+    pub(super) fn value_count(&self) -> usize {
+        self.kinds.iter().filter(|kind| kind.is_value()).count()
+    }
+
+    /// Whether `other` has this pattern's values, or gaps in their place.
+    pub(super) fn admits(&self, other: &Self) -> bool {
+        let fits = |(&own, &theirs): (&CellKind, &CellKind)| {
+            !own.is_value() || [own, CellKind::Missing].contains(&theirs)
+        };
+        self.separator == other.separator
+            && self.kinds.len() == other.kinds.len()
+            && self.kinds.iter().zip(&other.kinds).all(fits)
+    }
+}
+
+/// Values with blanks between them show that the line was split at the wrong separator.
+fn is_several_values(cell: &str) -> bool {
+    cell.split_whitespace()
+        .all(|part| CellKind::of(part).is_value())
+}

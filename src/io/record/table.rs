@@ -1,0 +1,263 @@
+//! Finding the table in a file's first lines.
+
+use alloc::collections::BTreeMap;
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::ops::RangeInclusive;
+
+use super::cells::{Cells, Separator};
+use super::header::{Header, Rows};
+use super::heading::Heading;
+use super::line_kind::{self, CellKind, Pattern};
+use crate::io::error::refusal;
+use crate::io::options::ColumnKey;
+use crate::io::text::{Ending, Line, Quoted, listed};
+use crate::io::{Column, ReadError, RecordOptions, Setting};
+
+#[derive(Debug)]
+pub(super) struct Table<'a> {
+    /// The lines before the rows: titles, comments, the header and its units.
+    pub(super) above: &'a [Line],
+    pub(super) header: Option<Header>,
+    pub(super) pattern: Pattern,
+    /// How many cells a row may have, not counting empty ones beyond the upper end.
+    pub(super) widths: RangeInclusive<usize>,
+    /// The cells of the surveyed rows that fit the pattern; never empty.
+    pub(super) samples: Vec<Vec<String>>,
+}
+
+impl<'a> Table<'a> {
+    pub(super) fn find(
+        lines: &'a [Line],
+        options: &RecordOptions,
+        cells: &mut Cells,
+    ) -> Result<Self, ReadError> {
+        let mut patterns: Vec<_> = lines
+            .iter()
+            .map(|line| Pattern::of(&line.text, cells))
+            .collect();
+        // A last line that may be cut is evidence only if there is no other.
+        if let [others @ .., last] = patterns.as_mut_slice()
+            && lines[others.len()].ending != Ending::LineEnd
+            && others
+                .iter()
+                .flatten()
+                .any(|other| last.as_ref().is_some_and(|l| other.kinds[0] == l.kinds[0]))
+        {
+            *last = None;
+        }
+        let pattern = commonest(&patterns).ok_or_else(|| no_rows(lines, cells))?;
+
+        let (mut first_row, mut filled_width, mut samples) = (lines.len(), 0, Vec::new());
+        for (position, (line, own)) in lines.iter().zip(&patterns).enumerate() {
+            if own.as_ref().is_some_and(|own| pattern.admits(own)) {
+                cells.split(&line.text, pattern.separator)?;
+                first_row = first_row.min(position);
+                if own.as_ref() == Some(&pattern) {
+                    filled_width = filled_width.max(cells.filled_len());
+                }
+                samples.push(cells.to_vec());
+            }
+        }
+        let rows = Rows {
+            pattern: &pattern,
+            filled_width,
+            are_several: samples.len() > 1,
+        };
+        let header = Header::find(&lines[..first_row], &rows, options, cells)?;
+
+        let width = pattern.kinds.len();
+        let (start, widths) = match &header {
+            Some(header) => {
+                let names = header.headings.len();
+                (
+                    header.position + 1 + usize::from(header.has_units_row),
+                    names.min(width)..=names,
+                )
+            }
+            None => (
+                start_of_rows(&lines[..first_row], &pattern, cells),
+                filled_width..=width,
+            ),
+        };
+        Ok(Self {
+            above: &lines[..start],
+            header,
+            pattern,
+            widths,
+            samples,
+        })
+    }
+
+    /// Empty if there is no header.
+    pub(super) fn headings(&self) -> &[Heading] {
+        self.header.as_ref().map_or(&[], |header| &header.headings)
+    }
+
+    pub(super) fn width(&self) -> usize {
+        *self.widths.end()
+    }
+
+    pub(super) fn kind(&self, index: usize) -> CellKind {
+        self.pattern
+            .kinds
+            .get(index)
+            .copied()
+            .unwrap_or(CellKind::Missing)
+    }
+
+    /// The cells of one column that are not empty, in the order of the rows.
+    pub(super) fn column(&self, index: usize) -> impl Iterator<Item = &str> + Clone {
+        self.samples
+            .iter()
+            .filter_map(move |row| row.get(index))
+            .map(String::as_str)
+            .filter(|cell| !cell.is_empty())
+    }
+
+    /// A column's middle cell: damage gathers at the ends of a record.
+    pub(super) fn typical(&self, index: usize) -> &str {
+        self.column(index)
+            .nth(self.column(index).count() / 2)
+            .unwrap_or_default()
+    }
+
+    /// The lines above the rows that are no header, units, comment or filler.
+    pub(super) fn titles(&self) -> impl Iterator<Item = &Line> {
+        let end = self
+            .header
+            .as_ref()
+            .map_or(self.above.len(), |header| header.position);
+        self.above[..end]
+            .iter()
+            .filter(|line| line_kind::is_content(&line.text))
+    }
+
+    /// A column as messages name it: `column 2 ("g")`.
+    pub(super) fn label(&self, index: usize) -> String {
+        match self.headings().get(index) {
+            Some(heading) => format!("column {} ({})", index + 1, Quoted(&heading.name)),
+            None => format!("column {}", index + 1),
+        }
+    }
+
+    /// The index of a column that the caller chose with `setting`.
+    pub(super) fn locate(&self, column: &Column, setting: Setting) -> Result<usize, ReadError> {
+        let error = match &column.0 {
+            ColumnKey::Index(index) if *index < self.width() => return Ok(*index),
+            ColumnKey::Index(index) => {
+                refusal!(
+                    Column,
+                    "there is no column {}, as rows have {}; choose another",
+                    index + 1,
+                    self.width()
+                )
+            }
+            ColumnKey::Name(name) if self.header.is_none() => {
+                refusal!(
+                    Column,
+                    "no header names a column {}; give the column's number",
+                    Quoted(name)
+                )
+            }
+            ColumnKey::Name(name) => {
+                let headings = self.headings();
+                let matching = |is_match: &dyn Fn(&Heading) -> bool| -> Vec<usize> {
+                    // The second half of a stamp can carry the name of the first.
+                    let repeats = |i: usize| {
+                        i > 0
+                            && self.kind(i) == CellKind::TimeOfDay
+                            && headings[i - 1] == headings[i]
+                    };
+                    (0..headings.len())
+                        .filter(|&i| is_match(&headings[i]) && !repeats(i))
+                        .collect()
+                };
+                let exact = matching(&|heading| heading.name == *name);
+                let found = if exact.is_empty() {
+                    matching(&|heading| heading.answers_to(name))
+                } else {
+                    exact
+                };
+                let name = Quoted(name);
+                match found[..] {
+                    [index] => return Ok(index),
+                    [] => refusal!(
+                        Column,
+                        "no column is named {name}; choose one of {}",
+                        self.names()
+                    ),
+                    _ => refusal!(
+                        Column,
+                        "{name} could be {}; give the column's number",
+                        self.labels(&found)
+                    ),
+                }
+            }
+        };
+        Err(error.mended_by(setting))
+    }
+
+    pub(super) fn names(&self) -> String {
+        listed(self.headings().iter().map(|heading| Quoted(&heading.name)))
+    }
+
+    pub(super) fn labels(&self, indices: &[usize]) -> String {
+        listed(indices.iter().map(|&index| self.label(index)))
+    }
+}
+
+/// Of patterns that are equally common, the one with most values, and then the one met last.
+fn commonest(patterns: &[Option<Pattern>]) -> Option<Pattern> {
+    let mut tally = BTreeMap::new();
+    for (position, pattern) in patterns.iter().flatten().enumerate() {
+        let (count, _, last) = tally
+            .entry(pattern)
+            .or_insert((0, pattern.value_count(), 0));
+        *count += 1;
+        *last = position;
+    }
+    tally
+        .into_iter()
+        .max_by_key(|&(_, rank)| rank)
+        .map(|(pattern, _)| pattern.clone())
+}
+
+/// Without a header, a line that starts like a row is one, however damaged: it is no title.
+fn start_of_rows(above: &[Line], pattern: &Pattern, cells: &mut Cells) -> usize {
+    let starts_like_row = |line: &Line| {
+        let is_split = cells.split(&line.text, pattern.separator).is_ok();
+        let kind = CellKind::of(cells.get(0));
+        is_split && cells.len() > 1 && kind.is_value() && kind == pattern.kinds[0]
+    };
+    above
+        .iter()
+        .position(starts_like_row)
+        .unwrap_or(above.len())
+}
+
+/// Why `lines` hold no table.
+pub(super) fn no_rows(lines: &[Line], cells: &mut Cells) -> ReadError {
+    let mut content = lines
+        .iter()
+        .filter(|line| line_kind::is_content(&line.text));
+    for line in content.clone() {
+        if let Some(error) = Separator::ALL
+            .into_iter()
+            .find_map(|s| cells.split(&line.text, s).err())
+        {
+            return error.at_line(line.number);
+        }
+    }
+    match content.next_back() {
+        None => refusal!(Format, "the file has no rows"),
+        Some(line) => refusal!(
+            Format,
+            "the file has no rows: up to line {} ({}), none holds both a reading and a time such as \
+             1601510400 or 2020-10-01 04:00:00",
+            line.number,
+            Quoted(&line.text)
+        ),
+    }
+}

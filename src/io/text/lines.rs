@@ -1,0 +1,237 @@
+//! Decoded lines from a byte stream, in bounded memory.
+
+use alloc::collections::VecDeque;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::fmt;
+use std::io::{ErrorKind, Read};
+
+use super::encoding::{self, Encoding};
+use crate::io::error::refusal;
+use crate::io::{MAX_LINE_BYTES, ReadError};
+
+const CHUNK_BYTES: usize = 32 << 10;
+/// A power failure leaves whole disk blocks of NULs, which must not count as a long line.
+const MAX_NUL_RUN_BYTES: usize = 64 << 20;
+
+#[derive(Clone, Debug, Default)]
+pub(in crate::io) struct Line {
+    /// Counted from 1.
+    pub(in crate::io) number: u64,
+    pub(in crate::io) text: String,
+    pub(in crate::io) ending: Ending,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::io) enum Ending {
+    #[default]
+    LineEnd,
+    /// The input ends without a line end.
+    EndOfInput,
+    /// The input ends in NULs, which are not part of the text.
+    Nuls,
+}
+
+/// Splits at LF, CR or CR LF, and never reads on once it holds a whole line.
+pub(in crate::io) struct Lines<R> {
+    input: R,
+    utf16: Option<encoding_rs::Decoder>,
+    encoding: Encoding,
+    chunk: Vec<u8>,
+    /// What has been read, UTF-16 already turned into UTF-8. The next line begins at `start`.
+    buffer: Vec<u8>,
+    start: usize,
+    count: u64,
+    put_back: VecDeque<Line>,
+    began: bool,
+    ended: bool,
+    after_carriage_return: bool,
+    within_refused_line: bool,
+}
+
+impl<R: Read> Lines<R> {
+    pub(in crate::io) fn new(input: R) -> Self {
+        Self {
+            input,
+            utf16: None,
+            encoding: Encoding::Utf8,
+            chunk: alloc::vec![0; CHUNK_BYTES],
+            buffer: Vec::new(),
+            start: 0,
+            count: 0,
+            put_back: VecDeque::new(),
+            began: false,
+            ended: false,
+            after_carriage_return: false,
+            within_refused_line: false,
+        }
+    }
+
+    /// The first encoding met that was not UTF-8, or else UTF-8.
+    pub(in crate::io) fn encoding(&self) -> Encoding {
+        self.encoding
+    }
+
+    /// Makes `lines` the next to be read.
+    pub(in crate::io) fn put_back(&mut self, lines: impl DoubleEndedIterator<Item = Line>) {
+        lines.rev().for_each(|line| self.put_back.push_front(line));
+    }
+
+    /// Overwrites `line` with the next one, or returns `false` at the end. After a line that is
+    /// too long, reading can go on with the next.
+    pub(in crate::io) fn read(&mut self, line: &mut Line) -> Result<bool, ReadError> {
+        if let Some(earlier) = self.put_back.pop_front() {
+            *line = earlier;
+            return Ok(true);
+        }
+        if !self.began {
+            self.begin()?;
+        }
+        self.skip_rest_of_last_line()?;
+        let length = self.buffer_line()?;
+        let line_end = self.buffer.get(self.start + length).copied();
+        if length == 0 && line_end.is_none() {
+            return Ok(false);
+        }
+        let whole = &self.buffer[self.start..][..length];
+        let mut bytes = &whole[whole.iter().take_while(|&&byte| byte == 0).count()..];
+        line.ending = match (line_end, whole.last()) {
+            (Some(_), _) => Ending::LineEnd,
+            (None, Some(0)) => Ending::Nuls,
+            (None, _) => Ending::EndOfInput,
+        };
+        if line.ending == Ending::Nuls {
+            bytes = &bytes[..bytes.len() - trailing_nuls(bytes)];
+        }
+        if bytes.len() > MAX_LINE_BYTES {
+            return Err(self.refuse_line());
+        }
+        // Joined files have a byte-order mark on any line, and DOS ends a file with Ctrl-Z.
+        bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+        bytes = bytes.strip_suffix(b"\x1a").unwrap_or(bytes);
+
+        line.text.clear();
+        let encoding = encoding::decode_line(bytes, &mut line.text);
+        if self.encoding == Encoding::Utf8 {
+            self.encoding = encoding;
+        }
+        self.count += 1;
+        line.number = self.count;
+        self.start += length + usize::from(line_end.is_some());
+        self.after_carriage_return = line_end == Some(b'\r');
+        Ok(true)
+    }
+
+    fn begin(&mut self) -> Result<(), ReadError> {
+        self.began = true;
+        while self.buffer.len() < encoding::SIGNATURE_BYTES && self.fill()? {}
+        if let Some(mut decoder) = encoding::utf16_decoder(&self.buffer)? {
+            let raw = core::mem::take(&mut self.buffer);
+            transcode(&mut decoder, &raw, self.ended, &mut self.buffer);
+            self.utf16 = Some(decoder);
+            self.encoding = Encoding::Utf16;
+        }
+        Ok(())
+    }
+
+    /// Passes over a refused line, and over the LF of a CR LF. This is done on the way to the
+    /// next line, because on a pipe it may mean waiting.
+    fn skip_rest_of_last_line(&mut self) -> Result<(), ReadError> {
+        while self.within_refused_line {
+            if let Some(length) = find_line_end(&self.buffer[self.start..]) {
+                self.after_carriage_return = self.buffer[self.start + length] == b'\r';
+                self.start += length + 1;
+                self.within_refused_line = false;
+            } else {
+                self.start = self.buffer.len();
+                self.within_refused_line = self.fill()?;
+            }
+        }
+        if core::mem::take(&mut self.after_carriage_return) {
+            while self.start == self.buffer.len() && self.fill()? {}
+            self.start += usize::from(self.buffer.get(self.start) == Some(&b'\n'));
+        }
+        Ok(())
+    }
+
+    /// Reads until the buffer holds a line end or the input ends, and returns the line's length.
+    fn buffer_line(&mut self) -> Result<usize, ReadError> {
+        let (mut searched, mut nuls_dropped) = (0, 0);
+        loop {
+            let held = &self.buffer[self.start..];
+            if let Some(length) = find_line_end(&held[searched..]) {
+                return Ok(searched + length);
+            }
+            // One NUL is kept to stand for the run.
+            let spare_nuls = trailing_nuls(held).saturating_sub(1);
+            searched = held.len() - spare_nuls;
+            nuls_dropped += spare_nuls;
+            self.buffer.truncate(self.start + searched);
+            if searched > MAX_LINE_BYTES || nuls_dropped > MAX_NUL_RUN_BYTES {
+                return Err(self.refuse_line());
+            }
+            if !self.fill()? {
+                return Ok(searched);
+            }
+        }
+    }
+
+    fn refuse_line(&mut self) -> ReadError {
+        self.count += 1;
+        self.within_refused_line = true;
+        refusal!(
+            Limit,
+            "the line is longer than the limit of {MAX_LINE_BYTES} bytes"
+        )
+        .at_line(self.count)
+    }
+
+    /// Reads once more, or returns `false` if the input has ended.
+    fn fill(&mut self) -> Result<bool, ReadError> {
+        if self.ended {
+            return Ok(false);
+        }
+        self.buffer.drain(..core::mem::take(&mut self.start));
+        let length = loop {
+            match self.input.read(&mut self.chunk) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                result => break result.map_err(ReadError::io)?,
+            }
+        };
+        self.ended = length == 0;
+        match &mut self.utf16 {
+            Some(decoder) => {
+                transcode(decoder, &self.chunk[..length], self.ended, &mut self.buffer)
+            }
+            None => self.buffer.extend_from_slice(&self.chunk[..length]),
+        }
+        Ok(true)
+    }
+}
+
+impl<R> fmt::Debug for Lines<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Lines")
+            .field("count", &self.count)
+            .finish_non_exhaustive()
+    }
+}
+
+fn find_line_end(bytes: &[u8]) -> Option<usize> {
+    memchr::memchr2(b'\n', b'\r', bytes)
+}
+
+fn trailing_nuls(bytes: &[u8]) -> usize {
+    bytes.iter().rev().take_while(|&&byte| byte == 0).count()
+}
+
+fn transcode(decoder: &mut encoding_rs::Decoder, raw: &[u8], is_last: bool, utf8: &mut Vec<u8>) {
+    let held = utf8.len();
+    // `None` means an overflow of `usize`, which one chunk cannot cause.
+    utf8.resize(
+        held + decoder.max_utf8_buffer_length(raw.len()).unwrap_or(0),
+        0,
+    );
+    let (_, _, written, _) = decoder.decode_to_utf8(raw, &mut utf8[held..], is_last);
+    utf8.truncate(held + written);
+}

@@ -1,0 +1,162 @@
+//! Units of gravity, and how files spell them.
+
+use alloc::vec::Vec;
+use core::fmt;
+use core::str::FromStr;
+
+use super::error::refusal;
+use super::text::Quoted;
+use super::words::Words;
+use super::{ReadError, Setting};
+use crate::Acceleration;
+
+/// The unit of a file's gravity values.
+///
+/// It parses from `ugal`, `nm/s2`, `mgal` and `m/s2`, and from their other usual spellings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unit {
+    /// µGal, or 1e-8 m/s².
+    Microgal,
+    /// nm/s², or 0.1 µGal.
+    NanometersPerS2,
+    /// mGal, or 1000 µGal.
+    Milligal,
+    /// m/s².
+    MetersPerS2,
+}
+
+impl Unit {
+    pub(super) const ALL: [Self; 4] = [
+        Self::Microgal,
+        Self::NanometersPerS2,
+        Self::Milligal,
+        Self::MetersPerS2,
+    ];
+
+    pub(super) fn of(self, value: f64) -> Acceleration {
+        match self {
+            Self::Microgal => Acceleration::from_microgal(value),
+            Self::NanometersPerS2 => Acceleration::from_nm_per_s2(value),
+            Self::Milligal => Acceleration::from_milligal(value),
+            Self::MetersPerS2 => Acceleration::from_m_per_s2(value),
+        }
+    }
+}
+
+impl fmt::Display for Unit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Microgal => "µGal",
+            Self::NanometersPerS2 => "nm/s²",
+            Self::Milligal => "mGal",
+            Self::MetersPerS2 => "m/s²",
+        })
+    }
+}
+
+impl FromStr for Unit {
+    type Err = ReadError;
+
+    fn from_str(text: &str) -> Result<Self, ReadError> {
+        let words = Words::new(text);
+        let words: Vec<&str> = words.iter().collect();
+        match leading_unit(&words) {
+            Some((StatedUnit::Known(unit), [])) => Ok(unit),
+            _ => Err(refusal!(
+                Unit,
+                "{} is not one of ugal, nm/s2, mgal and m/s2",
+                Quoted(text)
+            )
+            .mended_by(Setting::Unit)),
+        }
+    }
+}
+
+/// What a name says about its unit of acceleration.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum StatedUnit {
+    Nothing,
+    Known(Unit),
+    /// A unit with a factor, such as `10^-8 m/s^2`.
+    Scaled,
+    /// A unit that is no [`Unit`], such as Gal, or two different ones.
+    Other,
+}
+
+impl StatedUnit {
+    pub(super) fn in_words(words: &Words) -> Self {
+        let words: Vec<&str> = words.iter().collect();
+        let (mut stated, mut has_factor) = (Self::Nothing, false);
+        let mut rest = words.as_slice();
+        while let [word, after_word @ ..] = rest {
+            if let Some((unit, after_unit)) = leading_unit(rest) {
+                stated = if [Self::Nothing, unit].contains(&stated) {
+                    unit
+                } else {
+                    Self::Other
+                };
+                rest = after_unit;
+            } else {
+                has_factor |= is_factor(word);
+                rest = after_word;
+            }
+        }
+        if has_factor && stated != Self::Nothing {
+            Self::Scaled
+        } else {
+            stated
+        }
+    }
+}
+
+/// The unit that `words` begin with, and the words after it.
+fn leading_unit<'a>(words: &'a [&'a str]) -> Option<(StatedUnit, &'a [&'a str])> {
+    let (prefix, words) = match words {
+        [prefix @ ("u" | "mu" | "micro" | "m" | "milli"), rest @ ..]
+            if matches!(rest, ["gal", ..]) =>
+        {
+            (*prefix, rest)
+        }
+        [prefix @ ("u" | "mu" | "micro" | "n" | "nano"), rest @ ..]
+            if matches!(rest, ["m", ..]) =>
+        {
+            (*prefix, rest)
+        }
+        _ => ("", words),
+    };
+    let (word, rest) = words.split_first()?;
+    let name = [prefix, word].concat();
+    let gal = match name.strip_suffix('s').unwrap_or(&name) {
+        "ugal" | "mugal" | "microgal" | "微伽" => Some(StatedUnit::Known(Unit::Microgal)),
+        "mgal" | "milligal" | "毫伽" => Some(StatedUnit::Known(Unit::Milligal)),
+        "gal" | "ngal" | "nanogal" => Some(StatedUnit::Other),
+        _ => None,
+    };
+    if let Some(unit) = gal {
+        return Some((unit, rest));
+    }
+    let (length, rest) = match (name.as_str(), rest.strip_prefix(&["per"]).unwrap_or(rest)) {
+        (length, ["s2" | "sec2", rest @ ..] | ["s" | "sec", "2" | "s", rest @ ..]) => {
+            (length, rest)
+        }
+        (name, ["2", rest @ ..]) if name.ends_with('s') => (name.strip_suffix('s')?, rest),
+        (name, _) => (name.strip_suffix("s2")?, rest),
+    };
+    let unit = match length {
+        "nm" | "nanom" => StatedUnit::Known(Unit::NanometersPerS2),
+        "m" => StatedUnit::Known(Unit::MetersPerS2),
+        "um" | "mum" | "microm" | "mm" | "cm" => StatedUnit::Other,
+        _ => return None,
+    };
+    Some((unit, rest))
+}
+
+/// Whether a word is the start of `0.1`, `10^-8`, `10⁻⁸`, `x1000`, `1e-8` or `E-8`.
+fn is_factor(word: &str) -> bool {
+    let number = word.strip_prefix('x').unwrap_or(word);
+    let mantissa = number.split('e').next().unwrap_or(number);
+    let is_exponent =
+        number.contains('e') && number.bytes().all(|b| b == b'e' || b.is_ascii_digit());
+    is_exponent || mantissa == "0" || mantissa.starts_with("10")
+}
