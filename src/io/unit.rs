@@ -80,7 +80,7 @@ pub(super) enum StatedUnit {
     Known(Unit),
     /// A unit with a factor, such as `10^-8 m/s^2`.
     Scaled,
-    /// A unit that is no [`Unit`], such as Gal, or two different ones.
+    /// A unit that is no [`Unit`], such as Gal or mGal/day, or two different ones.
     Other,
 }
 
@@ -91,6 +91,11 @@ impl StatedUnit {
         let mut rest = words.as_slice();
         while let [word, after_word @ ..] = rest {
             if let Some((unit, after_unit)) = leading_unit(rest) {
+                let is_rate = matches!(
+                    after_unit,
+                    ["per" | "day" | "hour" | "hpa" | "sqrt" | "hz", ..]
+                );
+                let unit = if is_rate { Self::Other } else { unit };
                 stated = if [Self::Nothing, unit].contains(&stated) {
                     unit
                 } else {

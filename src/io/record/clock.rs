@@ -2,21 +2,25 @@
 
 use alloc::format;
 use alloc::string::String;
+use alloc::vec::Vec;
 
-use super::cells::Cells;
 use super::heading::StatedZone;
+use super::numbers::NumberColumn;
+use super::summary::Notice;
 use super::table::Table;
 use super::time_columns::{TimeColumns, TimeForm};
 use crate::UtcTime;
 use crate::io::error::refusal;
-use crate::io::text::Quoted;
-use crate::io::text::number::{self, DecimalMark};
+use crate::io::text::number;
 use crate::io::text::stamp::Stamp;
+use crate::io::text::{Cells, Quoted};
 use crate::io::{DateOrder, ReadError, RecordOptions, Setting, UtcOffset};
 
 #[derive(Debug)]
 pub(super) struct Clock {
     columns: TimeColumns,
+    /// The first column, for the forms that are a number.
+    numbers: NumberColumn,
     zone: Zone,
     /// As given, or as shown by the first date that shows it.
     date_order: Option<DateOrder>,
@@ -37,8 +41,10 @@ impl Clock {
         columns: TimeColumns,
         table: &Table<'_>,
         options: &RecordOptions,
+        notices: &mut Vec<Notice>,
     ) -> Result<Self, ReadError> {
         let mut clock = Self {
+            numbers: NumberColumn::new(table, columns.indices[0], notices)?,
             zone: zone(&columns, table, options.utc_offset)?,
             date_order: options.date_order,
             is_order_given: options.date_order.is_some(),
@@ -110,7 +116,13 @@ impl Clock {
     pub(super) fn read(&mut self, cells: &Cells) -> Result<UtcTime, ReadError> {
         let first = self.first_index();
         let text = cells.get(first);
-        let number = || number::parse(text, DecimalMark::Point).ok_or_else(|| not_a_time(text));
+        let number = || {
+            self.numbers
+                .read(cells)
+                .ok()
+                .flatten()
+                .ok_or_else(|| not_a_time(text))
+        };
         let time = match &self.columns.form {
             TimeForm::Text { has_offset } => {
                 return self
@@ -181,8 +193,7 @@ impl Clock {
             not_a_time(cells.get(index)).at_cell(index)
         };
         let cell = |part: usize| cells.get(self.columns.indices[part]);
-        let number =
-            |part| number::parse(cell(part), DecimalMark::Point).ok_or_else(|| refuse(part));
+        let number = |part| number::parse_small(cell(part)).ok_or_else(|| refuse(part));
         // Numerical programs write every column with decimals.
         let whole = |part, max: f64| {
             number(part).and_then(|v| {

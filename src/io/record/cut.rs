@@ -8,6 +8,8 @@ use crate::io::text::number::DecimalMark;
 
 /// Cells of more shapes than this follow no format; further shapes are not kept.
 const MAX_SHAPES: usize = 64;
+/// Losing this many whole digits is a cut, even if some failed cycle once wrote a `0`.
+const COLLAPSE_DIGITS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Verdict {
@@ -90,19 +92,19 @@ impl LastCells {
 
     pub(super) fn judge(&self, cell: &str, mark: DecimalMark) -> Verdict {
         let shape = Shape::of(cell, mark);
-        let has_grown = |previous: Shape| {
-            shape.whole > previous.whole && previous.fraction + previous.exponent == 0
-        };
-        if self
+        let Some(previous) = self
             .previous
-            .is_none_or(|previous| !shape.could_be_start_of(previous) || has_grown(previous))
-        {
+            .filter(|&previous| shape.could_be_start_of(previous))
+        else {
+            return Verdict::Whole;
+        };
+        let has_grown = shape.whole > previous.whole && previous.fraction + previous.exponent == 0;
+        let has_collapsed = shape.fraction == 0 && shape.whole + COLLAPSE_DIGITS <= previous.whole;
+        let is_as_short =
+            |seen: &Shape| seen.is_same_size(shape) && seen.fraction <= shape.fraction;
+        if has_grown {
             Verdict::Whole
-        } else if self
-            .shortest
-            .iter()
-            .any(|seen| seen.is_same_size(shape) && seen.fraction <= shape.fraction)
-        {
+        } else if self.shortest.iter().any(is_as_short) && !has_collapsed {
             Verdict::Doubtful
         } else {
             Verdict::Cut

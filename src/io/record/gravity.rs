@@ -3,14 +3,13 @@
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
-use super::cells::Separator;
 use super::heading::Heading;
 use super::line_kind::CellKind;
+use super::numbers::NumberColumn;
 use super::summary::{Notice, NoticeKind};
 use super::table::Table;
 use crate::io::error::refusal;
-use crate::io::text::Quoted;
-use crate::io::text::number::{self, DecimalMark};
+use crate::io::text::number;
 use crate::io::unit::StatedUnit;
 use crate::io::words::Words;
 use crate::io::{ReadError, Setting, Unit};
@@ -22,11 +21,10 @@ const CG6_READINGS: &str = "CorrGrav";
 
 #[derive(Debug)]
 pub(super) struct GravityColumn {
-    pub(super) index: usize,
+    pub(super) numbers: NumberColumn,
     pub(super) unit: Unit,
     /// Who says that it is in this unit, in words.
     pub(super) unit_source: &'static str,
-    pub(super) mark: DecimalMark,
 }
 
 impl GravityColumn {
@@ -125,10 +123,9 @@ impl GravityColumn {
             }
         };
         let column = Self {
-            index,
+            numbers: NumberColumn::new(table, index, notices)?,
             unit,
             unit_source,
-            mark: decimal_mark(table, index, notices)?,
         };
         notices.extend(column.doubt_about_size(table));
         notices.extend(correction_notice(table, index));
@@ -138,8 +135,8 @@ impl GravityColumn {
     /// Values that are the Earth's gravity in another unit are most likely in that unit.
     fn doubt_about_size(&self, table: &Table<'_>) -> Option<Notice> {
         let mut values = table
-            .column(self.index)
-            .filter_map(|cell| number::parse(cell, self.mark));
+            .column(self.numbers.index)
+            .filter_map(|cell| number::parse(cell, self.numbers.mark));
         let value = values.clone().next()?;
         let fits = |unit: Unit, value| SURFACE_GRAVITY.contains(&unit.of(value).m_per_s2());
         let likely = Unit::ALL
@@ -211,64 +208,4 @@ fn other_unit_above(table: &Table<'_>, given: Unit) -> Option<Notice> {
     mentions
         .all(|(_, unit)| unit != given)
         .then(|| Notice::new(NoticeKind::DoubtfulUnit, Some(line), text))
-}
-
-/// The mark by which to read the likes of `1,234` in column `index`.
-pub(super) fn decimal_mark(
-    table: &Table<'_>,
-    index: usize,
-    notices: &mut Vec<Notice>,
-) -> Result<DecimalMark, ReadError> {
-    let column = table.column(index);
-    let commonest = |marks: &mut dyn Iterator<Item = DecimalMark>| {
-        let lead: i64 = marks
-            .map(|mark| if mark == DecimalMark::Point { 1 } else { -1 })
-            .sum();
-        (lead != 0).then_some(if lead > 0 {
-            DecimalMark::Point
-        } else {
-            DecimalMark::Comma
-        })
-    };
-    if let Some(mark) = commonest(&mut column.clone().filter_map(DecimalMark::shown_by)) {
-        return Ok(mark);
-    }
-    let elsewhere = commonest(
-        &mut table
-            .samples
-            .iter()
-            .flatten()
-            .filter_map(|cell| DecimalMark::shown_by(cell)),
-    );
-    let separator = table.pattern.separator;
-    let Some(example) = column.clone().find(|cell| number::is_ambiguous(cell)) else {
-        let customary = if separator == Separator::Semicolon {
-            DecimalMark::Comma
-        } else {
-            DecimalMark::Point
-        };
-        return Ok(elsewhere.unwrap_or(customary));
-    };
-    let own = if example.contains(',') {
-        DecimalMark::Comma
-    } else {
-        DecimalMark::Point
-    };
-    // Beside 987, the mark in 1,234 may well set off thousands; in a quoted cell it usually does.
-    let has_bare_integers = column.clone().any(|cell| cell.parse::<i64>().is_ok());
-    let (label, example) = (table.label(index), Quoted(example));
-    match (own, elsewhere) {
-        _ if elsewhere == Some(own) => Ok(own),
-        (DecimalMark::Point, None) if separator != Separator::Semicolon => Ok(own),
-        (_, None) if !has_bare_integers && separator != Separator::Comma => {
-            let text = format_args!("in {label}, the mark in {example} is taken as a decimal mark");
-            notices.push(Notice::new(NoticeKind::AssumedDecimalMark, None, text));
-            Ok(own)
-        }
-        _ => Err(refusal!(
-            Number,
-            "in {label}, the mark in {example} could set off decimals or thousands; save the file \
-             with decimal points and no thousands separators"
-        )),
-    }
 }

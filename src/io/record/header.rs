@@ -3,13 +3,12 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::cells::{Cells, Separator};
 use super::heading::Heading;
-use super::line_kind::{self, CellKind, Pattern};
+use super::line_kind::{CellKind, Pattern};
 use super::pressure::PressureUnit;
 use crate::io::error::refusal;
 use crate::io::options::ColumnKey;
-use crate::io::text::Line;
+use crate::io::text::{self, Cells, Line, Separator};
 use crate::io::unit::StatedUnit;
 use crate::io::{Column, ReadError, RecordOptions};
 
@@ -37,6 +36,7 @@ struct Likeness {
     roles: usize,
     is_content: bool,
     has_unit: bool,
+    names_time: bool,
 }
 
 impl Header {
@@ -49,7 +49,7 @@ impl Header {
     ) -> Result<Option<Self>, ReadError> {
         let candidates = above.iter().enumerate().filter_map(|(position, line)| {
             let names = fitting_names(&line.text, rows, cells)?;
-            let likeness = likeness(&names, line_kind::is_content(&line.text), options);
+            let likeness = likeness(&names, text::is_content(&line.text), options);
             // On a pipe, a line of unknown words is more likely noise than a header.
             let is_credible =
                 likeness.roles > 0 || likeness.has_unit || (likeness.is_content && !options.live);
@@ -65,7 +65,7 @@ impl Header {
         Ok(best.map(|(_, position, names)| {
             let units = above
                 .get(position + 1)
-                .and_then(|line| units_row(&line.text, rows, cells));
+                .and_then(|line| units_row(&line.text, names.len(), rows, cells));
             let unit = |index| {
                 units
                     .as_ref()
@@ -87,7 +87,8 @@ impl Header {
 
 /// Whether these cells are names, among them one of a time and one of gravity.
 pub(super) fn names_time_and_gravity(names: &[String], options: &RecordOptions) -> bool {
-    are_names(names) && likeness(names, true, options).roles == 2
+    let likeness = likeness(names, true, options);
+    are_names(names) && (likeness.roles == 2 || (likeness.names_time && likeness.has_unit))
 }
 
 fn likeness(names: &[String], is_content: bool, options: &RecordOptions) -> Likeness {
@@ -99,9 +100,10 @@ fn likeness(names: &[String], is_content: bool, options: &RecordOptions) -> Like
         is_chosen(heading, &options.gravity_column)
             || (heading.names_gravity() && !is_time(heading))
     };
+    let names_time = headings.iter().any(is_time);
     Likeness {
-        roles: usize::from(headings.iter().any(is_time))
-            + usize::from(headings.iter().any(is_gravity)),
+        names_time,
+        roles: usize::from(names_time) + usize::from(headings.iter().any(is_gravity)),
         is_content,
         has_unit: headings
             .iter()
@@ -121,10 +123,10 @@ fn are_names(cells: &[String]) -> bool {
 
 /// The line's cells, one for each column, if they are names and their number fits the rows.
 fn fitting_names(line: &str, rows: &Rows<'_>, cells: &mut Cells) -> Option<Vec<String>> {
-    let comment = line_kind::comment(line);
+    let comment = text::comment(line);
     let text = comment.unwrap_or(line);
     let (separator, width) = (rows.pattern.separator, rows.pattern.kinds.len());
-    if line_kind::is_filler(text) {
+    if text::is_filler(text) {
         return None;
     }
     if separator != Separator::Blanks {
@@ -186,14 +188,18 @@ fn attach_brackets(words: &Cells) -> Vec<String> {
 }
 
 /// The line's cells, if it gives the units of the columns above it.
-fn units_row(line: &str, rows: &Rows<'_>, cells: &mut Cells) -> Option<Vec<String>> {
-    let comment = line_kind::comment(line);
+fn units_row(
+    line: &str,
+    name_count: usize,
+    rows: &Rows<'_>,
+    cells: &mut Cells,
+) -> Option<Vec<String>> {
+    let comment = text::comment(line);
     cells
         .split(comment.unwrap_or(line), rows.pattern.separator)
         .ok()?;
-    // With blanks between cells, only a full row shows which unit is whose.
-    let must_be_full = comment.is_some() || rows.pattern.separator == Separator::Blanks;
-    if line_kind::is_filler(line) || (must_be_full && cells.len() != rows.pattern.kinds.len()) {
+    // Only a full row shows which unit is whose.
+    if text::is_filler(line) || cells.len() != name_count.max(rows.pattern.kinds.len()) {
         return None;
     }
     let is_unit = |cell: &str| {
@@ -218,7 +224,7 @@ fn refuse_misfit(
     options: &RecordOptions,
     cells: &mut Cells,
 ) -> Result<(), ReadError> {
-    let Some(line) = above.iter().rfind(|line| line_kind::is_content(&line.text)) else {
+    let Some(line) = above.iter().rfind(|line| text::is_content(&line.text)) else {
         return Ok(());
     };
     // Any title splits at blanks, so that split is believed only for want of column numbers.

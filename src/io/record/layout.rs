@@ -5,17 +5,17 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
-use super::cells::{Cells, Separator};
 use super::clock::Clock;
 use super::gravity::GravityColumn;
+use super::numbers::NumberColumn;
 use super::pressure::PressureColumn;
 use super::summary::{Choices, Notice, NoticeKind};
 use super::table::Table;
 use super::time_columns::TimeColumns;
 use crate::Reading;
 use crate::io::error::refusal;
-use crate::io::text::Quoted;
-use crate::io::text::number::{self, DecimalMark};
+use crate::io::text::number::DecimalMark;
+use crate::io::text::{Cells, Quoted, Separator};
 use crate::io::{Column, ReadError, RecordOptions, Setting};
 
 /// One row of a record.
@@ -90,7 +90,7 @@ impl Layout {
         take(pressure, Setting::PressureColumn)?;
         let gravity = gravity.map_or_else(|| GravityColumn::find(table, &taken), Ok)?;
 
-        let clock = Clock::new(time, table, options)?;
+        let clock = Clock::new(time, table, options, notices)?;
         if !clock.has_dates() {
             let label = table.label(clock.first_index());
             let text = format_args!(
@@ -116,10 +116,9 @@ impl Layout {
     /// What was chosen, for the summary.
     pub(super) fn choices(&self, table: &Table<'_>) -> Choices {
         let GravityColumn {
-            index,
+            numbers: NumberColumn { index, mark, .. },
             unit,
             unit_source,
-            mark,
         } = self.gravity;
         let decimals = if mark == DecimalMark::Comma {
             " and decimal commas"
@@ -147,18 +146,18 @@ impl Layout {
             pressure: self
                 .pressure
                 .as_ref()
-                .map(|p| format!("{}: {}", table.label(p.index), p.unit.name)),
+                .map(|p| format!("{}: {}", table.label(p.numbers.index), p.unit.name)),
         }
     }
 
     /// Whether the cell at `index` goes into a row.
     pub(super) fn uses(&self, index: usize) -> bool {
-        index == self.gravity.index
+        index == self.gravity.numbers.index
             || self.clock.indices().contains(&index)
             || self
                 .pressure
                 .as_ref()
-                .is_some_and(|pressure| pressure.index == index)
+                .is_some_and(|pressure| pressure.numbers.index == index)
     }
 
     pub(super) fn read(&mut self, cells: &Cells, line: u64) -> Result<Row, ReadError> {
@@ -172,12 +171,10 @@ impl Layout {
             ));
         }
         let time = self.clock.read(cells)?;
-        let GravityColumn {
-            index, unit, mark, ..
-        } = self.gravity;
-        let reading = match read_number(cells, index, mark)? {
+        let GravityColumn { numbers, unit, .. } = self.gravity;
+        let reading = match numbers.read(cells)? {
             Some(value) => Reading::new(time, unit.of(value))
-                .map_err(|e| refusal!(Number, "{e}").at_cell(index))?,
+                .map_err(|e| refusal!(Number, "{e}").at_cell(numbers.index))?,
             None => Reading::missing(time),
         };
         let pressure_hpa = self
@@ -189,23 +186,5 @@ impl Layout {
             pressure_hpa,
             line,
         })
-    }
-}
-
-/// The number in a cell, or `None` if the cell says that there is none.
-pub(super) fn read_number(
-    cells: &Cells,
-    index: usize,
-    mark: DecimalMark,
-) -> Result<Option<f64>, ReadError> {
-    let text = cells.get(index);
-    match number::parse(text, mark) {
-        None if !number::is_missing(text) => Err(refusal!(
-            Number,
-            "{} is not a finite number; mend it or empty the cell",
-            Quoted(text)
-        )
-        .at_cell(index)),
-        value => Ok(value),
     }
 }

@@ -2,32 +2,10 @@
 
 use alloc::vec::Vec;
 
-use super::cells::{Cells, Separator};
 use crate::io::text::number::{self, DecimalMark};
 use crate::io::text::stamp::{Stamp, TimeOfDay};
+use crate::io::text::{Cells, Separator, is_content};
 use crate::io::words::Words;
-
-/// The text of a comment, without its marker.
-pub(super) fn comment(line: &str) -> Option<&str> {
-    const MARKERS: [char; 3] = ['#', '%', '/'];
-    // These begin a row whose first cell a spreadsheet could not work out.
-    const CELL_ERRORS: [&str; 6] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
-    let line = line.trim_start();
-    let line = line.strip_prefix('"').unwrap_or(line);
-    let is_comment = line.starts_with(MARKERS) && !CELL_ERRORS.iter().any(|e| line.starts_with(e));
-    is_comment.then(|| line.trim_start_matches(MARKERS).trim_start_matches(' '))
-}
-
-/// Whether a line says nothing: it has only separators, is a Markdown fence, or is Excel's `sep=`.
-pub(super) fn is_filler(line: &str) -> bool {
-    let rest = line.trim_start_matches(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"'));
-    rest.is_empty() || rest.starts_with("```") || rest.starts_with("sep=")
-}
-
-/// Whether a line is neither a comment nor filler.
-pub(super) fn is_content(line: &str) -> bool {
-    !is_filler(line) && comment(line).is_none()
-}
 
 /// Whether a row is labelled as a sum or a mean of the others.
 pub(super) fn is_totals(cells: &Cells) -> bool {
@@ -101,6 +79,9 @@ impl Pattern {
             return None;
         }
         Separator::ALL.into_iter().find_map(|separator| {
+            if separator == Separator::Comma && has_blanks_and_decimal_commas(line) {
+                return None;
+            }
             cells.split(line, separator).ok()?;
             let kinds: Vec<_> = cells.iter().map(CellKind::of).collect();
             let is_row = kinds.iter().any(|kind| kind.is_value())
@@ -132,4 +113,16 @@ impl Pattern {
 fn is_several_values(cell: &str) -> bool {
     cell.split_whitespace()
         .all(|part| CellKind::of(part).is_value())
+}
+
+/// Whether a line is like `1601510400,25 100,5`, whose commas would give it a cell `25 100`.
+fn has_blanks_and_decimal_commas(line: &str) -> bool {
+    let has_inner_blank = |cell: &str| cell.trim().contains(char::is_whitespace);
+    let is_no_stamp =
+        |cell: &str| matches!(CellKind::of(cell.trim()), CellKind::Text | CellKind::Number);
+    line.split(',')
+        .any(|cell| has_inner_blank(cell) && is_no_stamp(cell))
+        && line
+            .split_whitespace()
+            .all(|cell| CellKind::of(cell) != CellKind::Text)
 }

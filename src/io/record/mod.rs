@@ -3,7 +3,6 @@
 //! The first lines are surveyed once: `table` finds the rows, `header` their names, and `layout`
 //! what each column means. `reader` then streams every row through that layout.
 
-mod cells;
 mod clock;
 mod cut;
 mod gravity;
@@ -11,6 +10,7 @@ mod header;
 mod heading;
 mod layout;
 mod line_kind;
+mod numbers;
 mod pressure;
 mod reader;
 mod rows;

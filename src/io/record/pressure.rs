@@ -3,25 +3,21 @@
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
-use super::cells::Cells;
-use super::gravity::decimal_mark;
 use super::heading::Heading;
-use super::layout::read_number;
+use super::numbers::NumberColumn;
 use super::summary::{Notice, NoticeKind};
 use super::table::Table;
 use crate::io::ReadError;
 use crate::io::error::refusal;
-use crate::io::text::Quoted;
-use crate::io::text::number::DecimalMark;
+use crate::io::text::{Cells, Quoted};
 
 /// From the highest summit to the deepest mine. A sensor's 0 or −999 would be worth 300 µGal.
 const AIR_PRESSURE_HPA: RangeInclusive<f64> = 300.0..=1500.0;
 
 #[derive(Debug)]
 pub(super) struct PressureColumn {
-    pub(super) index: usize,
+    pub(super) numbers: NumberColumn,
     pub(super) unit: PressureUnit,
-    mark: DecimalMark,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -82,23 +78,22 @@ impl PressureColumn {
             notices.push(Notice::new(NoticeKind::AssumedPressureUnit, None, text));
         }
         Ok(Self {
-            index,
+            numbers: NumberColumn::new(table, index, notices)?,
             unit: stated.unwrap_or(HECTOPASCAL),
-            mark: decimal_mark(table, index, notices)?,
         })
     }
 
     pub(super) fn read_hpa(&self, cells: &Cells) -> Result<Option<f64>, ReadError> {
-        match read_number(cells, self.index, self.mark)?.map(|value| value * self.unit.hpa) {
+        match self.numbers.read(cells)?.map(|value| value * self.unit.hpa) {
             Some(hpa) if !AIR_PRESSURE_HPA.contains(&hpa) => Err(refusal!(
                 Number,
                 "{} {} is no air pressure, which is {} to {} hPa; check the unit in the column's name",
-                Quoted(cells.get(self.index)),
+                Quoted(cells.get(self.numbers.index)),
                 self.unit.name,
                 AIR_PRESSURE_HPA.start(),
                 AIR_PRESSURE_HPA.end()
             )
-            .at_cell(self.index)),
+            .at_cell(self.numbers.index)),
             hpa => Ok(hpa),
         }
     }

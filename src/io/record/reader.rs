@@ -5,14 +5,14 @@ use alloc::vec::Vec;
 use core::iter::FusedIterator;
 use std::io::Read;
 
-use super::cells::{self, Cells};
+use super::header;
 use super::layout::{Layout, Row};
-use super::line_kind::{self, Pattern};
+use super::line_kind::Pattern;
 use super::rows::RowParser;
 use super::summary::{Notice, NoticeKind, Summary};
-use super::table::{self, Table};
+use super::table::Table;
 use crate::io::error::refusal;
-use crate::io::text::{Ending, Line, Lines, Quoted};
+use crate::io::text::{self, Cells, Ending, Line, Lines, Quoted, Separator};
 use crate::io::{ReadError, ReadErrorKind, RecordOptions, Setting};
 
 /// The layout is learnt from the first lines of a file, up to whichever of these comes first.
@@ -100,7 +100,7 @@ impl<R: Read> RecordReader<R> {
             error.fatal_if(!can_go_on)
         })?;
         if has_line && !is_live {
-            cells::join_broken_cell(&mut self.line, &mut self.lines)?;
+            text::join_broken_cell(&mut self.line, &mut self.lines)?;
         }
         self.summary.encoding = self.lines.encoding();
         Ok(has_line)
@@ -192,10 +192,23 @@ impl<R: Read> RecordReader<R> {
             }
         } else if self.head_has_room() {
             self.hold_line();
-        } else if line_kind::is_content(&self.line.text) {
+        } else if text::is_content(&self.line.text) {
             return Err(not_a_row(&self.line));
         }
         Ok(())
+    }
+
+    /// Live input has ended without a good row, so whatever was held, bar a header, was noise.
+    fn refuse_held_lines(&mut self) {
+        for line in core::mem::take(&mut self.head) {
+            let is_header = Separator::ALL.into_iter().any(|separator| {
+                self.cells.split(&line.text, separator).is_ok()
+                    && header::names_time_and_gravity(&self.cells.to_vec(), &self.options)
+            });
+            if text::is_content(&line.text) && !is_header {
+                self.queued_errors.push_back(not_a_row(&line));
+            }
+        }
     }
 
     /// Live input without a header takes its layout from one row, which may have been damaged.
@@ -215,17 +228,8 @@ impl<R: Read> RecordReader<R> {
                 return Err(error);
             }
             if !self.read_line()? {
-                let unread = core::mem::take(&mut self.head);
-                // One line alone may be the header of a stream that had no rows yet.
-                if unread
-                    .iter()
-                    .filter(|line| line_kind::is_content(&line.text))
-                    .count()
-                    > 1
-                {
-                    return Err(table::no_rows(&unread, &mut self.cells));
-                }
-                return Ok(None);
+                self.refuse_held_lines();
+                return self.queued_errors.pop_front().map_or(Ok(None), Err);
             }
             let Some(parser) = &mut self.parser else {
                 self.learn_from_line()?;

@@ -1,12 +1,11 @@
 //! Judging each line below the header: a row, an error, or something to pass over.
 
-use super::cells::Cells;
 use super::cut::{LastCells, Verdict};
 use super::layout::{Layout, Row};
 use super::summary::{Notice, NoticeKind, Summary};
 use super::{header, line_kind};
 use crate::io::error::refusal;
-use crate::io::text::{Ending, Line, Quoted, number};
+use crate::io::text::{self, Cells, Ending, Line, Quoted, number};
 use crate::io::words::Words;
 use crate::io::{ReadError, RecordOptions, Setting};
 
@@ -60,10 +59,10 @@ impl RowParser {
             );
             return Ok(None);
         }
-        if line_kind::is_filler(&line.text) {
+        if text::is_filler(&line.text) {
             return Ok(None);
         }
-        if let Some(comment) = line_kind::comment(&line.text) {
+        if let Some(comment) = text::comment(&line.text) {
             return self.check_comment(comment, line, options).map(|()| None);
         }
         let is_fatal = !options.live;
@@ -137,7 +136,7 @@ impl RowParser {
         let last = self.cells.len().saturating_sub(1);
         if self.layout.uses(last) {
             self.last_cells
-                .remember(self.cells.get(last), self.layout.gravity.mark);
+                .remember(self.cells.get(last), self.layout.gravity.numbers.mark);
         }
         Ok(row)
     }
@@ -154,7 +153,7 @@ impl RowParser {
             Verdict::Cut
         } else if is_used && !(error.is_none() && self.ends_in_marker(last)) {
             self.last_cells
-                .judge(self.cells.get(last), self.layout.gravity.mark)
+                .judge(self.cells.get(last), self.layout.gravity.numbers.mark)
         } else {
             Verdict::Whole
         }
@@ -184,7 +183,7 @@ impl RowParser {
             .layout
             .header
             .as_deref()
-            .and_then(line_kind::comment)
+            .and_then(text::comment)
             .is_some()
             && !self.is_header(comment)
             && self.cells.split(comment, self.layout.separator).is_ok()

@@ -6,13 +6,12 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
-use super::cells::{Cells, Separator};
 use super::header::{Header, Rows};
 use super::heading::Heading;
-use super::line_kind::{self, CellKind, Pattern};
+use super::line_kind::{CellKind, Pattern};
 use crate::io::error::refusal;
 use crate::io::options::ColumnKey;
-use crate::io::text::{Ending, Line, Quoted, listed};
+use crate::io::text::{self, Cells, Ending, Line, Quoted, Separator, listed};
 use crate::io::{Column, ReadError, RecordOptions, Setting};
 
 #[derive(Debug)]
@@ -131,7 +130,7 @@ impl<'a> Table<'a> {
             .map_or(self.above.len(), |header| header.position);
         self.above[..end]
             .iter()
-            .filter(|line| line_kind::is_content(&line.text))
+            .filter(|line| text::is_content(&line.text))
     }
 
     /// A column as messages name it: `column 2 ("g")`.
@@ -238,10 +237,8 @@ fn start_of_rows(above: &[Line], pattern: &Pattern, cells: &mut Cells) -> usize 
 }
 
 /// Why `lines` hold no table.
-pub(super) fn no_rows(lines: &[Line], cells: &mut Cells) -> ReadError {
-    let mut content = lines
-        .iter()
-        .filter(|line| line_kind::is_content(&line.text));
+fn no_rows(lines: &[Line], cells: &mut Cells) -> ReadError {
+    let mut content = lines.iter().filter(|line| text::is_content(&line.text));
     for line in content.clone() {
         if let Some(error) = Separator::ALL
             .into_iter()

@@ -113,7 +113,9 @@ impl TimeColumns {
         heading: &Heading,
     ) -> Result<Option<Self>, ReadError> {
         let parse = |cell| number::parse(cell, DecimalMark::Point);
-        let Some(value) = parse(table.typical(index)) else {
+        let mut sorted: Vec<f64> = table.column(index).filter_map(parse).collect();
+        sorted.sort_by(f64::total_cmp);
+        let Some(&value) = sorted.get(sorted.len() / 2) else {
             return Ok(None);
         };
         if let Some(indices) = year_to_second(table, index, value) {
@@ -284,8 +286,7 @@ fn year_to_second(table: &Table<'_>, index: usize, year: f64) -> Option<Vec<usiz
         (!(0..5).any(is_misplaced)).then(|| (index + 1..index + 6).collect())
     })?;
     let is_part = |&i: &usize| {
-        number::parse(table.typical(i), DecimalMark::Point)
-            .is_some_and(|v| (0.0..=61.0).contains(&v))
+        number::parse_small(table.typical(i)).is_some_and(|v| (0.0..=61.0).contains(&v))
     };
     rest.iter()
         .all(is_part)

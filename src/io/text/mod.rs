@@ -1,11 +1,15 @@
-//! From bytes to lines, numbers and time stamps: what all the readers share.
+//! From bytes to lines, cells, numbers and time stamps: what all the readers share.
 
+mod cells;
+mod comment;
 mod encoding;
 mod lines;
 pub(super) mod number;
 mod quote;
 pub(super) mod stamp;
 
+pub(super) use cells::{Cells, Separator, join_broken_cell};
+pub(super) use comment::{comment, is_content, is_filler};
 pub(super) use encoding::Encoding;
 pub(super) use lines::{Ending, Line, Lines};
 pub(super) use quote::{Quoted, listed};

@@ -19,7 +19,7 @@ impl DecimalMark {
         }
     }
 
-    fn other(self) -> Self {
+    pub(in crate::io) fn other(self) -> Self {
         match self {
             Self::Point => Self::Comma,
             Self::Comma => Self::Point,
@@ -55,8 +55,18 @@ pub(in crate::io) fn parse(text: &str, mark: DecimalMark) -> Option<f64> {
     parse_with(text, mark).or_else(|| parse_with(text, mark.other()))
 }
 
+/// A finite number of a sort that is too small to have thousands, so that any comma is decimal.
+pub(in crate::io) fn parse_small(text: &str) -> Option<f64> {
+    let mark = if text.contains(',') {
+        DecimalMark::Comma
+    } else {
+        DecimalMark::Point
+    };
+    parse_with(text, mark).filter(|_| !text.contains(' '))
+}
+
 /// A finite number that is written with `mark`, if it has a fraction.
-pub(in crate::io) fn parse_with(text: &str, mark: DecimalMark) -> Option<f64> {
+fn parse_with(text: &str, mark: DecimalMark) -> Option<f64> {
     let plain = (mark == DecimalMark::Point)
         .then(|| text.parse().ok())
         .flatten();

@@ -9,16 +9,15 @@ use std::io::Read;
 
 use csv_core::ReadFieldResult;
 
-use super::line_kind;
+use super::{Line, Lines, comment};
 use crate::io::error::refusal;
-use crate::io::text::{Line, Lines};
 use crate::io::{MAX_COLUMNS, MAX_LINE_BYTES, ReadError};
 
 /// The most line breaks that a quoted cell may hold.
 const MAX_BREAKS_IN_CELL: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Separator {
+pub(in crate::io) enum Separator {
     Tab,
     Semicolon,
     Comma,
@@ -27,7 +26,8 @@ pub(super) enum Separator {
 
 impl Separator {
     /// Those that are least likely to be part of a cell come first.
-    pub(super) const ALL: [Self; 4] = [Self::Tab, Self::Semicolon, Self::Comma, Self::Blanks];
+    pub(in crate::io) const ALL: [Self; 4] =
+        [Self::Tab, Self::Semicolon, Self::Comma, Self::Blanks];
 
     fn byte(self) -> u8 {
         match self {
@@ -52,7 +52,7 @@ impl fmt::Display for Separator {
 
 /// The cells of the line last split. Its buffers are reused from line to line.
 #[derive(Debug, Default)]
-pub(super) struct Cells {
+pub(in crate::io) struct Cells {
     text: String,
     spans: Vec<Range<usize>>,
     /// One for each separator, built when it first meets a quote.
@@ -60,7 +60,11 @@ pub(super) struct Cells {
 }
 
 impl Cells {
-    pub(super) fn split(&mut self, line: &str, separator: Separator) -> Result<(), ReadError> {
+    pub(in crate::io) fn split(
+        &mut self,
+        line: &str,
+        separator: Separator,
+    ) -> Result<(), ReadError> {
         self.text.clear();
         self.spans.clear();
         if line.contains('"') {
@@ -134,12 +138,12 @@ impl Cells {
         self.text = String::from_utf8(output).unwrap_or_default();
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(in crate::io) fn len(&self) -> usize {
         self.spans.len()
     }
 
     /// The cell without its padding; empty beyond the end of the line.
-    pub(super) fn get(&self, index: usize) -> &str {
+    pub(in crate::io) fn get(&self, index: usize) -> &str {
         let cell = self
             .spans
             .get(index)
@@ -147,16 +151,16 @@ impl Cells {
         cell.unwrap_or_default().trim()
     }
 
-    pub(super) fn iter(&self) -> impl DoubleEndedIterator<Item = &str> + ExactSizeIterator {
+    pub(in crate::io) fn iter(&self) -> impl DoubleEndedIterator<Item = &str> + ExactSizeIterator {
         (0..self.len()).map(|index| self.get(index))
     }
 
-    pub(super) fn to_vec(&self) -> Vec<String> {
+    pub(in crate::io) fn to_vec(&self) -> Vec<String> {
         self.iter().map(String::from).collect()
     }
 
     /// The number of cells, less any empty ones at the end.
-    pub(super) fn filled_len(&self) -> usize {
+    pub(in crate::io) fn filled_len(&self) -> usize {
         self.iter()
             .rposition(|cell| !cell.is_empty())
             .map_or(0, |last| last + 1)
@@ -165,7 +169,7 @@ impl Cells {
 
 /// If `line` ends inside a quoted cell that a line soon after closes, joins them with blanks.
 /// Otherwise the quote was a stray, and the later lines stay rows of their own.
-pub(super) fn join_broken_cell<R: Read>(
+pub(in crate::io) fn join_broken_cell<R: Read>(
     line: &mut Line,
     lines: &mut Lines<R>,
 ) -> Result<(), ReadError> {
@@ -180,8 +184,7 @@ pub(super) fn join_broken_cell<R: Read>(
             .any(|cell| cell.ends_with('"') && is_unbalanced(cell))
     };
 
-    if !is_unbalanced(&line.text) || !opens(&line.text) || line_kind::comment(&line.text).is_some()
-    {
+    if !is_unbalanced(&line.text) || !opens(&line.text) || comment(&line.text).is_some() {
         return Ok(());
     }
     let mut joined = line.clone();
