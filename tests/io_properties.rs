@@ -159,12 +159,18 @@ proptest! {
     }
 
     #[test]
-    fn a_damaged_record_still_advances_in_time(readings in readings(), is_iso: bool, is_live: bool, damage in damage()) {
+    fn a_damaged_record_still_advances_in_time(
+        readings in readings(),
+        (is_iso, is_live) in any::<(bool, bool)>(),
+        damage in damage(),
+    ) {
         let bytes = damaged(&record(&readings, ",", is_iso), &damage);
         let options = RecordOptions::new().with_unit(Unit::Microgal);
         let options = if is_live { options.live() } else { options };
-        let items = RecordReader::new(&bytes[..], &options).map_or_else(|error| vec![Err(error)], Iterator::collect);
-        prop_assert!(items.iter().flatten().is_sorted_by(|a, b| a.reading().time() < b.reading().time()));
+        let items = RecordReader::new(&bytes[..], &options)
+            .map_or_else(|error| vec![Err(error)], Iterator::collect);
+        let times = items.iter().flatten().map(|row| row.reading().time());
+        prop_assert!(times.is_sorted_by(|earlier, later| earlier < later));
         prop_assert!(items.iter().filter_map(|item| item.as_ref().err()).all(is_one_plain_line));
     }
 
@@ -176,7 +182,8 @@ proptest! {
         damage in damage(),
     ) {
         let text = blq(amplitudes, lags);
-        let expected = OceanLoading::from_blq(amplitudes.map(Acceleration::from_milligal), lags).unwrap();
+        let amplitudes = amplitudes.map(Acceleration::from_milligal);
+        let expected = OceanLoading::from_blq(amplitudes, lags).unwrap();
         prop_assert_eq!(read_blq(medium.carry(&text)).unwrap().sites()[0].loading(), expected);
         prop_assert!(read_blq(&damaged(&text, &damage)[..]).err().is_none_or(is_one_plain_line));
     }
@@ -188,9 +195,16 @@ proptest! {
         medium in medium(),
         damage in damage(),
     ) {
-        let text: String = rows.iter().map(|(from, to, factor, lead)| format!("{prefix}{from} {to} {factor} {lead} 2N2\n")).collect();
-        let expected: Vec<_> = rows.iter().map(|&(from, to, factor, lead)| WaveGroup::new(from, to, factor, lead).unwrap()).collect();
+        let text: String = rows
+            .iter()
+            .map(|(from, to, factor, lead)| format!("{prefix}{from} {to} {factor} {lead} 2N2\n"))
+            .collect();
+        let expected: Vec<_> = rows
+            .iter()
+            .map(|&(from, to, factor, lead)| WaveGroup::new(from, to, factor, lead).unwrap())
+            .collect();
         prop_assert_eq!(read_wave_groups(medium.carry(&text)).unwrap(), expected);
-        prop_assert!(read_wave_groups(&damaged(&text, &damage)[..]).err().is_none_or(is_one_plain_line));
+        let error = read_wave_groups(&damaged(&text, &damage)[..]).err();
+        prop_assert!(error.is_none_or(is_one_plain_line));
     }
 }

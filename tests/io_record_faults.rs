@@ -55,7 +55,7 @@ fn an_ambiguity_or_contradiction_names_its_cause_and_setting() {
             "sigma_ugal",
         ),
         (
-            "1601510400 1 2\n",
+            "# raw gravity data\n1601510400 1 2\n",
             none(),
             Setting::GravityColumn,
             "column 3",

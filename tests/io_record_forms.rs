@@ -2,76 +2,11 @@
 #![cfg(feature = "io")]
 
 mod common;
+mod io_common;
 
-use atomgrav::io::{
-    Column, DateOrder, NoticeKind, RecordOptions, RecordReader, Row, Summary, Unit, parse_time,
-};
-use common::{START_S, assert_near, shared_file};
-
-/// Seconds after [`START_S`], and µGal.
-const READINGS: [(f64, f64); 3] = [
-    (0.0, 978_800_012.25),
-    (6.0, 978_800_013.5),
-    (46_812.0, 978_800_009.75),
-];
-const CLEAN: &str = "unix_time_s,g_ugal\n\
-                     1601510400,978800012.25\n\
-                     1601510406,978800013.50\n\
-                     1601557212,978800009.75\n";
-
-#[track_caller]
-fn read(file: impl AsRef<[u8]>, options: &RecordOptions) -> (Vec<Row>, Summary) {
-    let shown = String::from_utf8_lossy(file.as_ref()).into_owned();
-    let mut reader =
-        RecordReader::new(file.as_ref(), options).unwrap_or_else(|e| panic!("{e}\n{shown}"));
-    let rows = reader
-        .by_ref()
-        .map(|row| row.unwrap_or_else(|e| panic!("{e}\n{shown}")))
-        .collect();
-    (rows, reader.summary().clone())
-}
-
-#[track_caller]
-fn assert_reads_with(file: impl AsRef<[u8]>, options: &RecordOptions) -> Summary {
-    let (rows, summary) = read(file, options);
-    assert_eq!(rows.len(), READINGS.len(), "{summary}");
-    for (row, (seconds, microgal)) in rows.iter().zip(READINGS) {
-        assert_near(row.reading().time().unix_seconds(), START_S + seconds, 1e-4);
-        assert_near(row.reading().gravity().unwrap().microgal(), microgal, 1e-6);
-    }
-    summary
-}
-
-#[track_caller]
-fn assert_reads(file: impl AsRef<[u8]>) -> Summary {
-    assert_reads_with(file, &RecordOptions::new())
-}
-
-/// The record with its times written as `stamps`.
-fn with_times(header: &str, stamps: [&str; 3], separator: &str) -> String {
-    let rows = stamps
-        .iter()
-        .zip(READINGS)
-        .map(|(stamp, (_, microgal))| format!("{stamp}{separator}{microgal}\n"));
-    format!("{header}\n{}", rows.collect::<String>())
-}
-
-/// The record with its gravity column named `name` and written as `values`.
-fn with_values(name: &str, values: [&str; 3]) -> String {
-    let rows = values
-        .iter()
-        .zip(READINGS)
-        .map(|(value, (seconds, _))| format!("{};{value}\n", START_S + seconds));
-    format!("time;{name}\n{}", rows.collect::<String>())
-}
-
-fn kinds(summary: &Summary) -> Vec<NoticeKind> {
-    summary
-        .notices()
-        .iter()
-        .map(|notice| notice.kind())
-        .collect()
-}
+use atomgrav::io::{Column, NoticeKind, RecordOptions, RecordReader, Row, Unit};
+use common::{assert_near, shared_file};
+use io_common::{CLEAN, assert_reads, assert_reads_with, kinds, read, with_times, with_values};
 
 #[test]
 fn separators_line_ends_and_quotes() {
@@ -143,167 +78,6 @@ fn titles_comments_units_and_totals() {
 }
 
 #[test]
-fn forms_of_time() {
-    let forms = [
-        (
-            "t,g_ugal",
-            ["1601510400000", "1601510406000", "1601557212000"],
-        ),
-        (
-            "MJD,g_ugal",
-            ["59123", "59123.0000694444", "59123.5418055556"],
-        ),
-        (
-            "t,g_ugal",
-            ["59123", "59123.0000694444", "59123.5418055556"],
-        ),
-        (
-            "t,g_ugal",
-            [
-                "2020-10-01T00:00:00Z",
-                "2020-10-01T00:00:06Z",
-                "20201001T130012Z",
-            ],
-        ),
-        (
-            "t,g_ugal",
-            [
-                "2020-10-01T08:00+08:00",
-                "2020-09-30 17:00:06-0700",
-                "2020-10-01 13:00:12 UTC",
-            ],
-        ),
-        (
-            "t,g_ugal",
-            [
-                "2020/10/1 0:00",
-                "2020.10.01 00:00:06.000",
-                "2020年10月1日 13:00:12",
-            ],
-        ),
-        (
-            "t,g_ugal",
-            [
-                "1 Oct 2020 12:00 AM",
-                "01-OCT-2020 12:00:06 am",
-                "October 1 2020 1:00:12 PM",
-            ],
-        ),
-        (
-            "t (UTC+8),g_ugal",
-            [
-                "2020-10-01 08:00:00",
-                "2020-10-01 08:00:06",
-                "2020-10-01 21:00:12",
-            ],
-        ),
-        (
-            "date,time,g_ugal",
-            [
-                "2020-10-01,00:00:00",
-                "2020-10-01,00:00:06",
-                "2020-10-01,13:00:12",
-            ],
-        ),
-        (
-            "time,date,g_ugal",
-            [
-                "00:00:00,20201001",
-                "00:00:06,20201001",
-                "13:00:12,20201001",
-            ],
-        ),
-        (
-            "date,time,zone,g_ugal",
-            [
-                "2020-10-01,01:00:00,+01:00",
-                "2020-10-01,01:00:06,+01:00",
-                "2020-10-01,14:00:12,+01:00",
-            ],
-        ),
-        (
-            "yyyy,mm,dd,hh,mm,ss,g_ugal",
-            ["2020,10,1,0,0,0", "2020,10,1,0,0,6.0", "2020,10,1,13,0,12"],
-        ),
-        (
-            "day,month,year,hour,min,sec,g_ugal",
-            ["1,10,2020,0,0,0", "1,10,2020,0,0,6", "1,10,2020,13,0,12"],
-        ),
-    ];
-    for (header, stamps) in forms {
-        assert_reads(with_times(header, stamps, ","));
-    }
-    let stamps = [
-        "2020-10-01 00:00:00",
-        "2020-10-01 00:00:06",
-        "2020-10-01 13:00:12",
-    ];
-    for header in [
-        "date time g_ugal",
-        "time g_ugal",
-        "Date Time g (µGal)",
-        "UTC time   Raw gravity [uGal]",
-    ] {
-        assert_reads(with_times(header, stamps, " "));
-    }
-}
-
-#[test]
-fn stamps_without_a_zone_are_utc_unless_an_offset_is_given() {
-    let file = with_times(
-        "t,g_ugal",
-        [
-            "2020-10-01 00:00",
-            "2020-10-01 00:00:06",
-            "2020-10-01 13:00:12",
-        ],
-        ",",
-    );
-    let summary = assert_reads(&file);
-    assert!(summary.assumes_utc() && summary.to_string().contains("assumed to be UTC"));
-    assert!(!assert_reads(CLEAN).assumes_utc());
-
-    let file = with_times(
-        "t,g_ugal",
-        [
-            "2020-09-30 20:30",
-            "2020-09-30 20:30:06",
-            "2020-10-01 09:30:12",
-        ],
-        ",",
-    );
-    let summary = assert_reads_with(
-        file,
-        &RecordOptions::new().with_utc_offset("-03:30".parse().unwrap()),
-    );
-    assert!(!summary.assumes_utc() && summary.to_string().contains("UTC-03:30"));
-}
-
-#[test]
-fn the_order_of_day_and_month_is_given_or_shown() {
-    let file = with_times(
-        "t,g_ugal",
-        [
-            "01/10/2020 00:00",
-            "01/10/2020 00:00:06",
-            "01/10/2020 13:00:12",
-        ],
-        ",",
-    );
-    assert_reads_with(
-        &file,
-        &RecordOptions::new().with_date_order(DateOrder::DayFirst),
-    );
-    let (rows, _) = read(
-        &file,
-        &RecordOptions::new().with_date_order("mdy".parse().unwrap()),
-    );
-    assert_eq!(rows[0].reading().time().to_string(), "2020-01-10T00:00:00Z");
-    let (rows, _) = read(file + "13/10/2020 00:00,1\n", &RecordOptions::new());
-    assert_eq!(rows[0].reading().time().unix_seconds(), START_S);
-}
-
-#[test]
 fn units_and_forms_of_number() {
     let microgal = ["978800012.25", "978800013.5", "978800009.75"];
     for name in [
@@ -352,17 +126,6 @@ fn units_and_forms_of_number() {
         ],
     ] {
         assert_reads(with_values("g_ugal", values));
-    }
-}
-
-#[test]
-fn seconds_take_decimal_commas_too() {
-    for file in [
-        "t (s);g_ugal\n0,000;1,5\n5,700;1,5\n",
-        "y;m;d;h;m;s;g_ugal\n1970;1;1;0;0;0,000;1\n1970;1;1;0;0;5,700;1\n",
-    ] {
-        let (rows, _) = read(file, &RecordOptions::new());
-        assert_eq!(rows[1].reading().time().unix_seconds(), 5.7);
     }
 }
 
@@ -425,7 +188,8 @@ fn pressure_is_converted_to_hectopascals() {
 #[test]
 fn an_aqg_file_gives_its_raw_gravity() {
     let file = "timestamp (s),date (utc),time (utc),corrected vertical gravity (nm/s^2),\
-                raw vertical gravity (nm/s^2),atmospheric pressure (hPa),delta_g_earth_tide (nm/s^2),\n\
+                raw vertical gravity (nm/s^2),atmospheric pressure (hPa),\
+                delta_g_earth_tide (nm/s^2),\n\
                 1601510400.0,2020/10/01,00:00:00,1,9788000122.5,990.5,500,\n\
                 1601510406.0,2020/10/01,00:00:06,1,9788000135.0,990.5,500,\n\
                 1601557212.0,2020/10/01,13:00:12,1,9788000097.5,990.5,500,\n";
@@ -443,7 +207,8 @@ fn an_aqg_file_gives_its_raw_gravity() {
 fn a_cg6_file_is_in_milligal_and_says_whether_the_tide_is_removed() {
     for (switches, expected) in [("01", vec![NoticeKind::Corrected]), ("10", vec![])] {
         let file = format!(
-            "/ CG-6\n/Date\tTime\tCorrGrav\tRawGrav\tCorrections[drift-tide]\n2020-10-01\t00:00:00\t3000.5\t2990.5\t{switches}\n"
+            "/ CG-6\n/Date\tTime\tCorrGrav\tRawGrav\tCorrections[drift-tide]\n\
+             2020-10-01\t00:00:00\t3000.5\t2990.5\t{switches}\n"
         );
         let (rows, summary) = read(file, &RecordOptions::new());
         assert_eq!(rows[0].reading().gravity().unwrap().milligal(), 3000.5);
@@ -467,27 +232,6 @@ fn doubts_become_notices() {
         let (_, summary) = read(file, &microgal);
         assert_eq!(kinds(&summary), [kind], "{file}");
         assert_eq!(summary.lacks_dates(), kind == NoticeKind::NoDates);
-    }
-}
-
-#[test]
-fn an_offset_moves_a_time_to_utc() {
-    let time = |text| parse_time(text).unwrap();
-    assert_eq!(time("2020-10-01T12:00+08:00"), time("2020-10-01T04:00Z"));
-    assert_eq!(
-        time("2020-10-01T04:00:00.25").unix_seconds(),
-        START_S + 14_400.25
-    );
-    assert_eq!(time("2016-12-31T23:59:60Z"), time("2017-01-01"));
-    for text in [
-        "",
-        "04:00",
-        "2021-02-29",
-        "2020-10-01T25:00",
-        "01/10/2020",
-        "2020-10-01T04:00[Asia/Tokyo]",
-    ] {
-        assert!(parse_time(text).is_err(), "{text}");
     }
 }
 

@@ -133,7 +133,8 @@ impl Table {
         let [from_cpd, to_cpd, factor, phase_lead_deg] = numbers[..] else {
             return Err(refusal!(
                 CellCount,
-                "four numbers were expected (from, to, factor, phase lead), but {quoted} has {count}"
+                "four numbers were expected (from, to, factor, phase lead), but {quoted} \
+                 has {count}"
             ));
         };
         let phase = self

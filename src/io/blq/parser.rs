@@ -142,8 +142,8 @@ impl Draft {
         let unit = unit.ok_or_else(|| {
             refusal!(
                 Unit,
-                "site {name} has no unit, and may be displacements; keep the file's header, with its \
-                 line such as \"$$ AMPLITUDES (nm/s2 / nrad / nrad)\""
+                "site {name} has no unit, and may be displacements; keep the file's header, with \
+                 its line such as \"$$ AMPLITUDES (nm/s2 / nrad / nrad)\""
             )
         })?;
         if let Some(scale) = self

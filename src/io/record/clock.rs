@@ -167,8 +167,12 @@ impl Clock {
                 .mended_by(Setting::UtcOffset));
             }
             (Some(own), Zone::Assumed) if !has_offset && own != UtcOffset::UTC => {
-                return Err(refusal!(Zone, "{quoted} has an offset, but other stamps were taken as UTC; give their offset from UTC")
-                    .mended_by(Setting::UtcOffset));
+                return Err(refusal!(
+                    Zone,
+                    "{quoted} has an offset, but other stamps were taken as UTC; give \
+                     their offset from UTC"
+                )
+                .mended_by(Setting::UtcOffset));
             }
             (Some(own), _) => own,
             (None, Zone::Assumed) if has_offset => {
@@ -234,7 +238,8 @@ fn zone(
         (_, Some(given)) if is_count && given != UtcOffset::UTC => {
             refusal!(
                 Zone,
-                "{label} counts seconds, to which the offset {given} cannot apply; give no offset from UTC"
+                "{label} counts seconds, to which the offset {given} cannot apply; give no \
+                 offset from UTC"
             )
         }
         (Some(zone), _) if is_count && zone != StatedZone::Offset(UtcOffset::UTC) => {

@@ -37,6 +37,7 @@ struct Likeness {
     is_content: bool,
     has_unit: bool,
     names_time: bool,
+    has_chosen_name: bool,
 }
 
 impl Header {
@@ -50,9 +51,13 @@ impl Header {
         let candidates = above.iter().enumerate().filter_map(|(position, line)| {
             let names = fitting_names(&line.text, rows, cells)?;
             let likeness = likeness(&names, text::is_content(&line.text), options);
-            // On a pipe, a line of unknown words is more likely noise than a header.
-            let is_credible =
-                likeness.roles > 0 || likeness.has_unit || (likeness.is_content && !options.live);
+            // Any sentence splits at blanks, and on a pipe unknown words are likely to be noise.
+            let is_plainly_table =
+                likeness.is_content && rows.pattern.separator != Separator::Blanks;
+            let is_credible = likeness.names_time
+                || likeness.has_unit
+                || likeness.has_chosen_name
+                || (is_plainly_table && (likeness.roles > 0 || !options.live));
             is_credible.then_some((likeness, position, names))
         });
         let best = candidates.max_by_key(|&(likeness, position, _)| (likeness, position));
@@ -93,7 +98,6 @@ pub(super) fn names_time_and_gravity(names: &[String], options: &RecordOptions) 
 
 fn likeness(names: &[String], is_content: bool, options: &RecordOptions) -> Likeness {
     let headings: Vec<_> = names.iter().map(|name| Heading::new(name, "")).collect();
-    let is_chosen = |heading: &Heading, column: &Option<Column>| matches!(column, Some(Column(ColumnKey::Name(name))) if heading.answers_to(name));
     let is_time =
         |heading: &Heading| heading.names_time() || is_chosen(heading, &options.time_column);
     let is_gravity = |heading: &Heading| {
@@ -103,12 +107,19 @@ fn likeness(names: &[String], is_content: bool, options: &RecordOptions) -> Like
     let names_time = headings.iter().any(is_time);
     Likeness {
         names_time,
+        has_chosen_name: headings
+            .iter()
+            .any(|heading| is_chosen(heading, &options.gravity_column)),
         roles: usize::from(names_time) + usize::from(headings.iter().any(is_gravity)),
         is_content,
         has_unit: headings
             .iter()
             .any(|heading| heading.unit() != StatedUnit::Nothing),
     }
+}
+
+fn is_chosen(heading: &Heading, column: &Option<Column>) -> bool {
+    matches!(column, Some(Column(ColumnKey::Name(name))) if heading.answers_to(name))
 }
 
 fn are_names(cells: &[String]) -> bool {

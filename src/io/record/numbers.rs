@@ -44,7 +44,8 @@ impl NumberColumn {
         let error = match number::parse(text, self.mark) {
             _ if is_doubtful => refusal!(
                 Number,
-                "the mark in {quoted} could set off decimals or thousands; write it as in the rows above"
+                "the mark in {quoted} could set off decimals or thousands; write it as in \
+                 the rows above"
             ),
             None if !number::is_missing(text) => refusal!(
                 Number,

@@ -87,7 +87,8 @@ impl PressureColumn {
         match self.numbers.read(cells)?.map(|value| value * self.unit.hpa) {
             Some(hpa) if !AIR_PRESSURE_HPA.contains(&hpa) => Err(refusal!(
                 Number,
-                "{} {} is no air pressure, which is {} to {} hPa; check the unit in the column's name",
+                "{} {} is no air pressure, which is {} to {} hPa; check the unit in the \
+                 column's name",
                 Quoted(cells.get(self.numbers.index)),
                 self.unit.name,
                 AIR_PRESSURE_HPA.start(),

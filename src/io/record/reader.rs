@@ -136,34 +136,20 @@ impl<R: Read> RecordReader<R> {
                 })?;
         }
 
-        for title in table.titles() {
-            let text = Quoted(&title.text);
-            if is_live {
-                self.queued_errors.push_back(not_a_row(title));
-            } else {
-                let text = format_args!("skipped a title: {text}");
-                self.summary.add(Notice::new(
-                    NoticeKind::SkippedLine,
-                    Some(title.number),
-                    text,
-                ));
-            }
+        if is_live {
+            self.queued_errors.extend(table.titles().map(not_a_row));
+        } else {
+            let skipped = table
+                .titles()
+                .map(|title| Notice::quoting(NoticeKind::SkippedLine, "skipped a title", title));
+            skipped.for_each(|notice| self.summary.add(notice));
         }
-        if let Some(units) = table
-            .above
-            .last()
-            .filter(|_| table.header.as_ref().is_some_and(|h| h.has_units_row))
-        {
-            let text = format_args!("took as the columns' units: {}", Quoted(&units.text));
-            self.summary.add(Notice::new(
-                NoticeKind::SkippedLine,
-                Some(units.number),
-                text,
-            ));
+        let units = table.units_row().map(|line| {
+            Notice::quoting(NoticeKind::SkippedLine, "took as the columns' units", line)
+        });
+        for notice in units.into_iter().chain(notices) {
+            self.summary.add(notice);
         }
-        notices
-            .into_iter()
-            .for_each(|notice| self.summary.add(notice));
         self.summary.choices = Some(layout.choices(&table));
         match &mut self.parser {
             Some(parser) => parser.relearn(layout),
@@ -178,12 +164,7 @@ impl<R: Read> RecordReader<R> {
     /// Takes in a line of live input that comes before the first good row.
     fn learn_from_line(&mut self) -> Result<(), ReadError> {
         if self.line.ending == Ending::Nuls {
-            let text = "left out the last line, which ends in NUL bytes";
-            self.summary.add(Notice::new(
-                NoticeKind::CutLastLine,
-                Some(self.line.number),
-                text,
-            ));
+            self.summary.add(Notice::ends_in_nuls(&self.line));
         } else if Pattern::of(&self.line.text, &mut self.cells).is_some() {
             self.head.push(self.line.clone());
             if let Err(error) = self.survey() {

@@ -45,20 +45,11 @@ impl RowParser {
         options: &RecordOptions,
         summary: &mut Summary,
     ) -> Result<Option<Row>, ReadError> {
-        let mut notice = |kind, what: &str| {
-            summary.add(Notice::new(
-                kind,
-                Some(line.number),
-                format_args!("{what}: {}", Quoted(&line.text)),
-            ));
-        };
         if line.ending == Ending::Nuls {
-            notice(
-                NoticeKind::CutLastLine,
-                "left out the last line, which ends in NUL bytes",
-            );
+            summary.add(Notice::ends_in_nuls(line));
             return Ok(None);
         }
+        let mut notice = |kind, action| summary.add(Notice::quoting(kind, action, line));
         if text::is_filler(&line.text) {
             return Ok(None);
         }

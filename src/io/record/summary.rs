@@ -6,7 +6,7 @@ use core::fmt;
 
 use super::layout::Row;
 use crate::io::Unit;
-use crate::io::text::Encoding;
+use crate::io::text::{Encoding, Line, Quoted};
 
 /// Skipped lines beyond this many are only counted, which keeps memory constant.
 const MAX_SKIPPED_LINES_LISTED: usize = 8;
@@ -180,6 +180,23 @@ impl Notice {
             line,
             text: text.to_string(),
         }
+    }
+
+    /// Says what was done with `line`.
+    pub(super) fn quoting(kind: NoticeKind, action: &str, line: &Line) -> Self {
+        Self::new(
+            kind,
+            Some(line.number),
+            format_args!("{action}: {}", Quoted(&line.text)),
+        )
+    }
+
+    pub(super) fn ends_in_nuls(line: &Line) -> Self {
+        Self::quoting(
+            NoticeKind::CutLastLine,
+            "left out the last line, which ends in NUL bytes",
+            line,
+        )
     }
 
     /// What sort of notice it is.

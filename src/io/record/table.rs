@@ -133,6 +133,13 @@ impl<'a> Table<'a> {
             .filter(|line| text::is_content(&line.text))
     }
 
+    pub(super) fn units_row(&self) -> Option<&Line> {
+        self.header
+            .as_ref()
+            .filter(|header| header.has_units_row)
+            .and(self.above.last())
+    }
+
     /// A column as messages name it: `column 2 ("g")`.
     pub(super) fn label(&self, index: usize) -> String {
         match self.headings().get(index) {
@@ -251,8 +258,8 @@ fn no_rows(lines: &[Line], cells: &mut Cells) -> ReadError {
         None => refusal!(Format, "the file has no rows"),
         Some(line) => refusal!(
             Format,
-            "the file has no rows: up to line {} ({}), none holds both a reading and a time such as \
-             1601510400 or 2020-10-01 04:00:00",
+            "the file has no rows: up to line {} ({}), none holds both a reading and a time \
+             such as 1601510400 or 2020-10-01 04:00:00",
             line.number,
             Quoted(&line.text)
         ),
