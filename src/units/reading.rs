@@ -84,7 +84,8 @@ impl Reading {
 /// A record's cycle in seconds, from its time stamps.
 ///
 /// It is the mean of the steps that lie within a half of the median step, so neither gaps nor
-/// stamps rounded to a fraction of the cycle bias it.
+/// stamps rounded to a fraction of the cycle bias it. Stamps rounded to more than two thirds of
+/// the cycle cannot be told from missing readings: state the cycle then.
 ///
 /// # Errors
 /// If there are fewer than two readings, or their times do not advance.

@@ -1,6 +1,8 @@
 //! Saving an estimator, and resuming it.
 
 mod fields;
+#[cfg(feature = "std")]
+mod file;
 #[cfg(feature = "serde")]
 mod serde;
 mod version_1;
@@ -87,8 +89,7 @@ impl Checkpoint {
         Ok(checkpoint)
     }
 
-    /// The bytes to store. To survive a power cut, write them to a new file, flush it to the disk,
-    /// and rename it over the old one.
+    /// The bytes to store. With `std`, `save` puts them in a file safely.
     pub fn as_bytes(&self) -> &[u8] {
         &self.bytes[..self.len]
     }

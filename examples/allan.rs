@@ -1,0 +1,119 @@
+//! The Allan deviation of a gravimeter's record.
+
+mod common;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use atomgrav::Reading;
+use atomgrav::allan::{Analysis, Statistic};
+use clap::{Parser, ValueEnum};
+
+use common::control::{Control, StationFlags};
+use common::progress::with_progress;
+use common::record::{RecordFlags, cycle_s};
+use common::{plot, say, shown};
+
+/// The Allan deviation of a gravimeter's record, at octave τ with 68.3 % intervals.
+///
+/// Writes CSV to standard output. Give the station to have the tide removed first.
+#[derive(Debug, Parser)]
+#[command(name = "allan", allow_negative_numbers = true)]
+struct Arguments {
+    /// The record
+    file: PathBuf,
+    /// The deviation to compute
+    #[arg(long, default_value = "oadev")]
+    statistic: StatisticFlag,
+    /// Remove no tide, which is also what happens if no station is given
+    #[arg(long, conflicts_with = "lat")]
+    no_tide: bool,
+    /// The time from one reading to the next [default: from the time stamps]
+    #[arg(long, value_name = "S")]
+    cycle: Option<f64>,
+    /// Report a bad or backward row and go on, rather than stop
+    #[arg(long)]
+    skip_bad_rows: bool,
+    /// Draw the curve
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    station: StationFlags,
+    #[command(flatten)]
+    record: RecordFlags,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum StatisticFlag {
+    /// Overlapping Allan
+    Oadev,
+    /// Allan
+    Adev,
+    /// Modified Allan
+    Mdev,
+    /// Overlapping Hadamard, which ignores a linear drift
+    Ohdev,
+}
+
+fn main() -> ExitCode {
+    common::main(run)
+}
+
+fn run(arguments: Arguments) -> Result<()> {
+    let (statistic, name) = match arguments.statistic {
+        StatisticFlag::Oadev => (Statistic::OverlappingAllan, "Overlapping Allan deviation"),
+        StatisticFlag::Adev => (Statistic::Allan, "Allan deviation"),
+        StatisticFlag::Mdev => (Statistic::ModifiedAllan, "Modified Allan deviation"),
+        StatisticFlag::Ohdev => (
+            Statistic::OverlappingHadamard,
+            "Overlapping Hadamard deviation",
+        ),
+    };
+    let mut control = arguments.station.control()?.unwrap_or_else(Control::none);
+    let record = arguments
+        .record
+        .read(&arguments.file, &mut control, arguments.skip_bad_rows)?;
+    let cycle_s = cycle_s(arguments.cycle, &record.readings)?;
+    let with_tide = |reading: Reading| reading.plus_effect(control.input.at(reading.time())?);
+    let readings: Vec<Reading> = record
+        .readings
+        .into_iter()
+        .map(with_tide)
+        .collect::<Result<_, _>>()?;
+    let curve = with_progress("averaging", None, |_| {
+        Analysis::new(statistic).of_readings(&readings, cycle_s)
+    })?;
+
+    if let Some(path) = &arguments.plot {
+        let title = shown(arguments.file.file_name().unwrap_or_default().as_ref());
+        plot::save(
+            path,
+            &title,
+            &[plot::allan::panel(name, &[("readings", &curve)])],
+        )?;
+    }
+    common::to_stdout(|out| {
+        writeln!(out, "tau_s,deviation_ugal,lower_ugal,upper_ugal,terms")?;
+        for p in curve.points() {
+            writeln!(
+                out,
+                "{:.6},{:.6},{:.6},{:.6},{}",
+                p.tau_s(),
+                p.deviation(),
+                p.lower(),
+                p.upper(),
+                p.terms()
+            )?;
+        }
+        Ok(())
+    })?;
+    say(format_args!(
+        "{}\n{name} at {} values of τ; cycle {cycle_s:.3} s",
+        record.report,
+        curve.points().len()
+    ));
+    curve.unsupported().iter().for_each(say);
+    Ok(())
+}

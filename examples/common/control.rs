@@ -1,0 +1,153 @@
+//! The flags that make up the control input.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use atomgrav::io::{self, ReadError};
+use atomgrav::tide::{ControlInput, EarthTide, PoleTide, Station, TideSystem};
+use clap::{Args, ValueEnum};
+
+use super::record::with_flag;
+use super::{say, shown};
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Station")]
+pub struct StationFlags {
+    /// Latitude, north positive
+    #[arg(long, value_name = "DEG", requires_all = ["lon", "height"])]
+    lat: Option<f64>,
+    /// Longitude, east positive
+    #[arg(long, value_name = "DEG", requires = "lat")]
+    lon: Option<f64>,
+    /// Height
+    #[arg(long, value_name = "M", requires = "lat")]
+    height: Option<f64>,
+    /// Ocean loading: a BLQ gravity file
+    #[arg(long, value_name = "FILE", requires = "lat")]
+    blq: Option<PathBuf>,
+    /// The site in the BLQ file, if it has several
+    #[arg(long, value_name = "NAME", requires = "blq")]
+    site: Option<String>,
+    /// Measured tidal parameters: from and to (cpd), factor, phase lead (°)
+    #[arg(long, value_name = "FILE", requires = "lat")]
+    wave_groups: Option<PathBuf>,
+    /// The IERS pole coordinates in seconds of arc, for the pole tide
+    #[arg(long, num_args = 2, value_names = ["X", "Y"], requires = "lat", action = clap::ArgAction::Set)]
+    pole: Vec<f64>,
+    /// The system that gravity is in once the tide is removed [default: zero-tide]
+    #[arg(long, value_name = "SYSTEM", requires = "lat")]
+    tide_system: Option<SystemFlag>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum SystemFlag {
+    ZeroTide,
+    MeanTide,
+    TideFree,
+}
+
+/// A control input, and what it consists of.
+pub struct Control {
+    pub input: Box<dyn ControlInput>,
+    pub station: Option<Station>,
+    pub description: String,
+}
+
+impl Control {
+    pub fn none() -> Self {
+        Self {
+            input: Box::new(atomgrav::tide::NoTide),
+            station: None,
+            description: "none".into(),
+        }
+    }
+
+    pub fn earth_tide(tide: EarthTide) -> Self {
+        let (station, system) = (tide.station(), tide.system());
+        let (lat, lon, height) = (
+            station.latitude_deg(),
+            station.longitude_deg(),
+            station.height_m(),
+        );
+        Self {
+            input: Box::new(tide),
+            station: Some(station),
+            description: format!("Earth tide at {lat}° N, {lon}° E, {height} m ({system} system)"),
+        }
+    }
+
+    fn plus(self, part: impl ControlInput + 'static, name: &str) -> Result<Self> {
+        Ok(Self {
+            input: Box::new(self.input.plus(part)?),
+            description: format!("{}, {name}", self.description),
+            ..self
+        })
+    }
+}
+
+impl StationFlags {
+    /// `None` if no station is given.
+    pub fn control(&self) -> Result<Option<Control>> {
+        let (Some(lat), Some(lon), Some(height)) = (self.lat, self.lon, self.height) else {
+            return Ok(None);
+        };
+        let station = Station::new(lat, lon, height)?;
+        let tide = EarthTide::new(station).with_system(match self.tide_system {
+            None | Some(SystemFlag::ZeroTide) => TideSystem::ZeroTide,
+            Some(SystemFlag::MeanTide) => TideSystem::MeanTide,
+            Some(SystemFlag::TideFree) => TideSystem::TideFree,
+        });
+        let mut control = Control::earth_tide(tide.clone());
+        if let Some(path) = &self.wave_groups {
+            let groups = read(path, io::read_wave_groups)?;
+            control.input = Box::new(
+                tide.with_wave_groups(&groups)
+                    .with_context(|| shown(path))?,
+            );
+            control.description += &format!(" with {} wave groups", groups.len());
+        }
+        if let Some(path) = &self.blq {
+            let site = read(path, |file| {
+                io::read_blq(file)?.site(self.site.as_deref()).cloned()
+            })?;
+            let name = site.name().escape_debug();
+            if let Some(other) = site.station().filter(|other| is_far(*other, station)) {
+                let (lat, lon) = (other.latitude_deg(), other.longitude_deg());
+                say(format_args!(
+                    "warning: the loading of site {name} is for {lat}° N, {lon}° E, not for this station"
+                ));
+            }
+            control = control.plus(site.loading(), &format!("ocean loading of site {name}"))?;
+        }
+        if let [x, y] = self.pole[..] {
+            control = control.plus(PoleTide::new(station, x, y)?, "pole tide")?;
+        }
+        Ok(Some(control))
+    }
+
+    /// The station's control input, or none if the user has said so.
+    pub fn control_unless(&self, no_tide: bool) -> Result<Control> {
+        match self.control()? {
+            Some(control) => Ok(control),
+            None if no_tide => Ok(Control::none()),
+            None => bail!(
+                "give the station (--lat, --lon and --height), or --no-tide if the tide is already removed"
+            ),
+        }
+    }
+}
+
+fn read<T>(path: &Path, parse: impl FnOnce(File) -> Result<T, ReadError>) -> Result<T> {
+    let file = File::open(path).with_context(|| shown(path))?;
+    parse(file)
+        .map_err(|error| with_flag(&error))
+        .with_context(|| shown(path))
+}
+
+/// More than about 20 km apart.
+fn is_far(a: Station, b: Station) -> bool {
+    let east_deg = (a.longitude_deg() - b.longitude_deg() + 540.0) % 360.0 - 180.0;
+    (a.latitude_deg() - b.latitude_deg()).hypot(east_deg * a.latitude_deg().to_radians().cos())
+        > 0.2
+}

@@ -1,0 +1,141 @@
+//! Figures as SVG files, whose size does not grow with the record.
+
+pub mod allan;
+mod axis;
+mod layer;
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use plotters::prelude::*;
+
+use axis::Axis;
+pub use axis::Scale;
+pub use layer::{Layer, Shape};
+
+pub const GREY: RGBColor = RGBColor(150, 158, 170);
+pub const NAVY: RGBColor = RGBColor(0, 90, 170);
+pub const ORANGE: RGBColor = RGBColor(213, 94, 0);
+pub const TEAL: RGBColor = RGBColor(0, 140, 110);
+pub const INK: RGBColor = RGBColor(40, 40, 40);
+
+const WIDTH: u32 = 1100;
+const PANEL_HEIGHT: u32 = 270;
+const ALLAN_HEIGHT: u32 = 420;
+const TITLE_HEIGHT: u32 = 40;
+const LEGEND_HEIGHT: u32 = 26;
+const LEFT_MARGIN: u32 = 84;
+
+/// One pair of axes, and what is drawn on it.
+pub struct Panel {
+    pub x: (Scale, String),
+    pub y: (Scale, String),
+    pub layers: Vec<Layer>,
+}
+
+impl Panel {
+    /// Something in µGal, against Unix time.
+    pub fn against_time(quantity: &str, layers: Vec<Layer>) -> Self {
+        Self {
+            x: (Scale::Time, "Time (UTC)".into()),
+            y: (Scale::Linear, format!("{quantity} (µGal)")),
+            layers,
+        }
+    }
+
+    fn height(&self) -> u32 {
+        if self.x.0 == Scale::Logarithmic {
+            ALLAN_HEIGHT
+        } else {
+            PANEL_HEIGHT
+        }
+    }
+
+    fn draw(&self, area: &DrawingArea<SVGBackend<'_>, plotters::coord::Shift>) -> Result<()> {
+        let extent = |side: fn(&Layer) -> [f64; 2]| {
+            let ends = self
+                .layers
+                .iter()
+                .filter(|layer| layer.shape != Shape::Guide)
+                .map(side);
+            ends.fold([f64::INFINITY, f64::NEG_INFINITY], |a, b| {
+                [a[0].min(b[0]), a[1].max(b[1])]
+            })
+        };
+        let x = Axis::new(self.x.0, extent(Layer::x_extent));
+        let y = Axis::new(
+            self.y.0,
+            self.without_far_outliers(extent(Layer::y_extent), extent(Layer::y_bulk)),
+        );
+
+        let (legend, area) = area.split_vertically(LEGEND_HEIGHT);
+        let mut chart = ChartBuilder::on(&area)
+            .margin_right(40)
+            .x_label_area_size(50)
+            .y_label_area_size(LEFT_MARGIN)
+            .build_cartesian_2d(x.clone(), y.clone())?;
+        chart
+            .configure_mesh()
+            .x_desc(&self.x.1)
+            .y_desc(&self.y.1)
+            .label_style(("sans-serif", 15))
+            .axis_desc_style(("sans-serif", 16))
+            .bold_line_style(RGBColor(228, 228, 228))
+            .light_line_style(RGBColor(243, 243, 243))
+            .draw()?;
+
+        let canvas = chart.plotting_area().strip_coord_spec();
+        let mut left = LEFT_MARGIN as i32;
+        for layer in self.layers.iter().filter(|layer| !layer.points.is_empty()) {
+            let off_scale = layer.draw(&canvas, &x, &y)?;
+            let label = match off_scale {
+                0 => layer.label.clone(),
+                count => format!("{} ({count} off scale, marked at the edge)", layer.label),
+            };
+            left = layer.draw_key(&legend, left, &label)?;
+        }
+        Ok(())
+    }
+
+    /// One wild reading must not flatten the rest, so the axis ends at twice the bulk's span from it.
+    fn without_far_outliers(
+        &self,
+        [low, high]: [f64; 2],
+        [bulk_low, bulk_high]: [f64; 2],
+    ) -> [f64; 2] {
+        let reach = 2.0 * (bulk_high - bulk_low);
+        if self.y.0 == Scale::Linear && reach > 0.0 {
+            [low.max(bulk_low - reach), high.min(bulk_high + reach)]
+        } else {
+            [low, high]
+        }
+    }
+}
+
+/// Draws the panels one above another.
+pub fn save(path: &Path, title: &str, panels: &[Panel]) -> Result<()> {
+    let mut svg = String::new();
+    {
+        let height = TITLE_HEIGHT + panels.iter().map(Panel::height).sum::<u32>();
+        let page = SVGBackend::with_string(&mut svg, (WIDTH, height)).into_drawing_area();
+        page.fill(&WHITE)?;
+        // plotters escapes markup, but XML has no way to write these at all.
+        let title = title.replace(
+            |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),
+            "\u{fffd}",
+        );
+        page.draw(&Text::new(
+            title,
+            (LEFT_MARGIN as i32, 12),
+            ("sans-serif", 21),
+        ))?;
+        let mut rest = page.split_vertically(TITLE_HEIGHT).1;
+        for panel in panels {
+            let (area, below) = rest.split_vertically(panel.height());
+            panel.draw(&area)?;
+            rest = below;
+        }
+        page.present()?;
+    }
+    std::fs::write(path, svg).with_context(|| super::shown(path))
+}

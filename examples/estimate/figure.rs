@@ -1,0 +1,102 @@
+//! The figure that `--plot` draws.
+
+use std::path::Path;
+
+use anyhow::Result;
+use atomgrav::allan::{Analysis, Statistic};
+use atomgrav::{Acceleration, Estimate, Reading, Status, Track};
+
+use crate::common::plot::{self, GREY, Layer, NAVY, ORANGE, Panel, Shape, TEAL};
+use crate::common::say;
+
+pub(crate) fn save(
+    path: &Path,
+    title: &str,
+    readings: &[Reading],
+    track: &Track,
+    cycle_s: f64,
+) -> Result<()> {
+    let estimates = track.estimates();
+    let rows = || estimates.iter().zip(readings);
+    let time_s = |estimate: &Estimate| estimate.time().unix_seconds();
+    let datum = estimates
+        .last()
+        .map_or(0.0, |last| last.corrected_gravity().microgal().round());
+    let above_datum = |gravity: Acceleration| gravity.microgal() - datum;
+
+    let scatter = |less: &dyn Fn(&Estimate) -> f64| {
+        let points = |is_used: bool| {
+            let rows = rows().filter(move |(estimate, _)| estimate.status().is_used() == is_used);
+            rows.filter_map(|(estimate, reading)| {
+                Some((
+                    time_s(estimate),
+                    reading.gravity()?.microgal() - less(estimate),
+                ))
+            })
+        };
+        vec![
+            Layer::new(Shape::Dots, GREY, "readings", points(true)),
+            Layer::new(Shape::Outliers, ORANGE, "outliers", points(false)),
+        ]
+    };
+    let mut with_tide = scatter(&|_| datum);
+    with_tide.push(Layer::new(
+        Shape::Line,
+        NAVY,
+        "estimate",
+        estimates
+            .iter()
+            .map(|e| (time_s(e), above_datum(e.gravity()))),
+    ));
+
+    let level = |estimate: &Estimate| (time_s(estimate), above_datum(estimate.corrected_gravity()));
+    let band = estimates.iter().filter_map(|estimate| {
+        let ((time_s, level), reach) = (level(estimate), 1.96 * estimate.sigma()?.microgal());
+        Some([(time_s, level - reach), (time_s, level + reach)])
+    });
+    let steps = estimates
+        .iter()
+        .filter(|estimate| estimate.status() == Status::Step);
+    let corrected = vec![
+        Layer::new(Shape::Band, NAVY, "±1.96σ", band.flatten()),
+        Layer::new(
+            Shape::Line,
+            NAVY,
+            "estimate with the control input removed",
+            estimates.iter().map(level),
+        ),
+        Layer::new(Shape::Outliers, TEAL, "steps", steps.map(level)),
+    ];
+
+    let mut panels = vec![
+        Panel::against_time("g − g₀", with_tide),
+        Panel::against_time("g − g₀", corrected),
+        Panel::against_time(
+            "Reading − estimate",
+            scatter(&|estimate| estimate.gravity().microgal()),
+        ),
+    ];
+    let allan = |value: fn(&Estimate, &Reading) -> Option<Acceleration>| {
+        let corrected = |(estimate, reading): (&Estimate, &Reading)| match value(estimate, reading)
+        {
+            Some(gravity) if estimate.status().is_used() => {
+                Reading::new(estimate.time(), gravity - estimate.control())
+            }
+            _ => Ok(Reading::missing(estimate.time())),
+        };
+        let series: Vec<Reading> = rows().map(corrected).collect::<Result<_, _>>()?;
+        Analysis::new(Statistic::OverlappingAllan).of_readings(&series, cycle_s)
+    };
+    match allan(|_, reading| reading.gravity())
+        .and_then(|a| Ok([a, allan(|estimate, _| Some(estimate.gravity()))?]))
+    {
+        Ok([a, b]) => panels.push(plot::allan::panel(
+            "Overlapping Allan deviation",
+            &[("readings", &a), ("estimates", &b)],
+        )),
+        Err(error) => say(format_args!(
+            "warning: the figure has no Allan curves: {error}"
+        )),
+    }
+    plot::save(path, &format!("{title}; g₀ = {datum} µGal"), &panels)
+}

@@ -1,0 +1,215 @@
+//! Estimates gravity from a gravimeter's record.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod figure;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Result, anyhow, bail};
+use atomgrav::fit::NoiseFit;
+use atomgrav::simulate::{SimulatedReading, Simulation};
+use atomgrav::tide::{EarthTide, Station};
+use atomgrav::{Acceleration, Error, Estimate, Noise, NoiseVerdict, Status, Track};
+use clap::Parser;
+
+use common::control::{Control, StationFlags};
+use common::method::{HEADER, Method, MethodFlags, write_row};
+use common::progress::{for_each_row, with_progress};
+use common::record::{Record, RecordFlags, cycle_s};
+use common::{say, shown};
+
+/// Estimates gravity from a gravimeter's record.
+///
+/// Writes a CSV row for each reading to standard output, and a summary to standard error.
+/// Unless --white and --walk are given, the noise is fitted from the record.
+#[derive(Debug, Parser)]
+#[command(name = "estimate", allow_negative_numbers = true)]
+#[command(group(clap::ArgGroup::new("needs_file").multiple(true).requires("file").args(["column", "time_column", "unit", "utc_offset", "date_order", "pressure_column", "skip_bad_rows"])))]
+struct Arguments {
+    /// The record. Without one, the paper's 200 hours are simulated, and only the summary is printed
+    file: Option<PathBuf>,
+    /// Remove no tide: the record is already corrected
+    #[arg(long, conflicts_with = "lat")]
+    no_tide: bool,
+    /// Use later readings too, by a backward pass (calibrated)
+    #[arg(long)]
+    smooth: bool,
+    /// The time from one reading to the next [default: from the time stamps]
+    #[arg(long, value_name = "S")]
+    cycle: Option<f64>,
+    /// Report a bad or backward row and go on, rather than stop
+    #[arg(long)]
+    skip_bad_rows: bool,
+    /// Draw the readings, the estimate with its band, the residual and both Allan curves
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    station: StationFlags,
+    #[command(flatten)]
+    method: MethodFlags,
+    #[command(flatten)]
+    record: RecordFlags,
+}
+
+fn main() -> ExitCode {
+    common::main(run)
+}
+
+fn run(arguments: Arguments) -> Result<()> {
+    arguments.method.check()?;
+    let is_qpn = arguments.method.method == Method::Qpn;
+    if is_qpn && arguments.smooth {
+        bail!("--smooth needs --method calibrated");
+    }
+    let (mut control, record, truth) = match &arguments.file {
+        Some(path) => {
+            let mut control = arguments.station.control_unless(arguments.no_tide)?;
+            let record = arguments
+                .record
+                .read(path, &mut control, arguments.skip_bad_rows)?;
+            (control, record, Vec::new())
+        }
+        None => simulate(&arguments)?,
+    };
+    let readings = &record.readings;
+    let cycle_s = cycle_s(arguments.cycle, readings)?;
+
+    let (noise, noise_report) = match arguments.method.noise(cycle_s)? {
+        Some(given) => given,
+        None => with_progress("fitting the noise", None, |_| {
+            NoiseFit::with_cycle(readings, cycle_s, &mut control.input)
+        })
+        .map(|fit| (fit.noise(), fit.to_string()))
+        .map_err(|error| match error {
+            Error::TooFewReadings { .. } | Error::ConstantRecord { .. } => {
+                anyhow!("{error} (give --white and --walk)")
+            }
+            other => other.into(),
+        })?,
+    };
+    let mut estimator = arguments.method.estimator(noise, control.input)?;
+    let track = with_progress("estimating", None, |_| {
+        if arguments.smooth {
+            estimator.smooth_record(readings)
+        } else {
+            estimator.filter_record(readings)
+        }
+    })?;
+
+    if let Some(path) = &arguments.plot {
+        let name = arguments.file.as_ref().and_then(|file| file.file_name());
+        let title = name.map_or("Simulated record".into(), |name| shown(name.as_ref()));
+        with_progress("drawing", None, |_| {
+            figure::save(path, &title, readings, &track, cycle_s)
+        })?;
+    }
+    if arguments.file.is_some() {
+        common::to_stdout(|out| {
+            writeln!(out, "{HEADER}")?;
+            for_each_row(readings.len(), |row| {
+                write_row(out, &readings[row], track.estimates().get(row))
+            })
+        })?;
+    }
+
+    say(&record.report);
+    let method = if is_qpn {
+        "QPN"
+    } else if arguments.smooth {
+        "calibrated, smoothed"
+    } else {
+        "calibrated"
+    };
+    let gate = if estimator.gate().is_some() {
+        "on"
+    } else {
+        "off"
+    };
+    say(format_args!(
+        "method: {method}; gate {gate}; cycle {cycle_s:.3} s\n{noise_report}"
+    ));
+    summarise(&track, &truth);
+    Ok(())
+}
+
+/// The paper's 200 hours, at its station unless another is given.
+fn simulate(arguments: &Arguments) -> Result<(Control, Record, Vec<SimulatedReading>)> {
+    let mut control = match arguments.station.control()? {
+        Some(control) => control,
+        None if arguments.no_tide => Control::none(),
+        None => Control::earth_tide(EarthTide::new(Station::new(27.33, 103.72, 1950.0)?)),
+    };
+    let noise = Noise::from_levels(67.0, 0.06, arguments.cycle.unwrap_or(5.7))?;
+    let count = (200.0 * 3600.0 / noise.cycle_s()).ceil();
+    if count > 2e7 {
+        bail!(
+            "200 hours at a cycle of {} s are too many readings to simulate",
+            noise.cycle_s()
+        );
+    }
+    let truth: Vec<_> = Simulation::new(noise, count as usize)
+        .run(&mut control.input)
+        .collect::<Result<_, _>>()?;
+    let record = Record {
+        readings: truth.iter().map(SimulatedReading::reading).collect(),
+        report: format!(
+            "no FILE given: 200 simulated hours, with 67 µGal/√Hz of white noise and a walk of 0.06 µGal/√s\ncontrol input: {}",
+            control.description
+        ),
+    };
+    Ok((control, record, truth))
+}
+
+fn summarise(track: &Track, truth: &[SimulatedReading]) {
+    const STEPS_LISTED: usize = 10;
+    let estimates = track.estimates();
+    say(format_args!("status: {}", track.counts()));
+    let steps = estimates
+        .windows(2)
+        .filter(|pair| pair[1].status() == Status::Step);
+    for pair in steps.take(STEPS_LISTED) {
+        let size = pair[1].corrected_gravity() - pair[0].corrected_gravity();
+        say(format_args!(
+            "step of {size:+.1} flagged at {}",
+            pair[1].time()
+        ));
+    }
+    if let Some(check) = track.noise_check() {
+        let prefix = if check.verdict() == NoiseVerdict::Noisier {
+            "warning: "
+        } else {
+            ""
+        };
+        say(format_args!("{prefix}at the end, {check}"));
+    }
+    if !truth.is_empty() {
+        let squared = |(e, s): (&Estimate, &SimulatedReading)| {
+            (e.gravity() - s.true_gravity()).microgal().powi(2)
+        };
+        let rms =
+            (estimates.iter().zip(truth).map(squared).sum::<f64>() / truth.len() as f64).sqrt();
+        say(format_args!(
+            "rms error against the simulated truth: {:.2}",
+            Acceleration::from_microgal(rms)
+        ));
+    }
+    let Some(last) = estimates.last() else { return };
+    if last.is_lead_in() {
+        say(
+            "warning: the record ends within a lead-in, so the estimate is a plain mean (see --lead-in and --prior)",
+        );
+    }
+    let sigma = last
+        .sigma()
+        .map_or("µGal (the QPN recursion gives no σ)".into(), |sigma| {
+            format!("± {sigma:.2} (1σ, noise only)")
+        });
+    say(format_args!(
+        "gravity with the tide removed, at {}: {:.2} {sigma}",
+        last.time(),
+        last.corrected_gravity().microgal()
+    ));
+}

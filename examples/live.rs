@@ -1,0 +1,150 @@
+//! Estimates gravity from readings as they arrive, and survives being killed.
+
+mod common;
+
+use std::io::{self, Write};
+use std::num::NonZeroU64;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, bail};
+use atomgrav::io::{ReadError, RecordReader};
+use atomgrav::tide::ControlInput;
+use atomgrav::{Checkpoint, Estimator, NoiseVerdict};
+use clap::Parser;
+
+use common::control::StationFlags;
+use common::method::{HEADER, MethodFlags, write_row};
+use common::record::{Pressure, RecordFlags, with_flag};
+use common::{say, shown};
+
+/// Estimates gravity from readings on standard input, and writes each estimate at once.
+///
+/// A row is written before the checkpoint that covers it. So after a kill, feed it the readings
+/// again from any earlier point: no row is lost, and one that is repeated is the same.
+/// For the calibrated recursion, take --white and --walk from `estimate` on an earlier record.
+#[derive(Debug, Parser)]
+#[command(name = "live", allow_negative_numbers = true)]
+struct Arguments {
+    /// The time from one reading to the next
+    #[arg(long, value_name = "S")]
+    cycle: f64,
+    /// Where the state is saved, and resumed from if the file exists
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+    /// Save after so many readings, and at the end of the input
+    #[arg(long, value_name = "N", default_value = "1", requires = "checkpoint")]
+    checkpoint_every: NonZeroU64,
+    /// Remove no tide: the readings are already corrected
+    #[arg(long, conflicts_with = "lat")]
+    no_tide: bool,
+    #[command(flatten)]
+    station: StationFlags,
+    #[command(flatten)]
+    method: MethodFlags,
+    #[command(flatten)]
+    record: RecordFlags,
+}
+
+fn main() -> ExitCode {
+    common::main(run)
+}
+
+fn run(arguments: Arguments) -> Result<()> {
+    arguments.method.check()?;
+    let control = arguments.station.control_unless(arguments.no_tide)?;
+    let pressure = arguments.record.pressure(&control)?;
+    let (noise, noise_report) = arguments
+        .method
+        .noise(arguments.cycle)?
+        .context("give --white and --walk, which `estimate` fits from a record, or --method qpn")?;
+    let mut estimator = arguments.method.estimator(noise, control.input)?;
+
+    if let Some(path) = &arguments.checkpoint
+        && let Some(checkpoint) = Checkpoint::load(path).with_context(|| shown(path))?
+    {
+        estimator
+            .restore(&checkpoint)
+            .with_context(|| shown(path))?;
+    }
+    // A path that cannot be written should fail now, not at the first reading.
+    save(&arguments, &estimator)?;
+    say(format_args!(
+        "control input: {}\n{noise_report}",
+        control.description
+    ));
+    if let Some(time) = estimator.last_time() {
+        say(format_args!(
+            "resumed; readings up to {time} are passed over"
+        ));
+    }
+
+    common::to_stdout(|out| follow(&arguments, pressure, &mut estimator, out))?;
+    say(format_args!("status: {}", estimator.counts()));
+    Ok(())
+}
+
+fn follow(
+    arguments: &Arguments,
+    mut pressure: Pressure,
+    estimator: &mut Estimator<impl ControlInput>,
+    out: &mut impl Write,
+) -> Result<()> {
+    writeln!(out, "{HEADER}")?;
+    out.flush()?;
+    let mut reader = RecordReader::new(io::stdin(), &arguments.record.options().live())
+        .map_err(|e| with_flag(&e))?;
+    let resumed_at = estimator.last_time();
+    let mut verdict = NoiseVerdict::Fits;
+
+    while let Some(row) = reader.next() {
+        if reader.summary().lacks_dates() && !arguments.no_tide {
+            bail!("the times have no date, so no tide fits them; use --no-tide");
+        }
+        let is_fatal = row.as_ref().is_err_and(ReadError::is_fatal);
+        let outcome = row.map_err(|error| with_flag(&error)).and_then(|row| {
+            let reading = pressure.reading_of(&row)?;
+            let push = || {
+                estimator
+                    .push_reading(reading)
+                    .with_context(|| format!("line {}", row.line()))
+            };
+            Ok((Some(reading.time()) > resumed_at)
+                .then(push)
+                .transpose()?
+                .map(|estimate| (reading, estimate)))
+        });
+        match outcome {
+            Ok(Some((reading, estimate))) => write_row(out, &reading, estimate.as_ref())?,
+            Ok(None) => continue,
+            Err(error) if is_fatal => return save(arguments, estimator).and(Err(error)),
+            Err(error) => {
+                say(format_args!("skipped: {error:#}"));
+                continue;
+            }
+        }
+        out.flush()?;
+        if estimator.counts().total() % arguments.checkpoint_every == 0 {
+            save(arguments, estimator)?;
+        }
+        if let Some(check) = estimator
+            .noise_check()
+            .filter(|check| check.verdict() != verdict)
+        {
+            verdict = check.verdict();
+            say(format_args!("noise check: {check}"));
+        }
+    }
+    say(reader.summary());
+    save(arguments, estimator)
+}
+
+fn save(arguments: &Arguments, estimator: &Estimator<impl ControlInput>) -> Result<()> {
+    let Some(path) = &arguments.checkpoint else {
+        return Ok(());
+    };
+    estimator
+        .checkpoint()
+        .save(path)
+        .with_context(|| shown(path))
+}
