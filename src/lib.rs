@@ -7,6 +7,8 @@ extern crate alloc;
 extern crate std;
 
 pub mod allan;
+#[cfg(feature = "capi")]
+mod capi;
 mod check;
 mod discretization;
 mod error;

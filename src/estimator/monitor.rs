@@ -53,7 +53,7 @@ impl NoiseCheck {
 impl fmt::Display for NoiseCheck {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let verdict = match self.verdict {
-            NoiseVerdict::Fits => "the noise model fits",
+            NoiseVerdict::Fits => "the readings are consistent with the noise model",
             NoiseVerdict::Noisier => "the readings are noisier than the model, so σ is too small",
             NoiseVerdict::Quieter => "the readings are quieter than the model, so σ is too large",
         };

@@ -184,7 +184,7 @@ impl NoiseFit {
         }
         let noise = Noise::from_densities(q1, q2, screened.cycle_s)?;
         let scatter_variance =
-            scatter::about_forecast(screened, noise)?.max(noise.white_variance() / 400.0);
+            scatter::about_forecast(screened, noise)?.max(SMALLEST_VARIANCE);
         let scatter = Acceleration::from_microgal(sqrt(scatter_variance));
         let level = |value: f64, [lower, upper]: [f64; 2], per_level: f64| FittedLevel {
             value: sqrt(value / per_level),

@@ -28,8 +28,9 @@ pub(super) fn robust_variance(values: &Values<'_>) -> f64 {
 pub(super) fn about_forecast(screened: &Screened<'_>, noise: Noise) -> Result<f64, Error> {
     let start = calibrated_start(noise.into(), noise.cycle_s());
     let (mut filter, mut datum) = (start.clone(), 0.0);
-    let (mut sum, mut weights) = (0.0, 0.0);
+    let (mut sum, mut changes, mut weights, mut previous) = (0.0, 0.0, 0.0, 0.0);
     for used in screened.used() {
+        let change = used.value - core::mem::replace(&mut previous, used.value);
         if used.is_start {
             (filter, datum) = (start.clone(), used.value);
             continue;
@@ -46,7 +47,10 @@ pub(super) fn about_forecast(screened: &Screened<'_>, noise: Noise) -> Result<f6
         // After a gap the forecast's variance dominates, and the reading says little.
         let weight = square(noise.white_variance() / modelled);
         sum += weight * (observed - modelled + noise.white_variance());
-        weights += weight;
+        changes += weight * square(change);
+weights += weight;
     }
-    Ok(sum / weights)
+    // A model that fits badly can claim all of it. But however shots are correlated, their variance
+    // is at least a quarter of that of their changes.
+    Ok(sum.max(changes / 4.0) / weights)
 }

@@ -101,5 +101,7 @@ pub fn typical_cycle_s(readings: &[Reading]) -> Result<f64, Error> {
         found: readings.len(),
     })?;
     steps.retain(|step| (step - median).abs() <= 0.5 * median);
-    check::cycle(steps.iter().sum::<f64>() / steps.len() as f64)
+    let mean_s = steps.iter().sum::<f64>() / steps.len() as f64;
+    // Digits below a microsecond are the rounding of the stamps.
+    check::cycle(if mean_s < 0.01 { mean_s } else { crate::math::round(mean_s * 1e6) / 1e6 })
 }
