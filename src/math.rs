@@ -14,7 +14,9 @@ macro_rules! forward {
     )*};
 }
 
-forward!(ceil, exp, floor, ln, round, sqrt);
+forward!(ceil, floor, round, sqrt);
+#[cfg(feature = "alloc")]
+forward!(exp, ln);
 
 /// The sine and cosine of an angle in degrees.
 #[inline]

@@ -12,6 +12,7 @@ pub(super) struct Factors<T, const N: usize> {
     lower: SMatrix<T, N, N>,
     pivots: SVector<T, N>,
     /// Zero where the pivot is nothing but rounding.
+    #[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "only the smoother divides"))]
     inverse_pivots: SVector<T, N>,
     singular: bool,
 }

@@ -183,8 +183,7 @@ impl NoiseFit {
             q1 = fit.region(CONFIDENCE_68)?.q1[1];
         }
         let noise = Noise::from_densities(q1, q2, screened.cycle_s)?;
-        let scatter_variance =
-            scatter::about_forecast(screened, noise)?.max(SMALLEST_VARIANCE);
+        let scatter_variance = scatter::about_forecast(screened, noise)?.max(SMALLEST_VARIANCE);
         let scatter = Acceleration::from_microgal(sqrt(scatter_variance));
         let level = |value: f64, [lower, upper]: [f64; 2], per_level: f64| FittedLevel {
             value: sqrt(value / per_level),

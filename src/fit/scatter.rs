@@ -48,7 +48,7 @@ pub(super) fn about_forecast(screened: &Screened<'_>, noise: Noise) -> Result<f6
         let weight = square(noise.white_variance() / modelled);
         sum += weight * (observed - modelled + noise.white_variance());
         changes += weight * square(change);
-weights += weight;
+        weights += weight;
     }
     // A model that fits badly can claim all of it. But however shots are correlated, their variance
     // is at least a quarter of that of their changes.

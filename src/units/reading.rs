@@ -103,5 +103,9 @@ pub fn typical_cycle_s(readings: &[Reading]) -> Result<f64, Error> {
     steps.retain(|step| (step - median).abs() <= 0.5 * median);
     let mean_s = steps.iter().sum::<f64>() / steps.len() as f64;
     // Digits below a microsecond are the rounding of the stamps.
-    check::cycle(if mean_s < 0.01 { mean_s } else { crate::math::round(mean_s * 1e6) / 1e6 })
+    check::cycle(if mean_s < 0.01 {
+        mean_s
+    } else {
+        crate::math::round(mean_s * 1e6) / 1e6
+    })
 }

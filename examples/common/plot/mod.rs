@@ -71,7 +71,7 @@ impl Panel {
         let (legend, area) = area.split_vertically(LEGEND_HEIGHT);
         let mut chart = ChartBuilder::on(&area)
             .margin_left(8)
-.margin_right(75)
+            .margin_right(75)
             .x_label_area_size(50)
             .y_label_area_size(LEFT_MARGIN - 8)
             .build_cartesian_2d(x.clone(), y.clone())?;

@@ -1,0 +1,297 @@
+// atomgrav: live gravity estimates from a static atomic gravimeter.
+// Made by cbindgen from src/capi; do not edit. See docs/c.md.
+//
+// - Accelerations are in uGal (1e-8 m/s^2), and times in Unix seconds (UTC).
+// - A call that fails changes nothing, and atomgrav_last_error() says why.
+// - A null pointer is an error, never a crash. Any other must point to what its type and count say.
+// - A handle may move between threads, but must not be used by two at once.
+
+#ifndef ATOMGRAV_H
+#define ATOMGRAV_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+// The reading was used.
+#define ATOMGRAV_READING_OK 0
+
+// The gate left the reading out.
+#define ATOMGRAV_READING_OUTLIER 1
+
+// The reading had no value.
+#define ATOMGRAV_READING_MISSING 2
+
+// The reading was used, and the estimator started again because the level had jumped.
+#define ATOMGRAV_READING_STEP 3
+
+// There are too few readings to tell, or this is the QPN recursion.
+#define ATOMGRAV_NOISE_UNKNOWN 0
+
+// The readings are as noisy as the model says.
+#define ATOMGRAV_NOISE_FITS 1
+
+// The readings are noisier than the model: sigma is too small.
+#define ATOMGRAV_NOISE_NOISIER 2
+
+// The readings are quieter than the model: sigma is larger than it need be.
+#define ATOMGRAV_NOISE_QUIETER 3
+
+// The overlapping Allan deviation.
+#define ATOMGRAV_STATISTIC_OADEV 0
+
+// The Allan deviation.
+#define ATOMGRAV_STATISTIC_ADEV 1
+
+// The modified Allan deviation.
+#define ATOMGRAV_STATISTIC_MDEV 2
+
+// The overlapping Hadamard deviation.
+#define ATOMGRAV_STATISTIC_OHDEV 3
+
+// Subtracting the tide leaves zero-tide gravity, as in absolute gravimetry.
+#define ATOMGRAV_SYSTEM_ZERO_TIDE 0
+
+// Subtracting the tide leaves mean-tide gravity.
+#define ATOMGRAV_SYSTEM_MEAN_TIDE 1
+
+// Subtracting the tide leaves tide-free gravity.
+#define ATOMGRAV_SYSTEM_TIDE_FREE 2
+
+// Turns readings into estimates of gravity.
+typedef struct AtomgravEstimator AtomgravEstimator;
+
+// A station's predictable changes in gravity. Calls that are given one copy what they need.
+typedef struct AtomgravTide AtomgravTide;
+
+// What a call came to: `ATOMGRAV_OK`, or an `ATOMGRAV_ERROR_...`. Later releases may add errors.
+typedef int32_t AtomgravStatus;
+
+// Gravity at the time of one reading.
+typedef struct AtomgravEstimate {
+  // Tide included. NaN, as are the next three, while every reading so far has been missing.
+  double gravity_ugal;
+  // With the control input taken out.
+  double corrected_ugal;
+  // The tide, plus the reading's known effect.
+  double control_ugal;
+  // The standard error from noise. NaN for the QPN recursion.
+  double sigma_ugal;
+  // An `ATOMGRAV_READING_...`.
+  int32_t status;
+  // 1 while the QPN recursion is still gathering its prior, and otherwise 0.
+  int32_t is_lead_in;
+} AtomgravEstimate;
+
+// A record's noise, with 95 % intervals. A lower end of 0 means that the level is unresolved; the
+// value is then one that the record cannot rule out.
+typedef struct AtomgravNoiseFit {
+  // uGal/sqrt(Hz).
+  double white;
+  double white_lower;
+  double white_upper;
+  // uGal/sqrt(s).
+  double walk;
+  double walk_lower;
+  double walk_upper;
+  // The standard deviation of single readings.
+  double scatter_ugal;
+  double cycle_s;
+  // The length of the means that were fitted.
+  double averaging_s;
+} AtomgravNoiseFit;
+
+// A deviation with its 68.3 % interval. A tau that the record cannot support has 0 terms, and NaN
+// for the three values.
+typedef struct AtomgravAllanPoint {
+  double tau_s;
+  double deviation_ugal;
+  double lower_ugal;
+  double upper_ugal;
+  uint64_t terms;
+} AtomgravAllanPoint;
+
+// The call worked.
+#define ATOMGRAV_OK 0
+
+// A pointer is null or misaligned, or a count is impossible.
+#define ATOMGRAV_ERROR_POINTER 1
+
+// A number is not finite or is out of range, or settings contradict each other.
+#define ATOMGRAV_ERROR_VALUE 2
+
+// A time does not advance, or the tide does not cover it.
+#define ATOMGRAV_ERROR_TIME 3
+
+// The record is too short or is constant.
+#define ATOMGRAV_ERROR_RECORD 4
+
+// The checkpoint is cut short, altered, impossible, newer, or from another configuration.
+#define ATOMGRAV_ERROR_CHECKPOINT 5
+
+// The output does not fit. The count that is needed has been written.
+#define ATOMGRAV_ERROR_CAPACITY 6
+
+// A fault in this library. Free the handles that the call was given.
+#define ATOMGRAV_ERROR_INTERNAL 7
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// Why the last call that failed on this thread did so, in UTF-8. It is never null, and is valid
+// until the next failure on this thread.
+const char *atomgrav_last_error(void);
+
+// The library's version, such as "0.1.0".
+const char *atomgrav_version(void);
+
+// Makes the calibrated recursion, with the gate on. `white` is in uGal/sqrt(Hz) and `walk` in
+// uGal/sqrt(s). `scatter_ugal` is that of single readings, or 0 to have the gate learn it.
+AtomgravStatus atomgrav_estimator_new_calibrated(double white,
+                                                 double walk,
+                                                 double scatter_ugal,
+                                                 double cycle_s,
+                                                 const struct AtomgravTide *tide,
+                                                 struct AtomgravEstimator **estimator);
+
+// Makes the paper's QPN recursion, with the gate off. The wavelength of rubidium 87 is 780.241e-9 m.
+// The prior is gravity at the first reading, tide included; the variance is that of tide-free readings.
+AtomgravStatus atomgrav_estimator_new_qpn(double wavelength_m,
+                                          double interrogation_time_s,
+                                          double atoms,
+                                          double cycle_s,
+                                          double prior_ugal,
+                                          double reading_variance_ugal2,
+                                          const struct AtomgravTide *tide,
+                                          struct AtomgravEstimator **estimator);
+
+// As `atomgrav_estimator_new_qpn`, with the prior and variance taken from the first `lead_in` readings.
+AtomgravStatus atomgrav_estimator_new_qpn_with_lead_in(double wavelength_m,
+                                                       double interrogation_time_s,
+                                                       double atoms,
+                                                       double cycle_s,
+                                                       size_t lead_in,
+                                                       const struct AtomgravTide *tide,
+                                                       struct AtomgravEstimator **estimator);
+
+// Frees an estimator. Null is allowed.
+void atomgrav_estimator_free(struct AtomgravEstimator *estimator);
+
+// Sets the outlier gate. The usual settings are 5 standard deviations and 1800 s; a threshold of 0
+// turns it off.
+AtomgravStatus atomgrav_estimator_set_gate(struct AtomgravEstimator *estimator,
+                                           double threshold,
+                                           double patience_s);
+
+// Takes a reading, and writes the estimate for its time. `known_effect_ugal` is what pressure, tilt
+// and the like did to the reading, or 0.
+AtomgravStatus atomgrav_estimator_push(struct AtomgravEstimator *estimator,
+                                       double unix_time_s,
+                                       double gravity_ugal,
+                                       double known_effect_ugal,
+                                       struct AtomgravEstimate *estimate);
+
+// Takes a cycle that gave no value, and writes the forecast for its time.
+AtomgravStatus atomgrav_estimator_push_missing(struct AtomgravEstimator *estimator,
+                                               double unix_time_s,
+                                               struct AtomgravEstimate *estimate);
+
+// Writes the time of the last reading, which the next must follow, or NaN if there has been none.
+AtomgravStatus atomgrav_estimator_last_time(const struct AtomgravEstimator *estimator,
+                                            double *unix_time_s);
+
+// Writes whether the noise model still fits, as an `ATOMGRAV_NOISE_...`, and the observed over the
+// modelled variance, or NaN if that is unknown.
+AtomgravStatus atomgrav_estimator_noise_check(const struct AtomgravEstimator *estimator,
+                                              int32_t *verdict,
+                                              double *variance_ratio);
+
+// Writes a checkpoint to `bytes`, and its length to `length`. In this release 3072 bytes are enough;
+// a capacity of 0 asks for the length.
+AtomgravStatus atomgrav_estimator_checkpoint(const struct AtomgravEstimator *estimator,
+                                             uint8_t *bytes,
+                                             size_t capacity,
+                                             size_t *length);
+
+// Carries on from a checkpoint of an estimator that was set up like this one, in C or in Rust.
+AtomgravStatus atomgrav_estimator_restore(struct AtomgravEstimator *estimator,
+                                          const uint8_t *bytes,
+                                          size_t length);
+
+// Fits the noise of `count` readings, in which NaN is a missing one. A cycle of 0 is taken from the times.
+AtomgravStatus atomgrav_fit_noise(const double *unix_times_s,
+                                  const double *gravity_ugal,
+                                  size_t count,
+                                  double cycle_s,
+                                  const struct AtomgravTide *tide,
+                                  struct AtomgravNoiseFit *fit);
+
+// Writes the causal estimate for each of `count` readings, in which NaN is a missing one. The
+// estimator lends its settings, and is not changed.
+AtomgravStatus atomgrav_filter_record(struct AtomgravEstimator *estimator,
+                                      const double *unix_times_s,
+                                      const double *gravity_ugal,
+                                      size_t count,
+                                      struct AtomgravEstimate *estimates);
+
+// As `atomgrav_filter_record`, with estimates that each use the whole record. It needs the
+// calibrated recursion.
+AtomgravStatus atomgrav_smooth_record(struct AtomgravEstimator *estimator,
+                                      const double *unix_times_s,
+                                      const double *gravity_ugal,
+                                      size_t count,
+                                      struct AtomgravEstimate *estimates);
+
+// Writes an `ATOMGRAV_STATISTIC_...` of `count` readings less the tide, at octave tau, and the number
+// of points to `length`; 64 are enough. NaN is a missing reading, and a cycle of 0 is taken from the times.
+AtomgravStatus atomgrav_allan_deviation(const double *unix_times_s,
+                                        const double *gravity_ugal,
+                                        size_t count,
+                                        double cycle_s,
+                                        const struct AtomgravTide *tide,
+                                        int32_t statistic,
+                                        struct AtomgravAllanPoint *points,
+                                        size_t capacity,
+                                        size_t *length);
+
+// Makes the Earth tide of a station, for the years 1972 to 2099. Longitude is east positive, and
+// `system` is an `ATOMGRAV_SYSTEM_...`.
+AtomgravStatus atomgrav_tide_new(double latitude_deg,
+                                 double longitude_deg,
+                                 double height_m,
+                                 int32_t system,
+                                 struct AtomgravTide **tide);
+
+// Makes a tide that is always zero, for readings that are already corrected.
+AtomgravStatus atomgrav_tide_none(struct AtomgravTide **tide);
+
+// Frees a tide. Null is allowed.
+void atomgrav_tide_free(struct AtomgravTide *tide);
+
+// Sets the ocean loading from 11 amplitudes and 11 phases, for M2 S2 N2 K2 K1 O1 P1 Q1 Mf Mm Ssa,
+// as in a BLQ file: gravity positive upwards, and lags relative to Greenwich.
+AtomgravStatus atomgrav_tide_set_loading(struct AtomgravTide *tide,
+                                         const double *amplitudes_ugal,
+                                         const double *phase_lags_deg);
+
+// Sets measured tidal parameters from `count` rows of four numbers: from and to (cycles per day),
+// factor, and phase lead (degrees). They contain the ocean loading, so the two exclude each other.
+AtomgravStatus atomgrav_tide_set_wave_groups(struct AtomgravTide *tide,
+                                             const double *rows,
+                                             size_t count);
+
+// Sets the pole tide from the IERS pole coordinates.
+AtomgravStatus atomgrav_tide_set_pole(struct AtomgravTide *tide, double x_arcsec, double y_arcsec);
+
+// Writes the tide's effect on a reading at each of `count` times. Subtract it to correct a reading.
+// One call for many times is much faster than a call for each.
+AtomgravStatus atomgrav_tide_at(const struct AtomgravTide *tide,
+                                const double *unix_times_s,
+                                size_t count,
+                                double *effects_ugal);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* ATOMGRAV_H */

@@ -1,0 +1,10 @@
+//! The C interface. Its documentation is the header, which cbindgen makes from these comments.
+//!
+//! Every function is unsafe for one reason, given at the top of the header: a pointer that is not
+//! null must point to what its type and its count say.
+#![allow(unsafe_code, unreachable_pub)]
+
+mod boundary;
+mod estimator;
+mod record;
+mod tide;

@@ -1,0 +1,174 @@
+// Every function of the C interface, with good and bad arguments. `.ci/c` runs it under valgrind.
+#undef NDEBUG
+#include <assert.h>
+#include <math.h>
+#include <string.h>
+
+#include "atomgrav.h"
+
+#define OK(call) assert((call) == ATOMGRAV_OK)
+#define FAILS(call, status, words) assert((call) == (status) && strstr(atomgrav_last_error(), words))
+#define NULL_FAILS(call) FAILS(call, ATOMGRAV_ERROR_POINTER, "is null")
+
+enum { COUNT = 2000 };
+static const double START_S = 1601510400.0, G = 978800000.0, RUBIDIUM_M = 780.241e-9;
+static double times[COUNT], gravity[COUNT];
+static AtomgravEstimate estimates[COUNT];
+
+// The tide on G, with uniform noise whose standard deviation is 28 uGal.
+static void simulate(const AtomgravTide *tide) {
+    for (int i = 0; i < COUNT; i++) times[i] = START_S + 5.7 * i;
+    OK(atomgrav_tide_at(tide, times, COUNT, gravity));
+    assert(fabs(gravity[0] - 56.32976) < 1e-4);
+    uint64_t state = 1;
+    for (int i = 0; i < COUNT; i++) {
+        state = state * 6364136223846793005u + 1442695040888963407u;
+        gravity[i] += G + 28.0 * sqrt(12.0) * ((double)(state >> 11) / 0x1p53 - 0.5);
+    }
+}
+
+static void test_tide(void) {
+    AtomgravTide *tide = NULL, *none = NULL;
+    FAILS(atomgrav_tide_new(91.0, 0.0, 0.0, 0, &tide), ATOMGRAV_ERROR_VALUE, "91.0");
+    FAILS(atomgrav_tide_new(45.0, 10.0, 0.0, 9, &tide), ATOMGRAV_ERROR_VALUE, "code 9");
+    assert(tide == NULL);
+    OK(atomgrav_tide_new(45.0, 10.0, 0.0, ATOMGRAV_SYSTEM_ZERO_TIDE, &tide));
+
+    double body, changed, epoch = 0.0, amplitudes[11] = {2.0}, lags[11] = {0.0};
+    double group[4] = {1.9, 2.0, 1.3, 0.0};
+    OK(atomgrav_tide_at(tide, &START_S, 1, &body));
+    FAILS(atomgrav_tide_at(tide, &epoch, 1, &changed), ATOMGRAV_ERROR_TIME, "1970");
+    OK(atomgrav_tide_set_pole(tide, 0.07661, 0.28231));
+    OK(atomgrav_tide_at(tide, &START_S, 1, &changed));
+    assert(fabs(changed - body - 0.504) < 1e-3);
+    OK(atomgrav_tide_set_wave_groups(tide, group, 1));
+    FAILS(atomgrav_tide_set_loading(tide, amplitudes, lags), ATOMGRAV_ERROR_VALUE, "twice");
+    OK(atomgrav_tide_at(tide, &START_S, 1, &changed));
+    assert(fabs(changed - body - 0.504) > 1.0);
+    atomgrav_tide_free(tide);
+
+    OK(atomgrav_tide_new(45.0, 10.0, 0.0, ATOMGRAV_SYSTEM_ZERO_TIDE, &tide));
+    OK(atomgrav_tide_set_loading(tide, amplitudes, lags));
+    OK(atomgrav_tide_at(tide, &START_S, 1, &changed));
+    assert(fabs(changed - body) > 1.0);
+    atomgrav_tide_free(tide);
+
+    OK(atomgrav_tide_none(&none));
+    OK(atomgrav_tide_at(none, &epoch, 1, &changed));
+    assert(changed == 0.0);
+    FAILS(atomgrav_tide_set_pole(none, 0.0, 0.0), ATOMGRAV_ERROR_VALUE, "no station");
+    atomgrav_tide_free(none);
+}
+
+static void test_records(const AtomgravTide *tide) {
+    AtomgravNoiseFit fit;
+    FAILS(atomgrav_fit_noise(times, gravity, 5, 0.0, tide, &fit), ATOMGRAV_ERROR_RECORD, "has 5");
+    OK(atomgrav_fit_noise(times, gravity, COUNT, 0.0, tide, &fit));
+    assert(fabs(fit.white - 66.8) < 2.0 && fit.walk_lower == 0.0 && fit.walk > 0.0 && fit.cycle_s == 5.7);
+
+    AtomgravAllanPoint points[64];
+    size_t length;
+    FAILS(atomgrav_allan_deviation(times, gravity, COUNT, 0.0, tide, 0, points, 2, &length), ATOMGRAV_ERROR_CAPACITY, "10 is needed");
+    for (int statistic = ATOMGRAV_STATISTIC_OADEV; statistic <= ATOMGRAV_STATISTIC_OHDEV; statistic++) {
+        OK(atomgrav_allan_deviation(times, gravity, COUNT, 0.0, tide, statistic, points, 64, &length));
+        assert(length == 10 && fabs(points[0].deviation_ugal - 28.0) < 1.0);
+        assert(points[0].terms == COUNT - (statistic == ATOMGRAV_STATISTIC_OHDEV ? 2 : 1));
+    }
+
+    AtomgravEstimator *estimator = NULL;
+    OK(atomgrav_estimator_new_calibrated(fit.white, fit.walk, fit.scatter_ugal, 5.7, tide, &estimator));
+    double kept = gravity[700];
+    gravity[700] = INFINITY;
+    FAILS(atomgrav_smooth_record(estimator, times, gravity, COUNT, estimates), ATOMGRAV_ERROR_VALUE, "index 700");
+    gravity[700] = NAN;
+    OK(atomgrav_filter_record(estimator, times, gravity, COUNT, estimates));
+    double causal_sigma = estimates[700].sigma_ugal;
+    OK(atomgrav_smooth_record(estimator, times, gravity, COUNT, estimates));
+    assert(estimates[700].status == ATOMGRAV_READING_MISSING && estimates[700].sigma_ugal < causal_sigma);
+    assert(fabs(estimates[700].corrected_ugal - G) < 3.0);
+    gravity[700] = kept;
+    atomgrav_estimator_free(estimator);
+}
+
+static void test_live(const AtomgravTide *tide) {
+    AtomgravEstimator *all[3];
+    OK(atomgrav_estimator_new_calibrated(67.0, 0.06, 0.0, 5.7, tide, &all[0]));
+    OK(atomgrav_estimator_new_qpn(RUBIDIUM_M, 0.082, 1e6, 5.7, G + 56.3, 784.0, tide, &all[1]));
+    OK(atomgrav_estimator_new_qpn_with_lead_in(RUBIDIUM_M, 0.082, 1e6, 5.7, 100, tide, &all[2]));
+    OK(atomgrav_estimator_set_gate(all[2], 5.0, 1800.0));
+    FAILS(atomgrav_estimator_set_gate(all[1], -1.0, 1800.0), ATOMGRAV_ERROR_VALUE, "-1.0");
+
+    for (int which = 0; which < 3; which++) {
+        AtomgravEstimator *estimator = all[which];
+        AtomgravEstimate estimate;
+        OK(atomgrav_estimator_push_missing(estimator, START_S - 5.7, &estimate));
+        assert(isnan(estimate.gravity_ugal) && estimate.status == ATOMGRAV_READING_MISSING);
+        // Neither may take the reading, or the loop's first would not advance.
+        NULL_FAILS(atomgrav_estimator_push(estimator, times[0], G, 0.0, NULL));
+        FAILS(atomgrav_estimator_push(estimator, times[0], NAN, 0.0, &estimate), ATOMGRAV_ERROR_VALUE, "NaN");
+        for (int i = 0; i < COUNT; i++) {
+            OK(atomgrav_estimator_push(estimator, times[i], gravity[i] + 500.0 * i, 500.0 * i, &estimate));
+            assert(estimate.is_lead_in == (which == 2 && i < 100));
+        }
+        assert(fabs(estimate.corrected_ugal - G) < 10.0 && !isnan(estimate.sigma_ugal) == (which == 0));
+        FAILS(atomgrav_estimator_push(estimator, times[0], G, 0.0, &estimate), ATOMGRAV_ERROR_TIME, "must advance");
+
+        double last_s, ratio;
+        int32_t verdict;
+        OK(atomgrav_estimator_last_time(estimator, &last_s));
+        OK(atomgrav_estimator_noise_check(estimator, &verdict, &ratio));
+        assert(last_s == times[COUNT - 1] && verdict == (which == 0 ? ATOMGRAV_NOISE_FITS : ATOMGRAV_NOISE_UNKNOWN));
+        OK(atomgrav_estimator_push(estimator, last_s + 5.7, 2.0 * G, 0.0, &estimate));
+        assert(estimate.status == (which == 1 ? ATOMGRAV_READING_OK : ATOMGRAV_READING_OUTLIER));
+    }
+
+    uint8_t saved[3072];
+    size_t length;
+    FAILS(atomgrav_estimator_checkpoint(all[0], NULL, 0, &length), ATOMGRAV_ERROR_CAPACITY, "needed");
+    OK(atomgrav_estimator_checkpoint(all[0], saved, length, &length));
+    FAILS(atomgrav_estimator_restore(all[0], saved, length - 1), ATOMGRAV_ERROR_CHECKPOINT, "cut short");
+    FAILS(atomgrav_estimator_restore(all[1], saved, length), ATOMGRAV_ERROR_CHECKPOINT, "another configuration");
+    OK(atomgrav_estimator_restore(all[0], saved, length));
+    FAILS(atomgrav_smooth_record(all[1], times, gravity, COUNT, estimates), ATOMGRAV_ERROR_VALUE, "calibrated");
+    for (int which = 0; which < 3; which++) atomgrav_estimator_free(all[which]);
+}
+
+static void test_bad_pointers(AtomgravTide *tide) {
+    AtomgravEstimator *estimator = NULL;
+    NULL_FAILS(atomgrav_tide_new(0.0, 0.0, 0.0, 0, NULL));
+    NULL_FAILS(atomgrav_tide_none(NULL));
+    NULL_FAILS(atomgrav_tide_set_loading(tide, NULL, NULL));
+    NULL_FAILS(atomgrav_tide_set_wave_groups(tide, NULL, 1));
+    NULL_FAILS(atomgrav_tide_set_pole(NULL, 0.0, 0.0));
+    NULL_FAILS(atomgrav_tide_at(tide, NULL, 1, gravity));
+    FAILS(atomgrav_tide_at(tide, times, (size_t)-1, gravity), ATOMGRAV_ERROR_POINTER, "elements");
+    NULL_FAILS(atomgrav_estimator_new_calibrated(1.0, 1.0, 0.0, 1.0, NULL, &estimator));
+    NULL_FAILS(atomgrav_estimator_new_qpn(RUBIDIUM_M, 0.1, 1e6, 1.0, 0.0, 1.0, tide, NULL));
+    NULL_FAILS(atomgrav_estimator_new_qpn_with_lead_in(RUBIDIUM_M, 0.1, 1e6, 1.0, 9, NULL, NULL));
+    NULL_FAILS(atomgrav_estimator_set_gate(NULL, 5.0, 0.0));
+    NULL_FAILS(atomgrav_estimator_push(NULL, 0.0, 0.0, 0.0, estimates));
+    NULL_FAILS(atomgrav_estimator_push_missing(NULL, 0.0, estimates));
+    NULL_FAILS(atomgrav_estimator_last_time(NULL, NULL));
+    NULL_FAILS(atomgrav_estimator_noise_check(NULL, NULL, NULL));
+    NULL_FAILS(atomgrav_estimator_checkpoint(NULL, NULL, 0, NULL));
+    NULL_FAILS(atomgrav_estimator_restore(NULL, NULL, 0));
+    NULL_FAILS(atomgrav_fit_noise(times, gravity, COUNT, 0.0, tide, NULL));
+    NULL_FAILS(atomgrav_filter_record(NULL, times, gravity, COUNT, estimates));
+    NULL_FAILS(atomgrav_smooth_record(NULL, times, gravity, COUNT, estimates));
+    NULL_FAILS(atomgrav_allan_deviation(times, gravity, COUNT, 0.0, tide, 0, NULL, 64, NULL));
+    atomgrav_estimator_free(NULL);
+    atomgrav_tide_free(NULL);
+}
+
+int main(void) {
+    assert(strlen(atomgrav_version()) >= 5 && strlen(atomgrav_last_error()) == 0);
+    AtomgravTide *tide = NULL;
+    OK(atomgrav_tide_new(27.33, 103.72, 1950.0, ATOMGRAV_SYSTEM_ZERO_TIDE, &tide));
+    simulate(tide);
+    test_tide();
+    test_records(tide);
+    test_live(tide);
+    test_bad_pointers(tide);
+    atomgrav_tide_free(tide);
+    return 0;
+}
