@@ -53,7 +53,7 @@ impl Engine {
     ///
     /// The bounds on settings and readings keep the filter's numbers finite, so this cannot fail
     /// half way.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take(
         &mut self,
         sample: Sample,

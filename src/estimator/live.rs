@@ -108,7 +108,7 @@ impl<C: ControlInput> Estimator<C> {
     /// # Errors
     /// If the reading is not finite, the time does not advance, or the control input fails or is
     /// not finite. The estimator is then bit for bit as it was.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, time: UtcTime, gravity: Acceleration) -> Result<Estimate, Error> {
         let (control, status) = self.take(Reading::new(time, gravity)?)?;
         Ok(self.engine.estimate(time, control, status))
@@ -127,7 +127,7 @@ impl<C: ControlInput> Estimator<C> {
         Ok(self.engine.recursion.has_level().then(estimate))
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, reading: Reading) -> Result<(f64, Status), Error> {
         let predicted = control_for(&mut self.control, self.last_time, reading.time())?;
         let control = predicted + reading.known_effect().microgal();

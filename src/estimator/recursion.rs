@@ -44,7 +44,7 @@ pub(crate) fn calibrated_start(model: TwoStateModel, cycle_s: f64) -> KalmanFilt
 }
 
 /// Dead time, then a cycle whose mean was `residual`, with `variance` on the running integral.
-#[inline]
+#[inline(always)]
 pub(crate) fn advance(
     filter: &mut KalmanFilter<TwoStateModel>,
     dead_s: f64,
@@ -181,7 +181,7 @@ impl Recursion {
     }
 
     /// Takes in a reading. Gives the update where the calibrated filter made one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take(&mut self, sample: Sample) -> Result<Option<Update<Vector2<f64>>>, Error> {
         if self.taken == 0 {
             return self.start(sample).map(|()| None);

@@ -9,6 +9,7 @@ use crate::{Error, check};
 
 /// What is known of a state: its estimate, and that estimate's covariance.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
 pub struct Belief<S: StateVector> {
     pub(super) state: S,
     pub(super) covariance: S::Matrix,
@@ -44,46 +45,63 @@ impl<T: Scalar, const N: usize> Belief<SVector<T, N>> {
         Self { state, covariance }
     }
 
-    #[inline]
-    pub(super) fn predicted<M>(self, model: &M, step: T, control: T) -> Result<Self, Error>
+    #[inline(always)]
+    pub(super) fn predicted<M>(&self, model: &M, step: T, control: T) -> Result<Self, Error>
     where
         M: Model<State = SVector<T, N>>,
     {
-        let shortcut = || model.predict_shortcut(&self.state, &self.covariance, step, control);
-        let is_valid = step >= T::zero() && (step + control).is_finite();
-        match is_valid.then(shortcut).flatten().and_then(Self::if_finite) {
-            Some(predicted) => Ok(predicted),
-            None => self.predicted_by_matrices(model, step, control),
+        if !(step >= T::zero()) {
+            return Err(refusal(check::non_negative("the step", step.into())));
         }
+        let by_matrices = || {
+            check::finite("the step", step.into())?;
+            check::finite("the control input", control.into())?;
+            let drive = model.control_gain(step) * control;
+            self.detached().predicted_by_matrices(
+                model.transition(step),
+                drive,
+                model.process_noise(step),
+            )
+        };
+        Self::either(
+            model.predict_shortcut(&self.state, &self.covariance, step, control),
+            by_matrices,
+        )
     }
 
-    // Out of line and by value, so that a caller's loop over the shortcut stays in registers.
     #[inline(never)]
-    fn predicted_by_matrices<M>(self, model: &M, step: T, control: T) -> Result<Self, Error>
-    where
-        M: Model<State = SVector<T, N>>,
-    {
-        check::non_negative("the step", step.into())?;
-        check::finite("the control input", control.into())?;
-        let noise = covariance::checked("the model's process noise", &model.process_noise(step))?;
-        let f = model.transition(step);
+    fn predicted_by_matrices(
+        self,
+        f: SMatrix<T, N, N>,
+        drive: SVector<T, N>,
+        noise: SMatrix<T, N, N>,
+    ) -> Result<Self, Error> {
+        let noise = covariance::checked("the model's process noise", &noise)?;
         Self::computed(
-            f * self.state + model.control_gain(step) * control,
+            f * self.state + drive,
             &(f * self.covariance * f.transpose() + noise),
         )
     }
 
-    #[inline]
-    pub(super) fn updated<M>(self, model: &M, observed: T, variance: T) -> Result<Self, Error>
+    #[inline(always)]
+    pub(super) fn updated<M>(&self, model: &M, observed: T, variance: T) -> Result<Self, Error>
     where
         M: Model<State = SVector<T, N>>,
     {
-        let shortcut = || model.update_shortcut(&self.state, &self.covariance, observed, variance);
-        let is_valid = variance >= T::zero() && (variance + observed).is_finite();
-        match is_valid.then(shortcut).flatten().and_then(Self::if_finite) {
-            Some(updated) => Ok(updated),
-            None => self.updated_by_matrices(model.observation(), observed, variance),
+        if !(variance >= T::zero()) {
+            return Err(refusal(check::non_negative(
+                OBSERVATION_VARIANCE,
+                variance.into(),
+            )));
         }
+        let by_matrices = || {
+            self.detached()
+                .updated_by_matrices(model.observation(), observed, variance)
+        };
+        Self::either(
+            model.update_shortcut(&self.state, &self.covariance, observed, variance),
+            by_matrices,
+        )
     }
 
     /// Joseph's form: a sum of two positive terms, so R survives beside a far larger P.
@@ -95,7 +113,7 @@ impl<T: Scalar, const N: usize> Belief<SVector<T, N>> {
         variance: T,
     ) -> Result<Self, Error> {
         check::finite("the observation", observed.into())?;
-        check::non_negative("the observation variance", variance.into())?;
+        check::non_negative(OBSERVATION_VARIANCE, variance.into())?;
         check::all_finite("the observation row", row.as_slice())?;
         let update = Update::new(&self, &row, observed, variance);
         check::positive(
@@ -111,13 +129,15 @@ impl<T: Scalar, const N: usize> Belief<SVector<T, N>> {
     }
 
     /// With an independent `change` added.
-    #[inline]
-    pub(super) fn disturbed(self, change: &Self) -> Result<Self, Error> {
-        Self::trusted(
+    #[inline(always)]
+    pub(super) fn disturbed(&self, change: &Self) -> Result<Self, Error> {
+        let sum = Self::trusted(
             self.state + change.state,
             self.covariance + change.covariance,
-        )
-        .finite()
+        );
+        Self::either(Some((sum.state, sum.covariance)), || {
+            sum.detached().finite()
+        })
     }
 
     fn computed(state: SVector<T, N>, covariance: &SMatrix<T, N, N>) -> Result<Self, Error> {
@@ -132,12 +152,48 @@ impl<T: Scalar, const N: usize> Belief<SVector<T, N>> {
         Ok(self)
     }
 
-    /// One test for all the numbers. A covariance's diagonal bounds the rest of it.
-    #[inline]
-    fn if_finite((state, covariance): (SVector<T, N>, SMatrix<T, N, N>)) -> Option<Self> {
-        let sum = (0..N)
-            .map(|i| state[i] + covariance[(i, i)])
-            .reduce(|a, b| a + b)?;
-        sum.is_finite().then_some(Self { state, covariance })
+    /// The shortcut's result if there is one, and otherwise that of the matrices.
+    ///
+    /// An input that is not finite shows in the result, so one test does for all. The matrices are
+    /// then run only to name the culprit.
+    #[inline(always)]
+    fn either(
+        shortcut: Option<(SVector<T, N>, SMatrix<T, N, N>)>,
+        by_matrices: impl FnOnce() -> Result<Self, Error>,
+    ) -> Result<Self, Error> {
+        let Some((state, covariance)) = shortcut else {
+            return by_matrices();
+        };
+        // Zero times anything but a finite number is NaN. A covariance's diagonal bounds the rest.
+        if (0..N).fold(T::zero(), |zero, i| zero * state[i] * covariance[(i, i)]) >= T::zero() {
+            Ok(Self { state, covariance })
+        } else {
+            Err(refusal(by_matrices()))
+        }
     }
+
+    /// A copy to hand to a function that is not inlined. Handing it the original would pin that in
+    /// memory, and a loop over the shortcuts is several times slower there than in registers.
+    #[inline(always)]
+    pub(super) fn detached(&self) -> Self {
+        let (mut state, mut covariance) = (SVector::zeros(), SMatrix::zeros());
+        for i in 0..N {
+            state[i] = self.state[i];
+            for j in 0..N {
+                covariance[(i, j)] = self.covariance[(i, j)];
+            }
+        }
+        Self { state, covariance }
+    }
+}
+
+const OBSERVATION_VARIANCE: &str = "the observation variance";
+
+/// The error of a check that is known to fail.
+#[cold]
+fn refusal<T>(check: Result<T, Error>) -> Error {
+    check.err().unwrap_or(Error::NotFinite {
+        name: "the result of the model's shortcut",
+        value: f64::NAN,
+    })
 }

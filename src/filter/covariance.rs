@@ -12,7 +12,10 @@ pub(super) struct Factors<T, const N: usize> {
     lower: SMatrix<T, N, N>,
     pivots: SVector<T, N>,
     /// Zero where the pivot is nothing but rounding.
-    #[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "only the smoother divides"))]
+    #[cfg_attr(
+        not(feature = "alloc"),
+        expect(dead_code, reason = "only the smoother divides")
+    )]
     inverse_pivots: SVector<T, N>,
     singular: bool,
 }
@@ -20,7 +23,7 @@ pub(super) struct Factors<T, const N: usize> {
 impl<T: Scalar, const N: usize> Factors<T, N> {
     /// Reads the lower triangle. Where P is not positive semi-definite, correlations are shrunk
     /// until it is, and the variances are kept.
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(p: &SMatrix<T, N, N>) -> Self {
         let mut lower = SMatrix::<T, N, N>::identity();
         let (mut pivots, mut inverse_pivots) = (SVector::<T, N>::zeros(), SVector::<T, N>::zeros());
@@ -60,7 +63,7 @@ impl<T: Scalar, const N: usize> Factors<T, N> {
 
     /// A·P⁻¹, with a generalised inverse where P is singular.
     #[cfg(feature = "alloc")]
-    #[inline]
+    #[inline(always)]
     pub(super) fn divide(&self, mut a: SMatrix<T, N, N>) -> SMatrix<T, N, N> {
         for row in 0..N {
             for i in 0..N {
@@ -78,9 +81,15 @@ impl<T: Scalar, const N: usize> Factors<T, N> {
 }
 
 /// The lower triangle, mirrored.
-#[inline]
+#[inline(always)]
 pub(super) fn symmetric<T: Scalar, const N: usize>(p: &SMatrix<T, N, N>) -> SMatrix<T, N, N> {
-    SMatrix::from_fn(|i, j| p[(i.max(j), i.min(j))])
+    let mut mirrored = *p;
+    for i in 0..N {
+        for j in 0..i {
+            mirrored[(j, i)] = p[(i, j)];
+        }
+    }
+    mirrored
 }
 
 /// A computed covariance, with what rounding did to its symmetry and definiteness undone.

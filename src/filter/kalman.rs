@@ -147,7 +147,8 @@ where
 pub struct Update<S: StateVector> {
     innovation: S::Scalar,
     innovation_variance: S::Scalar,
-    gain: S,
+    /// P·Hᵀ, which few callers need divided out.
+    shared: S,
 }
 
 impl<T: Scalar, const N: usize> Update<SVector<T, N>> {
@@ -163,7 +164,7 @@ impl<T: Scalar, const N: usize> Update<SVector<T, N>> {
         Self {
             innovation: observed - row.tr_dot(&before.state),
             innovation_variance,
-            gain: shared / innovation_variance,
+            shared,
         }
     }
 
@@ -182,6 +183,6 @@ impl<T: Scalar, const N: usize> Update<SVector<T, N>> {
     /// The Kalman gain: how far the state moved per unit of innovation.
     #[inline]
     pub fn gain(&self) -> SVector<T, N> {
-        self.gain
+        self.shared / self.innovation_variance
     }
 }

@@ -2,6 +2,8 @@
 
 mod belief;
 mod covariance;
+#[cfg(feature = "alloc")]
+mod history;
 mod kalman;
 #[cfg(feature = "alloc")]
 mod smoother;

@@ -1,15 +1,17 @@
-//! The Rauch–Tung–Striebel smoother.
+//! The smoother that users drive.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use nalgebra::{RowSVector, SMatrix, SVector};
 
-use super::covariance::{Factors, symmetric};
+use super::history::History;
 use super::{Belief, KalmanFilter, Update};
 use crate::Error;
-use crate::model::{Model, Scalar, ScalarOf};
+use crate::model::{Model, Scalar};
 
-/// A [`KalmanFilter`] that remembers its steps, so that it can go back over them with hindsight.
+/// The Rauch–Tung–Striebel smoother: a [`KalmanFilter`] that remembers its steps, so that it can go
+/// back over them with hindsight.
 ///
 /// Drive it as you would the filter, then call [`smooth`](Self::smooth). The start is the first
 /// *epoch*, and each [`predict`](Self::predict) or [`disturb`](Self::disturb) begins another.
@@ -33,18 +35,8 @@ use crate::model::{Model, Scalar, ScalarOf};
 #[derive(Clone, Debug)]
 pub struct Smoother<M: Model> {
     filter: KalmanFilter<M>,
-    /// The filtered belief at the end of each past epoch.
-    past: Vec<Belief<M::State>>,
-    /// How each of those epochs was left. Predictions are cheaper to redo than to store.
-    moves: Vec<Move<ScalarOf<M>>>,
-    /// One for each [`Move::Disturbance`], kept apart since they are large and rare.
-    disturbances: Vec<Belief<M::State>>,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Move<T> {
-    Step { step: T, control: T },
-    Disturbance,
+    /// Boxed, so that growing it does not pin the filter in memory beside it.
+    history: Box<History<M::State>>,
 }
 
 impl<M, T: Scalar, const N: usize> Smoother<M>
@@ -55,17 +47,13 @@ where
     pub fn new(filter: KalmanFilter<M>) -> Self {
         Self {
             filter,
-            past: Vec::new(),
-            moves: Vec::new(),
-            disturbances: Vec::new(),
+            history: Box::new(History::new()),
         }
     }
 
     /// Makes room for so many more epochs, if there is that much memory.
     pub fn reserve(&mut self, epochs: usize) {
-        // Only a hint: without it the vectors grow as they go.
-        let _ = self.past.try_reserve_exact(epochs.saturating_add(1));
-        let _ = self.moves.try_reserve_exact(epochs);
+        self.history.reserve(epochs);
     }
 
     /// [`KalmanFilter::predict`], which begins an epoch.
@@ -76,8 +64,7 @@ where
     pub fn predict(&mut self, step: T, control: T) -> Result<(), Error> {
         let before = self.filter.belief;
         self.filter.predict(step, control)?;
-        self.past.push(before);
-        self.moves.push(Move::Step { step, control });
+        self.history.push_step(before, step, control);
         Ok(())
     }
 
@@ -118,9 +105,7 @@ where
     pub(crate) fn disturb_by(&mut self, change: &Belief<SVector<T, N>>) -> Result<(), Error> {
         let before = self.filter.belief;
         self.filter.disturb_by(change)?;
-        self.past.push(before);
-        self.moves.push(Move::Disturbance);
-        self.disturbances.push(*change);
+        self.history.push_disturbance(before, *change);
         Ok(())
     }
 
@@ -133,43 +118,9 @@ where
     ///
     /// # Errors
     /// If a result overflows.
-    pub fn smooth(mut self) -> Result<Vec<Belief<SVector<T, N>>>, Error> {
-        let KalmanFilter {
-            model,
-            belief: last,
-        } = self.filter;
-        let mut next = last;
-        for (belief, &how) in self.past.iter_mut().zip(&self.moves).rev() {
-            let (f, noise, predicted) = match how {
-                Move::Step { step, control } => (
-                    model.transition(step),
-                    model.process_noise(step),
-                    belief.predicted(&model, step, control)?,
-                ),
-                Move::Disturbance => {
-                    let Some(change) = self.disturbances.pop() else {
-                        break;
-                    };
-                    (
-                        SMatrix::identity(),
-                        change.covariance,
-                        belief.disturbed(&change)?,
-                    )
-                }
-            };
-            let gain =
-                Factors::new(&predicted.covariance).divide(belief.covariance * f.transpose());
-            // A sum of positive terms, where the textbook's difference can turn negative.
-            let kept = SMatrix::<T, N, N>::identity() - gain * f;
-            let covariance = kept * belief.covariance * kept.transpose()
-                + gain * (noise + next.covariance) * gain.transpose();
-            let state = belief.state + gain * (next.state - predicted.state);
-            next = Belief::trusted(state, symmetric(&covariance));
-            *belief = next;
-        }
-        // Whatever is not finite has spread to the first epoch.
-        next.finite()?;
-        self.past.push(last);
-        Ok(self.past)
+    #[inline]
+    pub fn smooth(self) -> Result<Vec<Belief<SVector<T, N>>>, Error> {
+        let KalmanFilter { model, belief } = self.filter;
+        self.history.smooth(model, belief.detached())
     }
 }

@@ -93,11 +93,15 @@ impl<T: Scalar> Model for TwoStateModel<T> {
     ) -> Option<(Vector2<T>, Matrix2<T>)> {
         let q = self.process_noise(step);
         // P₂₂ is the last to leave the previous update, so it comes last in each sum.
-        let p11 = (p.m11 + q.m11 + p.m12 * (step + step)) + p.m22 * (step * step);
+        let mut p11 = (p.m11 + q.m11 + p.m12 * (step + step)) + p.m22 * (step * step);
         let p12 = (p.m12 + q.m12) + p.m22 * step;
         let state = Vector2::new((x.x + control * step) + x.y * step, x.y);
-        // With P₁₂ < 0 the sum for P₁₁ can cancel; the general way guards against that.
-        (p.m12 >= T::zero()).then(|| (state, Matrix2::new(p11, p12, p12, p.m22 + q.m22)))
+        let p22 = p.m22 + q.m22;
+        // Only with P₁₂ < 0 can the sum for P₁₁ cancel.
+        if p.m12 < T::zero() {
+            p11 = at_least_definite(p11, p12, p22);
+        }
+        Some((state, Matrix2::new(p11, p12, p12, p22)))
     }
 
     #[inline]
@@ -111,13 +115,24 @@ impl<T: Scalar> Model for TwoStateModel<T> {
         let gain = Vector2::new(p.m11, p.m12) / (p.m11 + variance);
         // Products, where (1 − K)·P would lose R beside a far larger P.
         let (p11, p12) = (gain.x * variance, gain.y * variance);
-        let p22 = p.m22 - gain.y * p.m12;
-        let is_positive = p22 >= T::zero() && p11 * p22 >= p12 * p12;
-        is_positive.then(|| {
-            (
-                x + gain * (observed - x.x),
-                Matrix2::new(p11, p12, p12, p22),
-            )
-        })
+        let mut p22 = p.m22 - gain.y * p.m12;
+        if p22 < T::zero() || p11 * p22 < p12 * p12 {
+            p22 = at_least_definite(p22, p12, p11);
+        }
+        Some((
+            x + gain * (observed - x.x),
+            Matrix2::new(p11, p12, p12, p22),
+        ))
     }
+}
+
+/// A `variance` that rounding may have spoilt, raised until P is positive semi-definite.
+#[cold]
+fn at_least_definite<T: Scalar>(variance: T, covariance: T, other_variance: T) -> T {
+    let least = if other_variance > T::zero() {
+        covariance / other_variance * covariance
+    } else {
+        T::zero()
+    };
+    if variance < least { least } else { variance }
 }

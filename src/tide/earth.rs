@@ -4,7 +4,7 @@ use core::fmt;
 
 use nalgebra::Complex;
 
-use super::harmonics::{Expansion, Response, Wave};
+use super::harmonics::{Expansion, LONG_PERIOD_FACTOR, Response, Wave};
 use super::station::StationFactors;
 use super::{ControlInput, Effect, SiteTide, Station, WaveGroup};
 use crate::{Acceleration, Error, UtcTime, check, fingerprint};
@@ -155,27 +155,14 @@ impl Body {
     /// δ: how much the yielding Earth amplifies a wave.
     #[inline]
     pub(super) fn gravimetric_factor(&self, wave: &Wave) -> f64 {
-        const LONG_PERIOD: f64 = 1.16;
         if wave.is_permanent() {
             return match self.system {
                 TideSystem::MeanTide => 0.0,
-                TideSystem::TideFree if !self.rigid => LONG_PERIOD,
+                TideSystem::TideFree if !self.rigid => LONG_PERIOD_FACTOR,
                 _ => 1.0,
             };
         }
-        match (wave.degree, wave.order) {
-            _ if self.rigid => 1.0,
-            (2, 0) => LONG_PERIOD,
-            (2, 1) => {
-                // The free core nutation's resonance, passed through Q1, O1, P1 and K1.
-                let above_o1 = wave.degrees_per_hour - 13.943036;
-                let below_resonance = 15.076019 - wave.degrees_per_hour;
-                1.15424 + above_o1 * (3.5625e-4 - 6.2836e-4 / below_resonance)
-            }
-            (2, _) => 1.16172,
-            (3, _) => 1.07338,
-            _ => 1.039,
-        }
+        if self.rigid { 1.0 } else { wave.elastic_factor }
     }
 
     /// In nm/s² per m²/s².

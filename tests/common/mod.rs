@@ -2,6 +2,7 @@
 // Each test binary uses its own few of them.
 #![allow(dead_code, unreachable_pub)]
 
+pub mod examples;
 #[cfg(feature = "simulate")]
 pub mod simulated;
 

@@ -92,7 +92,7 @@ impl Screen {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::estimator) fn judge(&mut self, sample: Sample, forecast: Forecast) -> Verdict {
         let expected = forecast.level;
         self.window.push(Entry { sample, expected });
@@ -100,26 +100,31 @@ impl Screen {
             return self.judge_start_up(forecast.white_variance);
         }
         let innovation = sample.value - expected;
-        let squared_deviations = square(innovation) / (self.scatter_variance + forecast.variance);
-        let is_wild = squared_deviations > square(self.gate.threshold);
+        let excess = square(innovation) - forecast.variance;
+        let is_wild = square(innovation)
+            > square(self.gate.threshold) * (self.scatter_variance + forecast.variance);
         self.wild = (self.wild << 1 | u64::from(is_wild)) & BURST_MASK;
 
-        let score = innovation / self.long_run_sigma(&forecast);
+        let score = innovation * (1.0 / self.long_run_sigma(&forecast));
         let score = smaller(larger(score, -CUSUM_CLIP), CUSUM_CLIP);
-        let [rise, fall] = self.cusums;
-        self.cusums = [rise + score, fall - score].map(|sum| larger(sum - CUSUM_ALLOWANCE, 0.0));
+        let [rise, fall] = self.cusums.map(|sum| sum - CUSUM_ALLOWANCE);
+        self.cusums = [larger(rise + score, 0.0), larger(fall - score, 0.0)];
 
-        if self.alarm.is_some() || self.is_suspect() {
+        let is_adrift = larger(self.cusums[0], self.cusums[1]) > CUSUM_LIMIT;
+        if is_adrift || self.alarm.is_some() || (self.wild != 0 && self.is_in_burst()) {
             return self.judge_under_alarm(forecast);
         }
         if is_wild {
             return Verdict::Reject;
         }
-        let learnt =
-            self.scatter_variance * (1.0 + self.learning_rate * (squared_deviations - 1.0));
-        self.scatter_variance = larger(learnt, self.least_scatter_variance);
-        if self.learning_rate > LEAST_LEARNING_RATE {
-            self.learning_rate /= 1.0 + self.learning_rate;
+        // After a long gap a reading says more about the level than about the scatter.
+        if forecast.variance < forecast.white_variance + self.scatter_variance {
+            let learnt =
+                self.scatter_variance + self.learning_rate * (excess - self.scatter_variance);
+            self.scatter_variance = larger(learnt, self.least_scatter_variance);
+            if self.learning_rate > LEAST_LEARNING_RATE {
+                self.learning_rate /= 1.0 + self.learning_rate;
+            }
         }
         Verdict::Accept
     }
@@ -131,14 +136,10 @@ impl Screen {
         sqrt(larger(forecast.white_variance, self.scatter_variance) + forecast.variance)
     }
 
-    #[inline]
+    #[cold]
+    #[inline(never)]
     fn is_in_burst(&self) -> bool {
-        self.wild != 0 && self.wild.count_ones() >= BURST
-    }
-
-    #[inline]
-    fn is_suspect(&self) -> bool {
-        larger(self.cusums[0], self.cusums[1]) > CUSUM_LIMIT || self.is_in_burst()
+        self.wild.count_ones() >= BURST
     }
 
     #[cold]

@@ -33,8 +33,6 @@ const LEAP_SECONDS: [(i64, i64); 27] = [
 
 const J2000_UNIX_S: f64 = 946_728_000.0;
 const CENTURY_S: f64 = 3_155_760_000.0;
-/// The catalogue's multipliers reach ±18.
-const REACH: usize = 18;
 
 pub(super) struct Angles {
     /// Julian centuries of TT from J2000.
@@ -67,51 +65,67 @@ impl Angles {
     }
 
     pub(super) fn phasors(&self) -> Phasors {
+        let [moon, sun, perigee, node, solar_perigee, venus, jupiter] = self.longitudes_deg;
         Phasors {
-            lunar_time: Powers::new(self.lunar_time_deg),
-            longitudes: self.longitudes_deg.map(Powers::new),
+            time_and_moon: products(powers(self.lunar_time_deg), powers(moon)),
+            perigee_and_node: products(powers(node), powers(perigee)),
+            sun: powers(sun),
+            rare: [solar_perigee, venus, jupiter].map(powers),
         }
     }
 }
 
-/// exp(i·k·angle) for every angle and multiplier, so that a wave costs products and no sine.
+/// exp(i·k·angle) for the catalogue's multipliers k, so that a wave costs two products and no sine.
+///
+/// Each table is indexed by k modulo its length, which is longer than the range of its multipliers.
 pub(super) struct Phasors {
-    lunar_time: Powers,
-    longitudes: [Powers; 7],
+    time_and_moon: [Table<16>; 10],
+    perigee_and_node: [Table<16>; 8],
+    sun: Table<64>,
+    rare: [Table<64>; 3],
 }
+
+type Table<const LEN: usize> = [Complex<f64>; LEN];
 
 impl Phasors {
     /// exp(i·phase).
     #[inline]
     pub(super) fn of(&self, wave: &Wave) -> Complex<f64> {
-        let part = |angle: usize| self.longitudes[angle].get(wave.multipliers[angle]);
-        let lunar =
-            (self.lunar_time.get(wave.order as i8) * part(0)) * (part(1) * part(2)) * part(3);
-        // Few waves involve the solar perigee or a planet.
-        match wave.multipliers {
-            [.., 0, 0, 0] => lunar,
-            _ => lunar * part(4) * (part(5) * part(6)),
+        let [moon, sun, perigee, node, rare @ ..] = wave.multipliers;
+        let common = entry(&self.time_and_moon[usize::from(wave.order)], moon)
+            * entry(entry(&self.perigee_and_node, node), perigee)
+            * entry(&self.sun, sun);
+        if rare == [0; 3] {
+            return common;
         }
+        self.rare
+            .iter()
+            .zip(rare)
+            .fold(common, |product, (table, k)| product * entry(table, k))
     }
 }
 
-struct Powers([Complex<f64>; 2 * REACH + 1]);
+/// `LEN` is a power of two.
+#[inline]
+fn entry<T, const LEN: usize>(table: &[T; LEN], multiplier: i8) -> &T {
+    &table[usize::from(multiplier as u8) % LEN]
+}
 
-impl Powers {
-    fn new(degrees: f64) -> Self {
-        let base = phasor(degrees);
-        let mut powers = [Complex::new(1.0, 0.0); 2 * REACH + 1];
-        for k in 1..=REACH {
-            powers[REACH + k] = powers[REACH + k - 1] * base;
-            powers[REACH - k] = powers[REACH + k].conj();
-        }
-        Self(powers)
+fn powers<const LEN: usize>(degrees: f64) -> Table<LEN> {
+    let base = phasor(degrees);
+    let mut table = [Complex::new(1.0, 0.0); LEN];
+    for k in 1..LEN / 2 {
+        table[k] = table[k - 1] * base;
+        table[LEN - k] = table[k].conj();
     }
+    table
+}
 
-    #[inline]
-    fn get(&self, multiplier: i8) -> Complex<f64> {
-        self.0[REACH.wrapping_add_signed(multiplier.into())]
-    }
+fn products<const ROWS: usize, const LEN: usize>(
+    rows: Table<ROWS>,
+    columns: Table<LEN>,
+) -> [Table<LEN>; ROWS] {
+    rows.map(|row| columns.map(|column| row * column))
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! Sums over the tidal catalogue, made fast enough to ask for at every reading.
 //!
-//! The catalogue is summed once per four hours, at a node in the middle, as a Taylor series in
+//! The catalogue is summed once per six hours, at a node in the middle, as a Taylor series in
 //! time. Nodes lie on a fixed grid, so a value never depends on what was asked before; and the
 //! spans meet at midnight UTC, so none holds a leap second.
 
@@ -13,11 +13,11 @@ use nalgebra::Complex;
 
 use crate::{Acceleration, Error, UtcTime, math};
 use angles::Angles;
-pub(super) use catalogue::{CATALOGUE, Wave};
+pub(super) use catalogue::{CATALOGUE, LONG_PERIOD_FACTOR, Wave};
 
-const SPAN_S: f64 = 4.0 * 3600.0;
-/// Two hours from the node, the first term left out is 0.001 nm/s² at the most.
-const TERMS: usize = 10;
+const SPAN_S: f64 = 6.0 * 3600.0;
+/// Three hours from the node, the terms left out come to less than 0.002 nm/s².
+const TERMS: usize = 12;
 
 /// UTC has had its present form since 1972.
 const FIRST: UtcTime = UtcTime::start_of_month(1972, 1);
@@ -40,14 +40,14 @@ pub(super) trait Response {
 #[derive(Clone, Copy)]
 pub(super) struct Expansion {
     node_s: f64,
-    /// In µGal per secondᵏ.
-    coefficients: [f64; TERMS],
+    /// In µGal per secondᵏ, for k = [0, 1], [2, 3], ….
+    coefficients: [[f64; 2]; TERMS / 2],
 }
 
 impl Expansion {
     pub(super) const EMPTY: Self = Self {
         node_s: f64::INFINITY,
-        coefficients: [0.0; TERMS],
+        coefficients: [[0.0; 2]; TERMS / 2],
     };
 
     #[inline]
@@ -56,17 +56,16 @@ impl Expansion {
         time: UtcTime,
         response: &impl Response,
     ) -> Result<Acceleration, Error> {
-        let span = self.node_s - SPAN_S / 2.0..self.node_s + SPAN_S / 2.0;
-        if !span.contains(&time.unix_seconds()) {
+        if !(-SPAN_S / 2.0..SPAN_S / 2.0).contains(&(time.unix_seconds() - self.node_s)) {
             *self = Self::around(time, response)?;
         }
-        // Estrin's scheme: its products do not wait for each other, as Horner's do.
-        let c = &self.coefficients;
+        // The even and the odd terms side by side, which makes one vector of each pair.
         let t = time.unix_seconds() - self.node_s;
-        let t2 = t * t;
-        let t4 = t2 * t2;
-        let four_terms = |k: usize| (c[k] + c[k + 1] * t) + (c[k + 2] + c[k + 3] * t) * t2;
-        let microgal = four_terms(0) + (four_terms(4) + (c[8] + c[9] * t) * t4) * t4;
+        let [lower @ .., highest] = &self.coefficients;
+        let [even, odd] = lower.iter().rfold(*highest, |sums, pair| {
+            [0, 1].map(|i| sums[i] * (t * t) + pair[i])
+        });
+        let microgal = even + odd * t;
         Ok(Acceleration::from_microgal(microgal))
     }
 
@@ -100,13 +99,13 @@ impl Expansion {
         }
 
         let mut factorial = 1.0;
-        let coefficients = core::array::from_fn(|k| {
+        for (k, sum) in sums.as_flattened_mut().iter_mut().enumerate() {
             factorial *= k.max(1) as f64;
-            Acceleration::from_nm_per_s2(sums[k / 2][k % 2] / factorial).microgal()
-        });
+            *sum = Acceleration::from_nm_per_s2(*sum / factorial).microgal();
+        }
         Ok(Self {
             node_s,
-            coefficients,
+            coefficients: sums,
         })
     }
 }

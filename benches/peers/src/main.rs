@@ -1,0 +1,159 @@
+//! Times atomgrav beside its peers: same data, same compiler settings, turn and turn about.
+
+mod ours;
+mod peers;
+mod problem;
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use atomgrav::{Acceleration, Estimator};
+use problem::{Problem, READINGS};
+
+const ROUNDS: usize = 101;
+
+struct Entrant {
+    name: &'static str,
+    run: fn(&Problem, &mut [f64]),
+    levels: Vec<f64>,
+    /// Per reading, for each round.
+    nanoseconds: Vec<f64>,
+}
+
+impl Entrant {
+    fn new(name: &'static str, run: fn(&Problem, &mut [f64])) -> Self {
+        Self {
+            name,
+            run,
+            levels: vec![f64::NAN; READINGS],
+            nanoseconds: Vec::new(),
+        }
+    }
+
+    fn time(&mut self, problem: &Problem) {
+        let start = Instant::now();
+        black_box(self.run)(black_box(problem), &mut self.levels);
+        self.nanoseconds
+            .push(start.elapsed().as_secs_f64() * 1e9 / READINGS as f64);
+    }
+
+    fn median_ns(&self) -> f64 {
+        let mut sorted = self.nanoseconds.clone();
+        sorted.sort_by(f64::total_cmp);
+        sorted[sorted.len() / 2]
+    }
+
+    fn assert_agrees(&self, other: &Self, from: usize, tolerance: f64) {
+        let agrees = self
+            .levels
+            .iter()
+            .zip(&other.levels)
+            .skip(from)
+            .all(|(a, b)| (a - b).abs() <= tolerance);
+        assert!(agrees, "{} and {} disagree", self.name, other.name);
+    }
+}
+
+fn main() -> Result<(), atomgrav::Error> {
+    let problem = Problem::new()?;
+    let mut entrants = [
+        Entrant::new("atomgrav step", ours::step),
+        Entrant::new("hand-written step", peers::hand_written),
+        Entrant::new("kfilter step", peers::kfilter),
+        Entrant::new("minikalman step", peers::minikalman),
+        Entrant::new("adskalman step", peers::adskalman),
+        Entrant::new("atomgrav push", ours::push),
+        Entrant::new("atomgrav smooth", ours::smooth),
+        Entrant::new("adskalman smooth", peers::adskalman_smooth),
+    ];
+    // Freeing one large block makes glibc keep smaller ones, so the smoothers are timed and not the
+    // kernel handing out pages. Skip it with --fresh-pages.
+    if !std::env::args().any(|argument| argument == "--fresh-pages") {
+        drop(black_box(Vec::<u8>::with_capacity(30 << 20)));
+    }
+    for _ in 0..ROUNDS {
+        entrants
+            .iter_mut()
+            .for_each(|entrant| entrant.time(&problem));
+    }
+
+    let [
+        step,
+        by_hand,
+        kfilter,
+        minikalman,
+        adskalman,
+        push,
+        smooth,
+        ads_smooth,
+    ] = &entrants;
+    for other in [by_hand, kfilter, minikalman, adskalman] {
+        step.assert_agrees(other, 0, 1e-7);
+    }
+    smooth.assert_agrees(ads_smooth, 0, 1e-7);
+    // `push` starts from the first reading and has R = 0, so it agrees only once that has worn off.
+    push.assert_agrees(step, 2000, 0.05);
+    let squared_errors = step
+        .levels
+        .iter()
+        .zip(&problem.true_levels)
+        .map(|(a, b)| (a - b).powi(2));
+    println!(
+        "results agree; rms error {:.2} µGal",
+        (squared_errors.sum::<f64>() / READINGS as f64).sqrt()
+    );
+
+    for entrant in &entrants {
+        println!("time {:<18}{:7.1} ns", entrant.name, entrant.median_ns());
+    }
+    println!(
+        "time {:<18}{:7.1} µs",
+        "slowest push",
+        slowest_push_us(&problem)?
+    );
+    let fastest_peer = [kfilter, minikalman, adskalman]
+        .map(Entrant::median_ns)
+        .into_iter()
+        .fold(f64::INFINITY, f64::min);
+    println!(
+        "ratio step/fastest-peer {:.3}",
+        step.median_ns() / fastest_peer
+    );
+    println!(
+        "ratio step/hand-written {:.3}",
+        step.median_ns() / by_hand.median_ns()
+    );
+    println!(
+        "ratio push/fastest-peer {:.3}",
+        push.median_ns() / fastest_peer
+    );
+    println!(
+        "ratio smooth/adskalman {:.3}",
+        smooth.median_ns() / ads_smooth.median_ns()
+    );
+    Ok(())
+}
+
+/// The costliest `push` of a run with a wild first reading, gaps and steps. Each push counts with its
+/// least time over several runs, which leaves out the operating system's interruptions.
+fn slowest_push_us(problem: &Problem) -> Result<f64, atomgrav::Error> {
+    let mut least_us = vec![f64::INFINITY; 6000];
+    for _ in 0..9 {
+        let mut estimator = Estimator::calibrated(problem.noise, problem.tide.clone());
+        for (row, (&(time, gravity), least)) in
+            problem.readings.iter().zip(&mut least_us).enumerate()
+        {
+            let time = time.plus_seconds((row / 1500) as f64 * 1e6)?;
+            let gravity = gravity
+                + Acceleration::from_microgal(if row == 0 {
+                    1e4
+                } else {
+                    (row / 700) as f64 * 900.0
+                });
+            let start = Instant::now();
+            black_box(estimator.push(time, gravity)?);
+            *least = least.min(start.elapsed().as_secs_f64() * 1e6);
+        }
+    }
+    Ok(least_us.into_iter().fold(0.0, f64::max))
+}

@@ -1,0 +1,117 @@
+//! The live path's promises: no allocation, a small fixed size, and years of running.
+#![cfg(feature = "simulate")]
+// A global allocator cannot be written without it.
+#![allow(unsafe_code)]
+
+mod common;
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use atomgrav::allan::StreamingAllan;
+use atomgrav::simulate::Simulation;
+use atomgrav::tide::{EarthTide, OceanLoading, SiteTide};
+use atomgrav::{Checkpoint, Estimator, Gate, KalmanFilter, Status, TwoStateModel};
+use common::simulated::{field_noise, paper_noise, readings, simulate, zhaotong_tide};
+use common::{assert_near, assert_relative, ugal};
+
+thread_local! {
+    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+}
+
+struct Counting;
+
+// SAFETY: it hands every request on to the system's allocator.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+fn allocations_in(job: impl FnOnce()) -> usize {
+    let before = ALLOCATIONS.get();
+    job();
+    ALLOCATIONS.get() - before
+}
+
+#[test]
+fn nothing_on_the_live_path_allocates() {
+    assert_eq!(
+        allocations_in(|| drop(std::hint::black_box(Box::new(1)))),
+        1
+    );
+    let simulation = Simulation::new(field_noise(), 20_000).with_outliers(0.02, ugal(900.0));
+    let simulation = simulation.and_then(|s| {
+        s.with_missing(0.02)?
+            .with_gap(5000, 1e6)?
+            .with_step(9000, ugal(500.0))
+    });
+    let record = readings(&simulate(simulation.unwrap(), zhaotong_tide()));
+    let allocations = allocations_in(|| {
+        let qpn = Estimator::qpn_with_lead_in(paper_noise(), 100, zhaotong_tide())
+            .unwrap()
+            .with_gate(Gate::default());
+        for mut estimator in [qpn, Estimator::calibrated(field_noise(), zhaotong_tide())] {
+            let mut allan = StreamingAllan::new(5.7).unwrap();
+            for &reading in &record {
+                estimator.push_reading(reading).unwrap();
+                allan.push(reading).unwrap();
+            }
+            assert!(
+                estimator.counts().of(Status::Step) > 0
+                    && estimator.push_reading(record[0]).is_err()
+            );
+            estimator.restore(&estimator.checkpoint()).unwrap();
+        }
+    });
+    assert_eq!(allocations, 0);
+}
+
+#[test]
+fn estimators_are_small_and_can_move_between_threads() {
+    fn size<T: Send + Sync + Clone + 'static>() -> usize {
+        println!("{}: {} bytes", std::any::type_name::<T>(), size_of::<T>());
+        size_of::<T>()
+    }
+    assert_eq!(size::<KalmanFilter<TwoStateModel>>(), 64);
+    assert!(size::<Estimator<EarthTide>>() < 3300);
+    assert!(size::<EarthTide>() < 400 && size::<OceanLoading>() < 400 && size::<SiteTide>() < 6600);
+    assert!(size::<Checkpoint>() < 3100);
+}
+
+#[test]
+fn ten_years_run_in_constant_memory_with_sigma_covering_the_error() {
+    const YEAR: usize = 5_536_421;
+    let mut estimator = Estimator::calibrated(field_noise(), zhaotong_tide());
+    let mut simulated = Simulation::new(field_noise(), 10 * YEAR).run(zhaotong_tide());
+    for year in 1..=10 {
+        let (mut covered, mut squares) = (0.0, 0.0);
+        let allocations = allocations_in(|| {
+            for simulated in simulated.by_ref().take(YEAR).map(Result::unwrap) {
+                let estimate = estimator
+                    .push_reading(simulated.reading())
+                    .unwrap()
+                    .unwrap();
+                let error = (estimate.gravity() - simulated.true_gravity()).microgal();
+                covered += f64::from(error.abs() <= 1.96 * estimate.sigma().unwrap().microgal());
+                squares += error * error;
+            }
+        });
+        let (coverage, rms) = (covered / YEAR as f64, (squares / YEAR as f64).sqrt());
+        println!(
+            "year {year}: {rms:.3} µGal, {coverage:.4} covered; {}",
+            estimator.counts()
+        );
+        assert_eq!(allocations, 0);
+        assert_near(coverage, 0.95, 0.005);
+        assert_relative(rms, field_noise().steady_state_error().microgal(), 0.015);
+    }
+}
