@@ -18,6 +18,9 @@ const FEWEST_TERMS: usize = 20;
 /// …and is within one of these. Whatever lasts longer is the walk's business.
 const LONGEST_BLOCK_S: f64 = 1000.0;
 const LONGEST_BLOCK_READINGS: usize = 4;
+/// Readings this far apart share no shot noise, though they may share the ends of a microseism,
+/// which makes the white level fall with the block size. If it rises, gravity itself has moved.
+const SLOW_CYCLE_S: f64 = 60.0;
 /// χ² with two degrees of freedom passes this once in 400 times.
 const DISAGREEMENT: f64 = 12.0;
 /// χ² with one degree of freedom, at 95 % and at 68 %.
@@ -259,7 +262,15 @@ fn fit_at_white_scale(screened: &Screened<'_>) -> Result<Scale, Error> {
         if blocks.iter().filter(|block| !block.is_start).count() < FEWEST_TERMS {
             break;
         }
-        fits.push((size, Fit::new(blocks, block_s)?));
+        let fit = Fit::new(blocks, block_s)?;
+        if screened.cycle_s >= SLOW_CYCLE_S
+            && fits
+                .last()
+                .is_some_and(|(_, finer)| fit.best.q1() > finer.best.q1())
+        {
+            break;
+        }
+        fits.push((size, fit));
     }
 
     let Some(coarsest) = fits.len().checked_sub(1) else {
