@@ -1,5 +1,44 @@
-//! Live gravity estimates from a static atomic gravimeter.
+//! Live gravity estimates from the noisy readings of a static atomic gravimeter.
+//!
+//! ```
+//! use atomgrav::tide::{EarthTide, Station};
+//! use atomgrav::{Acceleration, Estimator, Noise, UtcTime};
+//!
+//! let tide = EarthTide::new(Station::new(27.33, 103.72, 1950.0)?);
+//! let mut estimator = Estimator::calibrated(Noise::from_levels(67.0, 0.06, 5.7)?, tide);
+//!
+//! let time = UtcTime::from_calendar(2020, 10, 1, 0, 0, 0.0)?;
+//! let estimate = estimator.push(time, Acceleration::from_nm_per_s2(9_788_000_563.0))?;
+//! assert_eq!(format!("{:.0}", estimate.corrected_gravity()), "978800000 µGal");
+//! # Ok::<(), atomgrav::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Estimate gravity, live or over a record | [`Estimator`] |
+//! | Predict the tide and other known effects | [`tide`] |
+//! | Find a record's noise, or smooth it in one call | `fit` |
+//! | Judge stability | [`allan`] |
+//! | Resume after a power cut | [`Checkpoint`] |
+//! | Read records and station files | `io` |
+//! | Filter a model of your own | [`Model`] and [`KalmanFilter`] |
+//!
+//! No input makes the library panic. Bad input is an [`Error`] that names the value, and a call that
+//! fails changes nothing.
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | none | The live path, with tides and checkpoints: `no_std`, no allocation |
+//! | `alloc` | Whole records: smoothing, `fit`, and Allan statistics with intervals |
+//! | `std` (default) | `alloc`, checkpoint files, and `SystemTime` |
+//! | `serde` | `Serialize` and `Deserialize` for checkpoints |
+//! | `simulate` | Seeded, simulated records |
+//! | `io` | Readers for records and station files |
+//! | `capi` | The C interface |
 #![no_std]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
@@ -7,24 +46,25 @@ extern crate alloc;
 extern crate std;
 
 pub mod allan;
+pub mod filter;
+#[cfg(feature = "alloc")]
+pub mod fit;
+#[cfg(feature = "io")]
+pub mod io;
+pub mod model;
+#[cfg(feature = "simulate")]
+pub mod simulate;
+pub mod tide;
+
 #[cfg(feature = "capi")]
 mod capi;
 mod check;
 mod discretization;
 mod error;
 mod estimator;
-pub mod filter;
 mod fingerprint;
-#[cfg(feature = "alloc")]
-pub mod fit;
-#[cfg(feature = "io")]
-pub mod io;
 mod math;
-pub mod model;
 mod noise;
-#[cfg(feature = "simulate")]
-pub mod simulate;
-pub mod tide;
 mod units;
 
 /// The version of nalgebra that the filter's matrices come from.
@@ -45,3 +85,13 @@ pub use noise::{Interferometer, Noise};
 #[cfg(feature = "alloc")]
 pub use units::typical_cycle_s;
 pub use units::{Acceleration, Reading, UtcTime};
+
+/// The manual's Rust blocks are tests.
+#[cfg(all(doctest, feature = "io"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/estimators.md")]
+#[doc = include_str!("../docs/tides.md")]
+#[doc = include_str!("../docs/allan.md")]
+#[doc = include_str!("../docs/files.md")]
+#[doc = include_str!("../docs/running.md")]
+struct Manual;

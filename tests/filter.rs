@@ -1,5 +1,7 @@
 //! The filter and the smoother, against batch least squares and the faults of other libraries.
 
+#![cfg(feature = "alloc")]
+
 mod common;
 
 use atomgrav::model::Scalar;

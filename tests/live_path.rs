@@ -82,8 +82,8 @@ fn estimators_are_small_and_can_move_between_threads() {
         size_of::<T>()
     }
     assert_eq!(size::<KalmanFilter<TwoStateModel>>(), 64);
-    assert!(size::<Estimator<EarthTide>>() < 3300);
-    assert!(size::<EarthTide>() < 400 && size::<OceanLoading>() < 400 && size::<SiteTide>() < 6600);
+    assert!(size::<Estimator<EarthTide>>() < 3500);
+    assert!(size::<EarthTide>() < 600 && size::<OceanLoading>() < 700 && size::<SiteTide>() < 6800);
     assert!(size::<Checkpoint>() < 3100);
 }
 

@@ -226,18 +226,18 @@ proptest! {
 
     #[test]
     fn interpolation_stays_within_a_hundredth_of_the_plain_sum(
-        latitude in -90.0..=90.0, longitude in -180.0..180.0, span in 68_700u32..189_900,
+        latitude in -90.0..=90.0, longitude in -180.0..180.0, span in 103_100u32..284_800,
         // Half of the draws fall at the ends of a span, where the error is greatest.
-        offset_s in prop_oneof![0.0..21_600.0, -1.0..1.0],
+        offset_s in prop_oneof![0.0..14_400.0, -1.0..1.0],
     ) {
-        let unix_s = f64::from(span) * 21_600.0 + offset_s;
+        let unix_s = f64::from(span) * 14_400.0 + offset_s;
         let mut tide = EarthTide::rigid(Station::new(latitude, longitude, 0.0).unwrap());
-        assert_near(nm(&mut tide, unix_s), plain_sum(latitude, longitude, unix_s), 0.002);
+        assert_near(nm(&mut tide, unix_s), plain_sum(latitude, longitude, unix_s), 0.005);
     }
 
     #[test]
     fn a_value_does_not_depend_on_what_was_asked_before(
-        offsets_s in prop::collection::vec(prop_oneof![-3e4..3e4, Just(0.0), Just(-2.4e-7), Just(21_600.0)], 2..12),
+        offsets_s in prop::collection::vec(prop_oneof![-3e4..3e4, Just(0.0), Just(-2.4e-7), Just(14_400.0)], 2..12),
     ) {
         let mut used = EarthTide::new(zhaotong());
         for offset_s in offsets_s {

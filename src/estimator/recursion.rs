@@ -52,14 +52,11 @@ pub(crate) fn advance(
     residual: f64,
     variance: f64,
 ) -> Result<Update<Vector2<f64>>, Error> {
-    let mut next = filter.clone();
     if dead_s > 0.0 {
-        next.disturb_by(&wander(filter.model(), dead_s))?;
+        filter.disturb_by(&wander(filter.model(), dead_s))?;
     }
-    next.predict(cycle_s, -residual)?;
-    let update = next.update(0.0, variance)?;
-    *filter = next;
-    Ok(update)
+    filter.predict(cycle_s, -residual)?;
+    filter.update(0.0, variance)
 }
 
 /// What the recursion expects of a value.

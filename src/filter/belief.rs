@@ -7,8 +7,11 @@ use super::kalman::Update;
 use crate::model::{Model, Scalar, StateVector};
 use crate::{Error, check};
 
+const OBSERVATION_VARIANCE: &str = "the observation variance";
+
 /// What is known of a state: its estimate, and that estimate's covariance.
 #[derive(Clone, Copy, Debug, PartialEq)]
+// In this order the pairs that the compiler makes vectors of lie side by side.
 #[repr(C)]
 pub struct Belief<S: StateVector> {
     pub(super) state: S,
@@ -50,7 +53,7 @@ impl<T: Scalar, const N: usize> Belief<SVector<T, N>> {
     where
         M: Model<State = SVector<T, N>>,
     {
-        if !(step >= T::zero()) {
+        if step < T::zero() {
             return Err(refusal(check::non_negative("the step", step.into())));
         }
         let by_matrices = || {
@@ -88,7 +91,7 @@ impl<T: Scalar, const N: usize> Belief<SVector<T, N>> {
     where
         M: Model<State = SVector<T, N>>,
     {
-        if !(variance >= T::zero()) {
+        if variance < T::zero() {
             return Err(refusal(check::non_negative(
                 OBSERVATION_VARIANCE,
                 variance.into(),
@@ -186,8 +189,6 @@ impl<T: Scalar, const N: usize> Belief<SVector<T, N>> {
         Self { state, covariance }
     }
 }
-
-const OBSERVATION_VARIANCE: &str = "the observation variance";
 
 /// The error of a check that is known to fail.
 #[cold]

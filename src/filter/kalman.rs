@@ -61,7 +61,7 @@ where
     ///
     /// # Errors
     /// If the step is negative, a number is not finite, or the model's process noise is no covariance.
-    #[inline]
+    #[inline(always)]
     pub fn predict(&mut self, step: T, control: T) -> Result<(), Error> {
         self.belief = self.belief.predicted(&self.model, step, control)?;
         Ok(())
@@ -72,16 +72,16 @@ where
     /// # Errors
     /// If the variance is negative, a number is not finite, or an exact observation is of something
     /// already known exactly.
-    #[inline]
+    #[inline(always)]
     pub fn update(&mut self, observed: T, variance: T) -> Result<Update<SVector<T, N>>, Error> {
-        let before = self.belief;
-        self.belief = before.updated(&self.model, observed, variance)?;
-        Ok(Update::new(
-            &before,
+        let update = Update::new(
+            &self.belief.detached(),
             &self.model.observation(),
             observed,
             variance,
-        ))
+        );
+        self.belief = self.belief.updated(&self.model, observed, variance)?;
+        Ok(update)
     }
 
     /// As [`update`](Self::update), through another `row` than the model's H. Sensors with
@@ -113,7 +113,7 @@ where
         self.disturb_by(&Belief::checked(shift, &covariance)?)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn disturb_by(&mut self, change: &Belief<SVector<T, N>>) -> Result<(), Error> {
         self.belief = self.belief.disturbed(change)?;
         Ok(())
@@ -152,7 +152,7 @@ pub struct Update<S: StateVector> {
 }
 
 impl<T: Scalar, const N: usize> Update<SVector<T, N>> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(
         before: &Belief<SVector<T, N>>,
         row: &RowSVector<T, N>,

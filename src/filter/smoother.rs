@@ -60,7 +60,7 @@ where
     ///
     /// # Errors
     /// As the filter's.
-    #[inline]
+    #[inline(always)]
     pub fn predict(&mut self, step: T, control: T) -> Result<(), Error> {
         let before = self.filter.belief;
         self.filter.predict(step, control)?;
@@ -72,7 +72,7 @@ where
     ///
     /// # Errors
     /// As the filter's.
-    #[inline]
+    #[inline(always)]
     pub fn update(&mut self, observed: T, variance: T) -> Result<Update<SVector<T, N>>, Error> {
         self.filter.update(observed, variance)
     }

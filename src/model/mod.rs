@@ -53,8 +53,9 @@ pub trait Model {
 
     /// Optionally, the predicted state and covariance by a faster way than matrix products.
     ///
-    /// It must give what the matrices give. The filter checks that the result is finite, and trusts
-    /// that it is symmetric and positive semi-definite. With `None`, the filter uses the matrices.
+    /// It must give what the matrices give, and that includes NaN for an input that is NaN. The filter
+    /// checks that the result is finite, and trusts that it is symmetric and positive semi-definite.
+    /// With `None`, the filter uses the matrices.
     #[inline]
     fn predict_shortcut(
         &self,

@@ -112,15 +112,19 @@ impl<T: Scalar> Model for TwoStateModel<T> {
         observed: T,
         variance: T,
     ) -> Option<(Vector2<T>, Matrix2<T>)> {
-        let gain = Vector2::new(p.m11, p.m12) / (p.m11 + variance);
+        let (k1, k2, innovation) = (
+            p.m11 / (p.m11 + variance),
+            p.m12 / (p.m11 + variance),
+            observed - x.x,
+        );
         // Products, where (1 − K)·P would lose R beside a far larger P.
-        let (p11, p12) = (gain.x * variance, gain.y * variance);
-        let mut p22 = p.m22 - gain.y * p.m12;
+        let (p11, p12) = (k1 * variance, k2 * variance);
+        let mut p22 = p.m22 - k2 * p.m12;
         if p22 < T::zero() || p11 * p22 < p12 * p12 {
             p22 = at_least_definite(p22, p12, p11);
         }
         Some((
-            x + gain * (observed - x.x),
+            Vector2::new(x.x + k1 * innovation, x.y + k2 * innovation),
             Matrix2::new(p11, p12, p12, p22),
         ))
     }

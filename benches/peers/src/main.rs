@@ -7,6 +7,7 @@ mod problem;
 use std::hint::black_box;
 use std::time::Instant;
 
+use atomgrav::tide::{ControlInput, OceanLoading};
 use atomgrav::{Acceleration, Estimator};
 use problem::{Problem, READINGS};
 
@@ -134,12 +135,14 @@ fn main() -> Result<(), atomgrav::Error> {
     Ok(())
 }
 
-/// The costliest `push` of a run with a wild first reading, gaps and steps. Each push counts with its
-/// least time over several runs, which leaves out the operating system's interruptions.
+/// The costliest `push` of a run with ocean loading, a wild first reading, gaps and steps. Each counts
+/// with its least time over several runs, which leaves out the operating system's interruptions.
 fn slowest_push_us(problem: &Problem) -> Result<f64, atomgrav::Error> {
+    let loading = OceanLoading::from_blq([Acceleration::from_microgal(0.5); 11], [0.0; 11])?;
     let mut least_us = vec![f64::INFINITY; 6000];
     for _ in 0..9 {
-        let mut estimator = Estimator::calibrated(problem.noise, problem.tide.clone());
+        let mut estimator =
+            Estimator::calibrated(problem.noise, problem.tide.clone().plus(loading.clone())?);
         for (row, (&(time, gravity), least)) in
             problem.readings.iter().zip(&mut least_us).enumerate()
         {

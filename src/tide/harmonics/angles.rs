@@ -63,45 +63,60 @@ impl Angles {
             longitudes_deg,
         }
     }
-
-    pub(super) fn phasors(&self) -> Phasors {
-        let [moon, sun, perigee, node, solar_perigee, venus, jupiter] = self.longitudes_deg;
-        Phasors {
-            time_and_moon: products(powers(self.lunar_time_deg), powers(moon)),
-            perigee_and_node: products(powers(node), powers(perigee)),
-            sun: powers(sun),
-            rare: [solar_perigee, venus, jupiter].map(powers),
-        }
-    }
 }
 
 /// exp(i·k·angle) for the catalogue's multipliers k, so that a wave costs two products and no sine.
 ///
-/// Each table is indexed by k modulo its length, which is longer than the range of its multipliers.
+/// A table is indexed by k modulo its length, which is longer than the range of its multipliers.
 pub(super) struct Phasors {
-    time_and_moon: [Table<16>; 10],
-    perigee_and_node: [Table<16>; 8],
+    time_and_moon: [Table<16>; 5],
+    node_and_perigee: [Table<16>; 8],
     sun: Table<64>,
-    rare: [Table<64>; 3],
+    solar_perigee: Table<8>,
+    venus: Table<64>,
+    jupiter: Table<8>,
 }
 
 type Table<const LEN: usize> = [Complex<f64>; LEN];
 
 impl Phasors {
+    pub(super) const BLANK: Self = {
+        const ZERO: Complex<f64> = Complex::new(0.0, 0.0);
+        Self {
+            time_and_moon: [[ZERO; 16]; 5],
+            node_and_perigee: [[ZERO; 16]; 8],
+            sun: [ZERO; 64],
+            solar_perigee: [ZERO; 8],
+            venus: [ZERO; 64],
+            jupiter: [ZERO; 8],
+        }
+    };
+
+    /// In place, since building 6 kB by value takes several times that of stack.
+    pub(super) fn set(&mut self, angles: &Angles) {
+        let [moon, sun, perigee, node, solar_perigee, venus, jupiter] = angles.longitudes_deg;
+        fill_with_products::<10>(&mut self.time_and_moon, angles.lunar_time_deg, moon);
+        fill_with_products::<8>(&mut self.node_and_perigee, node, perigee);
+        fill_with_powers(&mut self.sun, sun);
+        fill_with_powers(&mut self.solar_perigee, solar_perigee);
+        fill_with_powers(&mut self.venus, venus);
+        fill_with_powers(&mut self.jupiter, jupiter);
+    }
+
     /// exp(i·phase).
     #[inline]
     pub(super) fn of(&self, wave: &Wave) -> Complex<f64> {
-        let [moon, sun, perigee, node, rare @ ..] = wave.multipliers;
+        let [moon, sun, perigee, node, solar_perigee, venus, jupiter] = wave.multipliers;
         let common = entry(&self.time_and_moon[usize::from(wave.order)], moon)
-            * entry(entry(&self.perigee_and_node, node), perigee)
+            * entry(entry(&self.node_and_perigee, node), perigee)
             * entry(&self.sun, sun);
-        if rare == [0; 3] {
+        if solar_perigee | venus | jupiter == 0 {
             return common;
         }
-        self.rare
-            .iter()
-            .zip(rare)
-            .fold(common, |product, (table, k)| product * entry(table, k))
+        common
+            * entry(&self.solar_perigee, solar_perigee)
+            * entry(&self.venus, venus)
+            * entry(&self.jupiter, jupiter)
     }
 }
 
@@ -111,21 +126,26 @@ fn entry<T, const LEN: usize>(table: &[T; LEN], multiplier: i8) -> &T {
     &table[usize::from(multiplier as u8) % LEN]
 }
 
-fn powers<const LEN: usize>(degrees: f64) -> Table<LEN> {
-    let base = phasor(degrees);
-    let mut table = [Complex::new(1.0, 0.0); LEN];
-    for k in 1..LEN / 2 {
-        table[k] = table[k - 1] * base;
-        table[LEN - k] = table[k].conj();
+fn fill_with_powers(table: &mut [Complex<f64>], degrees: f64) {
+    let (base, mut power) = (phasor(degrees), Complex::new(1.0, 0.0));
+    table[0] = power;
+    for k in 1..table.len() / 2 {
+        power *= base;
+        table[k] = power;
+        table[table.len() - k] = power.conj();
     }
-    table
 }
 
-fn products<const ROWS: usize, const LEN: usize>(
-    rows: Table<ROWS>,
-    columns: Table<LEN>,
-) -> [Table<LEN>; ROWS] {
-    rows.map(|row| columns.map(|column| row * column))
+/// Row i is the i-th entry of a `Table<LEN>` of the first angle, times the second angle's table.
+fn fill_with_products<const LEN: usize>(rows: &mut [Table<16>], first_deg: f64, second_deg: f64) {
+    let (mut first, mut second) = ([Complex::default(); LEN], [Complex::default(); 16]);
+    fill_with_powers(&mut first, first_deg);
+    fill_with_powers(&mut second, second_deg);
+    for (row, factor) in rows.iter_mut().zip(first) {
+        row.iter_mut()
+            .zip(&second)
+            .for_each(|(product, power)| *product = factor * power);
+    }
 }
 
 #[cfg(test)]
