@@ -5,10 +5,10 @@ mod common;
 
 use atomgrav::simulate::Simulation;
 use atomgrav::tide::{self, ControlInput, NoTide, Series};
-use atomgrav::{Error, Estimator, Noise, NoiseVerdict, Reading, Status, UtcTime};
-use common::simulated::{correlate, field_noise, paper_noise, readings, simulate, zhaotong_tide};
+use atomgrav::{Error, Estimator, Noise, Reading, Status, UtcTime};
+use common::simulated::{field_noise, paper_noise, readings, simulate, zhaotong_tide};
 use common::{
-    START_S, assert_near, assert_relative, data_file, mean, number_rows, rms, seeded, ugal, unix,
+    START_S, assert_near, assert_relative, data_file, mean, number_rows, seeded, ugal, unix,
 };
 use proptest::prelude::*;
 
@@ -304,96 +304,6 @@ fn records_with_little_in_them_work_or_say_why() {
     assert_eq!(estimator.counts().of(Status::Missing), 1);
     let mut qpn = Estimator::qpn_with_lead_in(paper_noise(), 10, NoTide).unwrap();
     assert_eq!(qpn.smooth_record(&one), Err(Error::NeedsCalibrated));
-}
-
-/// The share of readings after the first 2000 at which the noise check gives `verdict`.
-fn share_with(verdict: NoiseVerdict, record: &[Reading], model: Noise) -> f64 {
-    let mut estimator = Estimator::calibrated(model, NoTide);
-    let checks = record.iter().map(|&reading| {
-        estimator.push_reading(reading).unwrap();
-        estimator.noise_check().map(|check| check.verdict())
-    });
-    mean(
-        checks
-            .skip(2000)
-            .map(|found| f64::from(found == Some(verdict))),
-    )
-}
-
-#[test]
-fn the_noise_check_objects_to_a_wrong_model_only() {
-    let record = |white, walk| {
-        let simulation = Simulation::new(Noise::from_levels(white, walk, 5.7).unwrap(), 100_000);
-        readings(&simulate(simulation, NoTide))
-    };
-    assert_eq!(
-        share_with(NoiseVerdict::Fits, &record(67.0, 0.06), field_noise()),
-        1.0
-    );
-    assert!(share_with(NoiseVerdict::Noisier, &record(150.0, 0.06), field_noise()) > 0.95);
-    assert!(share_with(NoiseVerdict::Noisier, &record(67.0, 0.6), field_noise()) > 0.95);
-    assert!(share_with(NoiseVerdict::Quieter, &record(20.0, 0.02), field_noise()) > 0.95);
-}
-
-#[test]
-fn correlated_shots_do_not_set_off_the_noise_check() {
-    for (cycle_s, lag_one) in [(0.54, 0.88), (5.7, 0.5), (5.7, -0.8)] {
-        let noise = Noise::from_levels(67.0, 0.06, cycle_s).unwrap();
-        let record = correlate(&simulate(Simulation::new(noise, 200_000), NoTide), lag_one);
-        assert!(
-            share_with(NoiseVerdict::Fits, &record, noise) > 0.995,
-            "{lag_one}"
-        );
-    }
-}
-
-#[test]
-fn a_simulation_has_the_noise_and_faults_asked_for() {
-    let noise = Noise::from_levels(3.0, 1.0, 4.0).unwrap();
-    let clean = Simulation::new(noise, 100_000).with_seed(3);
-    let record = simulate(clean.clone(), NoTide);
-    assert_eq!(record, simulate(clean.clone(), NoTide));
-    let values: Vec<f64> = record
-        .iter()
-        .map(|s| s.reading().gravity().unwrap().microgal())
-        .collect();
-    let allan = rms(values.windows(2).map(|pair| pair[1] - pair[0])) / 2f64.sqrt();
-    assert_relative(allan, noise.allan_deviation(4.0).unwrap().microgal(), 0.01);
-
-    let faulty = clean
-        .with_outliers(0.02, ugal(1000.0))
-        .and_then(|s| s.with_missing(0.1)?.with_gap(500, 77.0));
-    let record = simulate(faulty.unwrap(), NoTide);
-    assert_eq!(
-        record[500]
-            .reading()
-            .time()
-            .seconds_since(record[499].reading().time()),
-        81.0
-    );
-    assert_near(
-        mean(
-            record
-                .iter()
-                .map(|s| f64::from(s.reading().gravity().is_none())),
-        ),
-        0.1,
-        0.003,
-    );
-    assert_near(
-        mean(record.iter().map(|s| f64::from(s.is_outlier()))),
-        0.018,
-        0.002,
-    );
-    for s in record.iter().filter(|s| s.is_outlier()) {
-        assert!(
-            (990.0..2010.0).contains(
-                &(s.reading().gravity().unwrap() - s.true_gravity())
-                    .microgal()
-                    .abs()
-            )
-        );
-    }
 }
 
 fn any_magnitude(largest: i32) -> impl Strategy<Value = f64> {

@@ -36,7 +36,10 @@ fn known_instants_convert() {
         946_728_000.0
     );
     assert_eq!(unix(-0.5).to_string(), "1969-12-31T23:59:59.5Z");
-    assert_eq!(unix(2_147_483_647.999_6).to_string(), "2038-01-19T03:14:08Z");
+    assert_eq!(
+        unix(2_147_483_647.999_6).to_string(),
+        "2038-01-19T03:14:08Z"
+    );
     assert!(UtcTime::from_calendar(2000, 2, 29, 0, 0, 0.0).is_ok());
     assert!(matches!(
         UtcTime::from_calendar(2100, 2, 29, 0, 0, 0.0),
