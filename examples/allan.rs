@@ -6,9 +6,11 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Result;
-use atomgrav::Reading;
+use anyhow::{Context, Result};
 use atomgrav::allan::{Analysis, Statistic};
+use atomgrav::fit::NoiseFit;
+use atomgrav::tide::NoTide;
+use atomgrav::{Estimator, Reading, Status};
 use clap::{Parser, ValueEnum};
 
 use common::control::{Control, StationFlags};
@@ -33,11 +35,14 @@ struct Arguments {
     /// The time from one reading to the next [default: from the time stamps]
     #[arg(long, value_name = "S")]
     cycle: Option<f64>,
+    /// Leave out the readings that `estimate` takes for outliers
+    #[arg(long)]
+    gate: bool,
     /// Report a bad or backward row and go on, rather than stop
     #[arg(long)]
     skip_bad_rows: bool,
     /// Draw the curve
-    #[arg(long, value_name = "FILE.svg")]
+    #[arg(long, value_name = "FILE.svg", value_parser = plot::svg_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
     station: StationFlags,
@@ -77,11 +82,21 @@ fn run(arguments: Arguments) -> Result<()> {
         .read(&arguments.file, &mut control, arguments.skip_bad_rows)?;
     let cycle_s = cycle_s(arguments.cycle, &record.readings)?;
     let with_tide = |reading: Reading| reading.plus_effect(control.input.at(reading.time())?);
-    let readings: Vec<Reading> = record
+    let mut readings: Vec<Reading> = record
         .readings
         .into_iter()
         .map(with_tide)
         .collect::<Result<_, _>>()?;
+    let wild = match with_progress("looking for outliers", None, |_| {
+        outliers(&readings, cycle_s)
+    }) {
+        Err(_) if !arguments.gate => Vec::new(),
+        found => found.context("--gate")?,
+    };
+    if arguments.gate {
+        wild.iter()
+            .for_each(|&row| readings[row] = Reading::missing(readings[row].time()));
+    }
     let curve = with_progress("averaging", None, |_| {
         Analysis::new(statistic).of_readings(&readings, cycle_s)
     })?;
@@ -115,5 +130,22 @@ fn run(arguments: Arguments) -> Result<()> {
         curve.points().len()
     ));
     curve.unsupported().iter().for_each(say);
+    if arguments.gate {
+        say(format_args!("{} outliers left out", wild.len()));
+    } else if !wild.is_empty() {
+        say(format_args!(
+            "warning: {} readings look like outliers, and are included (--gate leaves them out)",
+            wild.len()
+        ));
+    }
     Ok(())
+}
+
+/// The rows that the gate rejects. The tide is already among the readings' known effects.
+fn outliers(readings: &[Reading], cycle_s: f64) -> Result<Vec<usize>> {
+    let noise = NoiseFit::with_cycle(readings, cycle_s, NoTide)?.noise();
+    let track = Estimator::calibrated(noise, NoTide).smooth_record(readings)?;
+    Ok((0..readings.len())
+        .filter(|&row| track.estimates()[row].status() == Status::Outlier)
+        .collect())
 }

@@ -52,8 +52,8 @@ fn main() -> ExitCode {
 
 fn run(arguments: Arguments) -> Result<()> {
     arguments.method.check()?;
-    let control = arguments.station.control_unless(arguments.no_tide)?;
-    let pressure = arguments.record.pressure(&control)?;
+    let mut control = arguments.station.control_unless(arguments.no_tide)?;
+    let pressure = arguments.record.pressure(&mut control)?;
     let (noise, noise_report) = arguments
         .method
         .noise(arguments.cycle)?
@@ -95,11 +95,16 @@ fn follow(
     let mut reader = RecordReader::new(io::stdin(), &arguments.record.options().live())
         .map_err(|e| with_flag(&e))?;
     let resumed_at = estimator.last_time();
-    let mut verdict = NoiseVerdict::Fits;
+    let (mut verdict, mut first_line) = (NoiseVerdict::Fits, 0);
 
     while let Some(row) = reader.next() {
         if reader.summary().lacks_dates() && !arguments.no_tide {
             bail!("the times have no date, so no tide fits them; use --no-tide");
+        }
+        // An instrument never ends its input, so say now what was assumed of it.
+        if let (Ok(row), 0) = (&row, first_line) {
+            first_line = row.line();
+            say(reader.summary());
         }
         let is_fatal = row.as_ref().is_err_and(ReadError::is_fatal);
         let outcome = row.map_err(|error| with_flag(&error)).and_then(|row| {
@@ -135,7 +140,12 @@ fn follow(
             say(format_args!("noise check: {check}"));
         }
     }
-    say(reader.summary());
+    let later_notices = reader
+        .summary()
+        .notices()
+        .iter()
+        .filter(|notice| notice.line().is_some_and(|line| line > first_line));
+    later_notices.for_each(say);
     save(arguments, estimator)
 }
 

@@ -141,7 +141,7 @@ fn an_impossible_state_is_named() {
             .position(|word| word == value.to_le_bytes())
             .unwrap()
     };
-    let (p22, cycle) = (word_of(estimator.filter().covariance().m22), word_of(5.7));
+    let (p22, cycle) = (word_of(estimator.covariance().m22), word_of(5.7));
     for (word, value, message) in [
         (p22, -1.0, "P₂₂ cannot be -1.0"),
         (p22, f64::NAN, "P₂₂ cannot be NaN"),

@@ -120,6 +120,11 @@ fn bad_input_gets_one_line() {
     )
     .unwrap();
     fs::write(
+        scratch_file("uncertain.csv"),
+        "unix_time_s,value,u (uGal)\n1601510400,5,28\n",
+    )
+    .unwrap();
+    fs::write(
         scratch_file("unitless.csv"),
         "unix_time_s,g\n1601510400,5\n",
     )
@@ -148,6 +153,11 @@ fn bad_input_gets_one_line() {
         ),
         ("estimate --method qpn --smooth", "--smooth needs"),
         ("estimate --atoms 5", "need --method qpn"),
+        (
+            "estimate short.csv --no-tide --plot short.csv",
+            "must end in .svg",
+        ),
+        ("estimate uncertain.csv --no-tide", "could be any of"),
         ("allan unitless.csv --unit ugal", "but has 1"),
         (
             "tide --lat 0 --lon 0 --height 0 --start 2099-12-31T00:00:00Z --step 3600 --count 99",
@@ -184,6 +194,36 @@ fn estimate_warns_of_a_tide_that_is_not_there() {
     run(&format!("estimate flat.csv {ZHAOTONG}"))
         .assert_says("warning: the record does not contain the tide");
     run("estimate tidal.csv --lat 27.33 --lon -103.72 --height 1950").assert_says("longitude");
+}
+
+#[test]
+fn what_is_left_in_the_result_is_said() {
+    write_day("doubts.csv");
+    run("estimate doubts.csv --no-tide").assert_says("with no tide removed");
+    run(&format!("estimate doubts.csv {ZHAOTONG} --method qpn"))
+        .assert_says("the gate would leave out");
+    run(&format!("allan doubts.csv {ZHAOTONG}")).assert_says("look like outliers");
+    let gated = run(&format!("allan doubts.csv {ZHAOTONG} --gate"));
+    assert_relative(
+        number(gated.table("tau_s,deviation_ugal,lower_ugal,upper_ugal,terms")[0][1]),
+        28.06,
+        0.02,
+    );
+
+    // It ends twenty readings after the step.
+    let text = fs::read_to_string(scratch_file("doubts.csv")).unwrap();
+    for (rows, words) in [
+        (8021, "unconfirmed step"),
+        (41, "make sure of the column"),
+        (41, "too short to rule out"),
+    ] {
+        fs::write(
+            scratch_file("part.csv"),
+            text.split_inclusive('\n').take(rows).collect::<String>(),
+        )
+        .unwrap();
+        run(&format!("estimate part.csv {ZHAOTONG}")).assert_says(words);
+    }
 }
 
 #[test]

@@ -165,6 +165,16 @@ fn microseisms_widen_the_scatter_and_not_the_white_level() {
 }
 
 #[test]
+fn a_drift_does_not_swallow_the_white_level() {
+    let record = readings(&simulate(
+        Simulation::new(Noise::from_levels(20.0, 0.01, 60.0).unwrap(), 10_000),
+        NoTide,
+    ));
+    let fit = NoiseFit::new(&disturb(&record, |row| 200.0 * row as f64 / 1440.0), NoTide).unwrap();
+    assert_relative(fit.white().value(), 20.0, 0.05);
+}
+
+#[test]
 fn a_short_record_leaves_the_walk_unresolved_but_not_zero() {
     let quiet = Noise::from_levels(67.0, 0.0, 5.7).unwrap();
     let fit = NoiseFit::new(

@@ -200,3 +200,27 @@ fn an_offset_moves_a_time_to_utc() {
         assert!(parse_time(text).is_err(), "{text}");
     }
 }
+
+#[test]
+fn a_zone_in_brackets_counts_and_one_in_a_comment_is_asked_about() {
+    let local = [
+        "2020-10-01 08:00:00",
+        "2020-10-01 08:00:06",
+        "2020-10-01 21:00:12",
+    ];
+    assert_reads(with_times("time (+08:00),g_ugal", local, ","));
+    let commented = format!(
+        "# Time zone: UTC+8\n{}",
+        with_times("time,g_ugal", local, ",")
+    );
+    let error =
+        atomgrav::io::RecordReader::new(commented.as_bytes(), &RecordOptions::new()).unwrap_err();
+    assert!(
+        error.to_string().starts_with("line 1 mentions UTC+08:00"),
+        "{error}"
+    );
+    assert_reads_with(
+        commented,
+        &RecordOptions::new().with_utc_offset("+08:00".parse().unwrap()),
+    );
+}

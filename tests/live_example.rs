@@ -138,6 +138,10 @@ fn a_checkpoint_that_cannot_be_used_is_left_alone() {
     );
     let saved = fs::read(&path).unwrap();
     let line = format!("live --cycle 5.7 --no-tide {CALIBRATED} --checkpoint other.checkpoint");
+    run(&format!(
+        "live --cycle 5.7 {ZHAOTONG} {CALIBRATED} --checkpoint other.checkpoint --pressure-column 3"
+    ))
+    .assert_refuses("another configuration");
     for (bytes, cause) in [
         (&saved[..], "another configuration"),
         (&saved[..99], "cut short"),

@@ -77,7 +77,7 @@ impl Control {
         }
     }
 
-    fn plus(self, part: impl ControlInput + 'static, name: &str) -> Result<Self> {
+    pub fn plus(self, part: impl ControlInput + 'static, name: &str) -> Result<Self> {
         Ok(Self {
             input: Box::new(self.input.plus(part)?),
             description: format!("{}, {name}", self.description),

@@ -4,12 +4,12 @@ use std::fs::File;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
-use atomgrav::fit::TideCheck;
+use atomgrav::fit::{TideCheck, TideVerdict};
 use atomgrav::io::{
     Column, DateOrder, ReadError, RecordOptions, RecordReader, Row, Setting, Unit, UtcOffset,
 };
-use atomgrav::tide::AirPressure;
-use atomgrav::{Acceleration, Reading};
+use atomgrav::tide::{AirPressure, ControlInput};
+use atomgrav::{Acceleration, Reading, UtcTime};
 use clap::Args;
 
 use super::control::Control;
@@ -72,13 +72,20 @@ impl RecordFlags {
         set(options, self.date_order, RecordOptions::with_date_order)
     }
 
-    pub fn pressure(&self, control: &Control) -> Result<Pressure> {
+    /// Also notes the pressure in `control`, so that summaries and checkpoints show it.
+    pub fn pressure(&self, control: &mut Control) -> Result<Pressure> {
         let mut air = control
             .station
             .filter(|_| self.pressure_column.is_some())
             .map(AirPressure::new);
         if let (Some(standard), Some(admittance)) = (air, self.admittance) {
             air = Some(standard.with_admittance(Acceleration::from_microgal(admittance))?);
+        }
+        if let Some(air) = air {
+            let per_hpa = air.effect(air.normal_pressure_hpa() + 1.0)?;
+            let mark = PressureMark((per_hpa.nm_per_s2() * -1e6).round() as u64);
+            *control = std::mem::replace(control, Control::none())
+                .plus(mark, &format!("air pressure at {per_hpa:.3}/hPa"))?;
         }
         Ok(Pressure {
             air,
@@ -120,9 +127,7 @@ impl RecordFlags {
 
         let mut report = summary.to_string();
         report += &format!("\ncontrol input: {}", control.description);
-        if pressure.air.is_some() {
-            report += ", air pressure";
-        }
+
         if pressure.lacking > 0 {
             report += &format!(
                 "\nwarning: {} readings have no pressure, and count as missing",
@@ -142,6 +147,12 @@ impl RecordFlags {
                 report += &format!(
                     "\nwarning: {check} (see --no-tide, --column, --utc-offset and --lon)"
                 );
+            } else if check.verdict() == TideVerdict::Undecided {
+                report += &format!(
+                    "\nnotice: {check}; make sure of the column, the time zone and the longitude's sign"
+                );
+            } else {
+                report += &format!("\ntide check: {check}");
             }
         }
         Ok(Record { readings, report })
@@ -152,6 +163,19 @@ pub struct Record {
     pub readings: Vec<Reading>,
     /// Lines for the summary: what was assumed, and what looks wrong.
     pub report: String,
+}
+
+/// Adds nothing, since pressure comes with each reading. Its fingerprint stands for the admittance.
+struct PressureMark(u64);
+
+impl ControlInput for PressureMark {
+    fn at(&mut self, _: UtcTime) -> Result<Acceleration, atomgrav::Error> {
+        Ok(Acceleration::ZERO)
+    }
+
+    fn fingerprint(&self) -> u64 {
+        self.0
+    }
 }
 
 /// Puts the effect of air pressure on readings, if that was asked for.
@@ -198,17 +222,24 @@ pub fn with_flag(error: &ReadError) -> anyhow::Error {
 
 /// The cycle given, or else the one that the time stamps show.
 pub fn cycle_s(given: Option<f64>, readings: &[Reading]) -> Result<f64> {
-    let shown = atomgrav::typical_cycle_s(readings);
-    let Some(given) = given else {
-        return shown.map_err(|error| anyhow!("{error} (--cycle gives it)"));
+    let typical = atomgrav::typical_cycle_s(readings);
+    let cycle_s = match (given, typical) {
+        (Some(cycle_s), _) | (None, Ok(cycle_s)) => cycle_s,
+        (None, Err(error)) => bail!("{error} (--cycle gives it)"),
     };
-    if let Some(shown) = shown
-        .ok()
-        .filter(|shown| given > 0.0 && (given / shown - 1.0).abs() > 0.25)
-    {
+    // The mean step short of a real gap. Stamps rounded to whole seconds can put the typical one far from it.
+    let steps = readings
+        .windows(2)
+        .map(|pair| pair[1].time().seconds_since(pair[0].time()));
+    let short: Vec<f64> = steps
+        .filter(|&step_s| typical.is_ok_and(|typical| step_s < 2.5 * typical))
+        .collect();
+    let mean_s = short.iter().sum::<f64>() / short.len() as f64;
+    let is_off = |seen_s: f64| cycle_s > 0.0 && (cycle_s / seen_s - 1.0).abs() > 0.1;
+    if is_off(mean_s) && (given.is_none() || typical.is_ok_and(is_off)) {
         say(format_args!(
-            "warning: --cycle is {given} s, but the stamps are {shown:.3} s apart"
+            "warning: the cycle is taken as {cycle_s} s, but the stamps are {mean_s:.3} s apart on average (see --cycle)"
         ));
     }
-    Ok(given)
+    Ok(cycle_s)
 }

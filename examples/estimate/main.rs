@@ -12,7 +12,7 @@ use anyhow::{Result, anyhow, bail};
 use atomgrav::fit::NoiseFit;
 use atomgrav::simulate::{SimulatedReading, Simulation};
 use atomgrav::tide::{EarthTide, Station};
-use atomgrav::{Acceleration, Error, Estimate, Noise, NoiseVerdict, Status, Track};
+use atomgrav::{Acceleration, Error, Estimate, Gate, Noise, NoiseVerdict, Status, Track};
 use clap::Parser;
 
 use common::control::{Control, StationFlags};
@@ -44,7 +44,7 @@ struct Arguments {
     #[arg(long)]
     skip_bad_rows: bool,
     /// Draw the readings, the estimate with its band, the residual and both Allan curves
-    #[arg(long, value_name = "FILE.svg")]
+    #[arg(long, value_name = "FILE.svg", value_parser = common::plot::svg_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
     station: StationFlags,
@@ -131,7 +131,20 @@ fn run(arguments: Arguments) -> Result<()> {
     say(format_args!(
         "method: {method}; gate {gate}; cycle {cycle_s:.3} s\n{noise_report}"
     ));
-    summarise(&track, &truth);
+    if estimator.gate().is_none() {
+        let wild = estimator
+            .with_gate(Gate::default())
+            .filter_record(readings)?
+            .counts()
+            .of(Status::Outlier);
+        // Chance gives about one in a million.
+        if wild > readings.len() as u64 / 100_000 {
+            say(format_args!(
+                "warning: every reading is used, but the gate would leave out {wild} (see --gate)"
+            ));
+        }
+    }
+    summarise(&track, &truth, control.station.is_some());
     Ok(())
 }
 
@@ -163,7 +176,7 @@ fn simulate(arguments: &Arguments) -> Result<(Control, Record, Vec<SimulatedRead
     Ok((control, record, truth))
 }
 
-fn summarise(track: &Track, truth: &[SimulatedReading]) {
+fn summarise(track: &Track, truth: &[SimulatedReading], has_tide: bool) {
     const STEPS_LISTED: usize = 10;
     let estimates = track.estimates();
     say(format_args!("status: {}", track.counts()));
@@ -172,18 +185,28 @@ fn summarise(track: &Track, truth: &[SimulatedReading]) {
         .filter(|pair| pair[1].status() == Status::Step);
     for pair in steps.take(STEPS_LISTED) {
         let size = pair[1].corrected_gravity() - pair[0].corrected_gravity();
-        say(format_args!(
-            "step of {size:+.1} flagged at {}",
-            pair[1].time()
-        ));
-    }
-    if let Some(check) = track.noise_check() {
-        let prefix = if check.verdict() == NoiseVerdict::Noisier {
-            "warning: "
+        // No knock moves an instrument by 100 mGal.
+        let doubt = if size.microgal().abs() > 1e5 {
+            "; warning: is a number such as 0 marking missing readings?"
         } else {
             ""
         };
-        say(format_args!("{prefix}at the end, {check}"));
+        say(format_args!(
+            "step of {size:+.1} flagged at {}{doubt}",
+            pair[1].time()
+        ));
+    }
+    match track.noise_check() {
+        Some(check) if check.verdict() == NoiseVerdict::Noisier => {
+            say(format_args!("warning: at their worst, {check}"))
+        }
+        Some(check) => say(format_args!("at the end, {check}")),
+        None => {}
+    }
+    if track.is_unsettled() {
+        say(
+            "warning: the record ends in a disturbance or an unconfirmed step, so the last estimates are in doubt",
+        );
     }
     if !truth.is_empty() {
         let squared = |(e, s): (&Estimate, &SimulatedReading)| {
@@ -202,13 +225,18 @@ fn summarise(track: &Track, truth: &[SimulatedReading]) {
             "warning: the record ends within a lead-in, so the estimate is a plain mean (see --lead-in and --prior)",
         );
     }
+    let name = if has_tide {
+        "gravity with the tide removed"
+    } else {
+        "gravity as read, with no tide removed"
+    };
     let sigma = last
         .sigma()
         .map_or("µGal (the QPN recursion gives no σ)".into(), |sigma| {
             format!("± {sigma:.2} (1σ, noise only)")
         });
     say(format_args!(
-        "gravity with the tide removed, at {}: {:.2} {sigma}",
+        "{name}, at {}: {:.2} {sigma}",
         last.time(),
         last.corrected_gravity().microgal()
     ));

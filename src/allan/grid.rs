@@ -50,7 +50,7 @@ impl Grid {
             self.slot = self.slot.map(|slot| slot + cycles);
         }
         self.last_time = Some(time);
-        Ok(reading.corrected_gravity().map(|gravity| Sample {
+        Ok(reading.gravity_less_effects().map(|gravity| Sample {
             slot: *self.slot.get_or_insert(0),
             value: gravity.microgal(),
         }))

@@ -51,7 +51,7 @@ impl StreamingAllan {
         })
     }
 
-    /// Takes the next reading's [corrected gravity](Reading::corrected_gravity). It may be missing,
+    /// Takes the next reading's [value less its known effects](Reading::gravity_less_effects). It may be missing,
     /// or follow a gap; the work is the same whatever the gap's length.
     ///
     /// # Errors

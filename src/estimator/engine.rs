@@ -33,6 +33,11 @@ impl Engine {
     }
 
     pub(super) fn set_gate(&mut self, gate: Option<Gate>) {
+        // What a running gate has learnt still holds.
+        if let (Some(screen), Some(new)) = (&mut self.screen, gate) {
+            (screen.gate, self.settings.gate) = (new, gate);
+            return;
+        }
         let has_prior = matches!(self.settings.method, Method::QpnFromPrior { .. });
         let has_run = self.recursion.taken > 0 || self.step_time_s.is_some();
         let white_variance = self.recursion.reading_variance.unwrap_or(0.0);
@@ -108,6 +113,12 @@ impl Engine {
         } else {
             Status::Outlier
         })
+    }
+
+    pub(super) fn is_unsettled(&self) -> bool {
+        self.screen
+            .as_ref()
+            .is_some_and(|screen| screen.alarm.is_some())
     }
 
     /// Meaningful once the recursion has a level.

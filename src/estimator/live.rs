@@ -148,6 +148,12 @@ impl<C: ControlInput> Estimator<C> {
         self.engine.monitor.check()
     }
 
+    /// Whether the readings have left the forecast, and the gate has yet to tell a step from a passing
+    /// disturbance. Until it has, σ may not cover the error.
+    pub fn is_unsettled(&self) -> bool {
+        self.engine.is_unsettled()
+    }
+
     /// How many readings were given each status as they came.
     pub const fn counts(&self) -> Counts {
         self.engine.counts
@@ -163,9 +169,10 @@ impl<C: ControlInput> Estimator<C> {
         UtcTime::from_unix_seconds(self.engine.step_time_s?).ok()
     }
 
-    /// The filter inside, for its covariance. Its state is X̂₁ − Z, and X̂₂ above the first level.
-    pub const fn filter(&self) -> &crate::KalmanFilter<crate::TwoStateModel> {
-        &self.engine.recursion.filter
+    /// The filter's covariance P of X₁ (µGal·s) and X₂ (µGal). For the QPN recursion it is the
+    /// paper's P, and not the estimate's error.
+    pub fn covariance(&self) -> nalgebra::Matrix2<f64> {
+        self.engine.recursion.filter.covariance()
     }
 
     /// The noise that it was made with.
@@ -179,13 +186,13 @@ impl<C: ControlInput> Estimator<C> {
     }
 
     /// The control input.
-    pub const fn control(&self) -> &C {
+    pub const fn control_input(&self) -> &C {
         &self.control
     }
 
     /// The control input, to bring it up to date while running: new pole coordinates, or a longer
     /// series. A change in its value looks to the estimator like a change in gravity.
-    pub const fn control_mut(&mut self) -> &mut C {
+    pub const fn control_input_mut(&mut self) -> &mut C {
         self.last_control = None;
         &mut self.control
     }

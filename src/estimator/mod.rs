@@ -6,6 +6,8 @@ mod checkpoint;
 mod engine;
 mod estimate;
 mod gate;
+#[cfg(feature = "alloc")]
+mod hindsight;
 mod live;
 mod monitor;
 #[cfg(feature = "alloc")]
@@ -16,12 +18,12 @@ mod settings;
 pub use checkpoint::Checkpoint;
 pub use estimate::{Counts, Estimate, Status};
 pub use gate::Gate;
+#[cfg(feature = "alloc")]
+pub(crate) use hindsight::Values;
 pub use live::Estimator;
 pub use monitor::{NoiseCheck, NoiseVerdict};
 #[cfg(feature = "alloc")]
 pub use record::Track;
-#[cfg(feature = "alloc")]
-pub(crate) use record::Values;
 #[cfg(feature = "alloc")]
 pub(crate) use recursion::{advance, calibrated_start, dead_time_s};
 

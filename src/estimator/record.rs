@@ -3,11 +3,12 @@
 use alloc::vec::Vec;
 
 use super::engine::Engine;
-use super::gate::{Revision, START_UP};
-use super::live::{control_for, sample_of};
+use super::gate::START_UP;
+use super::hindsight::{Values, Worst};
+use super::live::sample_of;
 use super::recursion::{calibrated_start, dead_time_s, wander};
 use super::settings::{Method, Settings};
-use super::{Counts, Estimate, Estimator, NoiseCheck, Sample, Status};
+use super::{Counts, Estimate, Estimator, NoiseCheck, Status};
 use crate::tide::ControlInput;
 use crate::{Error, Noise, Reading, Smoother, TwoStateModel};
 
@@ -16,9 +17,17 @@ use crate::{Error, Noise, Reading, Smoother, TwoStateModel};
 pub struct Track {
     estimates: Vec<Estimate>,
     noise_check: Option<NoiseCheck>,
+    is_unsettled: bool,
 }
 
 impl Track {
+    fn new(estimates: Vec<Estimate>, engine: &Engine, worst: Worst) -> Self {
+        Self {
+            estimates,
+            noise_check: worst.0.or(engine.monitor.check()),
+            is_unsettled: engine.is_unsettled(),
+        }
+    }
     /// The estimates. There is at least one.
     pub fn estimates(&self) -> &[Estimate] {
         &self.estimates
@@ -33,7 +42,13 @@ impl Track {
         counts
     }
 
-    /// [`Estimator::noise_check`] at the end of the record.
+    /// [`Estimator::is_unsettled`] at the end of the record: the last estimates are in doubt.
+    pub const fn is_unsettled(&self) -> bool {
+        self.is_unsettled
+    }
+
+    /// The worst [`Estimator::noise_check`] that found the readings noisier than the model, or if
+    /// none did, the last.
     pub const fn noise_check(&self) -> Option<NoiseCheck> {
         self.noise_check
     }
@@ -61,7 +76,7 @@ impl<C: ControlInput> Estimator<C> {
                 .present_rows()
                 .nth(START_UP)
                 .unwrap_or(readings.len());
-            values.statuses(&mut engine, rows)?
+            values.statuses(&mut engine, rows)?.0
         } else {
             Vec::new()
         };
@@ -72,7 +87,7 @@ impl<C: ControlInput> Estimator<C> {
             ..settings
         });
         let mut estimates = Vec::with_capacity(readings.len());
-        let mut first_level = None;
+        let (mut first_level, mut worst) = (None, Worst::default());
         for (row, (reading, &control)) in readings.iter().zip(&values.controls).enumerate() {
             let engine = if row < start_up.len() {
                 &mut replay
@@ -87,14 +102,11 @@ impl<C: ControlInput> Estimator<C> {
                     engine.take(sample, control, drop)?
                 }
             };
+            worst.note(engine);
             estimates.push(engine.estimate(reading.time(), control, status));
         }
         extend_backwards(&mut estimates, first_level.unwrap_or(0), &settings.noise);
-        let noise_check = engine.monitor.check();
-        Ok(Track {
-            estimates,
-            noise_check,
-        })
+        Ok(Track::new(estimates, &engine, worst))
     }
 
     /// Estimates that each use the whole record, which divides the error by √2. This estimator
@@ -127,7 +139,7 @@ impl<C: ControlInput> Estimator<C> {
         }
         let values = Values::new(readings, &mut self.control)?;
         let mut engine = Engine::new(settings);
-        let statuses = values.statuses(&mut engine, readings.len())?;
+        let (statuses, worst) = values.statuses(&mut engine, readings.len())?;
         let blank = |(row, &status): (usize, &Status)| {
             engine.estimate(readings[row].time(), values.controls[row], status)
         };
@@ -143,11 +155,7 @@ impl<C: ControlInput> Estimator<C> {
             row += stretch.len();
         }
         extend_backwards(&mut estimates, first_used, &settings.noise);
-        let noise_check = engine.monitor.check();
-        Ok(Track {
-            estimates,
-            noise_check,
-        })
+        Ok(Track::new(estimates, &engine, worst))
     }
 }
 
@@ -214,90 +222,5 @@ fn extend_backwards(estimates: &mut [Estimate], first: usize, noise: &Noise) {
         estimate.level = first.level;
         estimate.variance = first.variance.map(|variance| variance + walk);
         estimate.is_lead_in = first.is_lead_in;
-    }
-}
-
-/// A checked record, with its control input worked out.
-pub(crate) struct Values<'a> {
-    readings: &'a [Reading],
-    controls: Vec<f64>,
-}
-
-impl<'a> Values<'a> {
-    pub(crate) fn new(
-        readings: &'a [Reading],
-        control: &mut impl ControlInput,
-    ) -> Result<Self, Error> {
-        let mut controls = Vec::with_capacity(readings.len());
-        let mut previous = None;
-        for reading in readings {
-            controls.push(
-                control_for(control, previous, reading.time())? + reading.known_effect().microgal(),
-            );
-            previous = Some(reading.time());
-        }
-        let values = Self { readings, controls };
-        if values.present_rows().next().is_none() {
-            return Err(Error::TooFewReadings {
-                name: "an estimate",
-                needed: 1,
-                found: 0,
-            });
-        }
-        Ok(values)
-    }
-
-    #[inline]
-    pub(crate) fn sample(&self, row: usize) -> Option<Sample> {
-        sample_of(&self.readings[row], self.controls[row])
-    }
-
-    /// Those of the rows that have a value.
-    pub(crate) fn samples(&self) -> impl Iterator<Item = Sample> {
-        (0..self.readings.len()).filter_map(|row| self.sample(row))
-    }
-
-    fn present_rows(&self) -> impl Iterator<Item = usize> {
-        (0..self.readings.len()).filter(|&row| self.readings[row].gravity().is_some())
-    }
-
-    /// Each row's status with hindsight, by the calibrated recursion and the default gate.
-    pub(crate) fn screened(&self, noise: Noise) -> Result<Vec<Status>, Error> {
-        let mut engine = Engine::new(Settings::new(noise, Method::Calibrated));
-        self.statuses(&mut engine, self.readings.len())
-    }
-
-    /// The status of the first so many `rows`, with every revision applied.
-    fn statuses(&self, engine: &mut Engine, rows: usize) -> Result<Vec<Status>, Error> {
-        let mut statuses = Vec::with_capacity(rows);
-        for row in 0..rows {
-            let Some(sample) = self.sample(row) else {
-                statuses.push(Status::Missing);
-                continue;
-            };
-            let mut revised = None;
-            statuses.push(engine.take(sample, self.controls[row], |revision| {
-                revised = Some(revision)
-            })?);
-            if let Some(revision) = revised {
-                apply(revision, &mut statuses);
-            }
-        }
-        Ok(statuses)
-    }
-}
-
-fn apply(revision: Revision, statuses: &mut [Status]) {
-    let newest_first = statuses
-        .iter_mut()
-        .rev()
-        .filter(|status| **status != Status::Missing);
-    for (age, status) in newest_first.take(revision.count).enumerate() {
-        *status = match revision.keep >> age {
-            // The oldest reading kept.
-            1 if revision.is_step => Status::Step,
-            rest if rest & 1 == 1 => Status::Ok,
-            _ => Status::Outlier,
-        };
     }
 }

@@ -3,6 +3,7 @@
 mod blocks;
 mod likelihood;
 mod noise_fit;
+mod scale;
 mod scatter;
 mod tide_check;
 

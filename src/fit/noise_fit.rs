@@ -1,10 +1,9 @@
 //! Fitting white noise and random walk to a record.
 
-use alloc::vec::Vec;
 use core::fmt;
 
 use super::blocks::Screened;
-use super::likelihood::{Fit, Pass};
+use super::scale::{FEWEST_TERMS, Scale};
 use super::scatter;
 use crate::estimator::Values;
 use crate::math::{sqrt, square};
@@ -13,16 +12,6 @@ use crate::tide::ControlInput;
 use crate::{Acceleration, Error, Noise, Reading, Status, check, typical_cycle_s};
 
 const FEWEST_READINGS: usize = 32;
-/// A block size is tried if it leaves so many differences of blocks…
-const FEWEST_TERMS: usize = 20;
-/// …and is within one of these. Whatever lasts longer is the walk's business.
-const LONGEST_BLOCK_S: f64 = 1000.0;
-const LONGEST_BLOCK_READINGS: usize = 4;
-/// Readings this far apart share no shot noise, though they may share the ends of a microseism,
-/// which makes the white level fall with the block size. If it rises, gravity itself has moved.
-const SLOW_CYCLE_S: f64 = 60.0;
-/// χ² with two degrees of freedom passes this once in 400 times.
-const DISAGREEMENT: f64 = 12.0;
 /// χ² with one degree of freedom, at 95 % and at 68 %.
 const CONFIDENCE_95: f64 = 3.841;
 const CONFIDENCE_68: f64 = 1.0;
@@ -58,6 +47,7 @@ pub struct NoiseFit {
     walk: FittedLevel,
     scatter: Acceleration,
     averaging_s: f64,
+    is_scale_confirmed: bool,
 }
 
 /// A noise level with its 95 % profile-likelihood interval. Where shots are correlated, the white
@@ -119,7 +109,7 @@ impl NoiseFit {
     /// Fits the readings less the `control` input, with the cycle taken from their time stamps.
     ///
     /// # Errors
-    /// If fewer than 32 readings are usable, they are all the same, their times do not advance, or
+    /// If there are fewer than 32 readings or too few pass the gate, they are all the same, their times do not advance, or
     /// the control input fails.
     pub fn new(readings: &[Reading], control: impl ControlInput) -> Result<Self, Error> {
         require_readings(readings.len())?;
@@ -164,13 +154,18 @@ impl NoiseFit {
     }
 
     fn of_screened(screened: &Screened<'_>) -> Result<Self, Error> {
-        require_readings(screened.used().count())?;
         require_change(screened.used().map(|used| used.value))?;
+        let too_few = || Error::TooFewReadings {
+            name: "a noise fit, once outliers and the first reading at each level are left out,",
+            needed: FEWEST_TERMS,
+            found: screened.used().filter(|used| !used.is_start).count(),
+        };
         let Scale {
             size,
             fit,
             q1_drift,
-        } = fit_at_white_scale(screened)?;
+            is_confirmed,
+        } = Scale::find(screened)?.ok_or_else(too_few)?;
 
         let mut region = fit.region(CONFIDENCE_95)?;
         // What correlation leaves of a bias halves with each octave, so it is about the last change.
@@ -199,6 +194,7 @@ impl NoiseFit {
             walk: level(q2, region.q2, 3.0),
             scatter,
             averaging_s: size as f64 * screened.cycle_s,
+            is_scale_confirmed: is_confirmed,
         })
     }
 
@@ -222,13 +218,19 @@ impl NoiseFit {
         self.scatter
     }
 
+    /// Whether the record is long enough to show that its noise is white at the scale fitted. If it
+    /// is not and shots are correlated, the white level and σ can be far too small.
+    pub const fn is_scale_confirmed(&self) -> bool {
+        self.is_scale_confirmed
+    }
+
     /// The length of the means that were fitted.
     pub const fn averaging_s(&self) -> f64 {
         self.averaging_s
     }
 }
 
-/// Three lines: white noise, random walk and scatter.
+/// A line each for white noise, random walk and scatter, and one more if the scale is unconfirmed.
 impl fmt::Display for NoiseFit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("white noise: ")?;
@@ -239,74 +241,12 @@ impl fmt::Display for NoiseFit {
             self.averaging_s
         )?;
         self.walk.write(f, "µGal/√s")?;
-        write!(f, "\nscatter of single readings: {:.2}", self.scatter)
+        write!(f, "\nscatter of single readings: {:.2}", self.scatter)?;
+        if !self.is_scale_confirmed {
+            f.write_str("\nwarning: the record is too short to rule out correlated shots, which would make σ too small")?;
+        }
+        Ok(())
     }
-}
-
-/// The block size at which the noise has turned white, and the fit there.
-struct Scale {
-    size: usize,
-    fit: Fit,
-    /// Its Q₁ over that of blocks half as long.
-    q1_drift: f64,
-}
-
-fn fit_at_white_scale(screened: &Screened<'_>) -> Result<Scale, Error> {
-    let mut fits: Vec<(usize, Fit)> = Vec::new();
-    for size in (0..usize::BITS).map(|octave| 1 << octave) {
-        let block_s = size as f64 * screened.cycle_s;
-        if block_s > LONGEST_BLOCK_S && size > LONGEST_BLOCK_READINGS {
-            break;
-        }
-        let blocks = screened.blocks(size);
-        if blocks.iter().filter(|block| !block.is_start).count() < FEWEST_TERMS {
-            break;
-        }
-        let fit = Fit::new(blocks, block_s)?;
-        if screened.cycle_s >= SLOW_CYCLE_S
-            && fits
-                .last()
-                .is_some_and(|(_, finer)| fit.best.q1() > finer.best.q1())
-        {
-            break;
-        }
-        fits.push((size, fit));
-    }
-
-    let Some(coarsest) = fits.len().checked_sub(1) else {
-        return Err(too_few(
-            screened.used().filter(|used| !used.is_start).count(),
-        ));
-    };
-    let mut chosen = coarsest;
-    for (index, (_, fit)) in fits.iter().enumerate() {
-        if explains_all(&fit.best, &fits[index + 1..])? {
-            // A bias just too small to be seen may remain. One octave more halves it.
-            chosen = if index == 0 {
-                0
-            } else {
-                coarsest.min(index + 1)
-            };
-            break;
-        }
-    }
-    let q1_drift = fits[chosen].1.best.q1() / fits[chosen.saturating_sub(1)].1.best.q1();
-    let (size, fit) = fits.swap_remove(chosen);
-    Ok(Scale {
-        size,
-        fit,
-        q1_drift,
-    })
-}
-
-fn explains_all(fine: &Pass, coarser: &[(usize, Fit)]) -> Result<bool, Error> {
-    for (_, coarse) in coarser {
-        let deviance = Pass::new(&coarse.blocks, fine.ratio())?.deviance_with(fine.q1());
-        if deviance - coarse.best.deviance() > DISAGREEMENT {
-            return Ok(false);
-        }
-    }
-    Ok(true)
 }
 
 /// The same steps, and the same outliers but for a borderline few.
@@ -316,20 +256,15 @@ fn agree(a: &[Status], b: &[Status]) -> bool {
         && differences().all(|(a, b)| ![a, b].contains(&&Status::Step))
 }
 
-fn too_few(found: usize) -> Error {
-    Error::TooFewReadings {
-        name: "a noise fit",
-        needed: FEWEST_READINGS,
-        found,
-    }
-}
-
 fn require_readings(found: usize) -> Result<(), Error> {
     if found < FEWEST_READINGS {
-        Err(too_few(found))
-    } else {
-        Ok(())
+        return Err(Error::TooFewReadings {
+            name: "a noise fit",
+            needed: FEWEST_READINGS,
+            found,
+        });
     }
+    Ok(())
 }
 
 fn require_change(mut values: impl Iterator<Item = f64>) -> Result<(), Error> {

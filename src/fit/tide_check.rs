@@ -102,7 +102,7 @@ impl fmt::Display for TideCheck {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.verdict {
             TideVerdict::Present => f.write_str("the record holds this tide"),
-            TideVerdict::Undecided => f.write_str("the record is too short or too noisy to show the tide"),
+            TideVerdict::Undecided => f.write_str("the record is too short or too noisy to show whether it holds this tide"),
             TideVerdict::Absent => f.write_str(
                 "the record does not contain the tide that is being removed: the column is probably corrected already",
             ),
@@ -132,7 +132,7 @@ fn medians(readings: &[Reading], block_s: f64) -> Vec<(Reading, f64)> {
             .collect();
         let mut values: Vec<f64> = present
             .iter()
-            .filter_map(|r| Some(r.corrected_gravity()?.microgal()))
+            .filter_map(|r| Some(r.gravity_less_effects()?.microgal()))
             .collect();
         let median = math::median(&mut values)?;
         Some((*present[(present.len() - 1) / 2], median))

@@ -76,7 +76,7 @@ impl Reading {
     }
 
     /// The value less its known effects, or `None` if it is missing.
-    pub fn corrected_gravity(&self) -> Option<Acceleration> {
+    pub fn gravity_less_effects(&self) -> Option<Acceleration> {
         self.gravity.map(|gravity| gravity - self.known_effect)
     }
 }

@@ -4,7 +4,7 @@ pub mod allan;
 mod axis;
 mod layer;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use plotters::prelude::*;
@@ -111,6 +111,16 @@ impl Panel {
             [low, high]
         }
     }
+}
+
+/// Parses `--plot`, so that a slip cannot write a figure over a record.
+pub fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
+    let is_svg = Path::new(text)
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
+    is_svg
+        .then(|| text.into())
+        .ok_or("the name must end in .svg")
 }
 
 /// Draws the panels one above another.

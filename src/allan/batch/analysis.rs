@@ -86,7 +86,7 @@ impl<'a> Analysis<'a> {
         self.curve(Unbroken::new(values)?, cycle_s)
     }
 
-    /// The curve of the readings' [corrected gravity](Reading::corrected_gravity), in µGal.
+    /// The curve of the readings [less their known effects](Reading::gravity_less_effects), in µGal.
     ///
     /// Missing readings and gaps in time follow the [gap rule](crate::allan#the-gap-rule).
     /// [`typical_cycle_s`](crate::typical_cycle_s) finds `cycle_s` where it is not known.

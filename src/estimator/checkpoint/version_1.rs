@@ -326,6 +326,10 @@ fn visit_screen<F: Fields>(
         )
     })?;
 
+    for time_s in &mut screen.swing_times_s {
+        f.optional_number("the time of a swing", time_s, past.clone())?;
+    }
+
     let window = &mut screen.window;
     let longest = if screen.is_starting {
         START_UP - 1

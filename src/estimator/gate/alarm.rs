@@ -43,6 +43,7 @@ pub(super) enum Finding {
     },
     Step {
         revision: Revision,
+        level: f64,
         scatter_variance: f64,
     },
 }
@@ -100,7 +101,8 @@ impl Alarm {
         let jump_squared = square(recent.mean - self.before.value);
         let excess = recent.variance() / usual;
 
-        let elapsed_s = window.at_age(0).sample.time_s - self.before.time_s;
+        let now_s = window.at_age(0).sample.time_s;
+        let elapsed_s = now_s - self.before.time_s;
         let is_out_of_patience = elapsed_s > screen.gate.patience_s && self.readings >= most as u64;
         let is_sustained = count as f64 * noise.cycle_s() >= SUSTAINED_S
             && recent.count == count as u64
@@ -125,9 +127,17 @@ impl Alarm {
         let outside_the_gate = threshold_squared * (usual.max(recent.variance()) + level_variance);
         let scatter_variance = screen.scatter_variance * excess.max(1.0);
         if jump_squared > significant.min(outside_the_gate) {
+            // At a short cycle the readings counted cannot outlast a wave, but its trough gives it away.
+            let opposite_swing_s =
+                screen.swing_times_s[usize::from(recent.mean < self.before.value)];
+            if opposite_swing_s.is_some_and(|at| now_s - at < CONFIRMATION_S) && !is_out_of_patience
+            {
+                return Finding::Undecided;
+            }
             let revision = self.locate_step(screen, recent.mean, usual.max(recent.variance()));
             Finding::Step {
                 revision,
+                level: recent.mean,
                 scatter_variance,
             }
         } else if has_settled && !is_shaking {

@@ -19,7 +19,8 @@ use crate::{Error, check};
 /// - The first 16 readings are judged against their median, so a wild first one is soon taken back.
 /// - Once the readings have settled at a new level for three minutes (6 to 64 readings), the
 ///   estimator starts again from the first of them and reports a [`Step`](crate::Status::Step).
-///   A step below about twice the scatter may go unflagged, and is then followed like the walk.
+///   A step may go unflagged below about twice the scatter, or four times if shots are correlated,
+///   and more where the walk dominates. It is then followed like the walk.
 /// - Unrest that outlasts the patience is taken for the new scatter, and readings are used again.
 ///   [`noise_check`](crate::Estimator::noise_check) then says that σ is too small.
 ///

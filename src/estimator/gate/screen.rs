@@ -51,7 +51,7 @@ pub(in crate::estimator) struct Revision {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::estimator) struct Screen {
-    pub(super) gate: Gate,
+    pub(in crate::estimator) gate: Gate,
     pub(super) noise: Noise,
     least_scatter_variance: f64,
     pub(in crate::estimator) window: Window,
@@ -63,6 +63,8 @@ pub(in crate::estimator) struct Screen {
     /// The cumulative sums for a rise and for a fall.
     pub(in crate::estimator) cusums: [f64; 2],
     pub(in crate::estimator) alarm: Option<Alarm>,
+    /// When the readings last swung out of the gate downwards, and upwards.
+    pub(in crate::estimator) swing_times_s: [Option<f64>; 2],
 }
 
 impl Screen {
@@ -89,6 +91,7 @@ impl Screen {
             learning_rate,
             cusums: [0.0; 2],
             alarm: None,
+            swing_times_s: [None; 2],
         }
     }
 
@@ -150,6 +153,9 @@ impl Screen {
         let (time_s, is_wild) = (self.window.at_age(0).sample.time_s, self.wild & 1 == 1);
         if is_wild && self.is_in_burst() {
             alarm.burst_time_s = Some(time_s);
+            if let Some(is_upwards) = self.swing() {
+                self.swing_times_s[usize::from(is_upwards)] = Some(time_s);
+            }
         }
         let is_shaking = self.is_in_burst()
             || alarm
@@ -167,11 +173,13 @@ impl Screen {
             }
             Finding::Step {
                 revision,
+                level,
                 scatter_variance,
             } => {
                 self.relearn(scatter_variance);
-                // No later search for an onset may reach back past this one.
+                // No later alarm may look back to the old level.
                 self.window.len = revision.count;
+                (0..revision.count).for_each(|age| self.window.at_age_mut(age).expected = level);
                 return Verdict::Revise(revision);
             }
         }
@@ -180,6 +188,17 @@ impl Screen {
         } else {
             Verdict::Accept
         }
+    }
+
+    /// Whether the last few readings were all wild upwards or all wild downwards, if either.
+    fn swing(&self) -> Option<bool> {
+        let is_above = |age: u32| {
+            let entry = self.window.at_age(age as usize);
+            entry.sample.value > entry.expected
+        };
+        let is_swing = self.wild.trailing_ones().min(self.window.len as u32) >= BURST
+            && (1..BURST).all(|age| is_above(age) == is_above(0));
+        is_swing.then(|| is_above(0))
     }
 
     /// Conditions have changed: takes a new scatter, and is ready to change it soon.

@@ -4,7 +4,7 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::heading::StatedZone;
+use super::heading::{StatedZone, stated_zone};
 use super::numbers::NumberColumn;
 use super::summary::Notice;
 use super::table::Table;
@@ -14,6 +14,7 @@ use crate::io::error::refusal;
 use crate::io::text::number;
 use crate::io::text::stamp::Stamp;
 use crate::io::text::{Cells, Quoted};
+use crate::io::words::Words;
 use crate::io::{DateOrder, ReadError, RecordOptions, Setting, UtcOffset};
 
 #[derive(Debug)]
@@ -260,9 +261,34 @@ fn zone(
             refusal!(Zone, "{label} is in local time; give its offset from UTC")
         }
         (Some(StatedZone::Offset(stated)), _) => return Ok(Zone::InHeader(stated)),
-        (_, given) => return Ok(given.map_or(Zone::Assumed, Zone::Given)),
+        (_, Some(given)) => return Ok(Zone::Given(given)),
+        (_, None) => {
+            let is_open = !is_count && columns.form != (TimeForm::Text { has_offset: true });
+            match table
+                .above
+                .iter()
+                .find_map(|line| Some((line.number, offset_in(&line.text)?)))
+            {
+                Some((line, offset)) if is_open => {
+                    refusal!(
+                        Zone,
+                        "line {line} mentions UTC{offset}, but {label} states no zone; give its offset from UTC"
+                    )
+                }
+                _ => return Ok(Zone::Assumed),
+            }
+        }
     };
     Err(error.mended_by(Setting::UtcOffset))
+}
+
+/// The offset, other than zero, in a title or comment such as `Time zone: UTC+8`.
+fn offset_in(text: &str) -> Option<UtcOffset> {
+    let words = Words::new(text);
+    match stated_zone(text, &words).filter(|_| words.has_part(&["utc", "gmt"]))? {
+        StatedZone::Offset(offset) if offset != UtcOffset::UTC => Some(offset),
+        _ => None,
+    }
 }
 
 /// The order of day and month once `stamp` has been seen.

@@ -47,6 +47,16 @@ impl GravityColumn {
             candidates = named(&|h| {
                 (h.names_gravity() || h.unit() != StatedUnit::Nothing) && !h.is_auxiliary()
             });
+            // A unit alone may be an uncertainty's, when another column is called the value.
+            if candidates.len() == 1 && !headings[candidates[0]].names_gravity() {
+                let names_a_value =
+                    |h: &Heading| h.words.has(&["value", "reading", "measurement", "data"]);
+                candidates.extend(named(&|h| {
+                    names_a_value(h)
+                        && h.unit() == StatedUnit::Nothing
+                        && h.words.iter().count() == 1
+                }));
+            }
             candidates.retain(|&i| matches!(table.kind(i), CellKind::Number | CellKind::Missing));
         }
         if candidates.is_empty() {

@@ -120,7 +120,7 @@ impl Heading {
     }
 }
 
-fn stated_zone(text: &str, words: &Words) -> Option<StatedZone> {
+pub(super) fn stated_zone(text: &str, words: &Words) -> Option<StatedZone> {
     let text: String = text
         .chars()
         .map(|c| narrow(c).to_ascii_lowercase())
@@ -136,6 +136,12 @@ fn stated_zone(text: &str, words: &Words) -> Option<StatedZone> {
                     .map_or(StatedZone::Local, StatedZone::Offset),
             );
         }
+    }
+    let mut bracketed = text.split(['(', '[', ')', ']']).skip(1).step_by(2);
+    if let Some(offset) = bracketed
+        .find_map(|inside| UtcOffset::parse(inside).filter(|_| inside.starts_with(['+', '-'])))
+    {
+        return Some(StatedZone::Offset(offset));
     }
     if words.has(ZONE_NAMES)
         || words.has(&["lt"])

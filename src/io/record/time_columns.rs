@@ -76,7 +76,9 @@ impl TimeColumns {
         };
         found.ok_or_else(|| {
             let advice = match table.kind(index) {
-                CellKind::Number => "; if it counts seconds, put (s) in its name, or else",
+                CellKind::Number if !heading.states_seconds() => {
+"; write times as 2020-10-01 04:00:00, put (s) in its name if it counts seconds, or else"
+}
                 _ => ", such as 2020-10-01 04:00:00;",
             };
             not_time(refusal!(
@@ -173,7 +175,8 @@ impl TimeColumns {
             return Err(refusal!(
                 Time,
                 "{} holds {value}, which could be a spreadsheet's serial date or a Modified Julian \
-                 Date before 2000; save the times as 2020-10-01 04:00:00, or name the column mjd",
+                 Date before 2000; save the times as 2020-10-01 04:00:00, or, only if it is no \
+                 spreadsheet's, name the column mjd",
                 table.label(index)
             ));
         } else {
