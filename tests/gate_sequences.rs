@@ -67,6 +67,21 @@ fn the_smoother_drops_a_level_found_inside_an_opening_earthquake() {
 }
 
 #[test]
+fn an_earthquake_just_after_the_start_is_no_step() {
+    for seed in 0..100 {
+        let mut normal = normal(seed);
+        let shaken = disturb(&clean(600, seed), |row| {
+            f64::from((17..227).contains(&row)) * 3e3 * normal()
+        });
+        assert_eq!(
+            smoothed_steps(field_noise(), &shaken),
+            [0; 0],
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
 fn a_track_tells_of_trouble_in_its_middle_and_at_its_end() {
     let mut estimator = Estimator::calibrated(field_noise(), NoTide);
     let mut normal = normal(0);

@@ -179,7 +179,7 @@ impl Screen {
                 self.relearn(scatter_variance);
                 // No later alarm may look back to the old level.
                 self.window.len = revision.count;
-                (0..revision.count).for_each(|age| self.window.at_age_mut(age).expected = level);
+                self.window.expect_throughout(level);
                 return Verdict::Revise(revision);
             }
         }
@@ -237,6 +237,8 @@ impl Screen {
         let wild = !keep as u64 & ((1 << count) - 1);
         let has_changed_its_mind = wild >> 1 != self.wild;
         self.is_starting = count < START_UP;
+        // The first forecasts rested on nothing, and no alarm may look back to them.
+        self.window.expect_throughout(centre);
         self.wild = if self.is_starting { wild } else { 0 };
         match (has_changed_its_mind, keep & 1) {
             (true, _) => Verdict::Revise(Revision {

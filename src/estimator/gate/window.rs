@@ -54,6 +54,11 @@ impl Window {
         &mut self.entries[self.slot(age)]
     }
 
+    /// Replaces every entry's forecast.
+    pub(super) fn expect_throughout(&mut self, level: f64) {
+        (0..self.len).for_each(|age| self.at_age_mut(age).expected = level);
+    }
+
     /// The last `count` values, newest first.
     pub(super) fn values(&self, count: usize) -> impl Iterator<Item = f64> + Clone {
         (0..count).map(|age| self.at_age(age).sample.value)
