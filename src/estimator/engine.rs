@@ -24,7 +24,7 @@ impl Engine {
             settings,
             recursion: Recursion::new(settings.noise, settings.method),
             screen: None,
-            monitor: Monitor::new(settings.noise.cycle_s()),
+            monitor: Monitor::new(&settings.noise),
             counts: Counts::default(),
             step_time_s: None,
         };
@@ -68,16 +68,17 @@ impl Engine {
         if !self.recursion.has_level() {
             self.recursion.anchor(sample.time_s, control);
         }
+        let forecast = self.recursion.forecast(sample.time_s);
         let verdict = match &mut self.screen {
-            Some(screen) => screen.judge(sample, self.recursion.forecast(sample.time_s)),
+            Some(screen) => screen.judge(sample, forecast),
             None => Verdict::Accept,
         };
         let status = match verdict {
             Verdict::Accept => {
-                if let Some(update) = self.recursion.take(sample)? {
-                    self.monitor
-                        .add(update.innovation(), update.innovation_variance());
+                if self.recursion.is_calibrated() && self.recursion.taken > 0 {
+                    self.monitor.add(sample.value, &forecast);
                 }
+                self.recursion.take(sample)?;
                 Status::Ok
             }
             Verdict::Reject => Status::Outlier,

@@ -2,7 +2,9 @@
 
 use core::fmt;
 
-use crate::math::{ceil, sqrt, square};
+use super::recursion::Forecast;
+use crate::Noise;
+use crate::math::{ceil, larger, sqrt, square};
 
 /// Blocks are at least this long, so that correlation between shots cancels within one.
 const BLOCK_S: f64 = 300.0;
@@ -64,6 +66,8 @@ impl fmt::Display for NoiseCheck {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Monitor {
     pub(super) block_length: f64,
+    /// A forecast is for the end of a cycle, and a reading is its mean, which wanders this much less.
+    wander_spared: f64,
     pub(super) filled: f64,
     /// The present block's tapered sum of innovations, and the variance the model gives that.
     pub(super) sum: f64,
@@ -75,15 +79,19 @@ pub(super) struct Monitor {
 }
 
 impl Monitor {
-    pub(super) fn new(cycle_s: f64) -> Self {
+    pub(super) fn new(noise: &Noise) -> Self {
         Self {
-            block_length: ceil(BLOCK_S / cycle_s).max(BLOCK_READINGS),
+            block_length: ceil(BLOCK_S / noise.cycle_s()).max(BLOCK_READINGS),
+            wander_spared: 2.0 / 3.0 * noise.q2() * noise.cycle_s(),
             ..Self::default()
         }
     }
 
     #[inline]
-    pub(super) fn add(&mut self, innovation: f64, variance: f64) {
+    pub(super) fn add(&mut self, value: f64, forecast: &Forecast) {
+        let innovation = value - forecast.level;
+        let variance =
+            forecast.white_variance + larger(forecast.variance - self.wander_spared, 0.0);
         // A parabola: under a square window, microseisms would leak in at the two ends.
         let taper = (self.filled + 1.0) * (self.block_length - self.filled);
         self.sum += taper * innovation;

@@ -177,18 +177,18 @@ impl Recursion {
         }
     }
 
-    /// Takes in a reading. Gives the update where the calibrated filter made one.
+    /// Takes in a reading.
     #[inline(always)]
-    pub(super) fn take(&mut self, sample: Sample) -> Result<Option<Update<Vector2<f64>>>, Error> {
+    pub(super) fn take(&mut self, sample: Sample) -> Result<(), Error> {
         if self.taken == 0 {
-            return self.start(sample).map(|()| None);
+            return self.start(sample);
         }
         let dead_s = dead_time_s(sample.time_s - self.latest.time_s, self.cycle_s);
         let residual = sample.value - self.datum;
         if self.is_calibrated() {
-            let update = advance(&mut self.filter, dead_s, self.cycle_s, residual, 0.0)?;
+            advance(&mut self.filter, dead_s, self.cycle_s, residual, 0.0)?;
             self.settle(sample.time_s, self.filter.state().y);
-            return Ok(Some(update));
+            return Ok(());
         }
         let lag = self.filter.state().x;
         let variance = self.qpn_observation_variance();
@@ -197,7 +197,7 @@ impl Recursion {
             sample.time_s,
             residual + (self.filter.state().x - lag) / self.cycle_s,
         );
-        Ok(None)
+        Ok(())
     }
 
     /// Forgets the level, and takes it from `samples`. What is known of the noise is kept.

@@ -102,10 +102,10 @@ impl Expansion {
             self.move_to(time, response)?;
         }
         let t = self.part.hours_to(time.unix_seconds());
-        let [lower @ .., highest] = &self.part.terms;
-        let [even, odd] = lower.iter().rfold(*highest, |sums, pair| {
-            [0, 1].map(|i| sums[i] * (t * t) + pair[i])
-        });
+        // Estrin's scheme: its products do not wait for each other, as Horner's do.
+        let ([a, b, c, d, e], t2) = (&self.part.terms, t * t);
+        let t4 = t2 * t2;
+        let [even, odd] = [0, 1].map(|i| (a[i] + b[i] * t2) + (c[i] + d[i] * t2 + e[i] * t4) * t4);
         Ok(Acceleration::from_microgal(even + odd * t))
     }
 
