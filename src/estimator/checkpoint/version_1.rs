@@ -303,6 +303,11 @@ fn visit_screen<F: Fields>(
         &mut screen.learning_rate,
         1e-3..=0.1,
     )?;
+    f.number(
+        "the cumulative sums' scale",
+        &mut screen.cusum_scale,
+        0.0..=1e160,
+    )?;
     for sum in &mut screen.cusums {
         f.number("a cumulative sum", sum, 0.0..=100.0)?;
     }

@@ -51,11 +51,11 @@ pub(super) enum Finding {
 impl Alarm {
     /// Dates the trouble to where the cumulative sum last left zero.
     pub(super) fn raise(screen: &Screen, forecast: &Forecast) -> Self {
-        let sigma = screen.long_run_sigma(forecast);
         let mut sum = 0.0;
         let count = best_count(screen.window.len, |age| {
             let entry = screen.window.at_age(age);
-            sum += ((entry.sample.value - entry.expected) / sigma).clamp(-CUSUM_CLIP, CUSUM_CLIP);
+            sum += ((entry.sample.value - entry.expected) * screen.cusum_scale)
+                .clamp(-CUSUM_CLIP, CUSUM_CLIP);
             sum.abs() - CUSUM_ALLOWANCE * age as f64
         });
         let onset = screen.window.at_age(count - 1);

@@ -62,6 +62,8 @@ pub(in crate::estimator) struct Screen {
     pub(in crate::estimator) learning_rate: f64,
     /// The cumulative sums for a rise and for a fall.
     pub(in crate::estimator) cusums: [f64; 2],
+    /// What they multiply an innovation by: about one over its long-run σ.
+    pub(in crate::estimator) cusum_scale: f64,
     pub(in crate::estimator) alarm: Option<Alarm>,
     /// When the readings last swung out of the gate downwards, and upwards.
     pub(in crate::estimator) swing_times_s: [Option<f64>; 2],
@@ -90,6 +92,7 @@ impl Screen {
             scatter_variance: scatter_variance.max(least_scatter_variance),
             learning_rate,
             cusums: [0.0; 2],
+            cusum_scale: 0.0,
             alarm: None,
             swing_times_s: [None; 2],
         }
@@ -108,7 +111,11 @@ impl Screen {
             > square(self.gate.threshold) * (self.scatter_variance + forecast.variance);
         self.wild = (self.wild << 1 | u64::from(is_wild)) & BURST_MASK;
 
-        let score = innovation * (1.0 / self.long_run_sigma(&forecast));
+        // A root and a division for each reading would slow every push, and 5 % in σ is near enough.
+        if (self.long_run_variance(&forecast) * square(self.cusum_scale) - 1.0).abs() > 0.1 {
+            self.rescale(&forecast);
+        }
+        let score = innovation * self.cusum_scale;
         let score = smaller(larger(score, -CUSUM_CLIP), CUSUM_CLIP);
         let [rise, fall] = self.cusums.map(|sum| sum - CUSUM_ALLOWANCE);
         self.cusums = [larger(rise + score, 0.0), larger(fall - score, 0.0)];
@@ -132,11 +139,16 @@ impl Screen {
         Verdict::Accept
     }
 
-    /// A per-reading σ that bounds the noise of a sum of innovations. The white level does that
+    #[cold]
+    fn rescale(&mut self, forecast: &Forecast) {
+        self.cusum_scale = 1.0 / sqrt(self.long_run_variance(forecast));
+    }
+
+    /// A per-reading variance that bounds the noise of a sum of innovations. The white level does that
     /// for correlated shots, and the scatter for anticorrelated ones.
     #[inline]
-    pub(super) fn long_run_sigma(&self, forecast: &Forecast) -> f64 {
-        sqrt(larger(forecast.white_variance, self.scatter_variance) + forecast.variance)
+    fn long_run_variance(&self, forecast: &Forecast) -> f64 {
+        larger(forecast.white_variance, self.scatter_variance) + forecast.variance
     }
 
     #[cold]
