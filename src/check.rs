@@ -1,6 +1,7 @@
 //! Input checks. Each hands the value back, or an [`Error`] that names it.
 
-use crate::{Error, UtcTime};
+use crate::error::Error;
+use crate::units::UtcTime;
 
 #[inline]
 pub(crate) fn finite(name: &'static str, value: f64) -> Result<f64, Error> {

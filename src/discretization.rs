@@ -2,8 +2,9 @@
 
 use nalgebra::{Matrix2, Vector2, convert};
 
+use crate::check;
+use crate::error::Error;
 use crate::units::Scalar;
-use crate::{Error, check};
 
 /// F, B and Q of X(n) = F·X(n−1) + B·u(n) + W, exact for a step Δ:
 ///

@@ -1,6 +1,6 @@
 //! The error that the numerical parts of the crate return.
 
-use crate::UtcTime;
+use crate::units::UtcTime;
 
 /// Why a call was refused. A call that fails has changed nothing.
 ///

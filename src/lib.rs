@@ -46,12 +46,15 @@ extern crate alloc;
 extern crate std;
 
 pub mod allan;
+pub mod discretization;
 pub mod filter;
 #[cfg(feature = "alloc")]
 pub mod fit;
 #[cfg(feature = "io")]
 pub mod io;
 pub mod model;
+pub mod noise;
+pub mod qpn;
 #[cfg(feature = "simulate")]
 pub mod simulate;
 pub mod tide;
@@ -59,12 +62,10 @@ pub mod tide;
 #[cfg(feature = "capi")]
 mod capi;
 mod check;
-mod discretization;
 mod error;
 mod estimator;
 mod fingerprint;
 mod math;
-mod noise;
 mod units;
 
 /// The version of nalgebra that the filter's matrices come from.
@@ -81,7 +82,8 @@ pub use filter::KalmanFilter;
 #[cfg(feature = "alloc")]
 pub use filter::Smoother;
 pub use model::{Model, TwoStateModel};
-pub use noise::{Interferometer, Noise};
+pub use noise::Noise;
+pub use qpn::Interferometer;
 #[cfg(feature = "alloc")]
 pub use units::typical_cycle_s;
 pub use units::{Acceleration, Reading, UtcTime};

@@ -6,9 +6,12 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
+use crate::check;
+use crate::error::Error;
 use crate::math::sqrt;
+use crate::noise::Noise;
 use crate::tide::ControlInput;
-use crate::{Acceleration, Error, Noise, Reading, UtcTime, check};
+use crate::units::{Acceleration, Reading, UtcTime};
 
 /// A recipe for a simulated record: control input, white noise and random walk, and optionally
 /// gaps, steps, missing readings and outliers. The same seed gives the same record.

@@ -7,7 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::string::{String, ToString};
 use std::{format, slice, thread_local};
 
-use crate::Error;
+use crate::error::Error;
 
 /// What a call came to: `ATOMGRAV_OK`, or an `ATOMGRAV_ERROR_...`. Later releases may add errors.
 pub type AtomgravStatus = i32;

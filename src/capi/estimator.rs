@@ -2,10 +2,11 @@
 
 use super::boundary::{AtomgravStatus, Failure, Out, array, exclusive, free, guarded, shared};
 use super::tide::{AtomgravTide, Control};
-use crate::{
-    Acceleration, Checkpoint, Error, Estimate, Estimator, Gate, Interferometer, Noise,
-    NoiseVerdict, Reading, Status, UtcTime,
-};
+use crate::error::Error;
+use crate::estimator::{Checkpoint, Estimate, Estimator, Gate, NoiseVerdict, Status};
+use crate::noise::Noise;
+use crate::qpn::Interferometer;
+use crate::units::{Acceleration, Reading, UtcTime};
 
 /// The reading was used.
 pub const ATOMGRAV_READING_OK: i32 = 0;

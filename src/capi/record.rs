@@ -7,9 +7,11 @@ use super::boundary::{AtomgravStatus, Failure, Out, array, exclusive, guarded, s
 use super::estimator::{AtomgravEstimate, AtomgravEstimator};
 use super::tide::{AtomgravTide, Control};
 use crate::allan::{Analysis, Statistic};
+use crate::error::Error;
+use crate::estimator::{Estimator, Track};
 use crate::fit::NoiseFit;
 use crate::tide::ControlInput;
-use crate::{Acceleration, Error, Estimator, Reading, Track, UtcTime, typical_cycle_s};
+use crate::units::{Acceleration, Reading, UtcTime, typical_cycle_s};
 
 /// The overlapping Allan deviation.
 pub const ATOMGRAV_STATISTIC_OADEV: i32 = 0;

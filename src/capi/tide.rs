@@ -5,10 +5,11 @@ use std::vec::Vec;
 use super::boundary::{
     ATOMGRAV_ERROR_VALUE, AtomgravStatus, Failure, Out, array, exclusive, free, guarded, shared,
 };
+use crate::error::Error;
 use crate::tide::{
     ControlInput, EarthTide, OceanLoading, PoleTide, SiteTide, Station, Sum, TideSystem, WaveGroup,
 };
-use crate::{Acceleration, Error, UtcTime};
+use crate::units::{Acceleration, UtcTime};
 
 /// Subtracting the tide leaves zero-tide gravity, as in absolute gravimetry.
 pub const ATOMGRAV_SYSTEM_ZERO_TIDE: i32 = 0;

@@ -5,7 +5,8 @@ use super::monitor::Monitor;
 use super::recursion::Recursion;
 use super::settings::{Method, Settings};
 use super::{Counts, Estimate, Gate, Sample, Status};
-use crate::{Error, UtcTime};
+use crate::error::Error;
+use crate::units::UtcTime;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Engine {

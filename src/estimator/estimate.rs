@@ -2,7 +2,8 @@
 
 use core::fmt;
 
-use crate::{Acceleration, UtcTime, math};
+use crate::math;
+use crate::units::{Acceleration, UtcTime};
 
 /// What became of a reading.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -7,8 +7,10 @@ use super::gate::{CAPACITY, Revision};
 use super::live::{control_for, sample_of};
 use super::settings::{Method, Settings};
 use super::{NoiseCheck, NoiseVerdict, Sample, Status};
+use crate::error::Error;
+use crate::noise::Noise;
 use crate::tide::ControlInput;
-use crate::{Error, Noise, Reading};
+use crate::units::Reading;
 
 /// The worst noise check of a run, among those that say σ is too small.
 #[derive(Clone, Copy, Default)]

@@ -3,8 +3,11 @@
 use super::engine::Engine;
 use super::settings::{Method, Settings};
 use super::{Counts, Estimate, Gate, NoiseCheck, Sample, Status};
+use crate::check;
+use crate::error::Error;
+use crate::noise::Noise;
 use crate::tide::ControlInput;
-use crate::{Acceleration, Error, Noise, Reading, UtcTime, check};
+use crate::units::{Acceleration, Reading, UtcTime};
 
 /// Turns a gravimeter's readings into estimates of gravity, one reading at a time.
 ///

@@ -3,8 +3,8 @@
 use core::fmt;
 
 use super::recursion::Forecast;
-use crate::Noise;
 use crate::math::{ceil, larger, sqrt, square};
+use crate::noise::Noise;
 
 /// Blocks are at least this long, so that correlation between shots cancels within one.
 const BLOCK_S: f64 = 300.0;

@@ -9,8 +9,12 @@ use super::live::sample_of;
 use super::recursion::{calibrated_start, dead_time_s, wander};
 use super::settings::{Method, Settings};
 use super::{Counts, Estimate, Estimator, NoiseCheck, Status};
+use crate::error::Error;
+use crate::filter::Smoother;
+use crate::model::TwoStateModel;
+use crate::noise::Noise;
 use crate::tide::ControlInput;
-use crate::{Error, Noise, Reading, Smoother, TwoStateModel};
+use crate::units::Reading;
 
 /// The estimates for a whole record: one for each reading, in order.
 #[derive(Clone, Debug, PartialEq)]

@@ -7,9 +7,12 @@ use nalgebra::{Matrix2, Vector2};
 
 use super::Sample;
 use super::settings::Method;
+use crate::error::Error;
+use crate::filter::KalmanFilter;
 use crate::filter::{Belief, Update};
 use crate::math::{sqrt, square};
-use crate::{Error, KalmanFilter, Model, Noise, TwoStateModel};
+use crate::model::{Model, TwoStateModel};
+use crate::noise::Noise;
 
 type TwoStates = Belief<Vector2<f64>>;
 

@@ -1,8 +1,11 @@
 //! Everything that is chosen about an estimator, other than its control input.
 
 use super::Gate;
+use crate::check;
+use crate::error::Error;
 use crate::noise::LARGEST_VARIANCE;
-use crate::{Acceleration, Error, Noise, check};
+use crate::noise::Noise;
+use crate::units::Acceleration;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Settings {

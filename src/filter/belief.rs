@@ -4,8 +4,9 @@ use nalgebra::{RowSVector, SMatrix, SVector};
 
 use super::covariance;
 use super::kalman::Update;
+use crate::check;
+use crate::error::Error;
 use crate::model::{Model, Scalar, StateVector};
-use crate::{Error, check};
 
 const OBSERVATION_VARIANCE: &str = "the observation variance";
 

@@ -4,8 +4,9 @@
 
 use nalgebra::{SMatrix, SVector, convert};
 
+use crate::check;
+use crate::error::Error;
 use crate::model::Scalar;
-use crate::{Error, check};
 
 /// P = L·D·Lᵀ, with L unit lower triangular and D ≥ 0.
 pub(super) struct Factors<T, const N: usize> {

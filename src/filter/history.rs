@@ -6,7 +6,7 @@ use nalgebra::{SMatrix, SVector, convert};
 
 use super::Belief;
 use super::covariance::{Factors, symmetric};
-use crate::Error;
+use crate::error::Error;
 use crate::model::{Model, Scalar, StateVector};
 
 #[derive(Clone, Debug)]

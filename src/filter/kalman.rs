@@ -3,7 +3,7 @@
 use nalgebra::{RowSVector, SMatrix, SVector};
 
 use super::Belief;
-use crate::Error;
+use crate::error::Error;
 use crate::model::{Model, Scalar, StateVector};
 
 /// A linear Kalman filter for any [`Model`]. It allocates nothing.

@@ -7,7 +7,7 @@ use nalgebra::{RowSVector, SMatrix, SVector};
 
 use super::history::History;
 use super::{Belief, KalmanFilter, Update};
-use crate::Error;
+use crate::error::Error;
 use crate::model::{Model, Scalar};
 
 /// The Rauch–Tung–Striebel smoother: a [`KalmanFilter`] that remembers its steps, so that it can go

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::Status;
+use crate::estimator::Status;
 use crate::estimator::{Sample, Values, dead_time_s};
 
 /// The readings that the gate let through.

@@ -6,9 +6,10 @@
 use alloc::vec::Vec;
 
 use super::blocks::Block;
+use crate::error::Error;
 use crate::estimator::{advance, calibrated_start};
 use crate::math::{exp, ln, sqrt, square};
-use crate::{Error, TwoStateModel};
+use crate::model::TwoStateModel;
 
 /// The search runs over ln(ratio): first on a grid this coarse, then by golden sections.
 const GRID_STEP: f64 = 3.5;

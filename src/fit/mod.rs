@@ -10,8 +10,10 @@ mod tide_check;
 pub use noise_fit::{FittedLevel, NoiseFit};
 pub use tide_check::{TideCheck, TideVerdict};
 
+use crate::error::Error;
+use crate::estimator::{Estimator, Track};
 use crate::tide::ControlInput;
-use crate::{Error, Estimator, Reading, Track};
+use crate::units::Reading;
 
 /// Takes a record to smoothed estimates with σ, with nothing to tune: it fits the noise, leaves out
 /// outliers, and keeps steps sharp.

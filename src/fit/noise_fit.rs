@@ -5,11 +5,15 @@ use core::fmt;
 use super::blocks::Screened;
 use super::scale::{FEWEST_TERMS, Scale};
 use super::scatter;
+use crate::check;
+use crate::error::Error;
+use crate::estimator::Status;
 use crate::estimator::Values;
 use crate::math::{sqrt, square};
+use crate::noise::Noise;
 use crate::noise::SMALLEST_VARIANCE;
 use crate::tide::ControlInput;
-use crate::{Acceleration, Error, Noise, Reading, Status, check, typical_cycle_s};
+use crate::units::{Acceleration, Reading, typical_cycle_s};
 
 const FEWEST_READINGS: usize = 32;
 /// χ² with one degree of freedom, at 95 % and at 68 %.

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::blocks::Screened;
 use super::likelihood::{Fit, Pass};
-use crate::Error;
+use crate::error::Error;
 use crate::math::square;
 
 /// A block size is tried if it leaves so many differences of blocks…

@@ -3,9 +3,10 @@
 use alloc::vec::Vec;
 
 use super::blocks::Screened;
+use crate::error::Error;
 use crate::estimator::{Values, advance, calibrated_start};
 use crate::math::{self, SIGMA_PER_MAD, square};
-use crate::{Error, Noise};
+use crate::noise::Noise;
 
 /// Far enough apart for most correlation between shots to have died away.
 const LAG: usize = 16;

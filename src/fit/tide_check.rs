@@ -3,10 +3,11 @@
 use alloc::vec::Vec;
 use core::fmt;
 
+use crate::error::Error;
 use crate::estimator::Values;
 use crate::math::{self, SIGMA_PER_MAD, sqrt, square};
 use crate::tide::ControlInput;
-use crate::{Error, Reading};
+use crate::units::Reading;
 
 /// Readings are pooled over an hour at first, and over less if that decides nothing.
 const BLOCKS_S: [f64; 5] = [3600.0, 1800.0, 600.0, 180.0, 60.0];

@@ -8,7 +8,7 @@ use super::error::refusal;
 use super::text::Quoted;
 use super::words::Words;
 use super::{ReadError, Setting};
-use crate::Acceleration;
+use crate::units::Acceleration;
 
 /// The unit of a file's gravity values.
 ///

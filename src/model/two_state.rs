@@ -1,7 +1,9 @@
 use nalgebra::{Matrix2, RowVector2, Vector2};
 
 use super::{Model, Scalar};
-use crate::{Discretization, Error, Noise};
+use crate::discretization::Discretization;
+use crate::error::Error;
+use crate::noise::Noise;
 
 /// The model of Jiang and Wang (arXiv:2211.10108).
 ///

@@ -2,7 +2,8 @@
 
 use core::fmt;
 
-use crate::{Acceleration, Error, UtcTime};
+use crate::error::Error;
+use crate::units::{Acceleration, UtcTime};
 
 /// A predictable change in gravity, as a function of time.
 ///

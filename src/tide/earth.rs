@@ -7,7 +7,9 @@ use nalgebra::Complex;
 use super::harmonics::{Expansion, LONG_PERIOD_FACTOR, Response, Wave};
 use super::station::StationFactors;
 use super::{ControlInput, Effect, SiteTide, Station, WaveGroup};
-use crate::{Acceleration, Error, UtcTime, check, fingerprint};
+use crate::error::Error;
+use crate::units::{Acceleration, UtcTime};
+use crate::{check, fingerprint};
 
 /// What is left of the permanent tide in a reading once the tide is subtracted.
 ///

@@ -1,7 +1,9 @@
 //! Effects that are measured along with each reading.
 
 use super::Station;
-use crate::{Acceleration, Error, check, math};
+use crate::error::Error;
+use crate::units::Acceleration;
+use crate::{check, math};
 
 /// The effect of air pressure, against the standard atmosphere at the station's height.
 /// Higher pressure lowers the reading.

@@ -19,13 +19,13 @@
 //! ```
 
 mod control;
-mod earth;
-mod harmonics;
+pub(crate) mod earth;
+pub(crate) mod harmonics;
 mod loading;
 mod measured;
 mod pole;
 mod series;
-mod site;
+pub(crate) mod site;
 mod station;
 
 pub use control::{ControlInput, Effect, FromFn, NoTide, Sum, from_fn};

@@ -1,7 +1,9 @@
 //! The pole tide.
 
 use super::{ControlInput, Effect, Station};
-use crate::{Acceleration, Error, UtcTime, check, fingerprint, math};
+use crate::error::Error;
+use crate::units::{Acceleration, UtcTime};
+use crate::{check, fingerprint, math};
 
 const GRAVIMETRIC_FACTOR: f64 = 1.16;
 const EARTH_RATE_RAD_PER_S: f64 = 7.292_115e-5;

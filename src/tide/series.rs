@@ -1,7 +1,9 @@
 //! A control input from a table of values.
 
 use super::ControlInput;
-use crate::{Acceleration, Error, UtcTime, check, fingerprint};
+use crate::error::Error;
+use crate::units::{Acceleration, UtcTime};
+use crate::{check, fingerprint};
 
 /// Your own series of effects, interpolated linearly and never extrapolated.
 ///

@@ -7,7 +7,9 @@ use nalgebra::Complex;
 use super::earth::Body;
 use super::harmonics::{CATALOGUE, Expansion, Response, Wave, phasor};
 use super::{ControlInput, Effect};
-use crate::{Acceleration, Error, UtcTime, check, fingerprint};
+use crate::error::Error;
+use crate::units::{Acceleration, UtcTime};
+use crate::{check, fingerprint};
 
 /// One row of a tidal analysis: a band of frequencies, and the response measured in it.
 #[derive(Clone, Copy, Debug, PartialEq)]

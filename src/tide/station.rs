@@ -1,6 +1,7 @@
 //! Where the gravimeter stands, and how strongly each spherical harmonic acts there.
 
-use crate::{Error, check, math};
+use crate::error::Error;
+use crate::{check, math};
 
 /// The catalogue's reference radius, which is also the ellipsoid's.
 const EQUATORIAL_RADIUS_M: f64 = 6_378_136.3;

@@ -1,4 +1,6 @@
-use crate::{Acceleration, Error, UtcTime, check};
+use crate::check;
+use crate::error::Error;
+use crate::units::{Acceleration, UtcTime};
 
 /// One cycle of a gravimeter: its time stamp, and what it read, if anything.
 ///
@@ -20,6 +22,8 @@ pub struct Reading {
     time: UtcTime,
     gravity: Option<Acceleration>,
     known_effect: Acceleration,
+    /// Zero if none was given.
+    sigma: Acceleration,
 }
 
 impl Reading {
@@ -42,6 +46,7 @@ impl Reading {
             time,
             gravity: None,
             known_effect: Acceleration::ZERO,
+            sigma: Acceleration::ZERO,
         }
     }
 
@@ -58,6 +63,35 @@ impl Reading {
             known_effect,
             ..self
         })
+    }
+
+    /// Adds the standard deviation that the instrument gives for this reading.
+    ///
+    /// The calibrated recursion takes it as it stands, in place of its white noise. The adaptive
+    /// one takes it as a relative weight, so its scale does not matter. The QPN one has no use for it.
+    ///
+    /// # Errors
+    /// If it is not finite, or is outside 1e-12 to 1e10 µGal.
+    #[inline]
+    pub fn with_sigma(self, sigma: Acceleration) -> Result<Self, Error> {
+        const NAME: &str = "the reading's σ (µGal)";
+        check::within(NAME, check::positive(NAME, sigma.microgal())?, 1e-12, 1e10)?;
+        Ok(Self { sigma, ..self })
+    }
+
+    /// The same cycle, with its known effects, but without a value.
+    #[must_use]
+    pub const fn without_value(self) -> Self {
+        Self {
+            known_effect: self.known_effect,
+            ..Self::missing(self.time)
+        }
+    }
+
+    /// What was given to [`with_sigma`](Self::with_sigma).
+    #[inline]
+    pub fn sigma(&self) -> Option<Acceleration> {
+        (self.sigma.microgal() > 0.0).then_some(self.sigma)
     }
 
     /// The time stamp.

@@ -1,7 +1,8 @@
 use core::fmt;
 use core::ops::RangeInclusive;
 
-use crate::{Error, check, math};
+use crate::error::Error;
+use crate::{check, math};
 
 const DAY_S: i64 = 86_400;
 const UNIX_EPOCH_MJD: f64 = 40_587.0;

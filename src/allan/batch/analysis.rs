@@ -10,7 +10,9 @@ use super::taus::Tau;
 use super::unbroken::Unbroken;
 use super::{Curve, NoiseType, Point, Reason, Statistic, Taus, Unsupported};
 use crate::allan::grid::Grid;
-use crate::{Error, Reading, check, math};
+use crate::error::Error;
+use crate::units::Reading;
+use crate::{check, math};
 
 /// A statistic with its settings, ready to be applied to records.
 ///

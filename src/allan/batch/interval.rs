@@ -6,7 +6,8 @@ use core::ops::Range;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 use statrs::function::erf::erf_inv;
 
-use crate::{Error, check, math};
+use crate::error::Error;
+use crate::{check, math};
 
 /// Inverting the χ² distribution takes time that grows as √ν. From here on Wilson and Hilferty's
 /// cube-root approximation gives a bound to 2e-6 of itself.

@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 use core::iter::successors;
 
-use crate::{Error, check, math};
+use crate::error::Error;
+use crate::{check, math};
 
 /// The averaging times τ at which to compute a statistic.
 ///

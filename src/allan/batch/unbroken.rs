@@ -6,7 +6,8 @@ use core::array::from_fn;
 use super::survey::{Measurement, Record};
 use super::{NoiseType, Statistic, noise, windows};
 use crate::allan::terms::Terms;
-use crate::{Error, check, math};
+use crate::error::Error;
+use crate::{check, math};
 
 /// Independent accumulators, without which each addition would wait for the one before.
 const LANES: usize = 8;

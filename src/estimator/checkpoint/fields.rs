@@ -4,7 +4,7 @@
 use core::convert::Infallible;
 use core::ops::RangeInclusive;
 
-use crate::CheckpointError;
+use crate::error::CheckpointError;
 
 pub(super) const WORD: usize = 8;
 

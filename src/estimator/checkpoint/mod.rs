@@ -11,8 +11,9 @@ use core::fmt;
 
 use super::Estimator;
 use super::engine::Engine;
+use crate::error::{CheckpointError, Error};
+use crate::fingerprint;
 use crate::tide::ControlInput;
-use crate::{CheckpointError, Error, fingerprint};
 use fields::{Reader, WORD, Writer};
 
 const MAGIC: [u8; WORD] = *b"atomgrav";

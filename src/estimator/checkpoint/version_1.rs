@@ -8,14 +8,18 @@ use nalgebra::Matrix2;
 
 use super::Fingerprint;
 use super::fields::{Fields, Reader, Writer};
+use crate::error::{CheckpointError, Error};
 use crate::estimator::engine::Engine;
 use crate::estimator::gate::{Alarm, CAPACITY, START_UP, Screen};
 use crate::estimator::monitor::{LARGEST_BLOCK_RATIO, MEMORY, Monitor};
 use crate::estimator::recursion::Recursion;
 use crate::estimator::settings::{Method, Settings};
+use crate::estimator::{Estimator, Gate};
 use crate::filter::Belief;
+use crate::filter::KalmanFilter;
 use crate::math::sqrt;
-use crate::{Acceleration, CheckpointError, Error, Estimator, Gate, KalmanFilter, Noise, UtcTime};
+use crate::noise::Noise;
+use crate::units::{Acceleration, UtcTime};
 
 const LEVEL: RangeInclusive<f64> = -1e100..=1e100;
 const VARIANCE: RangeInclusive<f64> = 0.0..=1e180;

@@ -8,7 +8,8 @@ pub(super) use alarm::Alarm;
 pub(super) use screen::{Revision, START_UP, Screen, Verdict};
 pub(super) use window::CAPACITY;
 
-use crate::{Error, check};
+use crate::check;
+use crate::error::Error;
 
 /// Settings of the outlier gate. It never locks out.
 ///

@@ -3,10 +3,10 @@
 use super::Gate;
 use super::alarm::{Alarm, Finding};
 use super::window::{Entry, Window};
-use crate::Noise;
 use crate::estimator::Sample;
 use crate::estimator::recursion::Forecast;
 use crate::math::{larger, smaller, sqrt, square};
+use crate::noise::Noise;
 
 /// So many first readings are judged against each other, since the forecast rests on them.
 pub(in crate::estimator) const START_UP: usize = 16;

@@ -9,13 +9,13 @@ use super::numbers::NumberColumn;
 use super::summary::Notice;
 use super::table::Table;
 use super::time_columns::{TimeColumns, TimeForm};
-use crate::UtcTime;
 use crate::io::error::refusal;
 use crate::io::text::number;
 use crate::io::text::stamp::Stamp;
 use crate::io::text::{Cells, Quoted};
 use crate::io::words::Words;
 use crate::io::{DateOrder, ReadError, RecordOptions, Setting, UtcOffset};
+use crate::units::UtcTime;
 
 #[derive(Debug)]
 pub(super) struct Clock {

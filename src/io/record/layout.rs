@@ -12,11 +12,11 @@ use super::pressure::PressureColumn;
 use super::summary::{Choices, Notice, NoticeKind};
 use super::table::Table;
 use super::time_columns::TimeColumns;
-use crate::Reading;
 use crate::io::error::refusal;
 use crate::io::text::number::DecimalMark;
 use crate::io::text::{Cells, Quoted, Separator};
 use crate::io::{Column, ReadError, RecordOptions, Setting};
+use crate::units::Reading;
 
 /// One row of a record.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,5 +1,6 @@
 //! The column of air pressure.
 
+use alloc::format;
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
@@ -71,7 +72,7 @@ impl PressureColumn {
             .get(index)
             .and_then(PressureUnit::stated_by);
         if stated.is_none() {
-            let text = format_args!(
+            let text = format!(
                 "{} states no unit of pressure, and is taken as hPa",
                 table.label(index)
             );

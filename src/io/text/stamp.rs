@@ -1,9 +1,10 @@
 //! Dates and times of day as text.
 
 use super::{Quoted, is_one_of};
+use crate::error::Error;
 use crate::io::error::refusal;
 use crate::io::{DateOrder, ReadError, UtcOffset};
-use crate::{Error, UtcTime};
+use crate::units::UtcTime;
 
 const MONTHS: [&str; 12] = [
     "january",

@@ -3,7 +3,7 @@
 use nalgebra::Complex;
 
 use super::{Wave, phasor};
-use crate::UtcTime;
+use crate::units::UtcTime;
 
 /// Mean longitudes in degrees, as cubics in Julian centuries of TT from J2000, in the order of
 /// [`Wave::multipliers`] (Simon et al. 1994, Astron. Astrophys. 282, 663–683).

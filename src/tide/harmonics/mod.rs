@@ -11,7 +11,9 @@ use core::fmt;
 
 use nalgebra::Complex;
 
-use crate::{Acceleration, Error, UtcTime, math};
+use crate::error::Error;
+use crate::math;
+use crate::units::{Acceleration, UtcTime};
 use angles::{Angles, Phasors};
 pub(super) use catalogue::{CATALOGUE, LONG_PERIOD_FACTOR, Wave};
 
