@@ -62,28 +62,34 @@ pub mod tide;
 #[cfg(feature = "capi")]
 mod capi;
 mod check;
+mod checkpoint;
 mod error;
 mod estimator;
 mod fingerprint;
 mod math;
+mod recursion;
+mod screen;
+#[cfg(feature = "alloc")]
+mod track;
 mod units;
 
 /// The version of nalgebra that the filter's matrices come from.
 pub use nalgebra;
 
+pub use checkpoint::Checkpoint;
 pub use discretization::Discretization;
 pub use error::{CheckpointError, Error};
-#[cfg(feature = "alloc")]
-pub use estimator::Track;
-pub use estimator::{
-    Checkpoint, Counts, Estimate, Estimator, Gate, NoiseCheck, NoiseVerdict, Status,
-};
+pub use estimator::{Counts, Estimate, Estimator, Status};
 pub use filter::KalmanFilter;
 #[cfg(feature = "alloc")]
 pub use filter::Smoother;
 pub use model::{Model, TwoStateModel};
 pub use noise::Noise;
 pub use qpn::Interferometer;
+pub use screen::Gate;
+pub use screen::monitor::{NoiseCheck, NoiseVerdict};
+#[cfg(feature = "alloc")]
+pub use track::Track;
 #[cfg(feature = "alloc")]
 pub use units::typical_cycle_s;
 pub use units::{Acceleration, Reading, UtcTime};

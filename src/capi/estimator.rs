@@ -2,10 +2,13 @@
 
 use super::boundary::{AtomgravStatus, Failure, Out, array, exclusive, free, guarded, shared};
 use super::tide::{AtomgravTide, Control};
+use crate::checkpoint::Checkpoint;
 use crate::error::Error;
-use crate::estimator::{Checkpoint, Estimate, Estimator, Gate, NoiseVerdict, Status};
+use crate::estimator::{Estimate, Estimator, Status};
 use crate::noise::Noise;
 use crate::qpn::Interferometer;
+use crate::screen::Gate;
+use crate::screen::monitor::NoiseVerdict;
 use crate::units::{Acceleration, Reading, UtcTime};
 
 /// The reading was used.

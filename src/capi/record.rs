@@ -8,9 +8,10 @@ use super::estimator::{AtomgravEstimate, AtomgravEstimator};
 use super::tide::{AtomgravTide, Control};
 use crate::allan::{Analysis, Statistic};
 use crate::error::Error;
-use crate::estimator::{Estimator, Track};
+use crate::estimator::Estimator;
 use crate::fit::NoiseFit;
 use crate::tide::ControlInput;
+use crate::track::Track;
 use crate::units::{Acceleration, Reading, UtcTime, typical_cycle_s};
 
 /// The overlapping Allan deviation.

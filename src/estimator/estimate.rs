@@ -43,12 +43,12 @@ impl fmt::Display for Status {
 /// Where the reading was not used, it is the forecast from those that were.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Estimate {
-    pub(super) time: UtcTime,
-    pub(super) control: f64,
-    pub(super) level: f64,
-    pub(super) variance: Option<f64>,
-    pub(super) status: Status,
-    pub(super) is_lead_in: bool,
+    pub(crate) time: UtcTime,
+    pub(crate) control: f64,
+    pub(crate) level: f64,
+    pub(crate) variance: Option<f64>,
+    pub(crate) status: Status,
+    pub(crate) is_lead_in: bool,
 }
 
 impl Estimate {
@@ -100,7 +100,7 @@ impl Estimate {
 
 /// How many readings had each [`Status`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Counts(pub(super) [u64; 4]);
+pub struct Counts(pub(crate) [u64; 4]);
 
 impl Counts {
     /// The number with this status.
@@ -114,7 +114,7 @@ impl Counts {
     }
 
     #[inline]
-    pub(super) fn add(&mut self, status: Status) {
+    pub(crate) fn add(&mut self, status: Status) {
         self.0[status as usize] += 1;
     }
 }

@@ -1,11 +1,17 @@
 //! The estimator that users hold.
 
 use super::engine::Engine;
-use super::settings::{Method, Settings};
-use super::{Counts, Estimate, Gate, NoiseCheck, Sample, Status};
+use super::estimate::{Counts, Estimate, Status};
 use crate::check;
-use crate::error::Error;
+use crate::checkpoint::Checkpoint;
+use crate::checkpoint::common::Run;
+use crate::checkpoint::settings::{Method, Settings};
+use crate::error::{CheckpointError, Error};
 use crate::noise::Noise;
+use crate::recursion::qpn::QpnStart;
+use crate::recursion::sample::Sample;
+use crate::screen::Gate;
+use crate::screen::monitor::NoiseCheck;
 use crate::tide::ControlInput;
 use crate::units::{Acceleration, Reading, UtcTime};
 
@@ -37,11 +43,11 @@ use crate::units::{Acceleration, Reading, UtcTime};
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Estimator<C> {
-    pub(super) control: C,
-    pub(super) engine: Engine,
-    pub(super) last_time: Option<UtcTime>,
+    pub(crate) control: C,
+    pub(crate) engine: Engine,
+    pub(crate) last_time: Option<UtcTime>,
     /// The control input at `last_time`, by which a checkpoint recognises it.
-    pub(super) last_control: Option<f64>,
+    pub(crate) last_control: Option<f64>,
 }
 
 impl<C: ControlInput> Estimator<C> {
@@ -70,7 +76,7 @@ impl<C: ControlInput> Estimator<C> {
     ) -> Result<Self, Error> {
         Ok(Self::new(
             noise,
-            Method::from_prior(prior, reading_variance_ugal2)?,
+            Method::Qpn(QpnStart::given(prior, reading_variance_ugal2)?),
             control,
         ))
     }
@@ -84,7 +90,7 @@ impl<C: ControlInput> Estimator<C> {
     pub fn qpn_with_lead_in(noise: Noise, readings: usize, control: C) -> Result<Self, Error> {
         Ok(Self::new(
             noise,
-            Method::from_lead_in(readings as u64)?,
+            Method::Qpn(QpnStart::lead_in(readings as u64)?),
             control,
         ))
     }
@@ -175,7 +181,7 @@ impl<C: ControlInput> Estimator<C> {
     /// The filter's covariance P of X₁ (µGal·s) and X₂ (µGal). For the QPN recursion it is the
     /// paper's P, and not the estimate's error.
     pub fn covariance(&self) -> nalgebra::Matrix2<f64> {
-        self.engine.recursion.filter.covariance()
+        self.engine.recursion.covariance(self.noise())
     }
 
     /// The noise that it was made with.
@@ -203,7 +209,7 @@ impl<C: ControlInput> Estimator<C> {
 
 /// The control input for a reading at `time`, which must follow `previous`.
 #[inline]
-pub(super) fn control_for(
+pub(crate) fn control_for(
     control: &mut impl ControlInput,
     previous: Option<UtcTime>,
     time: UtcTime,
@@ -215,9 +221,68 @@ pub(super) fn control_for(
 }
 
 #[inline]
-pub(super) fn sample_of(reading: &Reading, control: f64) -> Option<Sample> {
+pub(crate) fn sample_of(reading: &Reading, control: f64) -> Option<Sample> {
     reading.gravity().map(|gravity| Sample {
         time_s: reading.time().unix_seconds(),
         value: gravity.microgal() - control,
     })
+}
+
+/// A control input is the same one if it gives the same value to within this many µGal, which
+/// leaves room for a later release to refine the tide.
+const CONTROL_TOLERANCE: f64 = 0.05;
+
+impl<C: ControlInput> Estimator<C> {
+    /// Saves everything but the control input, of which it keeps enough to recognise it.
+    pub fn checkpoint(&self) -> Checkpoint {
+        let run = Run {
+            control_fingerprint: self.control.fingerprint(),
+            last_time_s: self.last_time.map(UtcTime::unix_seconds),
+            last_control: self.last_control,
+            ..Run::default()
+        };
+        Checkpoint::new(&self.engine.settings, self.engine.save(run))
+    }
+
+    /// Carries on from a checkpoint of an estimator that was set up like this one.
+    ///
+    /// # Errors
+    /// [`CheckpointError::OtherConfiguration`], naming the first setting that differs; or the control
+    /// input's error, if it has no value for the checkpoint's last time. The estimator is then as it was.
+    pub fn restore(&mut self, checkpoint: &Checkpoint) -> Result<(), Error> {
+        checkpoint.contents()?.0.check_same(&self.engine.settings)?;
+        let saved = Estimator::from_checkpoint(checkpoint, &mut self.control)?;
+        (self.engine, self.last_time, self.last_control) =
+            (saved.engine, saved.last_time, saved.last_control);
+        Ok(())
+    }
+
+    /// Carries on from a checkpoint with the settings saved in it, such as a noise that was fitted.
+    ///
+    /// # Errors
+    /// As [`restore`](Self::restore), if `control` is not the control input that it was made with.
+    pub fn from_checkpoint(checkpoint: &Checkpoint, mut control: C) -> Result<Self, Error> {
+        let (settings, state) = checkpoint.contents()?;
+        let last_time = state
+            .run
+            .last_time_s
+            .map(UtcTime::from_unix_seconds)
+            .transpose()?;
+        if control.fingerprint() != state.run.control_fingerprint {
+            return Err(CheckpointError::OtherControlInput.into());
+        }
+        if let (Some(time), Some(saved)) = (last_time, state.run.last_control) {
+            let given = control.at(time)?.microgal();
+            if !(saved - CONTROL_TOLERANCE..=saved + CONTROL_TOLERANCE).contains(&given) {
+                let name = "the control input at its last reading (µGal)";
+                return Err(CheckpointError::OtherConfiguration { name, saved, given }.into());
+            }
+        }
+        Ok(Self {
+            control,
+            engine: Engine::load(settings, &state),
+            last_time,
+            last_control: state.run.last_control,
+        })
+    }
 }

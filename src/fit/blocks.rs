@@ -3,7 +3,9 @@
 use alloc::vec::Vec;
 
 use crate::estimator::Status;
-use crate::estimator::{Sample, Values, dead_time_s};
+use crate::recursion::gap::Interval;
+use crate::recursion::sample::Sample;
+use crate::track::hindsight::Values;
 
 /// The readings that the gate let through.
 pub(super) struct Screened<'a> {
@@ -42,7 +44,7 @@ impl Screened<'_> {
             Some(Used {
                 value: sample.value,
                 dead_s: before.map_or(0.0, |before| {
-                    dead_time_s(sample.time_s - before.time_s, self.cycle_s)
+                    Interval::between_readings(sample.time_s - before.time_s, self.cycle_s).dead_s
                 }),
                 is_start: before.is_none(),
             })

@@ -7,9 +7,10 @@ use alloc::vec::Vec;
 
 use super::blocks::Block;
 use crate::error::Error;
-use crate::estimator::{advance, calibrated_start};
 use crate::math::{exp, ln, sqrt, square};
 use crate::model::TwoStateModel;
+use crate::recursion::calibrated::Calibrated;
+use crate::recursion::gap::Interval;
 
 /// The search runs over ln(ratio): first on a grid this coarse, then by golden sections.
 const GRID_STEP: f64 = 3.5;
@@ -32,20 +33,18 @@ impl Pass {
         let model = TwoStateModel::new(1.0, ratio)?;
         let (mut terms, mut log_variances, mut squares) = (0, 0.0, 0.0);
         for stretch in blocks.chunk_by(|_, next| !next.is_start) {
-            let mut filter = calibrated_start(model, stretch[0].length_s);
+            let mut filter = Calibrated::start(model, stretch[0].length_s, stretch[0].mean);
             // One logarithm serves four variances.
             for few in stretch[1..].chunks(4) {
                 let mut product = 1.0;
                 for block in few {
-                    let update = advance(
-                        &mut filter,
-                        block.dead_s,
-                        block.length_s,
-                        block.mean - stretch[0].mean,
-                        0.0,
-                    )?;
-                    squares += square(update.innovation()) / update.innovation_variance();
-                    product *= update.innovation_variance();
+                    let interval = Interval {
+                        dead_s: block.dead_s,
+                        length_s: block.length_s,
+                    };
+                    let innovation = filter.step(interval, block.mean)?;
+                    squares += square(innovation.value) / innovation.variance;
+                    product *= innovation.variance;
                 }
                 log_variances += ln(product);
             }

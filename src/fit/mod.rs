@@ -11,8 +11,9 @@ pub use noise_fit::{FittedLevel, NoiseFit};
 pub use tide_check::{TideCheck, TideVerdict};
 
 use crate::error::Error;
-use crate::estimator::{Estimator, Track};
+use crate::estimator::Estimator;
 use crate::tide::ControlInput;
+use crate::track::Track;
 use crate::units::Reading;
 
 /// Takes a record to smoothed estimates with σ, with nothing to tune: it fits the noise, leaves out

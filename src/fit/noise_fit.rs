@@ -8,11 +8,11 @@ use super::scatter;
 use crate::check;
 use crate::error::Error;
 use crate::estimator::Status;
-use crate::estimator::Values;
 use crate::math::{sqrt, square};
 use crate::noise::Noise;
 use crate::noise::SMALLEST_VARIANCE;
 use crate::tide::ControlInput;
+use crate::track::hindsight::Values;
 use crate::units::{Acceleration, Reading, typical_cycle_s};
 
 const FEWEST_READINGS: usize = 32;

@@ -4,9 +4,11 @@ use alloc::vec::Vec;
 
 use super::blocks::Screened;
 use crate::error::Error;
-use crate::estimator::{Values, advance, calibrated_start};
 use crate::math::{self, SIGMA_PER_MAD, square};
 use crate::noise::Noise;
+use crate::recursion::calibrated::Calibrated;
+use crate::recursion::gap::Interval;
+use crate::track::hindsight::Values;
 
 /// Far enough apart for most correlation between shots to have died away.
 const LAG: usize = 16;
@@ -27,24 +29,21 @@ pub(super) fn robust_variance(values: &Values<'_>) -> f64 {
 
 /// The variance of the used readings about the forecast, less the forecast's own.
 pub(super) fn about_forecast(screened: &Screened<'_>, noise: Noise) -> Result<f64, Error> {
-    let start = calibrated_start(noise.into(), noise.cycle_s());
-    let (mut filter, mut datum) = (start.clone(), 0.0);
+    let start = |value| Calibrated::start(noise.into(), noise.cycle_s(), value);
+    let mut filter = start(0.0);
     let (mut sum, mut changes, mut weights, mut previous) = (0.0, 0.0, 0.0, 0.0);
     for used in screened.used() {
         let change = used.value - core::mem::replace(&mut previous, used.value);
         if used.is_start {
-            (filter, datum) = (start.clone(), used.value);
+            filter = start(used.value);
             continue;
         }
-        let update = advance(
-            &mut filter,
-            used.dead_s,
-            noise.cycle_s(),
-            used.value - datum,
-            0.0,
-        )?;
-        let [observed, modelled] = [square(update.innovation()), update.innovation_variance()]
-            .map(|v| v / square(noise.cycle_s()));
+        let interval = Interval {
+            dead_s: used.dead_s,
+            length_s: noise.cycle_s(),
+        };
+        let innovation = filter.step(interval, used.value)?;
+        let (observed, modelled) = (square(innovation.value), innovation.variance);
         // After a gap the forecast's variance dominates, and the reading says little.
         let weight = square(noise.white_variance() / modelled);
         sum += weight * (observed - modelled + noise.white_variance());

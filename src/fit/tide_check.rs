@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use crate::error::Error;
-use crate::estimator::Values;
 use crate::math::{self, SIGMA_PER_MAD, sqrt, square};
 use crate::tide::ControlInput;
+use crate::track::hindsight::Values;
 use crate::units::Reading;
 
 /// Readings are pooled over an hour at first, and over less if that decides nothing.

@@ -1,9 +1,10 @@
 //! Telling a step from an earthquake, once the readings have left the forecast.
 
+use super::monitor::Forecast;
 use super::screen::{CUSUM_ALLOWANCE, CUSUM_CLIP, Revision, Screen};
-use crate::estimator::Sample;
-use crate::estimator::recursion::{Forecast, Moments};
 use crate::math::{ceil, square};
+use crate::recursion::qpn::Moments;
+use crate::recursion::sample::Sample;
 
 /// A new level must hold for longer than a seismic surface wave does, within these counts.
 const CONFIRMATION_S: f64 = 180.0;
@@ -26,13 +27,13 @@ const ONSET_MARGIN: u64 = 16;
 
 /// Something began `readings` ago.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(in crate::estimator) struct Alarm {
+pub(crate) struct Alarm {
     /// The level from before then, which the readings since have not pulled.
-    pub(in crate::estimator) before: Sample,
-    pub(in crate::estimator) before_variance: f64,
-    pub(in crate::estimator) readings: u64,
+    pub(crate) before: Sample,
+    pub(crate) before_variance: f64,
+    pub(crate) readings: u64,
     /// The time of the last wild reading that was part of a burst.
-    pub(in crate::estimator) burst_time_s: Option<f64>,
+    pub(crate) burst_time_s: Option<f64>,
 }
 
 pub(super) enum Finding {

@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 use std::vec::Vec;
 
-use super::{CAPACITY, Checkpoint};
+use super::envelope::{CAPACITY, Checkpoint};
 
 impl Checkpoint {
     /// Writes it to `path` atomically: whenever the process is killed or the power fails, the file

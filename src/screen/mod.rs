@@ -1,12 +1,14 @@
 //! The outlier gate, which also finds steps.
 
 mod alarm;
+pub(crate) mod monitor;
+#[allow(clippy::module_inception)]
 mod screen;
 mod window;
 
-pub(super) use alarm::Alarm;
-pub(super) use screen::{Revision, START_UP, Screen, Verdict};
-pub(super) use window::CAPACITY;
+pub(crate) use alarm::Alarm;
+pub(crate) use screen::{Revision, START_UP, SavedScreen, Screen, Verdict};
+pub(crate) use window::CAPACITY;
 
 use crate::check;
 use crate::error::Error;

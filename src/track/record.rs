@@ -2,17 +2,20 @@
 
 use alloc::vec::Vec;
 
-use super::engine::Engine;
-use super::gate::START_UP;
 use super::hindsight::{Values, Worst};
-use super::live::sample_of;
-use super::recursion::{calibrated_start, dead_time_s, wander};
-use super::settings::{Method, Settings};
-use super::{Counts, Estimate, Estimator, NoiseCheck, Status};
+use crate::checkpoint::settings::{Method, Settings};
 use crate::error::Error;
+use crate::estimator::engine::Engine;
+use crate::estimator::live::sample_of;
+use crate::estimator::{Counts, Estimate, Estimator, Status};
+use crate::filter::KalmanFilter;
 use crate::filter::Smoother;
 use crate::model::TwoStateModel;
 use crate::noise::Noise;
+use crate::recursion::calibrated::Calibrated;
+use crate::recursion::gap::{Interval, uncertain_level};
+use crate::screen::START_UP;
+use crate::screen::monitor::NoiseCheck;
 use crate::tide::ControlInput;
 use crate::units::Reading;
 
@@ -173,7 +176,10 @@ fn smooth_stretch(
     let value =
         |row: usize| sample_of(&readings[row], estimates[row].control).map_or(0.0, |s| s.value);
     let datum = value(0);
-    let mut smoother = Smoother::new(calibrated_start(model, cycle_s));
+    let mut smoother = Smoother::new(KalmanFilter::from_belief(
+        model,
+        uncertain_level(0.0, Calibrated::start(model, cycle_s, 0.0).variance()),
+    ));
     smoother.reserve(estimates.len() + estimates.len() / 16);
 
     // Every row after the first is an epoch. An unused row takes its share of the dead time, and
@@ -185,18 +191,18 @@ fn smooth_stretch(
         let since_used_s = |estimate: &Estimate| estimate.time.seconds_since(run[0].time);
         let next_used = estimates.get(rows.end);
         let dead_s = next_used.map_or(f64::INFINITY, |next| {
-            dead_time_s(since_used_s(next), cycle_s)
+            Interval::between_readings(since_used_s(next), cycle_s).dead_s
         });
         let mut spent_s = 0.0;
         for unused in &run[1..] {
             let reached_s = since_used_s(unused).min(dead_s);
-            smoother.disturb_by(&wander(&model, reached_s - spent_s))?;
+            smoother.disturb_by(&uncertain_level(0.0, model.q2() * (reached_s - spent_s)))?;
             is_row.push(true);
             spent_s = reached_s;
         }
         if next_used.is_some() {
             if dead_s > spent_s {
-                smoother.disturb_by(&wander(&model, dead_s - spent_s))?;
+                smoother.disturb_by(&uncertain_level(0.0, model.q2() * (dead_s - spent_s)))?;
                 is_row.push(false);
             }
             smoother.predict(cycle_s, datum - value(rows.end))?;

@@ -6,7 +6,7 @@ use core::fmt;
 use serde::de::{self, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{CAPACITY, Checkpoint};
+use super::envelope::{CAPACITY, Checkpoint};
 
 struct Hexadecimal<'a>(&'a [u8]);
 

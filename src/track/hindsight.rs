@@ -2,13 +2,15 @@
 
 use alloc::vec::Vec;
 
-use super::engine::Engine;
-use super::gate::{CAPACITY, Revision};
-use super::live::{control_for, sample_of};
-use super::settings::{Method, Settings};
-use super::{NoiseCheck, NoiseVerdict, Sample, Status};
+use crate::checkpoint::settings::{Method, Settings};
 use crate::error::Error;
+use crate::estimator::Status;
+use crate::estimator::engine::Engine;
+use crate::estimator::live::{control_for, sample_of};
 use crate::noise::Noise;
+use crate::recursion::sample::Sample;
+use crate::screen::monitor::{NoiseCheck, NoiseVerdict};
+use crate::screen::{CAPACITY, Revision};
 use crate::tide::ControlInput;
 use crate::units::Reading;
 

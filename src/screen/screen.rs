@@ -2,14 +2,14 @@
 
 use super::Gate;
 use super::alarm::{Alarm, Finding};
+use super::monitor::Forecast;
 use super::window::{Entry, Window};
-use crate::estimator::Sample;
-use crate::estimator::recursion::Forecast;
 use crate::math::{larger, smaller, sqrt, square};
 use crate::noise::Noise;
+use crate::recursion::sample::Sample;
 
 /// So many first readings are judged against each other, since the forecast rests on them.
-pub(in crate::estimator) const START_UP: usize = 16;
+pub(crate) const START_UP: usize = 16;
 /// Fewer readings than this say too little about their own scatter.
 const READINGS_FOR_A_SCATTER: usize = 5;
 
@@ -33,7 +33,7 @@ const LEAST_LEARNING_RATE: f64 = 1.0 / 512.0;
 const LEAST_SCATTER_SHARE: f64 = 1.0 / 400.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::estimator) enum Verdict {
+pub(crate) enum Verdict {
     Accept,
     Reject,
     Revise(Revision),
@@ -41,42 +41,84 @@ pub(in crate::estimator) enum Verdict {
 
 /// The recursion must start again from some of the window's last `count` readings.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::estimator) struct Revision {
-    pub(in crate::estimator) count: usize,
+pub(crate) struct Revision {
+    pub(crate) count: usize,
     /// Bit `age` is set for each reading to use.
-    pub(in crate::estimator) keep: u128,
+    pub(crate) keep: u128,
     /// Otherwise the start-up has changed its mind.
-    pub(in crate::estimator) is_step: bool,
+    pub(crate) is_step: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::estimator) struct Screen {
-    pub(in crate::estimator) gate: Gate,
+pub(crate) struct Screen {
+    pub(crate) gate: Gate,
     pub(super) noise: Noise,
     least_scatter_variance: f64,
-    pub(in crate::estimator) window: Window,
-    pub(in crate::estimator) is_starting: bool,
+    pub(crate) window: Window,
+    pub(crate) is_starting: bool,
     /// Bit `age` is set for each recent reading that was past the threshold.
-    pub(in crate::estimator) wild: u64,
-    pub(in crate::estimator) scatter_variance: f64,
-    pub(in crate::estimator) learning_rate: f64,
+    pub(crate) wild: u64,
+    pub(crate) scatter_variance: f64,
+    pub(crate) learning_rate: f64,
     /// The cumulative sums for a rise and for a fall.
-    pub(in crate::estimator) cusums: [f64; 2],
+    pub(crate) cusums: [f64; 2],
     /// What they multiply an innovation by: about one over its long-run σ.
-    pub(in crate::estimator) cusum_scale: f64,
-    pub(in crate::estimator) alarm: Option<Alarm>,
+    pub(crate) cusum_scale: f64,
+    pub(crate) alarm: Option<Alarm>,
     /// When the readings last swung out of the gate downwards, and upwards.
-    pub(in crate::estimator) swing_times_s: [Option<f64>; 2],
+    pub(crate) swing_times_s: [Option<f64>; 2],
+}
+
+/// A [`Screen`] without its settings.
+pub(crate) struct SavedScreen {
+    pub(crate) is_starting: bool,
+    pub(crate) wild: u64,
+    /// The scatter's variance, its learning rate, the sums' scale and the two sums.
+    pub(crate) numbers: [f64; 5],
+    pub(crate) alarm: Option<Alarm>,
+    pub(crate) swing_times_s: [Option<f64>; 2],
 }
 
 impl Screen {
+    pub(crate) fn save(&self, window: &mut [(Sample, f64)]) -> (SavedScreen, usize) {
+        for (slot, age) in window.iter_mut().zip((0..self.window.len).rev()) {
+            let entry = self.window.at_age(age);
+            *slot = (entry.sample, entry.expected);
+        }
+        let [rise, fall] = self.cusums;
+        let saved = SavedScreen {
+            is_starting: self.is_starting,
+            wild: self.wild,
+            numbers: [
+                self.scatter_variance,
+                self.learning_rate,
+                self.cusum_scale,
+                rise,
+                fall,
+            ],
+            alarm: self.alarm,
+            swing_times_s: self.swing_times_s,
+        };
+        (saved, self.window.len)
+    }
+
+    pub(crate) fn load(&mut self, saved: SavedScreen, window: &[(Sample, f64)]) {
+        (self.is_starting, self.wild) = (saved.is_starting, saved.wild);
+        (self.alarm, self.swing_times_s) = (saved.alarm, saved.swing_times_s);
+        [
+            self.scatter_variance,
+            self.learning_rate,
+            self.cusum_scale,
+            self.cusums[0],
+            self.cusums[1],
+        ] = saved.numbers;
+        for &(sample, expected) in window {
+            self.window.push(Entry { sample, expected });
+        }
+    }
+
     /// `white_variance` stands in for the scatter if the noise has none.
-    pub(in crate::estimator) fn new(
-        gate: Gate,
-        noise: Noise,
-        white_variance: f64,
-        is_starting: bool,
-    ) -> Self {
+    pub(crate) fn new(gate: Gate, noise: Noise, white_variance: f64, is_starting: bool) -> Self {
         let least_scatter_variance = noise.white_variance() * LEAST_SCATTER_SHARE;
         let (scatter_variance, learning_rate) = match noise.scatter() {
             Some(scatter) => (square(scatter.microgal()), LEAST_LEARNING_RATE),
@@ -99,7 +141,7 @@ impl Screen {
     }
 
     #[inline(always)]
-    pub(in crate::estimator) fn judge(&mut self, sample: Sample, forecast: Forecast) -> Verdict {
+    pub(crate) fn judge(&mut self, sample: Sample, forecast: Forecast) -> Verdict {
         let expected = forecast.level;
         self.window.push(Entry { sample, expected });
         if self.is_starting {

@@ -2,7 +2,6 @@
 
 use core::fmt;
 
-use super::recursion::Forecast;
 use crate::math::{ceil, larger, sqrt, square};
 use crate::noise::Noise;
 
@@ -10,10 +9,10 @@ use crate::noise::Noise;
 const BLOCK_S: f64 = 300.0;
 const BLOCK_READINGS: f64 = 32.0;
 /// How many blocks are remembered.
-pub(super) const MEMORY: f64 = 24.0;
+pub(crate) const MEMORY: f64 = 24.0;
 const BLOCKS_TO_JUDGE: f64 = 4.0;
 /// One bad block, such as that before a step is confirmed, is no change of noise.
-pub(super) const LARGEST_BLOCK_RATIO: f64 = 25.0;
+pub(crate) const LARGEST_BLOCK_RATIO: f64 = 25.0;
 /// In standard deviations.
 const SIGNIFICANCE: f64 = 5.0;
 
@@ -63,23 +62,55 @@ impl fmt::Display for NoiseCheck {
     }
 }
 
+/// What the recursion expects of a value.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Forecast {
+    pub(crate) level: f64,
+    /// Of the level, without the reading's own noise.
+    pub(crate) variance: f64,
+    /// What the long-run white noise comes to per reading; zero while that is unknown.
+    pub(crate) white_variance: f64,
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Monitor {
-    pub(super) block_length: f64,
+pub(crate) struct Monitor {
+    pub(crate) block_length: f64,
     /// A forecast is for the end of a cycle, and a reading is its mean, which wanders this much less.
     wander_spared: f64,
-    pub(super) filled: f64,
+    pub(crate) filled: f64,
     /// The present block's tapered sum of innovations, and the variance the model gives that.
-    pub(super) sum: f64,
-    pub(super) sum_variance: f64,
+    pub(crate) sum: f64,
+    pub(crate) sum_variance: f64,
     /// Fading sums over past blocks: of their ratios, their weights and their squared weights.
-    pub(super) ratios: f64,
-    pub(super) weights: f64,
-    pub(super) squared_weights: f64,
+    pub(crate) ratios: f64,
+    pub(crate) weights: f64,
+    pub(crate) squared_weights: f64,
 }
 
 impl Monitor {
-    pub(super) fn new(noise: &Noise) -> Self {
+    pub(crate) fn save(&self) -> [f64; 6] {
+        [
+            self.filled,
+            self.sum,
+            self.sum_variance,
+            self.weights,
+            self.squared_weights,
+            self.ratios,
+        ]
+    }
+
+    pub(crate) fn load(&mut self, saved: [f64; 6]) {
+        [
+            self.filled,
+            self.sum,
+            self.sum_variance,
+            self.weights,
+            self.squared_weights,
+            self.ratios,
+        ] = saved;
+    }
+
+    pub(crate) fn new(noise: &Noise) -> Self {
         Self {
             block_length: ceil(BLOCK_S / noise.cycle_s()).max(BLOCK_READINGS),
             wander_spared: 2.0 / 3.0 * noise.q2() * noise.cycle_s(),
@@ -88,7 +119,7 @@ impl Monitor {
     }
 
     #[inline]
-    pub(super) fn add(&mut self, value: f64, forecast: &Forecast) {
+    pub(crate) fn add(&mut self, value: f64, forecast: &Forecast) {
         let innovation = value - forecast.level;
         let variance =
             forecast.white_variance + larger(forecast.variance - self.wander_spared, 0.0);
@@ -112,11 +143,11 @@ impl Monitor {
         self.drop_block();
     }
 
-    pub(super) fn drop_block(&mut self) {
+    pub(crate) fn drop_block(&mut self) {
         (self.filled, self.sum, self.sum_variance) = (0.0, 0.0, 0.0);
     }
 
-    pub(super) fn check(&self) -> Option<NoiseCheck> {
+    pub(crate) fn check(&self) -> Option<NoiseCheck> {
         if self.weights <= BLOCKS_TO_JUDGE - 1.0 {
             return None;
         }

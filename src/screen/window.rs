@@ -1,24 +1,24 @@
 //! The most recent values, used or not.
 
-use crate::estimator::Sample;
 use crate::math::{self, SIGMA_PER_MAD};
+use crate::recursion::sample::Sample;
 
 /// Room for the longest confirmation of a step, and for the search back to its onset.
-pub(in crate::estimator) const CAPACITY: usize = 96;
+pub(crate) const CAPACITY: usize = 96;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(in crate::estimator) struct Entry {
-    pub(in crate::estimator) sample: Sample,
+pub(crate) struct Entry {
+    pub(crate) sample: Sample,
     /// The level that was forecast for it.
-    pub(in crate::estimator) expected: f64,
+    pub(crate) expected: f64,
 }
 
 /// A ring. An entry's *age* is the number of entries after it.
 #[derive(Clone, Debug)]
-pub(in crate::estimator) struct Window {
+pub(crate) struct Window {
     entries: [Entry; CAPACITY],
     next: usize,
-    pub(in crate::estimator) len: usize,
+    pub(crate) len: usize,
 }
 
 impl Window {
@@ -50,7 +50,7 @@ impl Window {
         self.entries[self.slot(age)]
     }
 
-    pub(in crate::estimator) fn at_age_mut(&mut self, age: usize) -> &mut Entry {
+    pub(crate) fn at_age_mut(&mut self, age: usize) -> &mut Entry {
         &mut self.entries[self.slot(age)]
     }
 
@@ -98,7 +98,7 @@ impl Window {
     }
 
     /// The samples whose ages are set in `mask`, oldest first.
-    pub(in crate::estimator) fn select(&self, mask: u128) -> impl Iterator<Item = Sample> {
+    pub(crate) fn select(&self, mask: u128) -> impl Iterator<Item = Sample> {
         let ages = (0..self.len).rev().filter(move |age| mask >> age & 1 == 1);
         ages.map(|age| self.at_age(age).sample)
     }

@@ -1,0 +1,118 @@
+//! A checkpoint's bytes: a header, the fields of its format version, and a checksum.
+
+use core::fmt;
+
+use super::fields::{Reader, WORD, Writer};
+use super::settings::Settings;
+use super::version_1::{self, State};
+use crate::error::{CheckpointError, Error};
+use crate::fingerprint;
+
+const MAGIC: [u8; WORD] = *b"atomgrav";
+const VERSION: u64 = 1;
+/// Magic, version and length.
+const HEADER: usize = 3 * WORD;
+pub(super) const CAPACITY: usize = 3072;
+
+/// An [`Estimator`](crate::Estimator)'s settings and state, as under 3 kB of versioned bytes with a checksum.
+///
+/// Every estimate after resuming is bit for bit that of a run that never stopped. Checkpoints are
+/// the same on every platform, and every later release will open them. The `serde` feature adds
+/// `Serialize` and `Deserialize`, as bytes or, in a text format, as hexadecimal.
+///
+/// ```
+/// use atomgrav::tide::NoTide;
+/// use atomgrav::{Acceleration, Checkpoint, Estimator, Noise, UtcTime};
+///
+/// let noise = Noise::from_levels(67.0, 0.06, 5.7)?;
+/// let mut running = Estimator::calibrated(noise, NoTide);
+/// running.push(UtcTime::from_unix_seconds(0.0)?, Acceleration::from_microgal(12.0))?;
+/// let saved: Vec<u8> = running.checkpoint().as_bytes().to_vec();
+///
+/// let mut resumed = Estimator::calibrated(noise, NoTide);
+/// resumed.restore(&Checkpoint::from_bytes(&saved)?)?;
+/// assert_eq!(resumed, running);
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
+#[derive(Clone, PartialEq, Eq)]
+pub struct Checkpoint {
+    bytes: [u8; CAPACITY],
+    len: usize,
+}
+
+impl Checkpoint {
+    /// Reads what [`as_bytes`](Self::as_bytes) gave.
+    ///
+    /// # Errors
+    /// [`Error::Checkpoint`], if the bytes are no checkpoint, are cut short or altered, are from a
+    /// newer release, or hold a state that no estimator can be in.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let found = bytes.len();
+        if !MAGIC.starts_with(&bytes[..found.min(WORD)]) {
+            return Err(CheckpointError::NotACheckpoint.into());
+        }
+        let (words, _) = bytes.as_chunks::<WORD>();
+        let [_, version, expected, .., checksum] = words else {
+            let expected = (HEADER + WORD) as u64;
+            return Err(CheckpointError::Truncated { found, expected }.into());
+        };
+        let [version, expected, checksum] =
+            [version, expected, checksum].map(|word| u64::from_le_bytes(*word));
+        if version > VERSION {
+            let supported = VERSION;
+            return Err(CheckpointError::Newer { version, supported }.into());
+        }
+        if (found as u64) < expected {
+            return Err(CheckpointError::Truncated { found, expected }.into());
+        }
+        let is_whole = version == VERSION && found as u64 == expected && found <= CAPACITY;
+        if !is_whole || checksum != checksum_of(&bytes[..found - WORD]) {
+            return Err(CheckpointError::Altered.into());
+        }
+        let mut checkpoint = Self {
+            bytes: [0; CAPACITY],
+            len: found,
+        };
+        checkpoint.bytes[..found].copy_from_slice(bytes);
+        checkpoint.contents()?;
+        Ok(checkpoint)
+    }
+
+    /// The bytes to store. With `std`, `save` puts them in a file safely.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.bytes[..self.len]
+    }
+
+    pub(crate) fn new(settings: &Settings, mut state: State) -> Self {
+        let mut bytes = [0; CAPACITY];
+        let mut writer = Writer::new(&mut bytes[HEADER..]);
+        settings.write(&mut writer);
+        let Ok(()) = version_1::visit(&mut writer, settings, &mut state);
+        let len = HEADER + writer.written() + WORD;
+        bytes[..HEADER].copy_from_slice(
+            [MAGIC, VERSION.to_le_bytes(), (len as u64).to_le_bytes()].as_flattened(),
+        );
+        let checksum = checksum_of(&bytes[..len - WORD]);
+        bytes[len - WORD..len].copy_from_slice(&checksum.to_le_bytes());
+        Self { bytes, len }
+    }
+
+    pub(crate) fn contents(&self) -> Result<(Settings, State), Error> {
+        let mut reader = Reader::new(&self.bytes[HEADER..self.len - WORD]);
+        let settings = Settings::read(&mut reader)?;
+        let mut state = State::default();
+        version_1::visit(&mut reader, &settings, &mut state)?;
+        reader.finish()?;
+        Ok((settings, state))
+    }
+}
+
+fn checksum_of(bytes: &[u8]) -> u64 {
+    fingerprint::of_bytes(bytes.iter().copied())
+}
+
+impl fmt::Debug for Checkpoint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Checkpoint({} bytes)", self.len)
+    }
+}

@@ -1,0 +1,6 @@
+//! Whole records.
+
+pub(crate) mod hindsight;
+mod record;
+
+pub use record::Track;
