@@ -4,7 +4,7 @@ use nalgebra::{Matrix2, Vector2, convert};
 
 use crate::check;
 use crate::error::Error;
-use crate::units::Scalar;
+use crate::units::{Scalar, compare_by_numbers};
 
 /// F, B and Q of X(n) = F·X(n−1) + B·u(n) + W, exact for a step Δ:
 ///
@@ -65,4 +65,9 @@ impl<T: Scalar> Discretization<T> {
         let integral = (self.q1 + cross * convert(2.0 / 3.0)) * self.step;
         Matrix2::new(integral, cross, cross, walk)
     }
+}
+
+compare_by_numbers! {
+    /// Compares Q₁, Q₂ and the step.
+    [T: Scalar] Discretization<T>, T, |matrices| [matrices.q1, matrices.q2, matrices.step]
 }

@@ -3,7 +3,7 @@
 use crate::check;
 use crate::error::Error;
 use crate::math::{sqrt, square};
-use crate::units::Acceleration;
+use crate::units::{Acceleration, compare_by_numbers};
 
 /// Variances stay within these, so that no product of them leaves the range of an `f64`.
 pub(crate) const SMALLEST_VARIANCE: f64 = 1e-30;
@@ -148,4 +148,12 @@ impl Noise {
     pub(crate) fn white_variance(&self) -> f64 {
         self.q1 / self.cycle_s
     }
+}
+
+compare_by_numbers! {
+    /// Compares Q₁, Q₂, the cycle and the scatter, each in its own unit, so a relative tolerance
+    /// suits best. A noise with a scatter is never close to one without.
+    [] Noise, f64, |noise| [noise.q1, noise.q2, noise.cycle_s]
+        .into_iter()
+        .chain(noise.scatter.map(Acceleration::microgal))
 }

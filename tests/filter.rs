@@ -4,12 +4,13 @@
 
 mod common;
 
+use approx::{assert_abs_diff_eq, assert_relative_eq};
 use atomgrav::model::Scalar;
 use atomgrav::nalgebra::{
     DMatrix, DVector, Matrix2, Matrix3, RowVector2, RowVector3, Vector2, Vector3, convert,
 };
 use atomgrav::{Error, KalmanFilter, Model, Smoother, TwoStateModel};
-use common::{assert_near, assert_relative, seeded};
+use common::seeded;
 use proptest::prelude::*;
 
 fn filter(q1: f64, q2: f64, initial_variance: f64) -> KalmanFilter<TwoStateModel> {
@@ -92,11 +93,15 @@ fn assert_equals_least_squares(steps: &[Step]) {
     let epochs = smoother.smooth().unwrap();
     assert_eq!(epochs.len(), steps.len() + 1);
     for (k, epoch) in epochs.iter().enumerate() {
-        assert_near((epoch.state() - states.rows(3 * k, 3)).norm(), 0.0, 1e-6);
-        assert_near(
-            (epoch.covariance() - covariances.view((3 * k, 3 * k), (3, 3))).norm(),
-            0.0,
-            1e-6,
+        assert_abs_diff_eq!(
+            epoch.state(),
+            states.fixed_rows::<3>(3 * k).into_owned(),
+            epsilon = 1e-6
+        );
+        assert_abs_diff_eq!(
+            epoch.covariance(),
+            covariances.fixed_view::<3, 3>(3 * k, 3 * k).into_owned(),
+            epsilon = 1e-6
         );
         let gained = (filtered[k] - epoch.covariance()).symmetric_eigenvalues();
         assert!(gained.min() > -1e-9, "smoothing lost certainty: {gained}");
@@ -132,7 +137,7 @@ fn a_large_control_input_smooths_to_the_truth() {
         truth.push(state);
     }
     for (epoch, state) in smoother.smooth().unwrap().iter().zip(truth) {
-        assert_near((epoch.state() - state).norm(), 0.0, 1e-5);
+        assert_abs_diff_eq!(epoch.state(), state, epsilon = 1e-5);
     }
 }
 
@@ -147,8 +152,8 @@ fn a_disturbance_is_smoothed_through() {
         .update_through(RowVector2::new(0.0, 1.0), 18.0, 0.0)
         .unwrap();
     let first = smoother.smooth().unwrap()[0];
-    assert_near(first.state().y, 2.0, 1e-12);
-    assert_near(first.covariance().m22, 0.75, 1e-12);
+    assert_abs_diff_eq!(first.state().y, 2.0, epsilon = 1e-12);
+    assert_abs_diff_eq!(first.covariance().m22, 0.75, epsilon = 1e-12);
 }
 
 #[test]
@@ -156,7 +161,12 @@ fn the_covariance_survives_a_diffuse_start_and_a_million_steps() {
     for (q1, q2) in [(0.85, 0.026), (1e-9, 1e-12), (0.0, 0.0)] {
         let mut filter = filter(q1, q2, 1e16);
         filter.update(0.0, 1e-4).unwrap();
-        assert_relative(filter.covariance().m11, 1e-4, 1e-6);
+        assert_relative_eq!(
+            filter.covariance().m11,
+            1e-4,
+            epsilon = 0.0,
+            max_relative = 1e-6
+        );
         for _ in 0..1_000_000 {
             filter.predict(5.7, 0.0).unwrap();
             filter.update(0.0, 1e-4).unwrap();
@@ -305,7 +315,7 @@ fn neither_the_unit_nor_the_precision_changes_the_result() {
     for (run, tolerance) in runs {
         run.iter()
             .zip(&reference)
-            .for_each(|(&a, &b)| assert_near(a, b, tolerance));
+            .for_each(|(&a, &b)| assert_abs_diff_eq!(a, b, epsilon = tolerance));
     }
 }
 
@@ -327,8 +337,8 @@ proptest! {
         whole.predict(a + b, control).unwrap();
         parts.predict(a, control).unwrap();
         parts.predict(b, control).unwrap();
-        assert_near((whole.state() - parts.state()).norm(), 0.0, 1e-9);
-        assert_near((whole.covariance() - parts.covariance()).norm(), 0.0, 1e-12 * whole.covariance().norm());
+        assert_abs_diff_eq!(whole.state(), parts.state(), epsilon = 1e-9);
+        assert_abs_diff_eq!(whole.covariance(), parts.covariance(), epsilon = 1e-12 * whole.covariance().norm());
     }
 
     #[test]
@@ -337,9 +347,9 @@ proptest! {
         filter.predict(step, 1.0).unwrap();
         let before = filter.clone();
         let update = filter.update(observed, variance).unwrap();
-        assert_near(update.innovation(), observed - step, 1e-12);
-        assert_relative(update.innovation_variance(), before.covariance().m11 + variance, 1e-15);
-        assert_near((filter.state() - before.state() - update.gain() * update.innovation()).norm(), 0.0, 1e-12);
+        assert_abs_diff_eq!(update.innovation(), observed - step, epsilon = 1e-12);
+        assert_relative_eq!(update.innovation_variance(), before.covariance().m11 + variance, epsilon = 0.0, max_relative = 1e-15);
+        assert_abs_diff_eq!(filter.state() - before.state(), update.gain() * update.innovation(), epsilon = 1e-12);
     }
 
     #[test]

@@ -2,20 +2,25 @@
 
 mod common;
 
+use approx::{assert_abs_diff_eq, assert_relative_eq, assert_relative_ne, assert_ulps_eq};
 use atomgrav::nalgebra::{Matrix2, RowVector2, Vector2};
 use atomgrav::{Discretization, Error, Interferometer, KalmanFilter, Model, Noise, TwoStateModel};
-use common::{assert_near, assert_relative, mean, seeded};
+use common::{mean, seeded, ugal};
 use proptest::prelude::*;
 
 #[test]
 fn the_papers_instrument_has_the_papers_figures() {
     let instrument = Interferometer::rubidium_87(0.082, 1e6).unwrap();
     let noise = instrument.projection_noise(5.7).unwrap();
-    assert_near(instrument.projection_sigma().microgal(), 0.923403, 1e-6);
-    assert_near(noise.q1(), 0.852673, 1e-6);
-    assert_near(noise.q2(), 0.0262442, 1e-7);
-    assert_near(noise.crossover_s(), 9.87, 0.005);
-    assert_near(noise.walk(), 0.0935, 5e-5);
+    assert_abs_diff_eq!(
+        instrument.projection_sigma(),
+        ugal(0.923403),
+        epsilon = 1e-6
+    );
+    assert_abs_diff_eq!(noise.q1(), 0.852673, epsilon = 1e-6);
+    assert_abs_diff_eq!(noise.q2(), 0.0262442, epsilon = 1e-7);
+    assert_abs_diff_eq!(noise.crossover_s(), 9.87, epsilon = 0.005);
+    assert_abs_diff_eq!(noise.walk(), 0.0935, epsilon = 5e-5);
 }
 
 #[test]
@@ -64,6 +69,43 @@ fn bad_parameters_are_named() {
     ));
 }
 
+#[test]
+fn a_comparison_sees_every_parameter() {
+    type Parameters = [f64; 4];
+    fn assert_sees<V>(count: usize, make: impl Fn(Parameters) -> V)
+    where
+        V: approx::RelativeEq<Epsilon = f64> + approx::UlpsEq + std::fmt::Debug,
+    {
+        let base = [4489.0, 0.0108, 5.7, 30.0];
+        for changed in 0..count {
+            let with = |value: f64| {
+                let mut parameters = base;
+                parameters[changed] = value;
+                make(parameters)
+            };
+            let near = with(base[changed] * (1.0 + 1e-7));
+            assert_relative_eq!(make(base), near, max_relative = 1e-6);
+            assert_relative_ne!(make(base), near, max_relative = 1e-8);
+            assert_abs_diff_eq!(make(base), near, epsilon = 1e-3);
+            approx::assert_abs_diff_ne!(make(base), near, epsilon = 1e-10);
+            assert_ulps_eq!(make(base), with(base[changed].next_up()));
+            approx::assert_ulps_ne!(make(base), near);
+        }
+    }
+    let noise = |[q1, q2, cycle_s, _]: Parameters| Noise::from_densities(q1, q2, cycle_s).unwrap();
+    let scattered = |p: Parameters| noise(p).with_scatter(ugal(p[3])).unwrap();
+    assert_sees(1, |p| ugal(p[0]));
+    assert_sees(2, |p| TwoStateModel::new(p[0], p[1]).unwrap());
+    assert_sees(3, |p| Discretization::new(p[0], p[1], p[2]).unwrap());
+    assert_sees(3, noise);
+    assert_sees(4, scattered);
+    assert_relative_ne!(noise([1.0; 4]), scattered([1.0; 4]), max_relative = 1.0);
+    assert_relative_eq!(
+        TwoStateModel::new(0.1f32 + 0.6, 1.0).unwrap(),
+        TwoStateModel::new(0.7, 1.0).unwrap()
+    );
+}
+
 /// The two-state model without its shortcuts.
 struct MatricesOnly(TwoStateModel);
 
@@ -89,9 +131,9 @@ proptest! {
 
     #[test]
     fn projection_noise_scales_with_time_and_atoms(time_s in 0.001..1.0, atoms in 1e3..1e9) {
-        let sigma = |t, n| Interferometer::rubidium_87(t, n).unwrap().projection_sigma().microgal();
-        assert_relative(sigma(2.0 * time_s, atoms), sigma(time_s, atoms) / 4.0, 1e-12);
-        assert_relative(sigma(time_s, 9.0 * atoms), sigma(time_s, atoms) / 3.0, 1e-12);
+        let sigma = |t, n| Interferometer::rubidium_87(t, n).unwrap().projection_sigma();
+        assert_relative_eq!(sigma(2.0 * time_s, atoms), sigma(time_s, atoms) / 4.0, epsilon = 0.0, max_relative = 1e-12);
+        assert_relative_eq!(sigma(time_s, 9.0 * atoms), sigma(time_s, atoms) / 3.0, epsilon = 0.0, max_relative = 1e-12);
     }
 
     #[test]
@@ -99,8 +141,8 @@ proptest! {
         let noise = Noise::from_levels(white, walk, 1.0).unwrap();
         let at = |tau_s| noise.allan_deviation(tau_s).unwrap().microgal();
         let (short, best, long) = (noise.crossover_s() / 1e4, noise.crossover_s(), noise.crossover_s() * 1e4);
-        assert_relative(at(short), white / short.sqrt(), 1e-7);
-        assert_relative(at(long), walk * long.sqrt(), 1e-7);
+        assert_relative_eq!(at(short), white / short.sqrt(), epsilon = 0.0, max_relative = 1e-7);
+        assert_relative_eq!(at(long), walk * long.sqrt(), epsilon = 0.0, max_relative = 1e-7);
         prop_assert!(at(best) < at(0.99 * best) && at(best) < at(1.01 * best));
     }
 
@@ -112,7 +154,7 @@ proptest! {
             f * Matrix2::new(q1, 0.0, 0.0, q2) * f.transpose()
         };
         for element in 0..4 {
-            assert_relative(q[element], step * mean((0..1000).map(|s| carried(s)[element])), 1e-6);
+            assert_relative_eq!(q[element], step * mean((0..1000).map(|s| carried(s)[element])), epsilon = 0.0, max_relative = 1e-6);
         }
     }
 

@@ -2,8 +2,9 @@
 
 mod common;
 
+use approx::{assert_abs_diff_eq, assert_relative_eq};
 use atomgrav::{Acceleration, Error, Reading, UtcTime};
-use common::{assert_near, seeded, unix};
+use common::{seeded, ugal, unix};
 use proptest::prelude::*;
 
 #[test]
@@ -21,6 +22,56 @@ fn the_units_agree() {
         [g, g]
     );
     assert_eq!(g.m_per_s2(), 9.75);
+}
+
+#[test]
+fn accelerations_do_arithmetic() {
+    let mut sum = ugal(1.5);
+    sum += ugal(4.0);
+    sum -= ugal(0.5);
+    assert_eq!(sum, ugal(5.0));
+    assert_eq!([sum / 4.0, 0.25 * sum], [ugal(1.25); 2]);
+    assert_eq!(sum / Acceleration::from_nm_per_s2(-20.0), -2.5);
+    assert_eq!([(-sum).abs(), sum.abs()], [sum; 2]);
+
+    let terms = [0.1, 0.2, -0.7].map(ugal);
+    assert_relative_eq!(terms.iter().sum::<Acceleration>(), ugal(-0.4));
+    assert_relative_eq!(terms.into_iter().sum::<Acceleration>(), ugal(-0.4));
+    assert_eq!(
+        terms[..0].iter().sum::<Acceleration>().to_string(),
+        "0 µGal"
+    );
+    approx::assert_relative_ne!(ugal(f64::NAN), ugal(f64::NAN));
+}
+
+#[test]
+fn instants_sort_and_the_two_zeros_are_one() {
+    let sorted = std::collections::BTreeSet::from([3.0, 0.0, -1e-9, -0.0, 1e-9, -5.0].map(unix));
+    assert!(
+        sorted
+            .into_iter()
+            .eq([-5.0, -1e-9, 0.0, 1e-9, 3.0].map(unix))
+    );
+    assert!(unix(-0.0).cmp(&unix(0.0)).is_eq());
+}
+
+#[test]
+fn labview_counts_from_1904() {
+    let shown = |seconds| match UtcTime::from_labview_seconds(seconds) {
+        Ok(time) => time.to_string(),
+        Err(error) => error.to_string(),
+    };
+    assert_eq!(shown(0.0), "1904-01-01T00:00:00Z");
+    // 66 years, 17 of them leap years.
+    assert_eq!(
+        shown(f64::from(66 * 365 + 17) * 86_400.0 + 0.5),
+        "1970-01-01T00:00:00.5Z"
+    );
+    assert_eq!(
+        shown(f64::NAN),
+        "LabVIEW time (s) must be finite, but is NaN"
+    );
+    assert!(shown(3.7e12).ends_with("but is 3700000000000.0"));
 }
 
 #[test]
@@ -62,7 +113,11 @@ fn the_cycle_survives_gaps_and_rounded_stamps() {
     let readings: Vec<Reading> = (0..1000)
         .map(|n| Reading::missing(unix(stamp(n))))
         .collect();
-    assert_near(atomgrav::typical_cycle_s(&readings).unwrap(), 5.7, 0.005);
+    assert_abs_diff_eq!(
+        atomgrav::typical_cycle_s(&readings).unwrap(),
+        5.7,
+        epsilon = 0.005
+    );
     assert!(matches!(
         atomgrav::typical_cycle_s(&readings[..1]),
         Err(Error::TooFewReadings { found: 1, .. })

@@ -1,9 +1,10 @@
 use nalgebra::{Matrix2, RowVector2, Vector2};
 
-use super::{Model, Scalar};
+use super::Model;
 use crate::discretization::Discretization;
 use crate::error::Error;
 use crate::noise::Noise;
+use crate::units::{Scalar, compare_by_numbers};
 
 /// The model of Jiang and Wang (arXiv:2211.10108).
 ///
@@ -60,6 +61,11 @@ impl From<Noise> for TwoStateModel {
             q2: noise.q2(),
         }
     }
+}
+
+compare_by_numbers! {
+    /// Compares Q₁ and Q₂.
+    [T: Scalar] TwoStateModel<T>, T, |model| [model.q1, model.q2]
 }
 
 impl<T: Scalar> Model for TwoStateModel<T> {

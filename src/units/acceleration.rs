@@ -1,5 +1,8 @@
 use core::fmt;
-use core::ops::{Add, Mul, Neg, Sub};
+use core::iter::Sum;
+use core::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
+
+use super::tolerance::compare_by_numbers;
 
 /// Gravity, or a change in it. Positive is a stronger downward pull.
 ///
@@ -10,6 +13,16 @@ use core::ops::{Add, Mul, Neg, Sub};
 ///
 /// let change = Acceleration::from_milligal(0.05) - Acceleration::from_nm_per_s2(125.0);
 /// assert_eq!(format!("{change:.1}"), "37.5 µGal");
+/// ```
+///
+/// The macros of approx 0.5 compare accelerations, with `epsilon` in µGal:
+///
+/// ```
+/// use atomgrav::Acceleration;
+///
+/// let readings = [10.0, 10.2, 10.7].map(Acceleration::from_microgal);
+/// let mean = readings.iter().sum::<Acceleration>() / 3.0;
+/// approx::assert_abs_diff_eq!(mean, Acceleration::from_nm_per_s2(103.0), epsilon = 1e-9);
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Acceleration {
@@ -59,6 +72,12 @@ impl Acceleration {
     pub const fn m_per_s2(self) -> f64 {
         self.microgal / 1e8
     }
+
+    /// The size, without the sign.
+    #[must_use]
+    pub const fn abs(self) -> Self {
+        Self::from_microgal(self.microgal.abs())
+    }
 }
 
 impl Add for Acceleration {
@@ -95,6 +114,65 @@ impl Mul<f64> for Acceleration {
     fn mul(self, factor: f64) -> Self {
         Self::from_microgal(self.microgal * factor)
     }
+}
+
+impl Mul<Acceleration> for f64 {
+    type Output = Acceleration;
+
+    #[inline]
+    fn mul(self, acceleration: Acceleration) -> Acceleration {
+        acceleration * self
+    }
+}
+
+impl Div<f64> for Acceleration {
+    type Output = Self;
+
+    #[inline]
+    fn div(self, divisor: f64) -> Self {
+        Self::from_microgal(self.microgal / divisor)
+    }
+}
+
+/// The ratio of two accelerations, such as an error in units of its σ.
+impl Div for Acceleration {
+    type Output = f64;
+
+    #[inline]
+    fn div(self, other: Self) -> f64 {
+        self.microgal / other.microgal
+    }
+}
+
+impl AddAssign for Acceleration {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl SubAssign for Acceleration {
+    #[inline]
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}
+
+impl Sum for Acceleration {
+    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
+        terms.fold(Self::ZERO, Add::add)
+    }
+}
+
+impl<'a> Sum<&'a Self> for Acceleration {
+    fn sum<I: Iterator<Item = &'a Self>>(terms: I) -> Self {
+        terms.copied().sum()
+    }
+}
+
+compare_by_numbers! {
+    /// An absolute tolerance is in µGal.
+    [] Acceleration, f64, |acceleration| [acceleration.microgal]
 }
 
 /// In µGal, with the unit; a precision applies to the number.

@@ -4,6 +4,7 @@ mod acceleration;
 mod reading;
 mod scalar;
 mod time;
+mod tolerance;
 
 pub use acceleration::Acceleration;
 pub use reading::Reading;
@@ -11,3 +12,4 @@ pub use reading::Reading;
 pub use reading::typical_cycle_s;
 pub use scalar::Scalar;
 pub use time::UtcTime;
+pub(crate) use tolerance::compare_by_numbers;

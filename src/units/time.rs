@@ -1,3 +1,4 @@
+use core::cmp::Ordering;
 use core::fmt;
 use core::ops::RangeInclusive;
 
@@ -6,6 +7,7 @@ use crate::{check, math};
 
 const DAY_S: i64 = 86_400;
 const UNIX_EPOCH_MJD: f64 = 40_587.0;
+const LABVIEW_EPOCH: UtcTime = UtcTime::start_of_month(1904, 1);
 
 /// An instant in UTC, in the years 1 to 9999.
 ///
@@ -20,8 +22,9 @@ const UNIX_EPOCH_MJD: f64 = 40_587.0;
 /// assert_eq!(time.to_string(), "2020-10-01T00:00:05.7Z");
 /// # Ok::<(), atomgrav::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct UtcTime {
+    /// Never NaN.
     unix_seconds: f64,
 }
 
@@ -44,6 +47,27 @@ impl UtcTime {
             Self::LATEST_S,
         )?;
         Ok(Self { unix_seconds })
+    }
+
+    /// From a LabVIEW time stamp: seconds since 1904-01-01T00:00:00Z.
+    ///
+    /// Taken for Unix time, such a stamp is a valid instant 66 years late, with the wrong tide.
+    ///
+    /// ```
+    /// use atomgrav::UtcTime;
+    ///
+    /// let time = UtcTime::from_labview_seconds(3_684_355_200.0)?;
+    /// assert_eq!(time.to_string(), "2020-10-01T00:00:00Z");
+    /// # Ok::<(), atomgrav::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the number is not finite or is outside the years 1 to 9999.
+    pub fn from_labview_seconds(labview_seconds: f64) -> Result<Self, Error> {
+        let epoch_s = LABVIEW_EPOCH.unix_seconds();
+        let (min, max) = (Self::EARLIEST_S - epoch_s, Self::LATEST_S - epoch_s);
+        check::within("LabVIEW time (s)", labview_seconds, min, max)?;
+        LABVIEW_EPOCH.plus_seconds(labview_seconds)
     }
 
     /// From a Modified Julian Date in UTC.
@@ -106,6 +130,29 @@ impl UtcTime {
     #[inline]
     pub fn plus_seconds(self, seconds: f64) -> Result<Self, Error> {
         Self::from_unix_seconds(self.unix_seconds + seconds)
+    }
+}
+
+impl Eq for UtcTime {}
+
+impl Ord for UtcTime {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        // Not `total_cmp`, which would put −0.0 before 0.0 although the two are equal.
+        if self.unix_seconds > other.unix_seconds {
+            Ordering::Greater
+        } else if self.unix_seconds < other.unix_seconds {
+            Ordering::Less
+        } else {
+            Ordering::Equal
+        }
+    }
+}
+
+impl PartialOrd for UtcTime {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 
