@@ -1,4 +1,43 @@
 //! The two-state model's matrices for a step of any length.
+//!
+//! X₁ is the running integral of the readings, and X₂ is the slow part of gravity that the control
+//! input u does not explain. In continuous time,
+//!
+//! ```text
+//! dX₁/dt = X₂ + u + w₁        dX₂/dt = w₂
+//! ```
+//!
+//! where w₁ and w₂ are independent white noises with the [densities](crate::noise) Q₁ and Q₂.
+//! Integrating over a step Δ, with u held constant, gives X(n) = F·X(n−1) + B·u(n) + W:
+//!
+//! ```text
+//! F = | 1  Δ |        B = | Δ |
+//!     | 0  1 |            | 0 |
+//! ```
+//!
+//! Noise that enters a time s before the end of the step is carried to the end by F(s). The
+//! covariance of W is therefore the integral of F(s)·diag(Q₁, Q₂)·F(s)ᵀ from 0 to Δ:
+//!
+//! ```text
+//! Q = | Q₁Δ + Q₂Δ³/3   Q₂Δ²/2 |
+//!     | Q₂Δ²/2         Q₂Δ    |
+//! ```
+//!
+//! Nothing here assumes a short step, so two steps come to the same as one of their sum:
+//!
+//! ```
+//! use atomgrav::discretization::Discretization;
+//!
+//! let over = |step| Discretization::new(4489.0, 0.0108, step);
+//! let (first, second) = (over(2.0)?, over(3.7)?);
+//! let f = second.transition();
+//! let both = f * first.process_noise() * f.transpose() + second.process_noise();
+//! approx::assert_relative_eq!(both, over(5.7)?.process_noise(), max_relative = 1e-14);
+//! # Ok::<(), atomgrav::Error>(())
+//! ```
+//!
+//! Any consistent units will do. [`TwoStateModel`](crate::TwoStateModel) hands these matrices to the
+//! filter.
 
 use nalgebra::{Matrix2, Vector2, convert};
 

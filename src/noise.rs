@@ -1,4 +1,35 @@
 //! A gravimeter's noise: from quantum projection noise, or from measured levels.
+//!
+//! A reading is the mean, over one cycle Ts, of gravity plus white noise. The part of gravity that
+//! the control input does not explain follows a random walk. [`Noise`] holds the strength of each,
+//! which can be stated as a density or as a level on an Allan plot.
+//!
+//! | | Density | Level | Effect |
+//! |---|---|---|---|
+//! | White noise | Q₁ in µGal²·s | √Q₁ in µGal/√Hz | A mean over τ has the variance Q₁/τ |
+//! | Random walk | Q₂ in µGal²/s | √(Q₂/3) in µGal/√s | A change over τ has the variance Q₂·τ |
+//!
+//! Q₁ is the two-sided spectral density, so a one-sided amplitude spectrum lies at √2 times the
+//! white level.
+//!
+//! # What follows from the densities
+//!
+//! | Quantity | Equation | Method |
+//! |---|---|---|
+//! | Allan deviation | √(Q₁/τ + Q₂·τ/3) | [`Noise::allan_deviation`] |
+//! | The τ at which it is least | √(3Q₁/Q₂) | [`Noise::crossover_s`] |
+//! | How long the calibrated recursion remembers | √(Q₁/Q₂) | [`Noise::time_constant_s`] |
+//! | The error that it settles to | (Q₁Q₂)^¼ | [`Noise::steady_state_error`] |
+//!
+//! The last two hold where the cycle is short against the time constant. The variance P of the
+//! estimate then obeys dP/dt = Q₂ − P²/Q₁: the walk raises it, and the readings lower it. It settles
+//! at P = √(Q₁Q₂). Smoothing uses the readings on both sides of an instant, and halves that variance.
+//!
+//! # Limits
+//!
+//! The model has no flicker noise, no drift and no systematic error. Real shots are often correlated
+//! over seconds, so the scatter of single readings need not be √(Q₁/Ts). Take the white level from the
+//! part of an Allan plot that falls as 1/√τ, and state the scatter with [`Noise::with_scatter`].
 
 use crate::check;
 use crate::error::Error;

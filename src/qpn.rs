@@ -1,4 +1,37 @@
-//! Quantum projection noise.
+//! Quantum projection noise (QPN): the least noise that independent atoms allow.
+//!
+//! Three light pulses, a time T apart, give the atoms the phase Φ = k_eff·g·T². Each atom is then
+//! found in one of two states, at random. With N atoms at the middle of a fringe of full contrast,
+//! the phase scatters by 1/√N, and so one reading of gravity scatters by
+//!
+//! ```text
+//! σ = 1 / (k_eff·T²·√N)        k_eff = 4π/λ for a two-photon transition at wavelength λ
+//! ```
+//!
+//! [`Interferometer`] computes σ. Jiang and Wang (arXiv:2211.10108) take both densities of the
+//! [noise model](crate::noise) from it and from the cycle Ts:
+//!
+//! ```text
+//! Q₁ = σ²        Q₂ = σ² / Ts²
+//! ```
+//!
+//! The model's Allan deviation is then least at τ = √3·Ts, and tends to σ/(√3·Ts) times √τ.
+//!
+//! ```
+//! use atomgrav::qpn::Interferometer;
+//!
+//! // The paper's instrument: a million rubidium atoms, T = 82 ms and Ts = 5.7 s.
+//! let noise = Interferometer::rubidium_87(0.082, 1e6)?.projection_noise(5.7)?;
+//! assert_eq!(format!("{:.4} {:.4}", noise.q1(), noise.q2()), "0.8527 0.0262");
+//! assert_eq!(format!("{:.4}", noise.walk()), "0.0935");
+//! # Ok::<(), atomgrav::Error>(())
+//! ```
+//!
+//! # Limits
+//!
+//! These densities tune the paper's recursion, and do not describe an instrument. The number σ² is a
+//! variance per reading, where a density would be σ²·Ts. Real readings also scatter far more than σ,
+//! mostly through vibration: at 67 µGal/√Hz and 5.7 s they scatter by 28 µGal, against 0.92 µGal above.
 
 use core::f64::consts::PI;
 
@@ -74,7 +107,9 @@ impl Interferometer {
     /// The noise that the QPN recursion runs on: Q₁ = σ² and Q₂ = σ²/Ts².
     ///
     /// As in the paper, the number σ², a variance per reading, stands where the model wants a
-    /// density. It is not the instrument's real noise, so do not give it to the calibrated recursion.
+    /// density. It is not the instrument's real noise, so do not give it to the calibrated recursion,
+    /// whose σ would come out far too small. If you do not know the real noise, use
+    /// `Estimator::adaptive`, which measures it while running.
     ///
     /// # Errors
     /// As [`Noise::from_densities`].
