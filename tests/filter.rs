@@ -1,160 +1,17 @@
-//! The filter and the smoother, against batch least squares and the faults of other libraries.
+//! The filter, against closed forms and the faults of other libraries.
 
 #![cfg(feature = "alloc")]
 
 mod common;
+mod filter_support;
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
-use atomgrav::model::Scalar;
-use atomgrav::nalgebra::{
-    DMatrix, DVector, Matrix2, Matrix3, RowVector2, RowVector3, Vector2, Vector3, convert,
-};
+use atomgrav::model::{Scalar, ScalarOf};
+use atomgrav::nalgebra::{Matrix2, Matrix3, RowVector2, Vector2, Vector3, convert};
 use atomgrav::{Error, KalmanFilter, Model, Smoother, TwoStateModel};
 use common::seeded;
+use filter_support::{ThreeStates, filter};
 use proptest::prelude::*;
-
-fn filter(q1: f64, q2: f64, initial_variance: f64) -> KalmanFilter<TwoStateModel> {
-    let model = TwoStateModel::new(q1, q2).unwrap();
-    KalmanFilter::new(
-        model,
-        Vector2::zeros(),
-        Matrix2::identity() * initial_variance,
-    )
-    .unwrap()
-}
-
-/// Position, velocity and acceleration, each with noise of its own, seen through a mixture.
-#[derive(Clone, Debug)]
-struct ThreeStates {
-    noise: f64,
-}
-
-impl Model for ThreeStates {
-    type State = Vector3<f64>;
-
-    fn transition(&self, t: f64) -> Matrix3<f64> {
-        Matrix3::new(1.0, t, t * t / 2.0, 0.0, 1.0, t, 0.0, 0.0, 1.0)
-    }
-    fn control_gain(&self, t: f64) -> Vector3<f64> {
-        Vector3::new(t, 0.5, 0.0)
-    }
-    fn process_noise(&self, t: f64) -> Matrix3<f64> {
-        Matrix3::new(2.0, 0.5, 0.0, 0.5, 1.0, 0.1, 0.0, 0.1, 0.2) * t * self.noise
-    }
-    fn observation(&self) -> RowVector3<f64> {
-        RowVector3::new(1.0, 0.3, 0.0)
-    }
-}
-
-/// Step, control input, observation and its variance.
-type Step = (f64, f64, f64, f64);
-
-/// Every epoch's state and covariance from one set of normal equations, for a start of 0 ± 10.
-fn least_squares(model: &ThreeStates, steps: &[Step]) -> (DVector<f64>, DMatrix<f64>) {
-    let size = 3 * (steps.len() + 1);
-    let (mut normal, mut right) = (DMatrix::zeros(size, size), DVector::zeros(size));
-    normal.view_mut((0, 0), (3, 3)).fill_diagonal(0.01);
-    for (k, &(step, control, observed, variance)) in steps.iter().enumerate() {
-        let (mut design, mut weight) = (DMatrix::zeros(4, size), DMatrix::zeros(4, 4));
-        design
-            .view_mut((0, 3 * k), (3, 3))
-            .copy_from(&-model.transition(step));
-        design.view_mut((0, 3 * k + 3), (3, 3)).fill_diagonal(1.0);
-        design
-            .view_mut((3, 3 * k + 3), (1, 3))
-            .copy_from(&model.observation());
-        weight
-            .view_mut((0, 0), (3, 3))
-            .copy_from(&model.process_noise(step).try_inverse().unwrap());
-        weight[(3, 3)] = 1.0 / variance;
-        let target = DVector::from_column_slice(
-            (model.control_gain(step) * control)
-                .push(observed)
-                .as_slice(),
-        );
-        normal += design.transpose() * &weight * &design;
-        right += design.transpose() * weight * target;
-    }
-    let covariance = normal.try_inverse().unwrap();
-    (&covariance * right, covariance)
-}
-
-fn assert_equals_least_squares(steps: &[Step]) {
-    let model = ThreeStates { noise: 1.0 };
-    let start = KalmanFilter::new(model.clone(), Vector3::zeros(), Matrix3::identity() * 100.0);
-    let mut smoother = Smoother::new(start.unwrap());
-    let mut filtered = vec![smoother.filter().covariance()];
-    for &(step, control, observed, variance) in steps {
-        smoother.predict(step, control).unwrap();
-        smoother.update(observed, variance).unwrap();
-        filtered.push(smoother.filter().covariance());
-    }
-    let (states, covariances) = least_squares(&model, steps);
-    let epochs = smoother.smooth().unwrap();
-    assert_eq!(epochs.len(), steps.len() + 1);
-    for (k, epoch) in epochs.iter().enumerate() {
-        assert_abs_diff_eq!(
-            epoch.state(),
-            states.fixed_rows::<3>(3 * k).into_owned(),
-            epsilon = 1e-6
-        );
-        assert_abs_diff_eq!(
-            epoch.covariance(),
-            covariances.fixed_view::<3, 3>(3 * k, 3 * k).into_owned(),
-            epsilon = 1e-6
-        );
-        let gained = (filtered[k] - epoch.covariance()).symmetric_eigenvalues();
-        assert!(gained.min() > -1e-9, "smoothing lost certainty: {gained}");
-    }
-}
-
-#[test]
-fn uneven_steps_smooth_to_least_squares() {
-    assert_equals_least_squares(&[
-        (1.0, 2.0, 1.5, 1.0),
-        (5.0, -1.0, 9.0, 0.5),
-        (0.2, 0.0, 8.0, 2.0),
-        (3.0, 4.0, 30.0, 1.0),
-    ]);
-}
-
-#[test]
-fn smoothing_nothing_gives_the_start() {
-    assert_equals_least_squares(&[]);
-    assert_equals_least_squares(&[(1.0, 0.0, 1.0, 1.0)]);
-}
-
-#[test]
-fn a_large_control_input_smooths_to_the_truth() {
-    let mut smoother = Smoother::new(filter(1.0, 0.1, 1e9));
-    let mut truth = vec![Vector2::new(5.0, 2.0)];
-    smoother.update(5.0, 1e-3).unwrap();
-    for k in 0..50 {
-        let control = 1e6 * f64::from(k).sin();
-        let state = truth[truth.len() - 1] + Vector2::new(3.0 * (2.0 + control), 0.0);
-        smoother.predict(3.0, control).unwrap();
-        smoother.update(state.x, 1e-3).unwrap();
-        truth.push(state);
-    }
-    for (epoch, state) in smoother.smooth().unwrap().iter().zip(truth) {
-        assert_abs_diff_eq!(epoch.state(), state, epsilon = 1e-5);
-    }
-}
-
-#[test]
-fn a_disturbance_is_smoothed_through() {
-    // X₂ is 0 ± 1, then moves by 10 ± √3, and is seen as 18 exactly: a quarter of the surprise is old.
-    let mut smoother = Smoother::new(filter(0.0, 0.0, 1.0));
-    smoother
-        .disturb(Vector2::new(0.0, 10.0), Matrix2::new(0.0, 0.0, 0.0, 3.0))
-        .unwrap();
-    smoother
-        .update_through(RowVector2::new(0.0, 1.0), 18.0, 0.0)
-        .unwrap();
-    let first = smoother.smooth().unwrap()[0];
-    assert_abs_diff_eq!(first.state().y, 2.0, epsilon = 1e-12);
-    assert_abs_diff_eq!(first.covariance().m22, 0.75, epsilon = 1e-12);
-}
 
 #[test]
 fn the_covariance_survives_a_diffuse_start_and_a_million_steps() {
@@ -319,15 +176,51 @@ fn neither_the_unit_nor_the_precision_changes_the_result() {
     }
 }
 
+#[test]
+fn code_needs_no_bound_but_model() {
+    fn run<M: Model>(mut filter: KalmanFilter<M>, one: ScalarOf<M>) -> Result<[f64; 4], Error> {
+        filter.predict(one, one)?;
+        let update = filter.update(one + one, one)?;
+        let seen = [
+            filter.state()[0],
+            filter.covariance()[(0, 0)],
+            update.gain()[0],
+        ];
+        filter.update_through(filter.model().observation(), one, one)?;
+        filter.disturb(filter.state(), filter.covariance())?;
+        let epochs = Smoother::new(filter).smooth()?;
+        Ok([seen[0], seen[1], seen[2], epochs[0].state()[0]].map(Into::into))
+    }
+    // The prediction is 1 ± 1. Readings of 2 ± 1 and 1 ± 1 bring it to 3/2 and 4/3, which is then doubled.
+    let results = run(filter(1.0, 0.0, 0.0), 1.0).unwrap();
+    assert_relative_eq!(results[..], [1.5, 0.5, 0.5, 8.0 / 3.0]);
+}
+
+#[test]
+fn the_log_likelihoods_add_up_to_the_joint_density() {
+    // X₁ at the times s and t has the covariance P₀·(1 + s·t) + Q₁·s + Q₂·s²·(3t − s)/6, for s ≤ t.
+    let (q1, q2, initial, variance) = (2.0, 0.3, 5.0, 0.7);
+    let (times, observed) = ([1.0, 6.0, 6.2], Vector3::new(1.5, -4.0, 9.0));
+    let joint = Matrix3::identity() * variance
+        + Matrix3::from_fn(|i, j| {
+            let (s, t) = (times[i.min(j)], times[i.max(j)]);
+            initial * (1.0 + s * t) + q1 * s + q2 * s * s * (3.0 * t - s) / 6.0
+        });
+    let distance: f64 = observed.dot(&(joint.try_inverse().unwrap() * observed));
+    let expected = -0.5 * (distance + (joint * std::f64::consts::TAU).determinant().ln());
+
+    let mut filter = filter(q1, q2, initial);
+    let (mut sum, mut now) = (0.0, 0.0);
+    for (time, &observed) in times.into_iter().zip(&observed) {
+        filter.predict(time - now, 0.0).unwrap();
+        sum += filter.update(observed, variance).unwrap().log_likelihood();
+        now = time;
+    }
+    assert_relative_eq!(sum, expected, max_relative = 1e-12);
+}
+
 proptest! {
     #![proptest_config(seeded(128))]
-
-    #[test]
-    fn any_record_smooths_to_least_squares(
-        steps in prop::collection::vec((0.1..5.0, -9.0..9.0, -99.0..99.0, 0.1..9.0), 1..9),
-    ) {
-        assert_equals_least_squares(&steps);
-    }
 
     #[test]
     fn two_predictions_equal_one_of_their_sum(a in 0.0..100.0, b in 0.0..100.0, control in -9.0..9.0) {

@@ -2,35 +2,37 @@
 //!
 //! Every threshold is relative to the diagonal, so no result depends on the units.
 
-use nalgebra::{SMatrix, SVector, convert};
+use approx::AbsDiffEq;
+use nalgebra::{ComplexField, RealField, convert};
+use num_traits::{One, Zero};
 
 use crate::check;
 use crate::error::Error;
-use crate::model::Scalar;
+use crate::model::{Array, StateVector};
 
 /// P = L·D·Lᵀ, with L unit lower triangular and D ≥ 0.
-pub(super) struct Factors<T, const N: usize> {
-    lower: SMatrix<T, N, N>,
-    pivots: SVector<T, N>,
+pub(super) struct Factors<S: StateVector> {
+    lower: S::Matrix,
+    pivots: S,
     /// Zero where the pivot is nothing but rounding.
     #[cfg_attr(
         not(feature = "alloc"),
         expect(dead_code, reason = "only the smoother divides")
     )]
-    inverse_pivots: SVector<T, N>,
+    inverse_pivots: S,
     singular: bool,
 }
 
-impl<T: Scalar, const N: usize> Factors<T, N> {
+impl<S: StateVector> Factors<S> {
     /// Reads the lower triangle. Where P is not positive semi-definite, correlations are shrunk
     /// until it is, and the variances are kept.
     #[inline(always)]
-    pub(super) fn new(p: &SMatrix<T, N, N>) -> Self {
-        let mut lower = SMatrix::<T, N, N>::identity();
-        let (mut pivots, mut inverse_pivots) = (SVector::<T, N>::zeros(), SVector::<T, N>::zeros());
+    pub(super) fn new(p: &S::Matrix) -> Self {
+        let mut lower = S::Matrix::identity_array();
+        let (mut pivots, mut inverse_pivots) = (S::zero_array(), S::zero_array());
         let mut singular = false;
-        for i in 0..N {
-            let mut explained = T::zero();
+        for i in 0..S::ROWS {
+            let mut explained = S::Scalar::zero();
             for j in 0..i {
                 let shared = (0..j).fold(p[(i, j)], |sum, k| {
                     sum - lower[(i, k)] * pivots[k] * lower[(j, k)]
@@ -40,13 +42,15 @@ impl<T: Scalar, const N: usize> Factors<T, N> {
             }
             let variance = p[(i, i)];
             let pivot = variance - explained;
-            if pivot > variance * T::default_epsilon() && (T::one() / pivot).is_finite() {
-                (pivots[i], inverse_pivots[i]) = (pivot, T::one() / pivot);
+            if pivot > variance * S::Scalar::default_epsilon()
+                && (S::Scalar::one() / pivot).is_finite()
+            {
+                (pivots[i], inverse_pivots[i]) = (pivot, S::Scalar::one() / pivot);
                 continue;
             }
             singular = true;
-            if explained > variance && explained > T::zero() {
-                let shrink = (variance.max(T::zero()) / explained).sqrt();
+            if explained > variance && explained > S::Scalar::zero() {
+                let shrink = (variance.max(S::Scalar::zero()) / explained).sqrt();
                 (0..i).for_each(|j| lower[(i, j)] *= shrink);
             }
         }
@@ -58,23 +62,25 @@ impl<T: Scalar, const N: usize> Factors<T, N> {
         }
     }
 
-    fn product(&self) -> SMatrix<T, N, N> {
-        symmetric(&(self.lower * SMatrix::from_diagonal(&self.pivots) * self.lower.transpose()))
+    fn product(&self) -> S::Matrix {
+        let mut diagonal = S::Matrix::zero_array();
+        (0..S::ROWS).for_each(|i| diagonal[(i, i)] = self.pivots[i]);
+        symmetric::<S>(&(self.lower * diagonal * self.lower.transposed()))
     }
 
     /// A·P⁻¹, with a generalised inverse where P is singular.
     #[cfg(feature = "alloc")]
     #[inline(always)]
-    pub(super) fn divide(&self, mut a: SMatrix<T, N, N>) -> SMatrix<T, N, N> {
-        for row in 0..N {
-            for i in 0..N {
+    pub(super) fn divide(&self, mut a: S::Matrix) -> S::Matrix {
+        for row in 0..S::ROWS {
+            for i in 0..S::ROWS {
                 a[(row, i)] =
                     (0..i).fold(a[(row, i)], |sum, k| sum - self.lower[(i, k)] * a[(row, k)]);
             }
-            for i in (0..N).rev() {
+            for i in (0..S::ROWS).rev() {
                 let scaled = a[(row, i)] * self.inverse_pivots[i];
                 a[(row, i)] =
-                    (i + 1..N).fold(scaled, |sum, k| sum - self.lower[(k, i)] * a[(row, k)]);
+                    (i + 1..S::ROWS).fold(scaled, |sum, k| sum - self.lower[(k, i)] * a[(row, k)]);
             }
         }
         a
@@ -83,9 +89,9 @@ impl<T: Scalar, const N: usize> Factors<T, N> {
 
 /// The lower triangle, mirrored.
 #[inline(always)]
-pub(super) fn symmetric<T: Scalar, const N: usize>(p: &SMatrix<T, N, N>) -> SMatrix<T, N, N> {
+pub(super) fn symmetric<S: StateVector>(p: &S::Matrix) -> S::Matrix {
     let mut mirrored = *p;
-    for i in 0..N {
+    for i in 0..S::ROWS {
         for j in 0..i {
             mirrored[(j, i)] = p[(i, j)];
         }
@@ -95,32 +101,32 @@ pub(super) fn symmetric<T: Scalar, const N: usize>(p: &SMatrix<T, N, N>) -> SMat
 
 /// A computed covariance, with what rounding did to its symmetry and definiteness undone.
 #[inline]
-pub(super) fn mended<T: Scalar, const N: usize>(p: &SMatrix<T, N, N>) -> SMatrix<T, N, N> {
-    let factors = Factors::new(p);
+pub(super) fn mended<S: StateVector>(p: &S::Matrix) -> S::Matrix {
+    let factors = Factors::<S>::new(p);
     if factors.singular {
         factors.product()
     } else {
-        symmetric(p)
+        symmetric::<S>(p)
     }
 }
 
 /// A user's covariance, refused unless it is one to within rounding.
 #[inline]
-pub(super) fn checked<T: Scalar, const N: usize>(
+pub(super) fn checked<S: StateVector>(
     name: &'static str,
-    p: &SMatrix<T, N, N>,
-) -> Result<SMatrix<T, N, N>, Error> {
-    check::all_finite(name, p.as_slice())?;
-    let valid = mended(p);
+    p: &S::Matrix,
+) -> Result<S::Matrix, Error> {
+    check::all_finite(name, p.elements())?;
+    let valid = mended::<S>(p);
     if valid == *p {
         return Ok(valid);
     }
-    let tolerance = T::default_epsilon().sqrt() * convert(4.0);
-    for row in 0..N {
+    let tolerance = S::Scalar::default_epsilon().sqrt() * convert(4.0);
+    for row in 0..S::ROWS {
         check::non_negative(name, p[(row, row)].into())?;
     }
-    for row in 0..N {
-        for column in 0..N {
+    for row in 0..S::ROWS {
+        for column in 0..S::ROWS {
             let scale = p[(row, row)].sqrt() * p[(column, column)].sqrt();
             let value = p[(row, column)];
             if (value - valid[(row, column)]).abs() > tolerance * scale {

@@ -1,10 +1,10 @@
 //! The filter.
 
-use nalgebra::{RowSVector, SMatrix, SVector};
-
-use super::Belief;
+use super::belief::Belief;
+use super::update::Update;
+use super::{textbook, tuned};
 use crate::error::Error;
-use crate::model::{Model, Scalar, StateVector};
+use crate::model::{MatrixOf, Model, RowOf, ScalarOf};
 
 /// A linear Kalman filter for any [`Model`]. It allocates nothing.
 ///
@@ -31,10 +31,7 @@ pub struct KalmanFilter<M: Model> {
     pub(super) belief: Belief<M::State>,
 }
 
-impl<M, T: Scalar, const N: usize> KalmanFilter<M>
-where
-    M: Model<State = SVector<T, N>>,
-{
+impl<M: Model> KalmanFilter<M> {
     /// Starts from a state and its covariance.
     ///
     /// For a state that is unknown, use a variance some 1e6 to 1e10 times what it will settle to.
@@ -42,18 +39,14 @@ where
     ///
     /// # Errors
     /// If a number is not finite, or the covariance is not symmetric and positive semi-definite.
-    pub fn new(
-        model: M,
-        state: SVector<T, N>,
-        covariance: SMatrix<T, N, N>,
-    ) -> Result<Self, Error> {
+    pub fn new(model: M, state: M::State, covariance: MatrixOf<M>) -> Result<Self, Error> {
         Ok(Self::from_belief(
             model,
             Belief::checked(state, &covariance)?,
         ))
     }
 
-    pub(crate) fn from_belief(model: M, belief: Belief<SVector<T, N>>) -> Self {
+    pub(crate) fn from_belief(model: M, belief: Belief<M::State>) -> Self {
         Self { model, belief }
     }
 
@@ -62,9 +55,8 @@ where
     /// # Errors
     /// If the step is negative, a number is not finite, or the model's process noise is no covariance.
     #[inline(always)]
-    pub fn predict(&mut self, step: T, control: T) -> Result<(), Error> {
-        self.belief = self.belief.predicted(&self.model, step, control)?;
-        Ok(())
+    pub fn predict(&mut self, step: ScalarOf<M>, control: ScalarOf<M>) -> Result<(), Error> {
+        tuned::predict(&mut self.belief, &self.model, step, control)
     }
 
     /// Takes in an observation with the given `variance`, which may be zero.
@@ -73,15 +65,12 @@ where
     /// If the variance is negative, a number is not finite, or an exact observation is of something
     /// already known exactly.
     #[inline(always)]
-    pub fn update(&mut self, observed: T, variance: T) -> Result<Update<SVector<T, N>>, Error> {
-        let update = Update::new(
-            &self.belief.detached(),
-            &self.model.observation(),
-            observed,
-            variance,
-        );
-        self.belief = self.belief.updated(&self.model, observed, variance)?;
-        Ok(update)
+    pub fn update(
+        &mut self,
+        observed: ScalarOf<M>,
+        variance: ScalarOf<M>,
+    ) -> Result<Update<M::State>, Error> {
+        tuned::update(&mut self.belief, &self.model, observed, variance)
     }
 
     /// As [`update`](Self::update), through another `row` than the model's H. Sensors with
@@ -91,13 +80,13 @@ where
     /// As [`update`](Self::update).
     pub fn update_through(
         &mut self,
-        row: RowSVector<T, N>,
-        observed: T,
-        variance: T,
-    ) -> Result<Update<SVector<T, N>>, Error> {
-        let before = self.belief;
-        self.belief = before.updated_by_matrices(row, observed, variance)?;
-        Ok(Update::new(&before, &row, observed, variance))
+        row: RowOf<M>,
+        observed: ScalarOf<M>,
+        variance: ScalarOf<M>,
+    ) -> Result<Update<M::State>, Error> {
+        let (belief, update) = textbook::updated(&self.belief, row, observed, variance)?;
+        self.belief = belief;
+        Ok(update)
     }
 
     /// Adds a known `shift` to the state and `covariance` to its uncertainty, with no step taken:
@@ -105,29 +94,24 @@ where
     ///
     /// # Errors
     /// As [`new`](Self::new).
-    pub fn disturb(
-        &mut self,
-        shift: SVector<T, N>,
-        covariance: SMatrix<T, N, N>,
-    ) -> Result<(), Error> {
+    pub fn disturb(&mut self, shift: M::State, covariance: MatrixOf<M>) -> Result<(), Error> {
         self.disturb_by(&Belief::checked(shift, &covariance)?)
     }
 
     #[inline(always)]
-    pub(crate) fn disturb_by(&mut self, change: &Belief<SVector<T, N>>) -> Result<(), Error> {
-        self.belief = self.belief.disturbed(change)?;
-        Ok(())
+    pub(crate) fn disturb_by(&mut self, change: &Belief<M::State>) -> Result<(), Error> {
+        tuned::disturb(&mut self.belief, change)
     }
 
     /// The estimate of the state.
     #[inline]
-    pub fn state(&self) -> SVector<T, N> {
+    pub fn state(&self) -> M::State {
         self.belief.state
     }
 
     /// Its covariance P.
     #[inline]
-    pub fn covariance(&self) -> SMatrix<T, N, N> {
+    pub fn covariance(&self) -> MatrixOf<M> {
         self.belief.covariance
     }
 
@@ -139,50 +123,5 @@ where
     /// The model, to change its noise while running.
     pub const fn model_mut(&mut self) -> &mut M {
         &mut self.model
-    }
-}
-
-/// What one observation brought.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Update<S: StateVector> {
-    innovation: S::Scalar,
-    innovation_variance: S::Scalar,
-    /// P·Hᵀ, which few callers need divided out.
-    shared: S,
-}
-
-impl<T: Scalar, const N: usize> Update<SVector<T, N>> {
-    #[inline(always)]
-    pub(super) fn new(
-        before: &Belief<SVector<T, N>>,
-        row: &RowSVector<T, N>,
-        observed: T,
-        variance: T,
-    ) -> Self {
-        let shared = before.covariance * row.transpose();
-        let innovation_variance = row.tr_dot(&shared) + variance;
-        Self {
-            innovation: observed - row.tr_dot(&before.state),
-            innovation_variance,
-            shared,
-        }
-    }
-
-    /// The observation less its prediction.
-    #[inline]
-    pub fn innovation(&self) -> T {
-        self.innovation
-    }
-
-    /// The variance that the model gives the innovation.
-    #[inline]
-    pub fn innovation_variance(&self) -> T {
-        self.innovation_variance
-    }
-
-    /// The Kalman gain: how far the state moved per unit of innovation.
-    #[inline]
-    pub fn gain(&self) -> SVector<T, N> {
-        self.shared / self.innovation_variance
     }
 }

@@ -3,18 +3,20 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use nalgebra::{RowSVector, SMatrix, SVector};
-
+use super::belief::Belief;
 use super::history::History;
-use super::{Belief, KalmanFilter, Update};
+use super::kalman::KalmanFilter;
+use super::tuned;
+use super::update::Update;
 use crate::error::Error;
-use crate::model::{Model, Scalar};
+use crate::model::{MatrixOf, Model, RowOf, ScalarOf};
 
 /// The Rauch–Tung–Striebel smoother: a [`KalmanFilter`] that remembers its steps, so that it can go
 /// back over them with hindsight.
 ///
 /// Drive it as you would the filter, then call [`smooth`](Self::smooth). The start is the first
-/// *epoch*, and each [`predict`](Self::predict) or [`disturb`](Self::disturb) begins another.
+/// *epoch*, and each [`predict`](Self::predict) or [`disturb`](Self::disturb) begins another. The
+/// model may change on the way, since each step is smoothed with the matrices that it was taken with.
 ///
 /// ```
 /// use atomgrav::nalgebra::{Matrix2, Vector2};
@@ -39,10 +41,7 @@ pub struct Smoother<M: Model> {
     history: Box<History<M::State>>,
 }
 
-impl<M, T: Scalar, const N: usize> Smoother<M>
-where
-    M: Model<State = SVector<T, N>>,
-{
+impl<M: Model> Smoother<M> {
     /// Starts where `filter` stands.
     pub fn new(filter: KalmanFilter<M>) -> Self {
         Self {
@@ -61,10 +60,11 @@ where
     /// # Errors
     /// As the filter's.
     #[inline(always)]
-    pub fn predict(&mut self, step: T, control: T) -> Result<(), Error> {
+    pub fn predict(&mut self, step: ScalarOf<M>, control: ScalarOf<M>) -> Result<(), Error> {
         let before = self.filter.belief;
         self.filter.predict(step, control)?;
-        self.history.push_step(before, step, control);
+        self.history
+            .push_step(before, &self.filter.model, step, control);
         Ok(())
     }
 
@@ -73,7 +73,11 @@ where
     /// # Errors
     /// As the filter's.
     #[inline(always)]
-    pub fn update(&mut self, observed: T, variance: T) -> Result<Update<SVector<T, N>>, Error> {
+    pub fn update(
+        &mut self,
+        observed: ScalarOf<M>,
+        variance: ScalarOf<M>,
+    ) -> Result<Update<M::State>, Error> {
         self.filter.update(observed, variance)
     }
 
@@ -83,10 +87,10 @@ where
     /// As the filter's.
     pub fn update_through(
         &mut self,
-        row: RowSVector<T, N>,
-        observed: T,
-        variance: T,
-    ) -> Result<Update<SVector<T, N>>, Error> {
+        row: RowOf<M>,
+        observed: ScalarOf<M>,
+        variance: ScalarOf<M>,
+    ) -> Result<Update<M::State>, Error> {
         self.filter.update_through(row, observed, variance)
     }
 
@@ -94,18 +98,14 @@ where
     ///
     /// # Errors
     /// As the filter's.
-    pub fn disturb(
-        &mut self,
-        shift: SVector<T, N>,
-        covariance: SMatrix<T, N, N>,
-    ) -> Result<(), Error> {
+    pub fn disturb(&mut self, shift: M::State, covariance: MatrixOf<M>) -> Result<(), Error> {
         self.disturb_by(&Belief::checked(shift, &covariance)?)
     }
 
-    pub(crate) fn disturb_by(&mut self, change: &Belief<SVector<T, N>>) -> Result<(), Error> {
+    pub(crate) fn disturb_by(&mut self, change: &Belief<M::State>) -> Result<(), Error> {
         let before = self.filter.belief;
         self.filter.disturb_by(change)?;
-        self.history.push_disturbance(before, *change);
+        self.history.push_disturbance(before, change);
         Ok(())
     }
 
@@ -114,13 +114,20 @@ where
         &self.filter
     }
 
+    /// The model, to change it for the steps to come.
+    ///
+    /// Each change of the model, or of the step's length, stores one more copy of F, B and Q.
+    pub const fn model_mut(&mut self) -> &mut M {
+        self.filter.model_mut()
+    }
+
     /// The belief at each epoch, given every observation.
     ///
     /// # Errors
     /// If a result overflows.
     #[inline]
-    pub fn smooth(self) -> Result<Vec<Belief<SVector<T, N>>>, Error> {
-        let KalmanFilter { model, belief } = self.filter;
-        self.history.smooth(model, belief.detached())
+    pub fn smooth(self) -> Result<Vec<Belief<M::State>>, Error> {
+        let KalmanFilter { model, belief, .. } = self.filter;
+        self.history.smooth(model, tuned::detached(&belief))
     }
 }

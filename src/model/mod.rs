@@ -1,112 +1,11 @@
 //! What a [`KalmanFilter`](crate::KalmanFilter) needs to know about a system.
 
+mod linear;
+mod state;
 mod two_state;
 
-use core::fmt::Debug;
-
-use nalgebra::{RowSVector, SMatrix, SVector};
-
 pub use crate::units::Scalar;
+pub use linear::{MatrixOf, Model, RowOf, ScalarOf};
+pub(crate) use state::Array;
+pub use state::StateVector;
 pub use two_state::TwoStateModel;
-
-/// A linear model of any size: x ← F·x + B·u + w over a step, observed as z = H·x + v.
-///
-/// Name the state's type, and write the four matrices in nalgebra's own types.
-///
-/// ```
-/// use atomgrav::nalgebra::{Matrix1, RowVector1, Vector1};
-/// use atomgrav::{KalmanFilter, Model};
-///
-/// /// A level that wanders by 0.1 per √s.
-/// struct Level;
-///
-/// impl Model for Level {
-///     type State = Vector1<f64>;
-///
-///     fn transition(&self, _step: f64) -> Matrix1<f64> { Matrix1::new(1.0) }
-///     fn control_gain(&self, step: f64) -> Vector1<f64> { Vector1::new(step) }
-///     fn process_noise(&self, step: f64) -> Matrix1<f64> { Matrix1::new(0.01 * step) }
-///     fn observation(&self) -> RowVector1<f64> { RowVector1::new(1.0) }
-/// }
-///
-/// let mut filter = KalmanFilter::new(Level, Vector1::new(0.0), Matrix1::new(0.0))?;
-/// filter.predict(100.0, 0.0)?;
-/// filter.update(4.0, 1.0)?;
-/// assert_eq!(filter.state().x, 2.0);
-/// # Ok::<(), atomgrav::Error>(())
-/// ```
-pub trait Model {
-    /// The state vector, such as `Vector3<f64>` or `SVector<f32, 9>`.
-    type State: StateVector;
-
-    /// F, for a step that is finite and not negative.
-    fn transition(&self, step: ScalarOf<Self>) -> MatrixOf<Self>;
-
-    /// B: what a control input of 1 adds to the state over the step.
-    fn control_gain(&self, step: ScalarOf<Self>) -> Self::State;
-
-    /// Q: the covariance that the step adds.
-    fn process_noise(&self, step: ScalarOf<Self>) -> MatrixOf<Self>;
-
-    /// H.
-    fn observation(&self) -> RowOf<Self>;
-
-    /// Optionally, the predicted state and covariance by a faster way than matrix products.
-    ///
-    /// It must give what the matrices give, and that includes NaN for an input that is NaN. The filter
-    /// checks that the result is finite, and trusts that it is symmetric and positive semi-definite.
-    /// With `None`, the filter uses the matrices.
-    #[inline]
-    fn predict_shortcut(
-        &self,
-        state: &Self::State,
-        covariance: &MatrixOf<Self>,
-        step: ScalarOf<Self>,
-        control: ScalarOf<Self>,
-    ) -> Option<(Self::State, MatrixOf<Self>)> {
-        let _ = (state, covariance, step, control);
-        None
-    }
-
-    /// Optionally, the updated state and covariance; as [`predict_shortcut`](Self::predict_shortcut).
-    #[inline]
-    fn update_shortcut(
-        &self,
-        state: &Self::State,
-        covariance: &MatrixOf<Self>,
-        observed: ScalarOf<Self>,
-        variance: ScalarOf<Self>,
-    ) -> Option<(Self::State, MatrixOf<Self>)> {
-        let _ = (state, covariance, observed, variance);
-        None
-    }
-}
-
-/// A model's number type.
-pub type ScalarOf<M> = <<M as Model>::State as StateVector>::Scalar;
-/// A square matrix of a model's size.
-pub type MatrixOf<M> = <<M as Model>::State as StateVector>::Matrix;
-/// A row vector of a model's size.
-pub type RowOf<M> = <<M as Model>::State as StateVector>::Row;
-
-mod sealed {
-    #[allow(unreachable_pub)]
-    pub trait Sealed {}
-    impl<T, const N: usize> Sealed for nalgebra::SVector<T, N> {}
-}
-
-/// Ties a state vector to the other types of its size. Every `SVector` of `f32` or `f64` has it.
-pub trait StateVector: Copy + Debug + PartialEq + sealed::Sealed {
-    /// `f32` or `f64`.
-    type Scalar: Scalar;
-    /// The square matrix.
-    type Matrix: Copy + Debug + PartialEq;
-    /// The row vector.
-    type Row;
-}
-
-impl<T: Scalar, const N: usize> StateVector for SVector<T, N> {
-    type Scalar = T;
-    type Matrix = SMatrix<T, N, N>;
-    type Row = RowSVector<T, N>;
-}

@@ -1,6 +1,8 @@
+//! The paper's model, with its steps written out in scalars.
+
 use nalgebra::{Matrix2, RowVector2, Vector2};
 
-use super::Model;
+use super::linear::Model;
 use crate::discretization::Discretization;
 use crate::error::Error;
 use crate::noise::Noise;

@@ -4,6 +4,7 @@ mod acceleration;
 mod reading;
 mod scalar;
 mod time;
+mod time_checked;
 mod tolerance;
 
 pub use acceleration::Acceleration;

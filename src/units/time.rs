@@ -1,13 +1,12 @@
+//! An instant, its order and its calendar. The calls that can fail are in `time_checked`.
+
 use core::cmp::Ordering;
 use core::fmt;
 use core::ops::RangeInclusive;
 
-use crate::error::Error;
-use crate::{check, math};
+use crate::math;
 
-const DAY_S: i64 = 86_400;
-const UNIX_EPOCH_MJD: f64 = 40_587.0;
-const LABVIEW_EPOCH: UtcTime = UtcTime::start_of_month(1904, 1);
+pub(super) const DAY_S: i64 = 86_400;
 
 /// An instant in UTC, in the years 1 to 9999.
 ///
@@ -29,82 +28,13 @@ pub struct UtcTime {
 }
 
 impl UtcTime {
-    const EARLIEST_S: f64 = Self::start_of_month(1, 1).unix_seconds;
-    const LATEST_S: f64 = Self::start_of_month(10_000, 1).unix_seconds - 1.0;
+    pub(super) const EARLIEST_S: f64 = Self::start_of_month(1, 1).unix_seconds;
+    pub(super) const LATEST_S: f64 = Self::start_of_month(10_000, 1).unix_seconds - 1.0;
     pub(crate) const RANGE_S: RangeInclusive<f64> = Self::EARLIEST_S..=Self::LATEST_S;
 
-    /// From seconds since 1970-01-01T00:00:00Z.
-    ///
-    /// # Errors
-    /// If the number is not finite or is outside the years 1 to 9999, as today's time in
-    /// milliseconds would be.
-    #[inline]
-    pub fn from_unix_seconds(unix_seconds: f64) -> Result<Self, Error> {
-        check::within(
-            "Unix time (s)",
-            unix_seconds,
-            Self::EARLIEST_S,
-            Self::LATEST_S,
-        )?;
-        Ok(Self { unix_seconds })
-    }
-
-    /// From a LabVIEW time stamp: seconds since 1904-01-01T00:00:00Z.
-    ///
-    /// Taken for Unix time, such a stamp is a valid instant 66 years late, with the wrong tide.
-    ///
-    /// ```
-    /// use atomgrav::UtcTime;
-    ///
-    /// let time = UtcTime::from_labview_seconds(3_684_355_200.0)?;
-    /// assert_eq!(time.to_string(), "2020-10-01T00:00:00Z");
-    /// # Ok::<(), atomgrav::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If the number is not finite or is outside the years 1 to 9999.
-    pub fn from_labview_seconds(labview_seconds: f64) -> Result<Self, Error> {
-        let epoch_s = LABVIEW_EPOCH.unix_seconds();
-        let (min, max) = (Self::EARLIEST_S - epoch_s, Self::LATEST_S - epoch_s);
-        check::within("LabVIEW time (s)", labview_seconds, min, max)?;
-        LABVIEW_EPOCH.plus_seconds(labview_seconds)
-    }
-
-    /// From a Modified Julian Date in UTC.
-    ///
-    /// # Errors
-    /// If the number is not finite or is outside the years 1 to 9999.
-    pub fn from_mjd(mjd: f64) -> Result<Self, Error> {
-        let as_mjd = |unix_seconds: f64| unix_seconds / DAY_S as f64 + UNIX_EPOCH_MJD;
-        let (min, max) = (as_mjd(Self::EARLIEST_S), as_mjd(Self::LATEST_S));
-        check::within("the Modified Julian Date", mjd, min, max)?;
-        Self::from_unix_seconds((mjd - UNIX_EPOCH_MJD) * DAY_S as f64)
-    }
-
-    /// From a Gregorian date and a time of day in UTC.
-    ///
-    /// A second of 60 or more (a leap second) runs into the next minute, as in Unix time.
-    ///
-    /// # Errors
-    /// If there is no such date or time of day.
-    pub fn from_calendar(
-        year: i32,
-        month: u8,
-        day: u8,
-        hour: u8,
-        minute: u8,
-        second: f64,
-    ) -> Result<Self, Error> {
-        check::within("the year", year.into(), 1.0, 9999.0)?;
-        check::within("the month", month.into(), 1.0, 12.0)?;
-        let first_day = days_before(year.into(), month.into());
-        let days_in_month = days_before(year.into(), i64::from(month) + 1) - first_day;
-        check::within("the day", day.into(), 1.0, days_in_month as f64)?;
-        check::within("the hour", hour.into(), 0.0, 23.0)?;
-        check::within("the minute", minute.into(), 0.0, 59.0)?;
-        check::within("the second", second, 0.0, 61.0)?;
-        let hours = (first_day + i64::from(day) - 1) * 24 + i64::from(hour);
-        Self::from_unix_seconds(((hours * 60 + i64::from(minute)) * 60) as f64 + second)
+    /// For a number within [`RANGE_S`](Self::RANGE_S).
+    pub(super) const fn trusted(unix_seconds: f64) -> Self {
+        Self { unix_seconds }
     }
 
     pub(crate) const fn start_of_month(year: i64, month: i64) -> Self {
@@ -121,15 +51,6 @@ impl UtcTime {
     /// The seconds from `earlier` to this instant; negative if it is in fact later.
     pub const fn seconds_since(self, earlier: Self) -> f64 {
         self.unix_seconds - earlier.unix_seconds
-    }
-
-    /// This instant moved on by `seconds`, or back if they are negative.
-    ///
-    /// # Errors
-    /// If the result is not finite or is outside the years 1 to 9999.
-    #[inline]
-    pub fn plus_seconds(self, seconds: f64) -> Result<Self, Error> {
-        Self::from_unix_seconds(self.unix_seconds + seconds)
     }
 }
 
@@ -157,7 +78,7 @@ impl PartialOrd for UtcTime {
 }
 
 /// Days from 1970-01-01 to the first of a month; month 13 is next year's January.
-const fn days_before(year: i64, month: i64) -> i64 {
+pub(super) const fn days_before(year: i64, month: i64) -> i64 {
     const BEFORE_MONTH: [i64; 13] = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
     const LEAP_DAYS_BEFORE_1970: i64 = 477;
     let last_february = if month > 2 { year } else { year - 1 };
@@ -190,17 +111,5 @@ impl fmt::Display for UtcTime {
             part if part % 10 == 0 => write!(f, ".{:02}Z", part / 10),
             part => write!(f, ".{part:03}Z"),
         }
-    }
-}
-
-#[cfg(feature = "std")]
-impl TryFrom<std::time::SystemTime> for UtcTime {
-    type Error = Error;
-
-    fn try_from(time: std::time::SystemTime) -> Result<Self, Error> {
-        Self::from_unix_seconds(match time.duration_since(std::time::UNIX_EPOCH) {
-            Ok(after) => after.as_secs_f64(),
-            Err(before) => -before.duration().as_secs_f64(),
-        })
     }
 }

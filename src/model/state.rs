@@ -1,0 +1,78 @@
+//! The vectors and matrices of one size, and the algebra that the filter needs of them.
+
+use core::fmt::Debug;
+use core::ops::{Add, Div, IndexMut, Mul, Sub};
+
+use nalgebra::{RowSVector, SMatrix, SVector};
+
+use crate::units::Scalar;
+
+/// Ties a state vector to the other types of its size. Every `SVector` of `f32` or `f64` has it.
+///
+/// Code that is generic over a [`Model`](super::Model) can index these types, add them and
+/// multiply them.
+pub trait StateVector:
+    Array<Element = <Self as StateVector>::Scalar, Transposed = <Self as StateVector>::Row>
+    + IndexMut<usize, Output = <Self as StateVector>::Scalar>
+    + Mul<<Self as StateVector>::Scalar, Output = Self>
+    + Div<<Self as StateVector>::Scalar, Output = Self>
+    + Mul<<Self as StateVector>::Row, Output = <Self as StateVector>::Matrix>
+{
+    /// `f32` or `f64`.
+    type Scalar: Scalar;
+    /// The square matrix.
+    type Matrix: Array<Element = Self::Scalar, Transposed = Self::Matrix>
+        + IndexMut<(usize, usize), Output = Self::Scalar>
+        + Mul<Self::Matrix, Output = Self::Matrix>
+        + Mul<Self, Output = Self>;
+    /// The row vector.
+    type Row: Array<Element = Self::Scalar, Transposed = Self>
+        + IndexMut<usize, Output = Self::Scalar>;
+}
+
+impl<T: Scalar, const N: usize> StateVector for SVector<T, N> {
+    type Scalar = T;
+    type Matrix = SMatrix<T, N, N>;
+    type Row = RowSVector<T, N>;
+}
+
+/// What nalgebra offers as methods, and not as operators. Users cannot name this trait, which
+/// seals [`StateVector`].
+#[allow(unreachable_pub)]
+pub trait Array: Copy + Debug + PartialEq + Add<Output = Self> + Sub<Output = Self> {
+    type Element;
+    type Transposed;
+    const ROWS: usize;
+
+    fn zero_array() -> Self;
+    fn identity_array() -> Self;
+    fn transposed(&self) -> Self::Transposed;
+    /// Column by column.
+    fn elements(&self) -> &[Self::Element];
+}
+
+impl<T: Scalar, const R: usize, const C: usize> Array for SMatrix<T, R, C> {
+    type Element = T;
+    type Transposed = SMatrix<T, C, R>;
+    const ROWS: usize = R;
+
+    #[inline(always)]
+    fn zero_array() -> Self {
+        Self::from([[T::zero(); R]; C])
+    }
+
+    #[inline(always)]
+    fn identity_array() -> Self {
+        Self::identity()
+    }
+
+    #[inline(always)]
+    fn transposed(&self) -> SMatrix<T, C, R> {
+        self.transpose()
+    }
+
+    #[inline(always)]
+    fn elements(&self) -> &[T] {
+        self.data.0.as_flattened()
+    }
+}
