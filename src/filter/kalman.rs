@@ -1,10 +1,12 @@
 //! The filter.
 
+use core::fmt;
+
 use super::belief::Belief;
 use super::update::Update;
 use super::{textbook, tuned};
 use crate::error::Error;
-use crate::model::{MatrixOf, Model, RowOf, ScalarOf};
+use crate::model::{Array, MatrixOf, Model, RowOf, ScalarOf};
 
 /// A linear Kalman filter for any [`Model`]. It allocates nothing.
 ///
@@ -25,10 +27,27 @@ use crate::model::{MatrixOf, Model, RowOf, ScalarOf};
 /// assert_eq!(filter.state(), Vector2::new(6.0, 2.0));
 /// # Ok::<(), atomgrav::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone)]
 pub struct KalmanFilter<M: Model> {
     pub(super) model: M,
     pub(super) belief: Belief<M::State>,
+    /// A Q that is known to be a covariance, and needs no second check. It changes no result.
+    checked_noise: MatrixOf<M>,
+}
+
+impl<M: Model + PartialEq> PartialEq for KalmanFilter<M> {
+    fn eq(&self, other: &Self) -> bool {
+        self.model == other.model && self.belief == other.belief
+    }
+}
+
+impl<M: Model + fmt::Debug> fmt::Debug for KalmanFilter<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("KalmanFilter")
+            .field("model", &self.model)
+            .field("belief", &self.belief)
+            .finish()
+    }
 }
 
 impl<M: Model> KalmanFilter<M> {
@@ -47,7 +66,11 @@ impl<M: Model> KalmanFilter<M> {
     }
 
     pub(crate) fn from_belief(model: M, belief: Belief<M::State>) -> Self {
-        Self { model, belief }
+        Self {
+            model,
+            belief,
+            checked_noise: Array::zero_array(),
+        }
     }
 
     /// Moves on by `step`, under the `control` input.
@@ -56,7 +79,13 @@ impl<M: Model> KalmanFilter<M> {
     /// If the step is negative, a number is not finite, or the model's process noise is no covariance.
     #[inline(always)]
     pub fn predict(&mut self, step: ScalarOf<M>, control: ScalarOf<M>) -> Result<(), Error> {
-        tuned::predict(&mut self.belief, &self.model, step, control)
+        tuned::predict(
+            &mut self.belief,
+            &mut self.checked_noise,
+            &self.model,
+            step,
+            control,
+        )
     }
 
     /// Takes in an observation with the given `variance`, which may be zero.

@@ -1,8 +1,9 @@
 //! A linear Kalman filter and its smoother. They know nothing of gravity, or of units.
 
-// `textbook` defines every result and every error. `tuned` gets to the same results sooner.
+// `textbook` defines every result and every error. `tuned` and `dense` get to the same sooner.
 mod belief;
 mod covariance;
+mod dense;
 #[cfg(feature = "alloc")]
 mod history;
 mod kalman;

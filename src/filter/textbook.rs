@@ -27,8 +27,14 @@ pub(super) fn predicted<S: StateVector>(
     u: S::Scalar,
 ) -> Result<Belief<S>, Error> {
     check::finite("the control input", u.into())?;
-    covariance::checked::<S>("the model's process noise", &motion.q)?;
+    check_noise::<S>(&motion.q)?;
     moved(belief, motion, u).mended()
+}
+
+/// Refuses a Q that is no covariance.
+#[inline(never)]
+pub(super) fn check_noise<S: StateVector>(q: &S::Matrix) -> Result<(), Error> {
+    covariance::checked::<S>("the model's process noise", q).map(drop)
 }
 
 /// The belief after observing z = H·x with the variance R.

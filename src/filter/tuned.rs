@@ -5,16 +5,17 @@ use num_traits::Zero;
 
 use super::belief::Belief;
 use super::motion::Motion;
-use super::textbook;
 use super::update::Update;
+use super::{dense, textbook};
 use crate::check;
 use crate::error::Error;
 use crate::model::{Array, Model, StateVector};
 
-/// [`textbook::predicted`], by the model's shortcut if it has one.
+/// [`textbook::predicted`], by the model's shortcut if it has one, and otherwise by [`dense`].
 #[inline(always)]
 pub(super) fn predict<S: StateVector>(
     belief: &mut Belief<S>,
+    checked_noise: &mut S::Matrix,
     model: &impl Model<State = S>,
     step: S::Scalar,
     u: S::Scalar,
@@ -34,11 +35,19 @@ pub(super) fn predict<S: StateVector>(
     if shortcut.is_some() {
         return Err(refusal(textbook::predicted(&detached(belief), &motion, u)));
     }
-    *belief = textbook::predicted(belief, &motion, u)?;
+    if !same(&motion.q, checked_noise) {
+        textbook::check_noise::<S>(&copied::<S>(&motion.q))?;
+        *checked_noise = motion.q;
+    }
+    if !dense::predict(belief, &motion, u) {
+        let (f, q) = (copied::<S>(&motion.f), copied::<S>(&motion.q));
+        let motion = Motion { f, q, ..motion };
+        *belief = detached(&textbook::predicted(&detached(belief), &motion, u)?);
+    }
     Ok(())
 }
 
-/// [`textbook::updated`], by the model's shortcut if it has one.
+/// [`textbook::updated`], by the model's shortcut if it has one, and otherwise by [`dense`].
 #[inline(always)]
 pub(super) fn update<S: StateVector>(
     belief: &mut Belief<S>,
@@ -51,11 +60,14 @@ pub(super) fn update<S: StateVector>(
     if r < Zero::zero() {
         return Err(refusal(textbook::updated(&detached(belief), h, z, r)));
     }
-    *belief = match model.update_shortcut(&belief.state, &belief.covariance, z, r) {
-        Some((x, p)) if is_finite(&x, &p) => Belief::trusted(x, p),
+    match model.update_shortcut(&belief.state, &belief.covariance, z, r) {
+        Some((x, p)) if is_finite(&x, &p) => *belief = Belief::trusted(x, p),
         Some(_) => return Err(refusal(textbook::updated(&detached(belief), h, z, r))),
-        None => textbook::updated(belief, h, z, r)?.0,
-    };
+        None if dense::update(belief, &update, &h, r) => {}
+        None => {
+            *belief = detached(&textbook::updated(&detached(belief), h, z, r)?.0);
+        }
+    }
     Ok(update)
 }
 
@@ -93,18 +105,26 @@ fn refusal<T>(check: Result<T, Error>) -> Error {
 /// memory, and a loop over the shortcuts is several times slower there than in registers.
 #[inline(always)]
 pub(super) fn detached<S: StateVector>(belief: &Belief<S>) -> Belief<S> {
-    let (mut state, mut covariance) = (S::zero_array(), S::Matrix::zero_array());
+    let mut state = S::zero_array();
     for i in 0..S::ROWS {
         state[i] = belief.state[i];
+    }
+    Belief::trusted(state, copied::<S>(&belief.covariance))
+}
+
+/// As [`detached`]. It goes row by row, since the other order makes a step of four states a third slower.
+#[inline(always)]
+fn copied<S: StateVector>(matrix: &S::Matrix) -> S::Matrix {
+    let mut copy = S::Matrix::zero_array();
+    for i in 0..S::ROWS {
         for j in 0..S::ROWS {
-            covariance[(i, j)] = belief.covariance[(i, j)];
+            copy[(i, j)] = matrix[(i, j)];
         }
     }
-    Belief::trusted(state, covariance)
+    copy
 }
 
 /// `==`, without a branch for each element.
-#[cfg(feature = "alloc")]
 #[inline(always)]
 pub(super) fn same<A: Array<Element: PartialEq>>(a: &A, b: &A) -> bool {
     let pairs = a.elements().iter().zip(b.elements());

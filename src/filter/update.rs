@@ -21,7 +21,8 @@ impl<S: StateVector> Update<S> {
     /// v = z − H·x and S = H·P·Hᵀ + R.
     #[inline(always)]
     pub(super) fn new(before: &Belief<S>, h: &S::Row, z: S::Scalar, r: S::Scalar) -> Self {
-        let observe = |x: &S| (0..S::ROWS).fold(S::Scalar::zero(), |sum, i| sum + h[i] * x[i]);
+        // Adding to −0.0 changes no number, so the compiler can leave that addition out.
+        let observe = |x: &S| (0..S::ROWS).fold(-S::Scalar::zero(), |sum, i| sum + h[i] * x[i]);
         let shared = before.covariance * h.transposed();
         Self {
             innovation: z - observe(&before.state),

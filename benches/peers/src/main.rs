@@ -1,5 +1,6 @@
 //! Times atomgrav beside its peers: same data, same compiler settings, turn and turn about.
 
+mod generic;
 mod ours;
 mod peers;
 mod problem;
@@ -12,6 +13,8 @@ use atomgrav::{Acceleration, Estimator};
 use problem::{Problem, READINGS};
 
 const ROUNDS: usize = 101;
+/// Enough for a model of any size, whose step can take a microsecond.
+const GENERIC_READINGS: usize = 5000;
 
 struct Entrant {
     name: &'static str,
@@ -31,11 +34,17 @@ impl Entrant {
         }
     }
 
+    /// Over the first `readings` only.
+    fn shortened(mut self, readings: usize) -> Self {
+        self.levels.truncate(readings);
+        self
+    }
+
     fn time(&mut self, problem: &Problem) {
         let start = Instant::now();
         black_box(self.run)(black_box(problem), &mut self.levels);
         self.nanoseconds
-            .push(start.elapsed().as_secs_f64() * 1e9 / READINGS as f64);
+            .push(start.elapsed().as_secs_f64() * 1e9 / self.levels.len() as f64);
     }
 
     fn median_ns(&self) -> f64 {
@@ -132,7 +141,28 @@ fn main() -> Result<(), atomgrav::Error> {
         "ratio smooth/adskalman {:.3}",
         smooth.median_ns() / ads_smooth.median_ns()
     );
+    race_generic::<2>(&problem);
+    race_generic::<3>(&problem);
+    race_generic::<4>(&problem);
+    race_generic::<6>(&problem);
+    race_generic::<9>(&problem);
     Ok(())
+}
+
+fn race_generic<const N: usize>(problem: &Problem) {
+    let mut ours = Entrant::new("atomgrav", generic::ours::<N>).shortened(GENERIC_READINGS);
+    let mut theirs = Entrant::new("kfilter", generic::kfilter::<N>).shortened(GENERIC_READINGS);
+    for _ in 0..ROUNDS {
+        ours.time(problem);
+        theirs.time(problem);
+    }
+    ours.assert_agrees(&theirs, 0, 1e-7);
+    for entrant in [&ours, &theirs] {
+        let name = format!("{} generic-{N}", entrant.name);
+        println!("time {name:<18}{:7.1} ns", entrant.median_ns());
+    }
+    let ratio = ours.median_ns() / theirs.median_ns();
+    println!("ratio generic-{N}/kfilter {ratio:.3}");
 }
 
 /// The costliest `push` of a run with ocean loading, a wild first reading, gaps and steps. Each counts
