@@ -1,6 +1,6 @@
-"""Times atomgrav beside allantools and pygtide, turn and turn about, and checks that they agree.
+"""Times atomgrav beside its Python peers, turn and turn about, and checks that they agree.
 
-Needs `pip install allantools pygtide`, and gfortran for pygtide's build.
+Needs `pip install allantools pygtide statsmodels`, and gfortran for pygtide's build.
 """
 
 import subprocess
@@ -16,6 +16,7 @@ import allantools
 import numpy as np
 import pygtide
 from numpy.typing import NDArray
+from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 Values = NDArray[np.float64]
 Timed = tuple[float, Values]
@@ -24,6 +25,12 @@ MANIFEST = Path(__file__).with_name("Cargo.toml")
 ROUNDS = 5
 TIDE_HOURS = 90 * 24
 TAMURA_CATALOGUE = 4
+FIT_READINGS = 126_316
+CYCLE_S = 5.7
+# The white noise in µGal/√Hz, and the random walk in µGal/√s.
+LEVELS = np.array([67.0, 0.06])
+# A level squared, times this, is the variance of a reading's noise or of a step of the walk.
+VARIANCE_PER_LEVEL = np.array([1 / CYCLE_S, 3 * CYCLE_S])
 
 
 def ours(*arguments: str) -> Timed:
@@ -49,6 +56,30 @@ def their_tide() -> Timed:
     return time.perf_counter() - start, program.results().iloc[:, 1].to_numpy()
 
 
+def our_fit(file: str) -> Timed:
+    """The fitted levels, as shares of the true ones."""
+    seconds, levels = ours("fit", file, str(CYCLE_S))
+    return seconds, levels / LEVELS
+
+
+def their_fit(values: Values) -> Timed:
+    """As `our_fit`, by the local-level model: maximum likelihood with no outlier screening."""
+    start = time.perf_counter()
+    model = UnobservedComponents(values, level="local level")
+    variances = model.fit(disp=False, return_params=True)
+    return time.perf_counter() - start, np.sqrt(variances / VARIANCE_PER_LEVEL) / LEVELS
+
+
+def race_fit() -> None:
+    sigmas = LEVELS * np.sqrt(VARIANCE_PER_LEVEL)
+    noise, steps = np.random.default_rng(0).normal(scale=sigmas, size=(FIT_READINGS, 2)).T
+    values = noise + steps.cumsum()
+    with tempfile.NamedTemporaryFile() as file:
+        values.tofile(file.name)
+        sides = partial(our_fit, file.name), partial(their_fit, values)
+        race(f"statsmodels, {FIT_READINGS} readings", *sides, within=0.02)
+
+
 def race(name: str, first: Callable[[], Timed], second: Callable[[], Timed], within: float) -> None:
     """`within` is the largest difference allowed, as a share of the largest result."""
     rounds = [(first(), second()) for _ in range(ROUNDS)]
@@ -70,6 +101,7 @@ def main() -> None:
             race(f"allantools, {count} points", *sides, within=1e-9)
     minutes = TIDE_HOURS * 60 + 1
     race(f"pygtide, {minutes} values", partial(ours, "tide", str(minutes)), their_tide, within=0.01)
+    race_fit()
 
 
 if __name__ == "__main__":

@@ -3,24 +3,26 @@
 use std::error::Error;
 use std::time::Instant;
 
-use atomgrav::UtcTime;
 use atomgrav::allan::{Analysis, Statistic};
-use atomgrav::tide::{ControlInput, EarthTide, Station};
+use atomgrav::fit::NoiseFit;
+use atomgrav::tide::{ControlInput, EarthTide, NoTide, Station};
+use atomgrav::{Acceleration, Reading, UtcTime};
+
+const USAGE: &str = "usage: for_python allan FILE | tide MINUTES | fit FILE CYCLE_S";
+
+/// A file of bare `f64`s, as numpy's `tofile` writes it.
+fn read_values(file: &str) -> std::io::Result<Vec<f64>> {
+    let bytes = std::fs::read(file)?;
+    let (words, _) = bytes.as_chunks();
+    Ok(words.iter().copied().map(f64::from_ne_bytes).collect())
+}
 
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let start;
     let results: Vec<f64> = match &arguments[..] {
         [job, file] if job == "allan" => {
-            let bytes = std::fs::read(file)?;
-            let values: Vec<f64> = bytes
-                .as_chunks()
-                .0
-                .iter()
-                .copied()
-                .map(f64::from_ne_bytes)
-                .collect();
-            drop(bytes);
+            let values = read_values(file)?;
             start = Instant::now();
             let curve = Analysis::new(Statistic::OverlappingAllan).of_values(&values, 1.0)?;
             curve
@@ -41,7 +43,18 @@ fn main() -> Result<(), Box<dyn Error>> {
             }
             values
         }
-        _ => return Err("usage: for_python allan FILE | for_python tide MINUTES".into()),
+        [job, file, cycle_s] if job == "fit" => {
+            let cycle_s: f64 = cycle_s.parse()?;
+            let mut readings = Vec::new();
+            for (row, microgal) in read_values(file)?.into_iter().enumerate() {
+                let time = UtcTime::from_unix_seconds(row as f64 * cycle_s)?;
+                readings.push(Reading::new(time, Acceleration::from_microgal(microgal))?);
+            }
+            start = Instant::now();
+            let fit = NoiseFit::new(&readings, NoTide)?;
+            vec![fit.white().value(), fit.walk().value()]
+        }
+        _ => return Err(USAGE.into()),
     };
     let seconds = start.elapsed().as_secs_f64();
     let numbers: Vec<String> = [seconds]
