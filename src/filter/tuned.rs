@@ -12,6 +12,8 @@ use crate::error::Error;
 use crate::model::{Array, Model, StateVector};
 
 /// [`textbook::predicted`], by the model's shortcut if it has one, and otherwise by [`dense`].
+///
+/// `checked_noise` is a Q that needs no check, and is replaced by each new one that passes.
 #[inline(always)]
 pub(super) fn predict<S: StateVector>(
     belief: &mut Belief<S>,
@@ -64,9 +66,7 @@ pub(super) fn update<S: StateVector>(
         Some((x, p)) if is_finite(&x, &p) => *belief = Belief::trusted(x, p),
         Some(_) => return Err(refusal(textbook::updated(&detached(belief), h, z, r))),
         None if dense::update(belief, &update, &h, r) => {}
-        None => {
-            *belief = detached(&textbook::updated(&detached(belief), h, z, r)?.0);
-        }
+        None => *belief = detached(&textbook::updated(&detached(belief), h, z, r)?.0),
     }
     Ok(update)
 }
