@@ -165,7 +165,7 @@ impl core::error::Error for ReadError {}
 /// A fatal [`ReadError`] of the named kind, with a formatted cause.
 macro_rules! refusal {
     ($kind:ident, $($cause:tt)+) => {
-        $crate::io::ReadError::new($crate::io::ReadErrorKind::$kind, format_args!($($cause)+))
+        $crate::io::error::ReadError::new($crate::io::error::ReadErrorKind::$kind, format_args!($($cause)+))
     };
 }
 pub(super) use refusal;

@@ -1,13 +1,12 @@
-//! Units of gravity, and how files spell them.
+//! Units of gravity and of pressure, and how files spell them.
 
 use alloc::vec::Vec;
 use core::fmt;
 use core::str::FromStr;
 
-use super::error::refusal;
-use super::text::Quoted;
+use super::error::{ReadError, Setting, refusal};
+use super::text::quote::Quoted;
 use super::words::Words;
-use super::{ReadError, Setting};
 use crate::units::Acceleration;
 
 /// The unit of a file's gravity values.
@@ -164,4 +163,44 @@ fn is_factor(word: &str) -> bool {
     let is_exponent =
         number.contains('e') && number.bytes().all(|b| b == b'e' || b.is_ascii_digit());
     is_exponent || mantissa == "0" || mantissa.starts_with("10")
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct PressureUnit {
+    pub(super) name: &'static str,
+    spellings: &'static [&'static str],
+    pub(super) hpa: f64,
+}
+
+pub(super) const HECTOPASCAL: PressureUnit =
+    PressureUnit::new("hPa", &["hpa", "mbar", "mb", "millibar", "百帕"], 1.0);
+const PRESSURE_UNITS: [PressureUnit; 6] = [
+    HECTOPASCAL,
+    PressureUnit::new("kPa", &["kpa"], 10.0),
+    PressureUnit::new("Pa", &["pa"], 0.01),
+    PressureUnit::new("bar", &["bar"], 1000.0),
+    PressureUnit::new("mmHg", &["mmhg", "torr"], 1013.25 / 760.0),
+    PressureUnit::new("inHg", &["inhg"], 25.4 * 1013.25 / 760.0),
+];
+
+impl PressureUnit {
+    const fn new(name: &'static str, spellings: &'static [&'static str], hpa: f64) -> Self {
+        Self {
+            name,
+            spellings,
+            hpa,
+        }
+    }
+
+    /// The unit that a name ends with. Earlier in a name, `bar` is no unit.
+    pub(super) fn ending(words: &Words) -> Option<Self> {
+        let words: Vec<_> = words.iter().collect();
+        // `h Pa` and `mm Hg` are tried before their last word alone.
+        [2, 1].into_iter().find_map(|count| {
+            let ending = words[words.len().checked_sub(count)?..].concat();
+            PRESSURE_UNITS
+                .into_iter()
+                .find(|unit| unit.spellings.contains(&ending.as_str()))
+        })
+    }
 }

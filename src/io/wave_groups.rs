@@ -3,9 +3,13 @@
 use alloc::vec::Vec;
 use std::io::Read;
 
-use super::ReadError;
-use super::error::refusal;
-use super::text::{self, Cells, Ending, Line, Lines, Quoted, Separator, number};
+use super::error::{ReadError, refusal};
+use super::text::cells::{Cells, Separator};
+use super::text::comment::{comment, is_filler};
+use super::text::letters::is_one_of;
+use super::text::lines::{Ending, Line, Lines};
+use super::text::number;
+use super::text::quote::Quoted;
 use super::words::Words;
 use crate::tide::WaveGroup;
 
@@ -71,7 +75,7 @@ pub fn read_wave_groups(input: impl Read) -> Result<Vec<WaveGroup>, ReadError> {
 
 fn after_keyword(line: &str) -> Option<&str> {
     let (keyword, row) = line.split_once(['=', ':'])?;
-    text::is_one_of(keyword.trim(), &KEYWORDS).then_some(row)
+    is_one_of(keyword.trim(), &KEYWORDS).then_some(row)
 }
 
 #[derive(Default)]
@@ -85,10 +89,10 @@ struct Table {
 
 impl Table {
     fn take_line(&mut self, line: &Line) -> Result<(), ReadError> {
-        if text::is_filler(&line.text) {
+        if is_filler(&line.text) {
             return Ok(());
         }
-        let is_comment = text::comment(&line.text).is_some();
+        let is_comment = comment(&line.text).is_some();
         match (self.groups.is_empty(), is_comment) {
             (true, true) => check_header(&line.text),
             (true, false) if self.is_title(&line.text)? => check_header(&line.text),

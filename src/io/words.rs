@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::text::narrow;
+use super::text::letters::narrow;
 
 /// The words of a name in lower case, with either mu as `u` and `²` as `2`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

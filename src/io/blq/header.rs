@@ -2,11 +2,11 @@
 
 use alloc::vec::Vec;
 
-use crate::io::error::refusal;
-use crate::io::text::{Quoted, number};
-use crate::io::unit::StatedUnit;
+use crate::io::error::{ReadError, refusal};
+use crate::io::text::number;
+use crate::io::text::quote::Quoted;
+use crate::io::unit::{StatedUnit, Unit};
 use crate::io::words::Words;
-use crate::io::{ReadError, Unit};
 use crate::tide::Station;
 
 pub(super) const WAVES: [&str; 11] = [

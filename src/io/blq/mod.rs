@@ -2,15 +2,15 @@
 
 mod header;
 mod parser;
+mod site;
 
-use alloc::string::String;
 use alloc::vec::Vec;
 use std::io::Read;
 
-use super::error::refusal;
-use super::text::{Line, Lines, Quoted, listed};
-use super::{ReadError, Setting};
-use crate::tide::{OceanLoading, Station};
+use super::error::{ReadError, Setting, refusal};
+use super::text::lines::{Line, Lines};
+use super::text::quote::{Quoted, listed};
+pub use site::BlqSite;
 
 /// Reads a "gravity+tilt" BLQ file, with or without the mail it came in.
 ///
@@ -103,30 +103,5 @@ impl BlqFile {
             }
         };
         Err(error.mended_by(Setting::Site))
-    }
-}
-
-/// One site of a [`BlqFile`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct BlqSite {
-    name: String,
-    loading: OceanLoading,
-    station: Option<Station>,
-}
-
-impl BlqSite {
-    /// The name, without its padding.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The effect of ocean loading on gravity at the site.
-    pub fn loading(&self) -> OceanLoading {
-        self.loading.clone()
-    }
-
-    /// The position for which the loading was computed, if the file gives it with a height.
-    pub fn station(&self) -> Option<Station> {
-        self.station
     }
 }

@@ -3,11 +3,12 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::BlqSite;
 use super::header::{Declaration, WAVES};
-use crate::io::error::refusal;
-use crate::io::text::{Quoted, number};
-use crate::io::{ReadError, Unit};
+use super::site::BlqSite;
+use crate::io::error::{ReadError, refusal};
+use crate::io::text::number;
+use crate::io::text::quote::Quoted;
+use crate::io::unit::Unit;
 use crate::tide::{OceanLoading, Station};
 
 /// Amplitudes of gravity and two tilts, then their phases.

@@ -4,17 +4,19 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::heading::{StatedZone, stated_zone};
+use super::notice::Notice;
 use super::numbers::NumberColumn;
-use super::summary::Notice;
-use super::table::Table;
 use super::time_columns::{TimeColumns, TimeForm};
-use crate::io::error::refusal;
+use crate::io::error::{ReadError, Setting, refusal};
+use crate::io::heading::{StatedZone, stated_zone};
+use crate::io::options::RecordOptions;
+use crate::io::table::survey::Table;
+use crate::io::text::cells::Cells;
 use crate::io::text::number;
+use crate::io::text::quote::Quoted;
 use crate::io::text::stamp::Stamp;
-use crate::io::text::{Cells, Quoted};
+use crate::io::text::zone::{DateOrder, UtcOffset};
 use crate::io::words::Words;
-use crate::io::{DateOrder, ReadError, RecordOptions, Setting, UtcOffset};
 use crate::units::UtcTime;
 
 #[derive(Debug)]

@@ -3,16 +3,15 @@
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
-use super::heading::Heading;
-use super::line_kind::CellKind;
+use super::notice::{Notice, NoticeKind};
 use super::numbers::NumberColumn;
-use super::summary::{Notice, NoticeKind};
-use super::table::Table;
-use crate::io::error::refusal;
+use crate::io::error::{ReadError, Setting, refusal};
+use crate::io::heading::Heading;
+use crate::io::table::line_kind::CellKind;
+use crate::io::table::survey::Table;
 use crate::io::text::number;
-use crate::io::unit::StatedUnit;
+use crate::io::unit::{StatedUnit, Unit};
 use crate::io::words::Words;
-use crate::io::{ReadError, Setting, Unit};
 
 /// Gravity anywhere on the Earth's surface, in m/s².
 const SURFACE_GRAVITY: RangeInclusive<f64> = 9.76..=9.84;

@@ -7,41 +7,20 @@ use core::ops::RangeInclusive;
 
 use super::clock::Clock;
 use super::gravity::GravityColumn;
+use super::notice::{Notice, NoticeKind};
 use super::numbers::NumberColumn;
 use super::pressure::PressureColumn;
-use super::summary::{Choices, Notice, NoticeKind};
-use super::table::Table;
+use super::row::Row;
+use super::summary::Choices;
 use super::time_columns::TimeColumns;
-use crate::io::error::refusal;
+use crate::io::column::Column;
+use crate::io::error::{ReadError, Setting, refusal};
+use crate::io::options::RecordOptions;
+use crate::io::table::survey::Table;
+use crate::io::text::cells::{Cells, Separator};
 use crate::io::text::number::DecimalMark;
-use crate::io::text::{Cells, Quoted, Separator};
-use crate::io::{Column, ReadError, RecordOptions, Setting};
+use crate::io::text::quote::Quoted;
 use crate::units::Reading;
-
-/// One row of a record.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Row {
-    reading: Reading,
-    pressure_hpa: Option<f64>,
-    line: u64,
-}
-
-impl Row {
-    /// The time and the gravity, which may be missing.
-    pub const fn reading(&self) -> Reading {
-        self.reading
-    }
-
-    /// Air pressure in hPa; `None` if it is missing or no pressure column was chosen.
-    pub const fn pressure_hpa(&self) -> Option<f64> {
-        self.pressure_hpa
-    }
-
-    /// The line of the file, counted from 1.
-    pub const fn line(&self) -> u64 {
-        self.line
-    }
-}
 
 #[derive(Debug)]
 pub(super) struct Layout {

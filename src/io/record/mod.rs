@@ -6,18 +6,17 @@
 mod clock;
 mod cut;
 mod gravity;
-mod header;
-mod heading;
 mod layout;
-mod line_kind;
+mod notice;
 mod numbers;
 mod pressure;
 mod reader;
+mod row;
 mod rows;
 mod summary;
-mod table;
 mod time_columns;
 
-pub use layout::Row;
+pub use notice::{Notice, NoticeKind};
 pub use reader::RecordReader;
-pub use summary::{Notice, NoticeKind, Summary};
+pub use row::Row;
+pub use summary::Summary;

@@ -2,12 +2,12 @@
 
 use alloc::vec::Vec;
 
-use super::summary::{Notice, NoticeKind};
-use super::table::Table;
-use crate::io::ReadError;
-use crate::io::error::refusal;
+use super::notice::{Notice, NoticeKind};
+use crate::io::error::{ReadError, refusal};
+use crate::io::table::survey::Table;
+use crate::io::text::cells::{Cells, Separator};
 use crate::io::text::number::{self, DecimalMark};
-use crate::io::text::{Cells, Quoted, Separator};
+use crate::io::text::quote::Quoted;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct NumberColumn {

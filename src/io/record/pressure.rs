@@ -4,13 +4,13 @@ use alloc::format;
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
-use super::heading::Heading;
+use super::notice::{Notice, NoticeKind};
 use super::numbers::NumberColumn;
-use super::summary::{Notice, NoticeKind};
-use super::table::Table;
-use crate::io::ReadError;
-use crate::io::error::refusal;
-use crate::io::text::{Cells, Quoted};
+use crate::io::error::{ReadError, refusal};
+use crate::io::table::survey::Table;
+use crate::io::text::cells::Cells;
+use crate::io::text::quote::Quoted;
+use crate::io::unit::{HECTOPASCAL, PressureUnit};
 
 /// From the highest summit to the deepest mine. A sensor's 0 or −999 would be worth 300 µGal.
 const AIR_PRESSURE_HPA: RangeInclusive<f64> = 300.0..=1500.0;
@@ -19,46 +19,6 @@ const AIR_PRESSURE_HPA: RangeInclusive<f64> = 300.0..=1500.0;
 pub(super) struct PressureColumn {
     pub(super) numbers: NumberColumn,
     pub(super) unit: PressureUnit,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct PressureUnit {
-    pub(super) name: &'static str,
-    spellings: &'static [&'static str],
-    hpa: f64,
-}
-
-const HECTOPASCAL: PressureUnit =
-    PressureUnit::new("hPa", &["hpa", "mbar", "mb", "millibar", "百帕"], 1.0);
-const UNITS: [PressureUnit; 6] = [
-    HECTOPASCAL,
-    PressureUnit::new("kPa", &["kpa"], 10.0),
-    PressureUnit::new("Pa", &["pa"], 0.01),
-    PressureUnit::new("bar", &["bar"], 1000.0),
-    PressureUnit::new("mmHg", &["mmhg", "torr"], 1013.25 / 760.0),
-    PressureUnit::new("inHg", &["inhg"], 25.4 * 1013.25 / 760.0),
-];
-
-impl PressureUnit {
-    const fn new(name: &'static str, spellings: &'static [&'static str], hpa: f64) -> Self {
-        Self {
-            name,
-            spellings,
-            hpa,
-        }
-    }
-
-    /// The unit that a heading ends with. Earlier in a name, `bar` is no unit.
-    pub(super) fn stated_by(heading: &Heading) -> Option<Self> {
-        let words: Vec<_> = heading.words.iter().collect();
-        // `h Pa` and `mm Hg` are tried before their last word alone.
-        [2, 1].into_iter().find_map(|count| {
-            let ending = words[words.len().checked_sub(count)?..].concat();
-            UNITS
-                .into_iter()
-                .find(|unit| unit.spellings.contains(&ending.as_str()))
-        })
-    }
 }
 
 impl PressureColumn {
@@ -70,7 +30,7 @@ impl PressureColumn {
         let stated = table
             .headings()
             .get(index)
-            .and_then(PressureUnit::stated_by);
+            .and_then(|heading| PressureUnit::ending(&heading.words));
         if stated.is_none() {
             let text = format!(
                 "{} states no unit of pressure, and is taken as hPa",

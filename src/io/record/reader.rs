@@ -5,15 +5,20 @@ use alloc::vec::Vec;
 use core::iter::FusedIterator;
 use std::io::Read;
 
-use super::header;
-use super::layout::{Layout, Row};
-use super::line_kind::Pattern;
+use super::layout::Layout;
+use super::notice::{Notice, NoticeKind};
+use super::row::Row;
 use super::rows::RowParser;
-use super::summary::{Notice, NoticeKind, Summary};
-use super::table::Table;
-use crate::io::error::refusal;
-use crate::io::text::{self, Cells, Ending, Line, Lines, Quoted, Separator};
-use crate::io::{ReadError, ReadErrorKind, RecordOptions, Setting};
+use super::summary::Summary;
+use crate::io::error::{ReadError, ReadErrorKind, Setting, refusal};
+use crate::io::options::RecordOptions;
+use crate::io::table::header;
+use crate::io::table::line_kind::Pattern;
+use crate::io::table::survey::Table;
+use crate::io::text::cells::{Cells, Separator, join_broken_cell};
+use crate::io::text::comment::is_content;
+use crate::io::text::lines::{Ending, Line, Lines};
+use crate::io::text::quote::Quoted;
 
 /// The layout is learnt from the first lines of a file, up to whichever of these comes first.
 const SURVEY_LINES: usize = 2000;
@@ -100,7 +105,7 @@ impl<R: Read> RecordReader<R> {
             error.fatal_if(!can_go_on)
         })?;
         if has_line && !is_live {
-            text::join_broken_cell(&mut self.line, &mut self.lines)?;
+            join_broken_cell(&mut self.line, &mut self.lines)?;
         }
         self.summary.encoding = self.lines.encoding();
         Ok(has_line)
@@ -173,7 +178,7 @@ impl<R: Read> RecordReader<R> {
             }
         } else if self.head_has_room() {
             self.hold_line();
-        } else if text::is_content(&self.line.text) {
+        } else if is_content(&self.line.text) {
             return Err(not_a_row(&self.line));
         }
         Ok(())
@@ -186,7 +191,7 @@ impl<R: Read> RecordReader<R> {
                 self.cells.split(&line.text, separator).is_ok()
                     && header::names_time_and_gravity(&self.cells.to_vec(), &self.options)
             });
-            if text::is_content(&line.text) && !is_header {
+            if is_content(&line.text) && !is_header {
                 self.queued_errors.push_back(not_a_row(&line));
             }
         }

@@ -1,13 +1,20 @@
 //! Judging each line below the header: a row, an error, or something to pass over.
 
 use super::cut::{LastCells, Verdict};
-use super::layout::{Layout, Row};
-use super::summary::{Notice, NoticeKind, Summary};
-use super::{header, line_kind};
-use crate::io::error::refusal;
-use crate::io::text::{self, Cells, Ending, Line, Quoted, number};
+use super::layout::Layout;
+use super::notice::{Notice, NoticeKind};
+use super::row::Row;
+use super::summary::Summary;
+use crate::io::error::{ReadError, Setting, refusal};
+use crate::io::options::RecordOptions;
+use crate::io::table::header;
+use crate::io::table::line_kind;
+use crate::io::text::cells::Cells;
+use crate::io::text::comment::{comment, is_filler};
+use crate::io::text::lines::{Ending, Line};
+use crate::io::text::number;
+use crate::io::text::quote::Quoted;
 use crate::io::words::Words;
-use crate::io::{ReadError, RecordOptions, Setting};
 
 /// A layout, with what the rows so far have shown.
 #[derive(Debug)]
@@ -50,10 +57,10 @@ impl RowParser {
             return Ok(None);
         }
         let mut notice = |kind, action| summary.add(Notice::quoting(kind, action, line));
-        if text::is_filler(&line.text) {
+        if is_filler(&line.text) {
             return Ok(None);
         }
-        if let Some(comment) = text::comment(&line.text) {
+        if let Some(comment) = comment(&line.text) {
             return self.check_comment(comment, line, options).map(|()| None);
         }
         let is_fatal = !options.live;
@@ -166,18 +173,13 @@ impl RowParser {
     /// Where the header is a comment, so is the header of a second file joined to the first.
     fn check_comment(
         &mut self,
-        comment: &str,
+        text: &str,
         line: &Line,
         options: &RecordOptions,
     ) -> Result<(), ReadError> {
-        let could_be_header = self
-            .layout
-            .header
-            .as_deref()
-            .and_then(text::comment)
-            .is_some()
-            && !self.is_header(comment)
-            && self.cells.split(comment, self.layout.separator).is_ok()
+        let could_be_header = self.layout.header.as_deref().and_then(comment).is_some()
+            && !self.is_header(text)
+            && self.cells.split(text, self.layout.separator).is_ok()
             && self.layout.widths.contains(&self.cells.filled_len());
         if could_be_header {
             self.refuse_other_header(line, options)

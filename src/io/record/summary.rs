@@ -1,12 +1,13 @@
 //! What a reader chose, assumed, counted and noticed.
 
-use alloc::string::{String, ToString};
+use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::layout::Row;
-use crate::io::Unit;
-use crate::io::text::{Encoding, Line, Quoted};
+use super::notice::{Notice, NoticeKind};
+use super::row::Row;
+use crate::io::text::encoding::Encoding;
+use crate::io::unit::Unit;
 
 /// Skipped lines beyond this many are only counted, which keeps memory constant.
 const MAX_SKIPPED_LINES_LISTED: usize = 8;
@@ -102,7 +103,7 @@ impl Summary {
     }
 
     pub(super) fn add(&mut self, notice: Notice) {
-        let is_skip = notice.kind == NoticeKind::SkippedLine;
+        let is_skip = notice.kind() == NoticeKind::SkippedLine;
         self.skipped_lines = self.skipped_lines.saturating_add(is_skip.into());
         let is_listed = !is_skip || self.skipped_lines <= MAX_SKIPPED_LINES_LISTED;
         if is_listed && !self.notices.contains(&notice) {
@@ -140,81 +141,5 @@ impl fmt::Display for Summary {
             0 => Ok(()),
             more => write!(f, "\nnotice:   further lines skipped: {more}"),
         }
-    }
-}
-
-/// Something about a record that did not stop it being read. It displays as one line.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Notice {
-    kind: NoticeKind,
-    line: Option<u64>,
-    text: String,
-}
-
-/// The sorts of [`Notice`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum NoticeKind {
-    /// A title, a row of units or totals, or a repeated header was not taken for a reading.
-    SkippedLine,
-    /// The last line was cut short, and is left out.
-    CutLastLine,
-    /// The last line is kept, but may have lost digits.
-    DoubtfulLastLine,
-    /// The gravity column has had, or may have had, the tide removed.
-    Corrected,
-    /// The file suggests another unit than the one used.
-    DoubtfulUnit,
-    /// The pressure column states no unit, and is taken as hPa.
-    AssumedPressureUnit,
-    /// Nothing shows whether the mark in the likes of `1,234` is decimal; it is taken to be.
-    AssumedDecimalMark,
-    /// The times are seconds from an unknown start.
-    NoDates,
-}
-
-impl Notice {
-    pub(super) fn new(kind: NoticeKind, line: Option<u64>, text: impl fmt::Display) -> Self {
-        Self {
-            kind,
-            line,
-            text: text.to_string(),
-        }
-    }
-
-    /// Says what was done with `line`.
-    pub(super) fn quoting(kind: NoticeKind, action: &str, line: &Line) -> Self {
-        Self::new(
-            kind,
-            Some(line.number),
-            format_args!("{action}: {}", Quoted(&line.text)),
-        )
-    }
-
-    pub(super) fn ends_in_nuls(line: &Line) -> Self {
-        Self::quoting(
-            NoticeKind::CutLastLine,
-            "left out the last line, which ends in NUL bytes",
-            line,
-        )
-    }
-
-    /// What sort of notice it is.
-    pub fn kind(&self) -> NoticeKind {
-        self.kind
-    }
-
-    /// The line of the file, counted from 1.
-    pub fn line(&self) -> Option<u64> {
-        self.line
-    }
-}
-
-impl fmt::Display for Notice {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(line) = self.line {
-            write!(f, "line {line}: ")?;
-        }
-        f.write_str(&self.text)
     }
 }

@@ -3,14 +3,15 @@
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
-use super::heading::{Heading, StatedZone, ZONE_NAMES};
-use super::line_kind::CellKind;
-use super::table::Table;
-use crate::io::error::refusal;
+use crate::io::error::{ReadError, Setting, refusal};
+use crate::io::heading::{Heading, StatedZone, ZONE_NAMES};
+use crate::io::table::line_kind::CellKind;
+use crate::io::table::survey::Table;
+use crate::io::text::letters::is_one_of;
 use crate::io::text::number::{self, DecimalMark};
+use crate::io::text::quote::Quoted;
 use crate::io::text::stamp::Stamp;
-use crate::io::text::{Quoted, is_one_of};
-use crate::io::{ReadError, Setting, UtcOffset};
+use crate::io::text::zone::UtcOffset;
 
 /// Numbers taken for Unix seconds without a header's word for it: September 2001 to 2060. That
 /// leaves out gravity in µGal below, and LabVIEW's seconds since 1904 above.

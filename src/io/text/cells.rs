@@ -9,10 +9,12 @@ use std::io::Read;
 
 use csv_core::ReadFieldResult;
 
-use super::{Line, Lines, comment};
-use crate::io::error::refusal;
-use crate::io::{MAX_COLUMNS, MAX_LINE_BYTES, ReadError};
+use super::comment::comment;
+use super::lines::{Line, Lines, MAX_LINE_BYTES};
+use crate::io::error::{ReadError, refusal};
 
+/// The most columns that a table may have.
+const MAX_COLUMNS: usize = 1024;
 /// The most line breaks that a quoted cell may hold.
 const MAX_BREAKS_IN_CELL: usize = 16;
 

@@ -5,8 +5,7 @@ use core::fmt;
 
 use encoding_rs::{Decoder, GBK, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::io::ReadError;
-use crate::io::error::refusal;
+use crate::io::error::{ReadError, refusal};
 
 /// How many bytes [`utf16_decoder`] needs. No row is shorter, so waiting for them delays none.
 pub(super) const SIGNATURE_BYTES: usize = 4;

@@ -7,9 +7,10 @@ use core::fmt;
 use std::io::{ErrorKind, Read};
 
 use super::encoding::{self, Encoding};
-use crate::io::error::refusal;
-use crate::io::{MAX_LINE_BYTES, ReadError};
+use crate::io::error::{ReadError, refusal};
 
+/// The longest line that is read, in bytes.
+pub(super) const MAX_LINE_BYTES: usize = 64 << 10;
 const CHUNK_BYTES: usize = 32 << 10;
 /// A power failure leaves whole disk blocks of NULs, which must not count as a long line.
 const MAX_NUL_RUN_BYTES: usize = 64 << 20;

@@ -1,6 +1,6 @@
 //! Numbers as people write them: with either decimal mark, and with thousands set apart.
 
-use super::{is_one_of, narrow};
+use super::letters::{is_one_of, narrow};
 
 /// Far more digits than an `f64` holds.
 const MAX_CHARS: usize = 80;

@@ -1,9 +1,10 @@
 //! Dates and times of day as text.
 
-use super::{Quoted, is_one_of};
+use super::letters::is_one_of;
+use super::quote::Quoted;
+use super::zone::{DateOrder, UtcOffset};
 use crate::error::Error;
-use crate::io::error::refusal;
-use crate::io::{DateOrder, ReadError, UtcOffset};
+use crate::io::error::{ReadError, refusal};
 use crate::units::UtcTime;
 
 const MONTHS: [&str; 12] = [

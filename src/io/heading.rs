@@ -2,10 +2,10 @@
 
 use alloc::string::String;
 
-use crate::io::UtcOffset;
-use crate::io::text::narrow;
-use crate::io::unit::StatedUnit;
-use crate::io::words::Words;
+use super::text::letters::narrow;
+use super::text::zone::UtcOffset;
+use super::unit::StatedUnit;
+use super::words::Words;
 
 /// Zones that are known by name but not by offset; several of the names mean more than one.
 pub(super) const ZONE_NAMES: &[&str] = &[

@@ -3,30 +3,31 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::heading::Heading;
 use super::line_kind::{CellKind, Pattern};
-use super::pressure::PressureUnit;
-use crate::io::error::refusal;
-use crate::io::options::ColumnKey;
-use crate::io::text::{self, Cells, Line, Separator};
-use crate::io::unit::StatedUnit;
-use crate::io::{Column, ReadError, RecordOptions};
+use crate::io::column::{Column, ColumnKey};
+use crate::io::error::{ReadError, refusal};
+use crate::io::heading::Heading;
+use crate::io::options::RecordOptions;
+use crate::io::text::cells::{Cells, Separator};
+use crate::io::text::comment::{comment, is_content, is_filler};
+use crate::io::text::lines::Line;
+use crate::io::unit::{PressureUnit, StatedUnit};
 
 #[derive(Debug)]
-pub(super) struct Header {
+pub(in crate::io) struct Header {
     /// Where it is among the surveyed lines.
-    pub(super) position: usize,
-    pub(super) has_units_row: bool,
-    pub(super) headings: Vec<Heading>,
+    pub(in crate::io) position: usize,
+    pub(in crate::io) has_units_row: bool,
+    pub(in crate::io) headings: Vec<Heading>,
 }
 
 /// What the rows look like, which a header has to fit.
-pub(super) struct Rows<'a> {
-    pub(super) pattern: &'a Pattern,
+pub(in crate::io) struct Rows<'a> {
+    pub(in crate::io) pattern: &'a Pattern,
     /// The width of a typical row, less its empty last cells.
-    pub(super) filled_width: usize,
+    pub(in crate::io) filled_width: usize,
     /// With one row alone, missing cells are damage; with several, they are unused columns.
-    pub(super) are_several: bool,
+    pub(in crate::io) are_several: bool,
 }
 
 /// How much a line is like a header. Fields compare in order.
@@ -42,7 +43,7 @@ struct Likeness {
 
 impl Header {
     /// The likeliest header among the lines `above` the rows; of equals, the lowest.
-    pub(super) fn find(
+    pub(in crate::io) fn find(
         above: &[Line],
         rows: &Rows<'_>,
         options: &RecordOptions,
@@ -50,7 +51,7 @@ impl Header {
     ) -> Result<Option<Self>, ReadError> {
         let candidates = above.iter().enumerate().filter_map(|(position, line)| {
             let names = fitting_names(&line.text, rows, cells)?;
-            let likeness = likeness(&names, text::is_content(&line.text), options);
+            let likeness = likeness(&names, is_content(&line.text), options);
             // Any sentence splits at blanks, and on a pipe unknown words are likely to be noise.
             let is_plainly_table =
                 likeness.is_content && rows.pattern.separator != Separator::Blanks;
@@ -91,7 +92,7 @@ impl Header {
 }
 
 /// Whether these cells are names, among them one of a time and one of gravity.
-pub(super) fn names_time_and_gravity(names: &[String], options: &RecordOptions) -> bool {
+pub(in crate::io) fn names_time_and_gravity(names: &[String], options: &RecordOptions) -> bool {
     let likeness = likeness(names, true, options);
     are_names(names) && (likeness.roles == 2 || (likeness.names_time && likeness.has_unit))
 }
@@ -134,10 +135,10 @@ fn are_names(cells: &[String]) -> bool {
 
 /// The line's cells, one for each column, if they are names and their number fits the rows.
 fn fitting_names(line: &str, rows: &Rows<'_>, cells: &mut Cells) -> Option<Vec<String>> {
-    let comment = text::comment(line);
+    let comment = comment(line);
     let text = comment.unwrap_or(line);
     let (separator, width) = (rows.pattern.separator, rows.pattern.kinds.len());
-    if text::is_filler(text) {
+    if is_filler(text) {
         return None;
     }
     if separator != Separator::Blanks {
@@ -205,12 +206,12 @@ fn units_row(
     rows: &Rows<'_>,
     cells: &mut Cells,
 ) -> Option<Vec<String>> {
-    let comment = text::comment(line);
+    let comment = comment(line);
     cells
         .split(comment.unwrap_or(line), rows.pattern.separator)
         .ok()?;
     // Only a full row shows which unit is whose.
-    if text::is_filler(line) || cells.len() != name_count.max(rows.pattern.kinds.len()) {
+    if is_filler(line) || cells.len() != name_count.max(rows.pattern.kinds.len()) {
         return None;
     }
     let is_unit = |cell: &str| {
@@ -218,7 +219,7 @@ fn units_row(
         heading.unit() != StatedUnit::Nothing
             || heading.zone().is_some()
             || heading.states_seconds()
-            || PressureUnit::stated_by(&heading).is_some()
+            || PressureUnit::ending(&heading.words).is_some()
     };
     let says_nothing = cells
         .iter()
@@ -235,7 +236,7 @@ fn refuse_misfit(
     options: &RecordOptions,
     cells: &mut Cells,
 ) -> Result<(), ReadError> {
-    let Some(line) = above.iter().rfind(|line| text::is_content(&line.text)) else {
+    let Some(line) = above.iter().rfind(|line| is_content(&line.text)) else {
         return Ok(());
     };
     // Any title splits at blanks, so that split is believed only for want of column numbers.

@@ -2,13 +2,14 @@
 
 use alloc::vec::Vec;
 
+use crate::io::text::cells::{Cells, Separator};
+use crate::io::text::comment::is_content;
 use crate::io::text::number::{self, DecimalMark};
 use crate::io::text::stamp::{Stamp, TimeOfDay};
-use crate::io::text::{Cells, Separator, is_content};
 use crate::io::words::Words;
 
 /// Whether a row is labelled as a sum or a mean of the others.
-pub(super) fn is_totals(cells: &Cells) -> bool {
+pub(in crate::io) fn is_totals(cells: &Cells) -> bool {
     const LABELS: &[&str] = &[
         "total",
         "totals",
@@ -32,7 +33,7 @@ pub(super) fn is_totals(cells: &Cells) -> bool {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum CellKind {
+pub(in crate::io) enum CellKind {
     Missing,
     Text,
     Number,
@@ -42,7 +43,7 @@ pub(super) enum CellKind {
 }
 
 impl CellKind {
-    pub(super) fn of(cell: &str) -> Self {
+    pub(in crate::io) fn of(cell: &str) -> Self {
         if number::is_missing(cell) {
             Self::Missing
         } else if number::parse(cell, DecimalMark::Point).is_some() {
@@ -60,21 +61,21 @@ impl CellKind {
         }
     }
 
-    pub(super) fn is_value(self) -> bool {
+    pub(in crate::io) fn is_value(self) -> bool {
         !matches!(self, Self::Missing | Self::Text)
     }
 }
 
 /// How a line that could be a row is built.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Pattern {
-    pub(super) separator: Separator,
-    pub(super) kinds: Vec<CellKind>,
+pub(in crate::io) struct Pattern {
+    pub(in crate::io) separator: Separator,
+    pub(in crate::io) kinds: Vec<CellKind>,
 }
 
 impl Pattern {
     /// `None` unless some separator gives the line a value and another cell that is not text.
-    pub(super) fn of(line: &str, cells: &mut Cells) -> Option<Self> {
+    pub(in crate::io) fn of(line: &str, cells: &mut Cells) -> Option<Self> {
         if !is_content(line) {
             return None;
         }
@@ -94,12 +95,12 @@ impl Pattern {
         })
     }
 
-    pub(super) fn value_count(&self) -> usize {
+    pub(in crate::io) fn value_count(&self) -> usize {
         self.kinds.iter().filter(|kind| kind.is_value()).count()
     }
 
     /// Whether `other` has this pattern's values, or gaps in their place.
-    pub(super) fn admits(&self, other: &Self) -> bool {
+    pub(in crate::io) fn admits(&self, other: &Self) -> bool {
         let fits = |(&own, &theirs): (&CellKind, &CellKind)| {
             !own.is_value() || [own, CellKind::Missing].contains(&theirs)
         };

@@ -7,27 +7,30 @@ use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
 use super::header::{Header, Rows};
-use super::heading::Heading;
 use super::line_kind::{CellKind, Pattern};
-use crate::io::error::refusal;
-use crate::io::options::ColumnKey;
-use crate::io::text::{self, Cells, Ending, Line, Quoted, Separator, listed};
-use crate::io::{Column, ReadError, RecordOptions, Setting};
+use crate::io::column::{Column, ColumnKey};
+use crate::io::error::{ReadError, Setting, refusal};
+use crate::io::heading::Heading;
+use crate::io::options::RecordOptions;
+use crate::io::text::cells::{Cells, Separator};
+use crate::io::text::comment::is_content;
+use crate::io::text::lines::{Ending, Line};
+use crate::io::text::quote::{Quoted, listed};
 
 #[derive(Debug)]
-pub(super) struct Table<'a> {
+pub(in crate::io) struct Table<'a> {
     /// The lines before the rows: titles, comments, the header and its units.
-    pub(super) above: &'a [Line],
-    pub(super) header: Option<Header>,
-    pub(super) pattern: Pattern,
+    pub(in crate::io) above: &'a [Line],
+    pub(in crate::io) header: Option<Header>,
+    pub(in crate::io) pattern: Pattern,
     /// How many cells a row may have, not counting empty ones beyond the upper end.
-    pub(super) widths: RangeInclusive<usize>,
+    pub(in crate::io) widths: RangeInclusive<usize>,
     /// The cells of the surveyed rows that fit the pattern; never empty.
-    pub(super) samples: Vec<Vec<String>>,
+    pub(in crate::io) samples: Vec<Vec<String>>,
 }
 
 impl<'a> Table<'a> {
-    pub(super) fn find(
+    pub(in crate::io) fn find(
         lines: &'a [Line],
         options: &RecordOptions,
         cells: &mut Cells,
@@ -90,15 +93,15 @@ impl<'a> Table<'a> {
     }
 
     /// Empty if there is no header.
-    pub(super) fn headings(&self) -> &[Heading] {
+    pub(in crate::io) fn headings(&self) -> &[Heading] {
         self.header.as_ref().map_or(&[], |header| &header.headings)
     }
 
-    pub(super) fn width(&self) -> usize {
+    pub(in crate::io) fn width(&self) -> usize {
         *self.widths.end()
     }
 
-    pub(super) fn kind(&self, index: usize) -> CellKind {
+    pub(in crate::io) fn kind(&self, index: usize) -> CellKind {
         self.pattern
             .kinds
             .get(index)
@@ -107,7 +110,7 @@ impl<'a> Table<'a> {
     }
 
     /// The cells of one column that are not empty, in the order of the rows.
-    pub(super) fn column(&self, index: usize) -> impl Iterator<Item = &str> + Clone {
+    pub(in crate::io) fn column(&self, index: usize) -> impl Iterator<Item = &str> + Clone {
         self.samples
             .iter()
             .filter_map(move |row| row.get(index))
@@ -116,24 +119,24 @@ impl<'a> Table<'a> {
     }
 
     /// A column's middle cell: damage gathers at the ends of a record.
-    pub(super) fn typical(&self, index: usize) -> &str {
+    pub(in crate::io) fn typical(&self, index: usize) -> &str {
         self.column(index)
             .nth(self.column(index).count() / 2)
             .unwrap_or_default()
     }
 
     /// The lines above the rows that are no header, units, comment or filler.
-    pub(super) fn titles(&self) -> impl Iterator<Item = &Line> {
+    pub(in crate::io) fn titles(&self) -> impl Iterator<Item = &Line> {
         let end = self
             .header
             .as_ref()
             .map_or(self.above.len(), |header| header.position);
         self.above[..end]
             .iter()
-            .filter(|line| text::is_content(&line.text))
+            .filter(|line| is_content(&line.text))
     }
 
-    pub(super) fn units_row(&self) -> Option<&Line> {
+    pub(in crate::io) fn units_row(&self) -> Option<&Line> {
         self.header
             .as_ref()
             .filter(|header| header.has_units_row)
@@ -141,7 +144,7 @@ impl<'a> Table<'a> {
     }
 
     /// A column as messages name it: `column 2 ("g")`.
-    pub(super) fn label(&self, index: usize) -> String {
+    pub(in crate::io) fn label(&self, index: usize) -> String {
         match self.headings().get(index) {
             Some(heading) => format!("column {} ({})", index + 1, Quoted(&heading.name)),
             None => format!("column {}", index + 1),
@@ -149,7 +152,11 @@ impl<'a> Table<'a> {
     }
 
     /// The index of a column that the caller chose with `setting`.
-    pub(super) fn locate(&self, column: &Column, setting: Setting) -> Result<usize, ReadError> {
+    pub(in crate::io) fn locate(
+        &self,
+        column: &Column,
+        setting: Setting,
+    ) -> Result<usize, ReadError> {
         let error = match &column.0 {
             ColumnKey::Index(index) if *index < self.width() => return Ok(*index),
             ColumnKey::Index(index) => {
@@ -205,11 +212,11 @@ impl<'a> Table<'a> {
         Err(error.mended_by(setting))
     }
 
-    pub(super) fn names(&self) -> String {
+    pub(in crate::io) fn names(&self) -> String {
         listed(self.headings().iter().map(|heading| Quoted(&heading.name)))
     }
 
-    pub(super) fn labels(&self, indices: &[usize]) -> String {
+    pub(in crate::io) fn labels(&self, indices: &[usize]) -> String {
         listed(indices.iter().map(|&index| self.label(index)))
     }
 }
@@ -245,7 +252,7 @@ fn start_of_rows(above: &[Line], pattern: &Pattern, cells: &mut Cells) -> usize 
 
 /// Why `lines` hold no table.
 fn no_rows(lines: &[Line], cells: &mut Cells) -> ReadError {
-    let mut content = lines.iter().filter(|line| text::is_content(&line.text));
+    let mut content = lines.iter().filter(|line| is_content(&line.text));
     for line in content.clone() {
         if let Some(error) = Separator::ALL
             .into_iter()

@@ -1,0 +1,30 @@
+//! One site of a BLQ file.
+
+use alloc::string::String;
+
+use crate::tide::{OceanLoading, Station};
+
+/// One site of a [`BlqFile`](crate::io::BlqFile).
+#[derive(Clone, Debug, PartialEq)]
+pub struct BlqSite {
+    pub(super) name: String,
+    pub(super) loading: OceanLoading,
+    pub(super) station: Option<Station>,
+}
+
+impl BlqSite {
+    /// The name, without its padding.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The effect of ocean loading on gravity at the site.
+    pub fn loading(&self) -> OceanLoading {
+        self.loading.clone()
+    }
+
+    /// The position for which the loading was computed, if the file gives it with a height.
+    pub fn station(&self) -> Option<Station> {
+        self.station
+    }
+}
