@@ -3,6 +3,9 @@
 use alloc::boxed::Box;
 use alloc::string::{String, ToString};
 use core::fmt;
+use std::path::{Path, PathBuf};
+
+use super::text::quote::shown;
 
 /// Why a file, a row or a setting was refused.
 ///
@@ -24,10 +27,12 @@ pub struct ReadError(Box<Details>);
 struct Details {
     kind: ReadErrorKind,
     cause: String,
+    file: Option<PathBuf>,
     line: Option<u64>,
     column: Option<usize>,
     setting: Option<Setting>,
     fatal: bool,
+    is_of_empty_file: bool,
 }
 
 /// The sorts of [`ReadError`].
@@ -60,6 +65,12 @@ pub enum ReadErrorKind {
     TimeNotAdvancing,
     /// A site is not in the file, or several would do.
     Site,
+    /// A station is not in the record, or the record has several.
+    Station,
+    /// The meter makes a correction in only some of the rows.
+    Correction,
+    /// How long a reading lasts is needed, and is unknown or impossible.
+    Duration,
 }
 
 /// A choice of the caller's that a [`ReadError`] asks for or objects to.
@@ -80,12 +91,27 @@ pub enum Setting {
     DateOrder,
     /// The name of a site in a BLQ file.
     Site,
+    /// [`with_station`](super::RecordOptions::with_station).
+    Station,
+    /// [`with_sigma_column`](super::RecordOptions::with_sigma_column).
+    SigmaColumn,
+    /// [`with_extra_column`](super::RecordOptions::with_extra_column).
+    ExtraColumn,
+    /// [`with_file_effects`](super::RecordOptions::with_file_effects).
+    FileEffects,
+    /// [`with_duration_s`](super::RecordOptions::with_duration_s).
+    Duration,
 }
 
 impl ReadError {
     /// What sort of fault it is.
     pub fn kind(&self) -> ReadErrorKind {
         self.0.kind
+    }
+
+    /// The file, if it is one of several or could not be opened.
+    pub fn file(&self) -> Option<&Path> {
+        self.0.file.as_deref()
     }
 
     /// The line of the file, counted from 1.
@@ -115,16 +141,33 @@ impl ReadError {
         Self(Box::new(Details {
             kind,
             cause: cause.to_string(),
+            file: None,
             line: None,
             column: None,
             setting: None,
             fatal: true,
+            is_of_empty_file: false,
         }))
     }
 
     pub(super) fn io(error: std::io::Error) -> Self {
         let kind = ReadErrorKind::Io { kind: error.kind() };
         Self::new(kind, format_args!("reading failed: {error}"))
+    }
+
+    pub(super) fn in_file(mut self, path: Option<&Path>) -> Self {
+        self.0.file = path.map(PathBuf::from);
+        self
+    }
+
+    /// Marks a want of rows as due to there being nothing, rather than nothing readable.
+    pub(super) fn of_empty_file(mut self, is_empty: bool) -> Self {
+        self.0.is_of_empty_file = is_empty;
+        self
+    }
+
+    pub(super) fn is_of_empty_file(&self) -> bool {
+        self.0.is_of_empty_file
     }
 
     pub(super) fn at_line(mut self, line: u64) -> Self {
@@ -151,6 +194,9 @@ impl ReadError {
 
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(path) = self.file() {
+            write!(f, "{}: ", shown(path))?;
+        }
         match (self.0.line, self.0.column) {
             (Some(line), Some(column)) => write!(f, "line {line}, column {column}: ")?,
             (Some(line), None) => write!(f, "line {line}: ")?,

@@ -4,7 +4,7 @@ use alloc::string::String;
 
 use super::text::letters::narrow;
 use super::text::zone::UtcOffset;
-use super::unit::StatedUnit;
+use super::unit::{StatedUnit, Unit};
 use super::words::Words;
 
 /// Zones that are known by name but not by offset; several of the names mean more than one.
@@ -19,6 +19,11 @@ pub(super) struct Heading {
     /// The words of the name, and of the column's cell in a row of units.
     pub(super) words: Words,
     stated_zone: Option<StatedZone>,
+    unit: StatedUnit,
+    /// Who says what the unit is, in words.
+    pub(super) unit_source: &'static str,
+    /// A TSoft channel's line among the units, whatever it says.
+    pub(super) channel_unit: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,26 +40,53 @@ impl Heading {
         Self {
             name: name.into(),
             stated_zone: stated_zone(&whole, &words),
+            unit: StatedUnit::in_words(&words),
+            unit_source: "by the header",
+            channel_unit: None,
             words,
         }
     }
 
-    /// Whether `name` is this column's, with or without what follows in brackets.
+    /// For a name like `site:instrument:quantity`, of which only the quantity tells what it holds.
+    pub(super) fn channel(name: &str, unit: &str) -> Self {
+        let mut heading = Self::new(name.splitn(3, ':').last().unwrap_or(name), unit);
+        let own_unit = StatedUnit::in_words(&Words::new(unit));
+        if own_unit != StatedUnit::Nothing {
+            heading.unit = own_unit;
+        }
+        Self {
+            name: name.into(),
+            channel_unit: Some(unit.into()),
+            ..heading
+        }
+    }
+
+    pub(super) fn default_to_milligal(&mut self, source: &'static str) {
+        if self.unit == StatedUnit::Nothing {
+            (self.unit, self.unit_source) = (StatedUnit::Known(Unit::Milligal), source);
+        }
+    }
+
+    /// The name without what follows in brackets.
+    pub(super) fn stem(&self) -> &str {
+        stem(&self.name)
+    }
+
+    /// Whether `name` is this column's, with or without what follows in brackets. A channel's
+    /// site and instrument may be left off too.
     pub(super) fn answers_to(&self, name: &str) -> bool {
-        let stem = self
+        let colons = self
             .name
-            .split(|c| matches!(narrow(c), '(' | '['))
-            .next()
-            .unwrap_or_default();
+            .match_indices(':')
+            .filter(|_| self.channel_unit.is_some());
+        let starts = [0].into_iter().chain(colons.take(2).map(|(at, _)| at + 1));
+        let mut own = starts.flat_map(|at| [&self.name[at..], stem(&self.name[at..])]);
         let wanted = Words::new(name);
-        wanted != Words::default()
-            && [&self.name, stem]
-                .into_iter()
-                .any(|own| Words::new(own) == wanted)
+        wanted != Words::default() && own.any(|own| Words::new(own) == wanted)
     }
 
     pub(super) fn unit(&self) -> StatedUnit {
-        StatedUnit::in_words(&self.words)
+        self.unit
     }
 
     pub(super) fn zone(&self) -> Option<StatedZone> {
@@ -75,8 +107,18 @@ impl Heading {
             || self.words.has_part(&["grav", "schwere", "重力"])
     }
 
-    /// Whether the column goes with the readings, as their error or a correction does.
-    pub(super) fn is_auxiliary(&self) -> bool {
+    pub(super) fn names_corrected(&self) -> bool {
+        self.words.has(&[
+            "corrected",
+            "corr",
+            "corrgrav",
+            "residual",
+            "residuals",
+            "detided",
+        ])
+    }
+
+    pub(super) fn is_error(&self) -> bool {
         const ERRORS: &[&str] = &[
             "sigma",
             "σ",
@@ -91,6 +133,11 @@ impl Heading {
             "rms",
             "flag",
         ];
+        self.words.has(ERRORS)
+    }
+
+    /// Whether the column goes with the readings, as their error or a correction does.
+    pub(super) fn is_auxiliary(&self) -> bool {
         const EFFECTS: &[&str] = &[
             "tide",
             "tides",
@@ -112,12 +159,19 @@ impl Heading {
             "without",
             "minus",
         ];
-        self.words.has(ERRORS) || (self.words.has(EFFECTS) && !self.words.has(READINGS))
+        self.is_error() || (self.words.has(EFFECTS) && !self.words.has(READINGS))
     }
 
     pub(super) fn states_seconds(&self) -> bool {
         self.words.has(&["s", "sec", "secs", "seconds", "秒"])
     }
+}
+
+fn stem(name: &str) -> &str {
+    name.split(|c| matches!(narrow(c), '(' | '['))
+        .next()
+        .unwrap_or_default()
+        .trim()
 }
 
 pub(super) fn stated_zone(text: &str, words: &Words) -> Option<StatedZone> {

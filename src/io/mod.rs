@@ -6,6 +6,7 @@
 mod blq;
 mod column;
 mod error;
+mod format;
 mod heading;
 mod options;
 mod record;
@@ -18,8 +19,10 @@ mod words;
 pub use blq::{BlqFile, BlqSite, read_blq};
 pub use column::Column;
 pub use error::{ReadError, ReadErrorKind, Setting};
-pub use options::RecordOptions;
-pub use record::{Notice, NoticeKind, RecordReader, Row, Summary};
+pub use options::{RecordOptions, StampPosition};
+pub use record::{
+    FileEffect, Notice, NoticeKind, RecordFiles, RecordReader, Row, Summary, Treatment,
+};
 pub use text::stamp::parse_time;
 pub use text::zone::{DateOrder, UtcOffset};
 pub use unit::Unit;

@@ -1,8 +1,19 @@
 //! What a caller can say about a record that the file itself does not.
 
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::fmt;
+use core::str::FromStr;
+
 use super::column::Column;
+use super::error::{ReadError, refusal};
+use super::text::quote::Quoted;
 use super::text::zone::{DateOrder, UtcOffset};
 use super::unit::Unit;
+use crate::error::Error;
+use crate::fingerprint;
+use crate::tide::{AirPressure, ControlInput, Effect};
+use crate::units::{Acceleration, UtcTime};
 
 /// Settings for a [`RecordReader`](super::RecordReader). A file with a clear header needs none.
 ///
@@ -31,6 +42,15 @@ pub struct RecordOptions {
     pub(super) utc_offset: Option<UtcOffset>,
     pub(super) date_order: Option<DateOrder>,
     pub(super) live: bool,
+    pub(super) sigma_column: Option<Column>,
+    pub(super) extra_columns: Vec<Column>,
+    pub(super) station: Option<String>,
+    pub(super) modelled: Vec<Effect>,
+    pub(super) air_pressure: Option<AirPressure>,
+    pub(super) removes_file_effects: bool,
+    pub(super) effects_left_out: Vec<Column>,
+    pub(super) stamp: Option<StampPosition>,
+    pub(super) duration_s: Option<f64>,
 }
 
 impl RecordOptions {
@@ -75,10 +95,153 @@ impl RecordOptions {
         self
     }
 
+    /// A column with each reading's standard deviation, in the unit that it states or else in
+    /// gravity's. A reading whose σ is missing or not positive counts as missing.
+    pub fn with_sigma_column(mut self, column: Column) -> Self {
+        self.sigma_column = Some(column);
+        self
+    }
+
+    /// Adds a column of numbers that [`Row::extra`](super::Row::extra) gives. There can be eight.
+    pub fn with_extra_column(mut self, column: Column) -> Self {
+        self.extra_columns.push(column);
+        self
+    }
+
+    /// The station of a survey file whose rows are read. A file with several needs this.
+    pub fn with_station(mut self, name: &str) -> Self {
+        self.station = Some(name.trim().into());
+        self
+    }
+
+    /// The control input that the readings will be used with. The effects that it
+    /// [includes](ControlInput::includes) are put back where the meter removed them, and are
+    /// never taken from the file.
+    pub fn with_control(mut self, control: &(impl ControlInput + ?Sized)) -> Self {
+        self.modelled = Effect::ALL.into();
+        self.modelled.retain(|&effect| control.includes(effect));
+        self
+    }
+
+    /// Puts the effect of the [pressure column](Self::with_pressure_column) on each reading.
+    /// A reading without its pressure could be tens of µGal off, so it counts as missing.
+    pub fn with_air_pressure(mut self, air: AirPressure) -> Self {
+        self.air_pressure = Some(air);
+        self
+    }
+
+    /// Puts the [effects that the file lists](super::Summary::file_effects) on each reading as
+    /// known effects, which an estimator removes. Those that the meter has removed are not among
+    /// them, nor are those that are [modelled](Self::with_control), nor that of air pressure if
+    /// a pressure column is read.
+    pub fn with_file_effects(mut self) -> Self {
+        self.removes_file_effects = true;
+        self
+    }
+
+    /// Leaves one of the file's effects as it is in the readings, and gives no warning of it.
+    pub fn without_file_effect(mut self, column: Column) -> Self {
+        self.effects_left_out.push(column);
+        self
+    }
+
+    /// Where in its reading a stamp lies, for [`Row::centred`](super::Row::centred). Without
+    /// this it is the start in a Scintrex meter's table, and else the middle.
+    pub fn with_stamp(mut self, position: StampPosition) -> Self {
+        self.stamp = Some(position);
+        self
+    }
+
+    /// How long a reading lasts, in a file whose rows do not say. It matters only if stamps are
+    /// not in the middle. Without this, it is the interval of the file's first stamps.
+    pub fn with_duration_s(mut self, seconds: f64) -> Self {
+        self.duration_s = Some(seconds);
+        self
+    }
+
     /// For input that is still being written, such as a pipe: each row is yielded as soon as its
     /// line ends. The layout is then learnt from the header and the first good row alone.
+    ///
+    /// A stamp that is wrongly far ahead is yielded too, and so are the right ones after it.
     pub fn live(mut self) -> Self {
         self.live = true;
         self
+    }
+
+    /// A control input that adds nothing, and whose fingerprint stands for what these options
+    /// put on the readings: air pressure, the file's effects and the stamps' position. Add it to
+    /// a live estimator's control input, and a checkpoint made with other settings is refused.
+    pub fn mark(&self) -> impl ControlInput + Clone + Send + Sync + fmt::Debug + use<> {
+        // Checkpoints store the sum of these, so none may change.
+        let pressure = self.air_pressure.and_then(|air| {
+            let per_hpa = air.effect(air.normal_pressure_hpa() + 1.0).ok()?;
+            Some((per_hpa.nm_per_s2() * -1e6).round() as u64)
+        });
+        let effects = self.removes_file_effects.then(|| {
+            fingerprint::of_settings("file effects", [self.effects_left_out.len() as f64])
+        });
+        let stamp = match self.stamp {
+            Some(StampPosition::Start) => Some(fingerprint::of_settings("stamp", [-1.0])),
+            Some(StampPosition::End) => Some(fingerprint::of_settings("stamp", [1.0])),
+            Some(StampPosition::Middle) | None => None,
+        };
+        Mark(
+            [pressure, effects, stamp]
+                .into_iter()
+                .flatten()
+                .fold(0, u64::wrapping_add),
+        )
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Mark(u64);
+
+impl ControlInput for Mark {
+    fn at(&mut self, _: UtcTime) -> Result<Acceleration, Error> {
+        Ok(Acceleration::ZERO)
+    }
+
+    fn fingerprint(&self) -> u64 {
+        self.0
+    }
+}
+
+/// Where a time stamp lies in the interval that its reading is the mean of. It parses from
+/// `start`, `middle` or `end`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StampPosition {
+    /// The reading began at the stamp.
+    Start,
+    /// The reading is centred on the stamp.
+    Middle,
+    /// The reading ended at the stamp.
+    End,
+}
+
+impl FromStr for StampPosition {
+    type Err = ReadError;
+
+    fn from_str(text: &str) -> Result<Self, ReadError> {
+        match text.trim().to_ascii_lowercase().as_str() {
+            "start" => Ok(Self::Start),
+            "middle" => Ok(Self::Middle),
+            "end" => Ok(Self::End),
+            _ => Err(refusal!(
+                Time,
+                "{} is not one of start, middle and end",
+                Quoted(text)
+            )),
+        }
+    }
+}
+
+impl fmt::Display for StampPosition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Start => "start",
+            Self::Middle => "middle",
+            Self::End => "end",
+        })
     }
 }

@@ -73,8 +73,9 @@ impl FromStr for Unit {
 }
 
 /// What a name says about its unit of acceleration.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum StatedUnit {
+    #[default]
     Nothing,
     Known(Unit),
     /// A unit with a factor, such as `10^-8 m/s^2`.

@@ -57,8 +57,7 @@ pub trait ControlInput {
     where
         Self: Sized,
     {
-        let effects = [Effect::BodyTide, Effect::OceanLoading, Effect::PoleTide];
-        match effects
+        match Effect::ALL
             .into_iter()
             .find(|&e| self.includes(e) && other.includes(e))
         {
@@ -83,6 +82,8 @@ pub enum Effect {
 }
 
 impl Effect {
+    pub(crate) const ALL: [Self; 3] = [Self::BodyTide, Self::OceanLoading, Self::PoleTide];
+
     fn description(self) -> &'static str {
         match self {
             Self::BodyTide => "the body tide",

@@ -43,12 +43,16 @@ impl Clock {
     pub(super) fn new(
         columns: TimeColumns,
         table: &Table<'_>,
+        declared: Option<UtcOffset>,
         options: &RecordOptions,
         notices: &mut Vec<Notice>,
     ) -> Result<Self, ReadError> {
         let mut clock = Self {
             numbers: NumberColumn::new(table, columns.indices[0], notices)?,
-            zone: zone(&columns, table, options.utc_offset)?,
+            zone: match declared {
+                Some(declared) => declared_zone(declared, options.utc_offset)?,
+                None => zone(&columns, table, options.utc_offset)?,
+            },
             date_order: options.date_order,
             is_order_given: options.date_order.is_some(),
             joined: String::new(),
@@ -65,6 +69,16 @@ impl Clock {
             clock.date_order = settle_order(clock.date_order, clock.is_order_given, stamp, cell)?;
         }
         Ok(clock)
+    }
+
+    /// Follows a header that recurs with another offset.
+    pub(super) fn declare(
+        &mut self,
+        offset: UtcOffset,
+        options: &RecordOptions,
+    ) -> Result<(), ReadError> {
+        self.zone = declared_zone(offset, options.utc_offset)?;
+        Ok(())
     }
 
     pub(super) fn indices(&self) -> &[usize] {
@@ -213,7 +227,13 @@ impl Clock {
         };
         let small = |part| whole(part, 99.0).map(|value| value as u8);
         let year = whole(0, 9999.0)? as i32;
-        UtcTime::from_calendar(year, small(1)?, small(2)?, small(3)?, small(4)?, number(5)?)
+        let milliseconds = if self.columns.indices.len() > 6 {
+            whole(6, 999.0)?
+        } else {
+            0.0
+        };
+        let second = number(5)? + milliseconds / 1e3;
+        UtcTime::from_calendar(year, small(1)?, small(2)?, small(3)?, small(4)?, second)
             .and_then(|time| time.plus_seconds(-self.zone.offset().seconds()))
             .map_err(|cause| refusal!(Time, "{cause}").at_cell(self.first_index()))
     }
@@ -225,6 +245,20 @@ impl Zone {
             Self::Assumed => UtcOffset::UTC,
             Self::Given(offset) | Self::InHeader(offset) => offset,
         }
+    }
+}
+
+/// A meter that was never told its zone declares UTC, so that alone gives way to the caller.
+fn declared_zone(declared: UtcOffset, given: Option<UtcOffset>) -> Result<Zone, ReadError> {
+    match given.filter(|&given| given != declared) {
+        None => Ok(Zone::InHeader(declared)),
+        Some(given) if declared == UtcOffset::UTC => Ok(Zone::Given(given)),
+        Some(given) => Err(refusal!(
+            Zone,
+            "the header puts the clock at UTC{declared}, not the {given} given; mend the header, \
+             or give no offset from UTC"
+        )
+        .mended_by(Setting::UtcOffset)),
     }
 }
 

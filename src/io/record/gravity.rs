@@ -10,13 +10,12 @@ use crate::io::heading::Heading;
 use crate::io::table::line_kind::CellKind;
 use crate::io::table::survey::Table;
 use crate::io::text::number;
+use crate::io::text::quote::Quoted;
 use crate::io::unit::{StatedUnit, Unit};
 use crate::io::words::Words;
 
 /// Gravity anywhere on the Earth's surface, in m/s².
 const SURFACE_GRAVITY: RangeInclusive<f64> = 9.76..=9.84;
-const AQG_READINGS: &str = "raw vertical gravity";
-const CG6_READINGS: &str = "CorrGrav";
 
 #[derive(Debug)]
 pub(super) struct GravityColumn {
@@ -29,35 +28,24 @@ pub(super) struct GravityColumn {
 impl GravityColumn {
     /// The one column that can be gravity, of those not `taken`.
     pub(super) fn find(table: &Table<'_>, taken: &[usize]) -> Result<usize, ReadError> {
-        let headings = table.headings();
-        let instruments_own = if is_cg6(table) {
-            CG6_READINGS
-        } else {
-            AQG_READINGS
-        };
+        let headings = &table.headings;
         let free = (0..table.width()).filter(|i| !taken.contains(i));
         let named = |is_wanted: &dyn Fn(&Heading) -> bool| -> Vec<usize> {
             free.clone()
                 .filter(|&i| headings.get(i).is_some_and(is_wanted))
                 .collect()
         };
-        let mut candidates = named(&|heading| heading.answers_to(instruments_own));
-        if candidates.is_empty() {
-            candidates = named(&|h| {
-                (h.names_gravity() || h.unit() != StatedUnit::Nothing) && !h.is_auxiliary()
-            });
-            // A unit alone may be an uncertainty's, when another column is called the value.
-            if candidates.len() == 1 && !headings[candidates[0]].names_gravity() {
-                let names_a_value =
-                    |h: &Heading| h.words.has(&["value", "reading", "measurement", "data"]);
-                candidates.extend(named(&|h| {
-                    names_a_value(h)
-                        && h.unit() == StatedUnit::Nothing
-                        && h.words.iter().count() == 1
-                }));
-            }
-            candidates.retain(|&i| matches!(table.kind(i), CellKind::Number | CellKind::Missing));
+        let mut candidates =
+            named(&|h| (h.names_gravity() || h.unit() != StatedUnit::Nothing) && !h.is_auxiliary());
+        // A unit alone may be an uncertainty's, when another column is called the value.
+        if candidates.len() == 1 && !headings[candidates[0]].names_gravity() {
+            let names_a_value =
+                |h: &Heading| h.words.has(&["value", "reading", "measurement", "data"]);
+            candidates.extend(named(&|h| {
+                names_a_value(h) && h.unit() == StatedUnit::Nothing && h.words.iter().count() == 1
+            }));
         }
+        candidates.retain(|&i| matches!(table.kind(i), CellKind::Number | CellKind::Missing));
         if candidates.is_empty() {
             let is_used =
                 |i: usize| table.kind(i) != CellKind::Text && table.column(i).next().is_some();
@@ -65,7 +53,7 @@ impl GravityColumn {
         }
         let error = match candidates[..] {
             [index] if !headings.get(index).is_some_and(Heading::is_auxiliary) => return Ok(index),
-            [] | [_] if table.header.is_some() => {
+            [] | [_] if !headings.is_empty() => {
                 refusal!(
                     Column,
                     "none of {} is named as gravity; choose the gravity column",
@@ -92,13 +80,12 @@ impl GravityColumn {
         notices: &mut Vec<Notice>,
     ) -> Result<Self, ReadError> {
         let label = table.label(index);
-        let heading = table.headings().get(index);
-        let (stated, source) = match heading.map_or(StatedUnit::Nothing, Heading::unit) {
-            StatedUnit::Nothing if is_cg6(table) && heading.is_some_and(is_cg6_milligal) => {
-                (StatedUnit::Known(Unit::Milligal), "as a CG-6 writes it")
-            }
-            stated => (stated, "by the header"),
-        };
+        let heading = table.headings.get(index);
+        let (stated, source) =
+            heading.map_or((StatedUnit::Nothing, ""), |h| (h.unit(), h.unit_source));
+        let other = heading
+            .and_then(|h| h.channel_unit.as_deref())
+            .filter(|unit| !unit.is_empty());
         let ask = |error: ReadError| Err(error.mended_by(Setting::Unit));
         let (unit, unit_source) = match (stated, given) {
             (StatedUnit::Known(stated), Some(given)) if stated != given => {
@@ -108,20 +95,31 @@ impl GravityColumn {
                 ));
             }
             (StatedUnit::Known(stated), _) => (stated, source),
-            (StatedUnit::Other, _) => {
-                return Err(refusal!(
-                    Unit,
-                    "{label} is not in one of µGal, nm/s², mGal and m/s²; convert it"
-                ));
-            }
+            (StatedUnit::Other, _) => return Err(not_convertible(&label)),
             (_, Some(given)) => {
-                notices.extend(other_unit_above(table, given));
+                notices.extend(match other {
+                    Some(other) => {
+                        let text = format_args!(
+                            "{label} is in {}, but is read in {given} as given",
+                            Quoted(other)
+                        );
+                        Some(Notice::new(NoticeKind::DoubtfulUnit, None, text))
+                    }
+                    None => other_unit_above(table, given),
+                });
                 (given, "as given")
             }
             (StatedUnit::Scaled, None) => {
                 return ask(refusal!(
                     Unit,
                     "{label} has a factor in its unit; give the unit that it amounts to"
+                ));
+            }
+            (StatedUnit::Nothing, None) if other.is_some() => {
+                let other = Quoted(other.unwrap_or_default());
+                return ask(refusal!(
+                    Unit,
+                    "{label} is in {other}, which is not known as a unit of gravity; calibrate it, or give the unit"
                 ));
             }
             (StatedUnit::Nothing, None) => {
@@ -137,8 +135,35 @@ impl GravityColumn {
             unit_source,
         };
         notices.extend(column.doubt_about_size(table));
-        notices.extend(correction_notice(table, index));
         Ok(column)
+    }
+
+    /// Another column of accelerations, in the unit that it states or else in this one's.
+    pub(super) fn companion(
+        &self,
+        table: &Table<'_>,
+        index: usize,
+        notices: &mut Vec<Notice>,
+    ) -> Result<(NumberColumn, Unit), ReadError> {
+        let unit = match table
+            .headings
+            .get(index)
+            .map_or(StatedUnit::Nothing, Heading::unit)
+        {
+            StatedUnit::Known(unit) => unit,
+            StatedUnit::Nothing => self.unit,
+            // The caller has said what gravity's factor amounts to, and so for its like.
+            StatedUnit::Scaled if self.shares_brackets_with(table, index) => self.unit,
+            StatedUnit::Scaled | StatedUnit::Other => {
+                return Err(not_convertible(&table.label(index)));
+            }
+        };
+        Ok((NumberColumn::new(table, index, notices)?, unit))
+    }
+
+    fn shares_brackets_with(&self, table: &Table<'_>, index: usize) -> bool {
+        let bracketed = |i: usize| table.headings.get(i)?.name.split(['(', '[']).nth(1);
+        bracketed(index).is_some() && bracketed(index) == bracketed(self.numbers.index)
     }
 
     /// Values that are the Earth's gravity in another unit are most likely in that unit.
@@ -161,45 +186,11 @@ impl GravityColumn {
     }
 }
 
-/// A Scintrex CG-6 file names its instrument in a comment, and states no units.
-fn is_cg6(table: &Table<'_>) -> bool {
-    table.above.iter().any(|line| line.text.contains("CG-6"))
-        && table
-            .headings()
-            .iter()
-            .any(|heading| heading.answers_to(CG6_READINGS))
-}
-
-fn is_cg6_milligal(heading: &Heading) -> bool {
-    heading.words.has_part(&["grav", "corr", "std"])
-}
-
-fn correction_notice(table: &Table<'_>, index: usize) -> Option<Notice> {
-    let (heading, label) = (table.headings().get(index)?, table.label(index));
-    if heading.answers_to(CG6_READINGS) {
-        // The last column has a digit for each correction, in the order that its name lists.
-        let tide_switch = table
-            .headings()
-            .iter()
-            .enumerate()
-            .find_map(|(i, heading)| {
-                let mut words = heading.words.iter();
-                let digit = words
-                    .next()
-                    .filter(|&word| word == "corrections")
-                    .and(words.position(|word| word == "tide"))?;
-                table.typical(i).chars().nth(digit)
-            });
-        let text =
-            format_args!("{label} has had the tide removed by the meter; do not remove it again");
-        return (tide_switch != Some('0')).then(|| Notice::new(NoticeKind::Corrected, None, text));
-    }
-    let text = format_args!("{label} is named as corrected, so the tide may already be removed");
-    let is_corrected =
-        heading
-            .words
-            .has(&["corrected", "corr", "residual", "residuals", "detided"]);
-    is_corrected.then(|| Notice::new(NoticeKind::Corrected, None, text))
+fn not_convertible(label: &str) -> ReadError {
+    refusal!(
+        Unit,
+        "{label} is not in one of µGal, nm/s², mGal and m/s²; convert it"
+    )
 }
 
 /// A title or comment that names another unit than the one `given`, if none names that.

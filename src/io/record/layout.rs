@@ -6,20 +6,26 @@ use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
 use super::clock::Clock;
+use super::effects::Effects;
 use super::gravity::GravityColumn;
+use super::middle::Middle;
 use super::notice::{Notice, NoticeKind};
 use super::numbers::NumberColumn;
 use super::pressure::PressureColumn;
-use super::row::Row;
+use super::row::{MAX_EXTRAS, Row};
 use super::summary::Choices;
-use super::time_columns::TimeColumns;
+use super::time_columns::{TimeColumns, TimeForm};
 use crate::io::column::Column;
 use crate::io::error::{ReadError, Setting, refusal};
+use crate::io::format::declared::{Declared, Roles};
+use crate::io::heading::Heading;
 use crate::io::options::RecordOptions;
 use crate::io::table::survey::Table;
 use crate::io::text::cells::{Cells, Separator};
+use crate::io::text::lines::Line;
 use crate::io::text::number::DecimalMark;
 use crate::io::text::quote::Quoted;
+use crate::io::unit::StatedUnit;
 use crate::units::Reading;
 
 #[derive(Debug)]
@@ -31,11 +37,20 @@ pub(super) struct Layout {
     pub(super) clock: Clock,
     pub(super) gravity: GravityColumn,
     pressure: Option<PressureColumn>,
+    extras: Vec<NumberColumn>,
+    pub(super) effects: Effects,
+    middle: Middle,
+    pub(super) station_column: Option<usize>,
+    /// The columns that the format's header declared, which a later one must repeat.
+    pub(super) declared_headings: Vec<Heading>,
 }
 
 impl Layout {
+    /// `rows` are the surveyed lines below the header.
     pub(super) fn new(
         table: &Table<'_>,
+        rows: &[Line],
+        (roles, declared): (&Roles, &Declared),
         options: &RecordOptions,
         notices: &mut Vec<Notice>,
     ) -> Result<Self, ReadError> {
@@ -47,29 +62,49 @@ impl Layout {
         };
         let gravity = locate(&options.gravity_column, Setting::GravityColumn)?;
         let pressure = locate(&options.pressure_column, Setting::PressureColumn)?;
-        let time = match locate(&options.time_column, Setting::TimeColumn)? {
+        let sigma = locate(&options.sigma_column, Setting::SigmaColumn)?;
+        let extras = extra_columns(table, options, notices)?;
+        let mut time = match locate(&options.time_column, Setting::TimeColumn)?.or(roles.time) {
             Some(index) => TimeColumns::at(table, index)?,
             None => TimeColumns::find(table, gravity)?,
         };
+        time.indices.extend(
+            roles
+                .milliseconds
+                .filter(|_| time.form == TimeForm::YearToSecond),
+        );
+        if options.air_pressure.is_some() && pressure.is_none() {
+            let cause = refusal!(
+                Column,
+                "air pressure is to be allowed for; choose its column"
+            );
+            return Err(cause.mended_by(Setting::PressureColumn));
+        }
 
         let mut taken = time.indices.clone();
-        let mut take = |index: Option<usize>, setting| match index {
-            Some(index) if taken.contains(&index) => Err(refusal!(
-                Column,
-                "{} is already in use; choose another",
-                table.label(index)
-            )
-            .mended_by(setting)),
-            _ => {
-                taken.extend(index);
-                Ok(())
+        for (index, setting) in [
+            (gravity, Setting::GravityColumn),
+            (pressure, Setting::PressureColumn),
+            (sigma, Setting::SigmaColumn),
+        ] {
+            if let Some(index) = index.filter(|index| taken.contains(index)) {
+                let cause = refusal!(
+                    Column,
+                    "{} is already in use; choose another",
+                    table.label(index)
+                );
+                return Err(cause.mended_by(setting));
             }
-        };
-        take(gravity, Setting::GravityColumn)?;
-        take(pressure, Setting::PressureColumn)?;
-        let gravity = gravity.map_or_else(|| GravityColumn::find(table, &taken), Ok)?;
+            taken.extend(index);
+        }
+        let by_format = roles.gravity.filter(|index| !taken.contains(index));
+        taken.extend(extras.iter().map(|extra| extra.index));
+        let index = gravity
+            .or(by_format)
+            .map_or_else(|| GravityColumn::find(table, &taken), Ok)?;
+        notices.extend(other_channels(table, index).filter(|_| gravity.is_none()));
 
-        let clock = Clock::new(time, table, options, notices)?;
+        let mut clock = Clock::new(time, table, declared.offset, options, notices)?;
         if !clock.has_dates() {
             let label = table.label(clock.first_index());
             let text = format_args!(
@@ -77,23 +112,41 @@ impl Layout {
             );
             notices.push(Notice::new(NoticeKind::NoDates, None, text));
         }
+        let stamps = || {
+            let mut cells = Cells::default();
+            let stamp = |line: &Line| {
+                cells.split(&line.text, table.pattern.separator).ok()?;
+                clock.read(&cells).ok()
+            };
+            rows.iter().filter_map(stamp).collect()
+        };
+        let duration_s = options.duration_s.or(declared.interval_s);
+        let middle = Middle::new(options.stamp, roles.duration, duration_s, stamps)?;
+        let gravity = GravityColumn::new(table, index, options.unit, notices)?;
+        // Any table's column of stations can be chosen from, but only a meter's has to be.
+        let is_station =
+            |heading: &Heading| options.station.is_some() && heading.answers_to("station");
         Ok(Self {
             separator: table.pattern.separator,
             widths: table.widths.clone(),
-            header: table
-                .header
-                .as_ref()
-                .map(|header| table.above[header.position].text.clone()),
-            gravity: GravityColumn::new(table, gravity, options.unit, notices)?,
+            header: table.header.map(|line| line.text.clone()),
+            effects: Effects::new(table, (roles, declared), &gravity, sigma, options, notices)?,
             pressure: pressure
                 .map(|index| PressureColumn::new(table, index, notices))
                 .transpose()?,
+            station_column: roles
+                .station
+                .or_else(|| table.headings.iter().position(is_station)),
+            declared_headings: declared.headings.clone(),
+            gravity,
             clock,
+            extras,
+            middle,
         })
     }
 
     /// What was chosen, for the summary.
-    pub(super) fn choices(&self, table: &Table<'_>) -> Choices {
+    pub(super) fn choices(&self, table: &Table<'_>, roles: &Roles) -> Choices {
         let GravityColumn {
             numbers: NumberColumn { index, mark, .. },
             unit,
@@ -104,24 +157,42 @@ impl Layout {
         } else {
             ""
         };
-        let header = if self.header.is_some() {
-            ""
-        } else {
+        let header = if table.headings.is_empty() {
             ", no header"
+        } else {
+            ""
         };
+        let name = roles
+            .format
+            .map_or(String::new(), |name| format!("{name}, "));
+        let mut shape = alloc::vec![
+            format!("the form of {}", roles.format.unwrap_or("a plain table")),
+            format!("{} columns", table.width()),
+        ];
+        shape.extend(table.headings.iter().enumerate().map(|(i, heading)| {
+            let unit = heading.channel_unit.as_deref().map(Quoted);
+            table.label(i) + &unit.map_or(String::new(), |unit| format!(" in {unit}"))
+        }));
+        shape.push(format!("gravity in {unit} in column {}", index + 1));
         Choices {
             gravity_column: index + 1,
             time_column: self.clock.first_index() + 1,
             unit,
             assumes_utc: self.clock.assumes_utc(),
             has_dates: self.clock.has_dates(),
-            format: format!("{} between cells{decimals}{header}", self.separator),
+            format: format!("{name}{} between cells{decimals}{header}", self.separator),
             time: format!(
                 "{}: {}",
                 table.labels(self.clock.indices()),
                 self.clock.describe()
             ),
             gravity: format!("{}: {unit} {unit_source}", table.label(index)),
+            stamps: self.middle.describe(|index| table.label(index)),
+            sigma: self
+                .effects
+                .sigma
+                .map(|(numbers, unit)| format!("{}: {unit}", table.label(numbers.index))),
+            shape,
             pressure: self
                 .pressure
                 .as_ref()
@@ -133,6 +204,8 @@ impl Layout {
     pub(super) fn uses(&self, index: usize) -> bool {
         index == self.gravity.numbers.index
             || self.clock.indices().contains(&index)
+            || self.effects.uses(index)
+            || self.extras.iter().any(|extra| extra.index == index)
             || self
                 .pressure
                 .as_ref()
@@ -156,14 +229,45 @@ impl Layout {
                 .map_err(|e| refusal!(Number, "{e}").at_cell(numbers.index))?,
             None => Reading::missing(time),
         };
-        let pressure_hpa = self
-            .pressure
-            .as_ref()
-            .map_or(Ok(None), |pressure| pressure.read_hpa(cells))?;
-        Ok(Row {
-            reading,
-            pressure_hpa,
-            line,
-        })
+        let mut row = Row::new(reading, line);
+        if let Some(pressure) = &self.pressure {
+            row.pressure_hpa = pressure.read_hpa(cells)?;
+        }
+        for (index, extra) in self.extras.iter().enumerate() {
+            row.set_extra(index, extra.read(cells)?);
+        }
+        row.to_middle_s = self.middle.seconds_after_stamp(cells);
+        Ok(row)
     }
+}
+
+fn extra_columns(
+    table: &Table<'_>,
+    options: &RecordOptions,
+    notices: &mut Vec<Notice>,
+) -> Result<Vec<NumberColumn>, ReadError> {
+    let count = options.extra_columns.len();
+    if count > MAX_EXTRAS {
+        let cause = refusal!(
+            Column,
+            "{count} extra columns are chosen; choose at most {MAX_EXTRAS}"
+        );
+        return Err(cause.mended_by(Setting::ExtraColumn));
+    }
+    let numbers =
+        |column| NumberColumn::new(table, table.locate(column, Setting::ExtraColumn)?, notices);
+    options.extra_columns.iter().map(numbers).collect()
+}
+
+/// Names the TSoft channels that have a unit of gravity, but were not `chosen`.
+fn other_channels(table: &Table<'_>, chosen: usize) -> Option<Notice> {
+    let is_other = |&index: &usize| {
+        let heading = &table.headings[index];
+        index != chosen && heading.channel_unit.is_some() && heading.unit() != StatedUnit::Nothing
+    };
+    let others: Vec<_> = (0..table.headings.len()).filter(is_other).collect();
+    let labels = table.labels(&others);
+    let text =
+        format_args!("these channels have a unit of gravity too, and are not used: {labels}");
+    (!others.is_empty()).then(|| Notice::new(NoticeKind::UnusedChannels, None, text))
 }

@@ -1,21 +1,31 @@
 //! Gravimeter records.
 //!
-//! The first lines are surveyed once: `table` finds the rows, `header` their names, and `layout`
-//! what each column means. `reader` then streams every row through that layout.
+//! The way is text → format → table → readings. The first lines are surveyed once, and `layout`
+//! says what each column means. `rows` then reads every line by that layout, `stations` and
+//! `effects` make a reading of it, and `reader` holds the readings to the `order` of time.
 
 mod clock;
 mod cut;
+mod effects;
+mod files;
 mod gravity;
 mod layout;
+mod ledger;
+mod middle;
 mod notice;
 mod numbers;
+mod order;
 mod pressure;
 mod reader;
 mod row;
 mod rows;
+mod source;
+mod stations;
 mod summary;
 mod time_columns;
 
+pub use files::RecordFiles;
+pub use ledger::{FileEffect, Treatment};
 pub use notice::{Notice, NoticeKind};
 pub use reader::RecordReader;
 pub use row::Row;

@@ -10,6 +10,7 @@ use crate::io::text::quote::Quoted;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Notice {
     kind: NoticeKind,
+    pub(super) file: Option<String>,
     line: Option<u64>,
     text: String,
 }
@@ -18,7 +19,7 @@ pub struct Notice {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum NoticeKind {
-    /// A title, a row of units or totals, or a repeated header was not taken for a reading.
+    /// A title, a row of units or totals, a repeated header or a row struck out was not taken for a reading.
     SkippedLine,
     /// The last line was cut short, and is left out.
     CutLastLine,
@@ -34,12 +35,30 @@ pub enum NoticeKind {
     AssumedDecimalMark,
     /// The times are seconds from an unknown start.
     NoDates,
+    /// Effects that the file lists are still in the readings. It gives their size in the rows so
+    /// far, and [`Summary`](crate::io::Summary) shows it as a warning.
+    UnusedEffects,
+    /// The file's effects were asked for, but it lists none.
+    NoFileEffects,
+    /// An effect that the meter removed is put back, since the caller models it.
+    PutBack,
+    /// Other channels could have been taken for gravity.
+    UnusedChannels,
+    /// The rows of the station chosen may be from more than one place.
+    DoubtfulStation,
+    /// A header that recurs gives a setting another value.
+    ChangedSetting,
+    /// A row is left out because a leap second repeats its time.
+    LeapSecond,
+    /// One of several files has no rows.
+    EmptyFile,
 }
 
 impl Notice {
     pub(super) fn new(kind: NoticeKind, line: Option<u64>, text: impl fmt::Display) -> Self {
         Self {
             kind,
+            file: None,
             line,
             text: text.to_string(),
         }
@@ -62,6 +81,11 @@ impl Notice {
         )
     }
 
+    /// Whether `other` says the same, of whichever file.
+    pub(super) fn repeats(&self, other: &Self) -> bool {
+        (self.kind, self.line, &self.text) == (other.kind, other.line, &other.text)
+    }
+
     /// What sort of notice it is.
     pub fn kind(&self) -> NoticeKind {
         self.kind
@@ -75,6 +99,9 @@ impl Notice {
 
 impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(file) = &self.file {
+            write!(f, "{file}: ")?;
+        }
         if let Some(line) = self.line {
             write!(f, "line {line}: ")?;
         }

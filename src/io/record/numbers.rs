@@ -51,7 +51,7 @@ impl NumberColumn {
                 Number,
                 "{quoted} is not a finite number; mend it or empty the cell"
             ),
-            value => return Ok(value),
+            value => return Ok(value.filter(|&value| !cells.marks_missing(value))),
         };
         Err(error.at_cell(self.index))
     }

@@ -28,7 +28,7 @@ impl PressureColumn {
         notices: &mut Vec<Notice>,
     ) -> Result<Self, ReadError> {
         let stated = table
-            .headings()
+            .headings
             .get(index)
             .and_then(|heading| PressureUnit::ending(&heading.words));
         if stated.is_none() {

@@ -1,11 +1,15 @@
 //! Judging each line below the header: a row, an error, or something to pass over.
 
+use alloc::vec::Vec;
+
 use super::cut::{LastCells, Verdict};
 use super::layout::Layout;
 use super::notice::{Notice, NoticeKind};
 use super::row::Row;
 use super::summary::Summary;
 use crate::io::error::{ReadError, Setting, refusal};
+use crate::io::format::declared::Taken;
+use crate::io::format::known::Format;
 use crate::io::options::RecordOptions;
 use crate::io::table::header;
 use crate::io::table::line_kind;
@@ -20,33 +24,74 @@ use crate::io::words::Words;
 #[derive(Debug)]
 pub(super) struct RowParser {
     pub(super) layout: Layout,
+    format: Format,
+    /// The lines before this one were surveyed, and are only the format's to see again.
+    first_line: u64,
+    /// The line of the last header line, until a row has been read by it.
+    new_header: Option<u64>,
     cells: Cells,
-    previous: Option<Row>,
     previous_width: usize,
     last_cells: LastCells,
 }
 
 impl RowParser {
-    pub(super) fn new(layout: Layout) -> Self {
+    /// `format` is yet to take the file's first line.
+    pub(super) fn new(layout: Layout, format: Format, first_line: u64) -> Self {
         Self {
             previous_width: *layout.widths.start(),
             layout,
+            format,
+            first_line,
+            new_header: None,
             cells: Cells::default(),
-            previous: None,
             last_cells: LastCells::default(),
         }
     }
 
-    /// Changes the layout, but still holds later rows to the time reached.
-    pub(super) fn relearn(&mut self, layout: Layout) {
-        *self = Self {
-            previous: self.previous,
-            ..Self::new(layout)
-        };
+    /// `Ok(None)` for a line that is no row; if it is worth a notice, `summary` gets one.
+    #[inline]
+    pub(super) fn parse(
+        &mut self,
+        line: &Line,
+        options: &RecordOptions,
+        summary: &mut Summary,
+    ) -> Result<Option<Row>, ReadError> {
+        match self.format.take(line)? {
+            Taken::No if line.number >= self.first_line => {
+                return self.parse_row(line, options, summary);
+            }
+            Taken::No => {}
+            Taken::StruckOut => {
+                summary.add(Notice::quoting(
+                    NoticeKind::SkippedLine,
+                    "skipped a row that is struck out",
+                    line,
+                ));
+            }
+            Taken::Header => self.new_header = Some(line.number),
+            Taken::Fact(name, value) => {
+                summary.declare(name, value, line.number);
+                self.new_header = Some(line.number);
+            }
+        }
+        Ok(None)
     }
 
-    /// `Ok(None)` for a line that is no row; if it is worth a notice, `summary` gets one.
-    pub(super) fn parse(
+    /// Holds the rows to come to what the format's header now says.
+    fn follow_header(&mut self, options: &RecordOptions) -> Result<(), ReadError> {
+        let declared = &self.format.declared;
+        if declared.headings != self.layout.declared_headings {
+            let cause = "the header declares columns unlike the first; split the file here";
+            return Err(refusal!(Format, "{cause}"));
+        }
+        self.cells.missing = declared.missing;
+        declared
+            .offset
+            .map_or(Ok(()), |offset| self.layout.clock.declare(offset, options))
+    }
+
+    #[inline]
+    fn parse_row(
         &mut self,
         line: &Line,
         options: &RecordOptions,
@@ -62,6 +107,10 @@ impl RowParser {
         }
         if let Some(comment) = comment(&line.text) {
             return self.check_comment(comment, line, options).map(|()| None);
+        }
+        if let Some(number) = self.new_header.take() {
+            self.follow_header(options)
+                .map_err(|error| error.at_line(number))?;
         }
         let is_fatal = !options.live;
         self.cells
@@ -96,14 +145,39 @@ impl RowParser {
                 Verdict::Whole => {}
             }
         }
-        let row = result.and_then(|row| self.accept(row)).map_err(|error| {
-            // A doubt about the zone or the date order is a doubt about every row.
-            let is_general = matches!(
-                error.setting(),
-                Some(Setting::DateOrder | Setting::UtcOffset)
+        if result.is_ok() {
+            self.remember_shape();
+        }
+        // A row that cannot be read names no new station, but is no loss if it is another's.
+        let wanted = options.station.as_deref();
+        let has_place =
+            result.is_ok() || (wanted.is_some() && self.layout.widths.contains(&self.cells.len()));
+        if has_place && let Some(place) = self.format.place(&self.cells, self.layout.station_column)
+        {
+            let (is_admitted, doubt) = summary.stations.admit(place, wanted, line.number);
+            doubt.into_iter().for_each(|notice| summary.add(notice));
+            if options.live && summary.stations.is_ambiguous() {
+                summary.stations.check(wanted)?;
+            }
+            if !is_admitted {
+                return Ok(None);
+            }
+        } else if has_place && wanted.is_some() {
+            return summary.stations.check(wanted).map(|()| None);
+        }
+        let mut row = result.map_err(|error| at_row(error, line))?;
+        if !self.layout.effects.is_empty() {
+            let (declared, mut notices) = (&self.format.declared, Vec::new());
+            let outcome = self.layout.effects.apply(
+                &mut row,
+                &self.cells,
+                declared,
+                &mut summary.ledger,
+                &mut notices,
             );
-            error.at_line(line.number).fatal_if(is_general)
-        })?;
+            notices.into_iter().for_each(|notice| summary.add(notice));
+            outcome.map_err(|error| at_row(error, line))?;
+        }
         Ok(Some(row))
     }
 
@@ -111,32 +185,13 @@ impl RowParser {
         self.layout.clock.read(&self.cells).is_ok()
     }
 
-    fn accept(&mut self, row: Row) -> Result<Row, ReadError> {
-        let time = row.reading().time();
-        if let Some(previous) = self
-            .previous
-            .filter(|previous| time <= previous.reading().time())
-        {
-            let (earlier, line) = (previous.reading().time(), previous.line());
-            let advice = if time == earlier {
-                "remove repeated rows, or save the times in full"
-            } else {
-                "sort the rows by time"
-            };
-            return Err(refusal!(
-                TimeNotAdvancing,
-                "time must advance, but {time} follows {earlier} on line {line}; {advice}"
-            )
-            .at_cell(self.layout.clock.first_index()));
-        }
-        self.previous = Some(row);
+    fn remember_shape(&mut self) {
         self.previous_width = self.cells.len();
         let last = self.cells.len().saturating_sub(1);
         if self.layout.uses(last) {
             self.last_cells
                 .remember(self.cells.get(last), self.layout.gravity.numbers.mark);
         }
-        Ok(row)
     }
 
     fn judge_last_line(&self, line: &Line, error: Option<&ReadError>) -> Verdict {
@@ -204,4 +259,13 @@ impl RowParser {
         }
         Ok(())
     }
+}
+
+/// A doubt about the zone, the date order or the meter's corrections is a doubt about every row.
+fn at_row(error: ReadError, line: &Line) -> ReadError {
+    let is_general = matches!(
+        error.setting(),
+        Some(Setting::DateOrder | Setting::UtcOffset | Setting::FileEffects)
+    );
+    error.at_line(line.number).fatal_if(is_general)
 }

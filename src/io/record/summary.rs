@@ -1,16 +1,23 @@
 //! What a reader chose, assumed, counted and noticed.
 
+use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
+use std::path::PathBuf;
 
+use super::ledger::{FileEffect, Ledger};
 use super::notice::{Notice, NoticeKind};
 use super::row::Row;
+use super::stations::Stations;
 use crate::io::text::encoding::Encoding;
+use crate::io::text::quote::{Quoted, shown};
 use crate::io::unit::Unit;
 
-/// Skipped lines beyond this many are only counted, which keeps memory constant.
-const MAX_SKIPPED_LINES_LISTED: usize = 8;
+/// Notices of one kind beyond this many are only counted, which keeps memory constant.
+const MAX_LISTED: usize = 8;
+/// The same for what the header declares.
+const MAX_FACTS: usize = 32;
 
 /// How a record was read, so far. Show it to the user: it holds every assumption made.
 ///
@@ -25,7 +32,15 @@ pub struct Summary {
     missing_pressures: u64,
     refused_rows: u64,
     notices: Vec<Notice>,
-    skipped_lines: usize,
+    unlisted_lines: u64,
+    unlisted_notices: u64,
+    /// The header's settings by name, with their first and their latest value.
+    facts: Vec<[String; 3]>,
+    pub(super) ledger: Ledger,
+    pub(super) stations: Stations,
+    /// The file being read, if there are several.
+    pub(super) file: Option<PathBuf>,
+    pub(super) files: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -39,6 +54,10 @@ pub(super) struct Choices {
     pub(super) time: String,
     pub(super) gravity: String,
     pub(super) pressure: Option<String>,
+    pub(super) sigma: Option<String>,
+    pub(super) stamps: Option<String>,
+    /// What the files of one record must have in common, in words.
+    pub(super) shape: Vec<String>,
 }
 
 impl Summary {
@@ -87,27 +106,81 @@ impl Summary {
             .is_some_and(|choices| !choices.has_dates)
     }
 
-    /// What the user should know, in the order met. Only the first few skipped lines are listed.
+    /// What the user should know, in the order met. Only the first few of each kind are listed.
     pub fn notices(&self) -> &[Notice] {
         &self.notices
+    }
+
+    /// The effects that the file lists for the gravity column, and what is done with each.
+    pub fn file_effects(&self) -> &[FileEffect] {
+        &self.ledger.effects
     }
 
     pub(super) fn count_row(&mut self, row: &Row) {
         self.rows += 1;
         self.missing_readings += u64::from(row.reading().gravity().is_none());
         self.missing_pressures += u64::from(row.pressure_hpa().is_none());
+        if self.rows.is_power_of_two() {
+            self.renew_warning();
+        }
     }
 
     pub(super) fn count_refusal(&mut self) {
         self.refused_rows += 1;
     }
 
-    pub(super) fn add(&mut self, notice: Notice) {
-        let is_skip = notice.kind() == NoticeKind::SkippedLine;
-        self.skipped_lines = self.skipped_lines.saturating_add(is_skip.into());
-        let is_listed = !is_skip || self.skipped_lines <= MAX_SKIPPED_LINES_LISTED;
-        if is_listed && !self.notices.contains(&notice) {
+    /// Brings the size of the unused effects up to date.
+    pub(super) fn renew_warning(&mut self) {
+        self.notices
+            .retain(|notice| notice.kind() != NoticeKind::UnusedEffects);
+        let warning = self.ledger.warning();
+        self.notices
+            .extend(warning.map(|text| Notice::new(NoticeKind::UnusedEffects, None, text)));
+    }
+
+    /// Adds a notice about the file being read.
+    pub(super) fn add(&mut self, mut notice: Notice) {
+        notice.file = self
+            .file
+            .as_deref()
+            .filter(|_| notice.line().is_some())
+            .map(shown);
+        self.add_general(notice);
+    }
+
+    pub(super) fn add_general(&mut self, notice: Notice) {
+        if self.notices.iter().any(|other| other.repeats(&notice)) {
+            return;
+        }
+        if self
+            .notices
+            .iter()
+            .filter(|other| other.kind() == notice.kind())
+            .count()
+            < MAX_LISTED
+        {
             self.notices.push(notice);
+        } else if notice.kind() == NoticeKind::SkippedLine {
+            self.unlisted_lines += 1;
+        } else {
+            self.unlisted_notices += 1;
+        }
+    }
+
+    /// Keeps what a header line says. Without a `name` it is a comment.
+    pub(super) fn declare(&mut self, name: &str, value: &str, line: u64) {
+        let is_known = |[own, first, _]: &&mut [String; 3]| {
+            own == name && (!name.is_empty() || first == value)
+        };
+        if let Some([_, _, latest]) = self.facts.iter_mut().find(is_known) {
+            let old = core::mem::replace(latest, value.into());
+            if old != value {
+                let (name, old, value) = (Quoted(name), Quoted(&old), Quoted(value));
+                let text = format_args!("the setting {name} changes from {old} to {value}");
+                self.add(Notice::new(NoticeKind::ChangedSetting, Some(line), text));
+            }
+        } else if self.facts.len() < MAX_FACTS {
+            self.facts.push([name, value, value].map(String::from));
         }
     }
 }
@@ -122,24 +195,53 @@ impl fmt::Display for Summary {
         if self.refused_rows > 0 {
             write!(f, "; {} refused", self.refused_rows)?;
         }
+        if self.files > 1 {
+            write!(f, "; in {} files", self.files)?;
+        }
         if let Some(choices) = &self.choices {
-            write!(f, "\nformat:   {}, {}", self.encoding, choices.format)?;
-            write!(f, "\ntime:     {}", choices.time)?;
-            write!(f, "\ngravity:  {}", choices.gravity)?;
-            if let Some(pressure) = &choices.pressure {
-                write!(
-                    f,
-                    "\npressure: {pressure}, {} missing",
-                    self.missing_pressures
-                )?;
+            let fact = |[name, value, _]: &[String; 3]| match name.as_str() {
+                "" => format!("{}", Quoted(value)),
+                name => format!("{}", Quoted(&format!("{name}: {value}"))),
+            };
+            let facts: Vec<_> = self.facts.iter().map(fact).collect();
+            let missing = self.missing_pressures;
+            for (label, text) in [
+                (
+                    "format:",
+                    Some(format!("{}, {}", self.encoding, choices.format)),
+                ),
+                ("header:", (!facts.is_empty()).then(|| facts.join(", "))),
+                ("station:", self.stations.describe()),
+                ("time:", Some(choices.time.clone())),
+                ("stamps:", choices.stamps.clone()),
+                ("gravity:", Some(choices.gravity.clone())),
+                ("σ:", choices.sigma.clone()),
+                (
+                    "pressure:",
+                    choices
+                        .pressure
+                        .as_ref()
+                        .map(|p| format!("{p}, {missing} missing")),
+                ),
+            ] {
+                text.map_or(Ok(()), |text| write!(f, "\n{label:<9} {text}"))?;
             }
         }
+        write!(f, "{}", self.ledger)?;
         for notice in &self.notices {
-            write!(f, "\nnotice:   {notice}")?;
+            match notice.kind() {
+                NoticeKind::UnusedEffects => write!(f, "\nwarning: {notice}")?,
+                _ => write!(f, "\nnotice:   {notice}")?,
+            }
         }
-        match self.skipped_lines.saturating_sub(MAX_SKIPPED_LINES_LISTED) {
-            0 => Ok(()),
-            more => write!(f, "\nnotice:   further lines skipped: {more}"),
+        for (count, what) in [
+            (self.unlisted_lines, "lines skipped"),
+            (self.unlisted_notices, "notices"),
+        ] {
+            if count > 0 {
+                write!(f, "\nnotice:   further {what}: {count}")?;
+            }
         }
+        Ok(())
     }
 }

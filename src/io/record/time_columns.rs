@@ -52,7 +52,7 @@ impl TimeColumns {
     /// The time that column `index` holds or is part of.
     pub(super) fn at(table: &Table<'_>, index: usize) -> Result<Self, ReadError> {
         let blank = Heading::default();
-        let heading = table.headings().get(index).unwrap_or(&blank);
+        let heading = table.headings.get(index).unwrap_or(&blank);
         let label = table.label(index);
         let typical = Quoted(table.typical(index));
         if heading.words.has(&["gps", "gpst", "tai", "tt", "tdb"]) && !heading.words.has(&["utc"]) {
@@ -195,7 +195,7 @@ impl TimeColumns {
         gravity_column: Option<usize>,
     ) -> Result<Self, ReadError> {
         let others = (0..table.width()).filter(|&i| Some(i) != gravity_column);
-        let is_named = |i: &usize| table.headings().get(*i).is_some_and(Heading::names_time);
+        let is_named = |i: &usize| table.headings.get(*i).is_some_and(Heading::names_time);
         let is_stamp = |i: &usize| matches!(table.kind(*i), CellKind::Date | CellKind::DateAndTime);
         let mut candidates: Vec<_> = others.clone().filter(is_named).collect();
         candidates.extend(others.clone().find(|i| is_stamp(i) && !is_named(i)));
@@ -236,7 +236,7 @@ impl TimeColumns {
     ) -> impl Iterator<Item = &'a Heading> {
         self.indices
             .iter()
-            .filter_map(|&index| table.headings().get(index))
+            .filter_map(|&index| table.headings.get(index))
     }
 }
 
@@ -274,7 +274,7 @@ fn year_to_second(table: &Table<'_>, index: usize, year: f64) -> Option<Vec<usiz
     }
     let is_named = |i: usize, names: &[&str]| {
         table
-            .headings()
+            .headings
             .get(i)
             .and_then(|heading| heading.words.iter().next())
             .is_some_and(|word| names.contains(&word))

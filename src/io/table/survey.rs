@@ -10,6 +10,7 @@ use super::header::{Header, Rows};
 use super::line_kind::{CellKind, Pattern};
 use crate::io::column::{Column, ColumnKey};
 use crate::io::error::{ReadError, Setting, refusal};
+use crate::io::format::known::Preamble;
 use crate::io::heading::Heading;
 use crate::io::options::RecordOptions;
 use crate::io::text::cells::{Cells, Separator};
@@ -21,7 +22,13 @@ use crate::io::text::quote::{Quoted, listed};
 pub(in crate::io) struct Table<'a> {
     /// The lines before the rows: titles, comments, the header and its units.
     pub(in crate::io) above: &'a [Line],
-    pub(in crate::io) header: Option<Header>,
+    /// Those of them that are no header, units, comment or filler.
+    pub(in crate::io) titles: Vec<&'a Line>,
+    /// `None` if there is none, or if the format names the columns.
+    pub(in crate::io) header: Option<&'a Line>,
+    pub(in crate::io) units_row: Option<&'a Line>,
+    /// Empty if the columns have no names.
+    pub(in crate::io) headings: Vec<Heading>,
     pub(in crate::io) pattern: Pattern,
     /// How many cells a row may have, not counting empty ones beyond the upper end.
     pub(in crate::io) widths: RangeInclusive<usize>,
@@ -31,10 +38,18 @@ pub(in crate::io) struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub(in crate::io) fn find(
-        lines: &'a [Line],
+        all_lines: &'a [Line],
+        preamble: &Preamble<'a>,
         options: &RecordOptions,
         cells: &mut Cells,
     ) -> Result<Self, ReadError> {
+        let declared = &preamble.format.declared.headings;
+        let skipped = if declared.is_empty() {
+            0
+        } else {
+            preamble.length
+        };
+        let lines = &all_lines[skipped..];
         let mut patterns: Vec<_> = lines
             .iter()
             .map(|line| Pattern::of(&line.text, cells))
@@ -49,7 +64,8 @@ impl<'a> Table<'a> {
         {
             *last = None;
         }
-        let pattern = commonest(&patterns).ok_or_else(|| no_rows(lines, cells))?;
+        let pattern =
+            commonest(&patterns).ok_or_else(|| no_rows(lines, declared.is_empty(), cells))?;
 
         let (mut first_row, mut filled_width, mut samples) = (lines.len(), 0, Vec::new());
         for (position, (line, own)) in lines.iter().zip(&patterns).enumerate() {
@@ -62,39 +78,58 @@ impl<'a> Table<'a> {
                 samples.push(cells.to_vec());
             }
         }
-        let rows = Rows {
-            pattern: &pattern,
-            filled_width,
-            are_several: samples.len() > 1,
-        };
-        let header = Header::find(&lines[..first_row], &rows, options, cells)?;
-
         let width = pattern.kinds.len();
-        let (start, widths) = match &header {
-            Some(header) => {
-                let names = header.headings.len();
-                (
-                    header.position + 1 + usize::from(header.has_units_row),
-                    names.min(width)..=names,
-                )
-            }
-            None => (
-                start_of_rows(&lines[..first_row], &pattern, cells),
-                filled_width..=width,
-            ),
-        };
-        Ok(Self {
-            above: &lines[..start],
-            header,
+        let mut table = Self {
+            above: &all_lines[..skipped],
+            titles: preamble.titles.clone(),
+            header: None,
+            units_row: None,
+            headings: declared.clone(),
+            widths: declared.len()..=declared.len(),
             pattern,
-            widths,
             samples,
-        })
+        };
+        if declared.is_empty() {
+            table.find_header(&lines[..first_row], filled_width, options, cells)?;
+        } else if !(filled_width..=width).contains(&declared.len()) {
+            let (count, names) = (declared.len(), table.names());
+            let cause =
+                format!("rows have {width} cells, but the header declares {count}: {names}");
+            return Err(refusal!(CellCount, "{cause}").at_line(lines[first_row].number));
+        }
+        Ok(table)
     }
 
-    /// Empty if there is no header.
-    pub(in crate::io) fn headings(&self) -> &[Heading] {
-        self.header.as_ref().map_or(&[], |header| &header.headings)
+    fn find_header(
+        &mut self,
+        lines: &'a [Line],
+        filled_width: usize,
+        options: &RecordOptions,
+        cells: &mut Cells,
+    ) -> Result<(), ReadError> {
+        let rows = Rows {
+            pattern: &self.pattern,
+            filled_width,
+            are_several: self.samples.len() > 1,
+        };
+        let width = self.pattern.kinds.len();
+        let titles = if let Some(header) = Header::find(lines, &rows, options, cells)? {
+            self.above = &lines[..=header.position + usize::from(header.has_units_row)];
+            self.header = Some(&lines[header.position]);
+            self.units_row = self.above.last().filter(|_| header.has_units_row);
+            self.widths = header.headings.len().min(width)..=header.headings.len();
+            self.headings = header.headings;
+            &lines[..header.position]
+        } else {
+            self.above = &lines[..start_of_rows(lines, &self.pattern, cells)];
+            self.widths = filled_width..=width;
+            self.above
+        };
+        self.titles = titles
+            .iter()
+            .filter(|line| is_content(&line.text))
+            .collect();
+        Ok(())
     }
 
     pub(in crate::io) fn width(&self) -> usize {
@@ -125,27 +160,9 @@ impl<'a> Table<'a> {
             .unwrap_or_default()
     }
 
-    /// The lines above the rows that are no header, units, comment or filler.
-    pub(in crate::io) fn titles(&self) -> impl Iterator<Item = &Line> {
-        let end = self
-            .header
-            .as_ref()
-            .map_or(self.above.len(), |header| header.position);
-        self.above[..end]
-            .iter()
-            .filter(|line| is_content(&line.text))
-    }
-
-    pub(in crate::io) fn units_row(&self) -> Option<&Line> {
-        self.header
-            .as_ref()
-            .filter(|header| header.has_units_row)
-            .and(self.above.last())
-    }
-
     /// A column as messages name it: `column 2 ("g")`.
     pub(in crate::io) fn label(&self, index: usize) -> String {
-        match self.headings().get(index) {
+        match self.headings.get(index) {
             Some(heading) => format!("column {} ({})", index + 1, Quoted(&heading.name)),
             None => format!("column {}", index + 1),
         }
@@ -167,7 +184,7 @@ impl<'a> Table<'a> {
                     self.width()
                 )
             }
-            ColumnKey::Name(name) if self.header.is_none() => {
+            ColumnKey::Name(name) if self.headings.is_empty() => {
                 refusal!(
                     Column,
                     "no header names a column {}; give the column's number",
@@ -175,7 +192,7 @@ impl<'a> Table<'a> {
                 )
             }
             ColumnKey::Name(name) => {
-                let headings = self.headings();
+                let headings = &self.headings;
                 let matching = |is_match: &dyn Fn(&Heading) -> bool| -> Vec<usize> {
                     // The second half of a stamp can carry the name of the first.
                     let repeats = |i: usize| {
@@ -213,7 +230,7 @@ impl<'a> Table<'a> {
     }
 
     pub(in crate::io) fn names(&self) -> String {
-        listed(self.headings().iter().map(|heading| Quoted(&heading.name)))
+        listed(self.headings.iter().map(|heading| Quoted(&heading.name)))
     }
 
     pub(in crate::io) fn labels(&self, indices: &[usize]) -> String {
@@ -251,7 +268,7 @@ fn start_of_rows(above: &[Line], pattern: &Pattern, cells: &mut Cells) -> usize 
 }
 
 /// Why `lines` hold no table.
-fn no_rows(lines: &[Line], cells: &mut Cells) -> ReadError {
+fn no_rows(lines: &[Line], may_have_header: bool, cells: &mut Cells) -> ReadError {
     let mut content = lines.iter().filter(|line| is_content(&line.text));
     for line in content.clone() {
         if let Some(error) = Separator::ALL
@@ -261,7 +278,8 @@ fn no_rows(lines: &[Line], cells: &mut Cells) -> ReadError {
             return error.at_line(line.number);
         }
     }
-    match content.next_back() {
+    let is_empty = content.clone().count() <= usize::from(may_have_header);
+    let error = match content.next_back() {
         None => refusal!(Format, "the file has no rows"),
         Some(line) => refusal!(
             Format,
@@ -270,5 +288,6 @@ fn no_rows(lines: &[Line], cells: &mut Cells) -> ReadError {
             line.number,
             Quoted(&line.text)
         ),
-    }
+    };
+    error.of_empty_file(is_empty)
 }

@@ -57,6 +57,8 @@ impl fmt::Display for Separator {
 pub(in crate::io) struct Cells {
     text: String,
     spans: Vec<Range<usize>>,
+    /// The number that the file has declared to stand for no value.
+    pub(in crate::io) missing: Option<f64>,
     /// One for each separator, built when it first meets a quote.
     csv_readers: [Option<Box<csv_core::Reader>>; Separator::ALL.len()],
 }
@@ -138,6 +140,13 @@ impl Cells {
         output.truncate(end);
         // Only ASCII bytes were taken out, so this is still UTF-8.
         self.text = String::from_utf8(output).unwrap_or_default();
+    }
+
+    /// The marker may have passed through a single-precision number on its way into a cell.
+    pub(in crate::io) fn marks_missing(&self, value: f64) -> bool {
+        let is_near =
+            |marker: f64| (value - marker).abs() <= f64::from(f32::EPSILON) / 2.0 * marker.abs();
+        self.missing.is_some_and(is_near)
     }
 
     pub(in crate::io) fn len(&self) -> usize {

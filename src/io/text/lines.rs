@@ -43,6 +43,7 @@ pub(in crate::io) struct Lines<R> {
     buffer: Vec<u8>,
     start: usize,
     count: u64,
+    pub(in crate::io) bytes_read: u64,
     put_back: VecDeque<Line>,
     began: bool,
     ended: bool,
@@ -60,6 +61,7 @@ impl<R: Read> Lines<R> {
             buffer: Vec::new(),
             start: 0,
             count: 0,
+            bytes_read: 0,
             put_back: VecDeque::new(),
             began: false,
             ended: false,
@@ -200,6 +202,7 @@ impl<R: Read> Lines<R> {
             }
         };
         self.ended = length == 0;
+        self.bytes_read += length as u64;
         match &mut self.utf16 {
             Some(decoder) => {
                 transcode(decoder, &self.chunk[..length], self.ended, &mut self.buffer)

@@ -2,6 +2,7 @@
 
 use alloc::string::String;
 use core::fmt::{self, Write};
+use std::path::Path;
 
 const MAX_CHARS: usize = 48;
 const MAX_ITEMS: usize = 12;
@@ -38,4 +39,9 @@ pub(in crate::io) fn listed(mut items: impl Iterator<Item = impl fmt::Display>) 
         0 => list,
         rest => alloc::format!("{list} and {rest} more"),
     }
+}
+
+/// A path in full, on one line.
+pub(in crate::io) fn shown(path: &Path) -> String {
+    path.to_string_lossy().replace(char::is_control, "\u{fffd}")
 }

@@ -1,0 +1,121 @@
+//! The Scintrex CG-6: the meter's own table, and the recording that its tablet makes, which
+//! names its columns one to a line.
+
+use alloc::vec::Vec;
+
+use super::declared::{
+    Cause, Declared, Listed, Roles, Switch, TIDE, Taken, bare, name_and_value, position,
+};
+use crate::io::heading::Heading;
+use crate::io::text::comment::comment;
+use crate::io::text::letters::is_one_of;
+use crate::io::words::Words;
+use crate::tide::Effect;
+
+const LOADING: Cause = Cause::Predicted(Effect::OceanLoading);
+/// Each correction's word among the switches, and its column in either kind of file.
+const CORRECTIONS: [(&str, [&str; 2], Cause); 5] = [
+    ("tide", ["TideCorr", "TidalCorr"], TIDE),
+    ("load", ["LoadCorr", "LoadCorr"], LOADING),
+    ("tilt", ["TiltCorr", "LevelCorr"], Cause::Instrument),
+    ("temp", ["TempCorr", "TempCorr"], Cause::Instrument),
+    ("drift", ["DriftCorr", "DriftCorr"], Cause::Instrument),
+];
+/// The first words of the settings that bear on the value.
+const FACTS: &[&str] = &[
+    "instrument",
+    "meter",
+    "gcal1",
+    "gref",
+    "drift",
+    "level",
+    "tidal",
+    "ocean",
+    "temperature",
+];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Part {
+    #[default]
+    Settings,
+    ColumnNames,
+}
+
+pub(super) fn is_signature(line: &str) -> bool {
+    line.contains("CG-6")
+}
+
+pub(super) fn take<'a>(line: &'a str, part: &mut Part, declared: &mut Declared) -> Taken<'a> {
+    let text = comment(line).map_or("", bare);
+    if *part == Part::ColumnNames && !text.is_empty() {
+        declared.headings.push(Heading::new(text, ""));
+        return Taken::Header;
+    }
+    if !bare(line).is_empty() {
+        *part = Part::Settings;
+    }
+    let Some((name, value)) = name_and_value(text) else {
+        return Taken::No;
+    };
+    let is_on = !is_one_of(value, &["disabled"]);
+    match name.to_ascii_lowercase().as_str() {
+        "column headers" if value.is_empty() => {
+            *part = Part::ColumnNames;
+            declared.headings.clear();
+            return Taken::Header;
+        }
+        "station" => declared.station = Some(value.into()),
+        "tidal correction" => declared.switch(TIDE, is_on),
+        "ocean load correction" => declared.switch(LOADING, is_on),
+        _ => {}
+    }
+    match Words::new(name).iter().next() {
+        Some(word) if FACTS.contains(&word) => Taken::Fact(name, value),
+        _ => Taken::No,
+    }
+}
+
+/// `has_banner` is whether the file names the meter. Without it, the columns may give it away.
+pub(super) fn roles(headings: &mut [Heading], has_banner: bool, has_unit: bool) -> Option<Roles> {
+    let corrected = position(headings, &["CorrGrav", "CorrGravity"])?;
+    let switches = position(headings, &["Corrections"]);
+    if !has_banner && switches.is_none() {
+        return None;
+    }
+    // A table that was made from the meter's file may have been converted too.
+    if has_banner || !has_unit {
+        let is_gravity = |heading: &&mut Heading| heading.words.has_part(&["grav", "corr", "std"]);
+        for heading in headings.iter_mut().filter(is_gravity) {
+            heading.default_to_milligal("as a CG-6 writes it");
+        }
+    }
+    let at = |names: &[&str]| position(headings, names);
+    // The column's name lists the corrections in the order of its digits.
+    let digits: Vec<_> =
+        switches.map_or(Vec::new(), |i| headings[i].words.iter().skip(1).collect());
+    let listed = |(word, names, cause): (&str, [&str; 2], Cause)| {
+        let switch = match switches.zip(digits.iter().rev().position(|&digit| digit == word)) {
+            Some((column, from_last)) => Switch::Digit { column, from_last },
+            None if cause == Cause::Instrument => return None,
+            None => Switch::Header,
+        };
+        Some(Listed {
+            column: at(&names),
+            sign: -1.0,
+            cause,
+            switch,
+        })
+    };
+    let effects: Vec<_> = CORRECTIONS.into_iter().filter_map(listed).collect();
+    Some(Roles {
+        format: Some("Scintrex CG-6"),
+        gravity: Some(corrected),
+        raw: at(&["RawGrav", "RawGravity"]),
+        corrected: Some(corrected),
+        effects,
+        time: at(&["Year"]),
+        milliseconds: at(&["MilliSec"]),
+        duration: at(&["MeasurDur"]),
+        station: at(&["Station"]),
+    })
+}

@@ -1,0 +1,93 @@
+//! How far a reading's middle is from its stamp.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use crate::io::error::{ReadError, Setting, refusal};
+use crate::io::options::StampPosition;
+use crate::io::text::cells::Cells;
+use crate::io::text::number;
+use crate::math;
+use crate::units::UtcTime;
+
+/// No reading is a mean over more than a day, which would have little tide left in it.
+const MAX_DURATION_S: f64 = 86_400.0;
+
+#[derive(Debug)]
+pub(super) struct Middle {
+    position: StampPosition,
+    /// Each row's own duration.
+    column: Option<usize>,
+    /// The duration of all rows, or else the last that a row gave.
+    duration_s: f64,
+}
+
+impl Middle {
+    /// With no `column` and no `stated_s`, a reading lasts the median step of the first `stamps`.
+    pub(super) fn new(
+        given: Option<StampPosition>,
+        column: Option<usize>,
+        stated_s: Option<f64>,
+        stamps: impl FnOnce() -> Vec<UtcTime>,
+    ) -> Result<Self, ReadError> {
+        let by_format = column.map(|_| StampPosition::Start);
+        let position = given.or(by_format).unwrap_or(StampPosition::Middle);
+        let median_step_s = || {
+            let stamps = stamps();
+            let steps = stamps.windows(2).map(|pair| pair[1].seconds_since(pair[0]));
+            math::median(&mut steps.collect::<Vec<_>>())
+        };
+        let duration_s = if position == StampPosition::Middle || column.is_some() {
+            0.0
+        } else {
+            let found_s = stated_s.or_else(median_step_s);
+            found_s.filter(is_duration).ok_or_else(|| {
+                let found = found_s.map_or("unknown".into(), |seconds| format!("{seconds} s"));
+                refusal!(
+                    Duration,
+                    "a reading stamped at its {position} must last above 0 and up to \
+                     {MAX_DURATION_S} s, but that is {found}; give the duration"
+                )
+                .mended_by(Setting::Duration)
+            })?
+        };
+        Ok(Self {
+            position,
+            column,
+            duration_s,
+        })
+    }
+
+    #[inline]
+    pub(super) fn seconds_after_stamp(&mut self, cells: &Cells) -> f64 {
+        let share = match self.position {
+            StampPosition::Start => 0.5,
+            StampPosition::Middle => return 0.0,
+            StampPosition::End => -0.5,
+        };
+        let own_s = self
+            .column
+            .and_then(|index| number::parse_small(cells.get(index)));
+        self.duration_s = own_s.filter(is_duration).unwrap_or(self.duration_s);
+        share * self.duration_s
+    }
+
+    /// For the summary; `None` if stamps are in the middle.
+    pub(super) fn describe(&self, label: impl Fn(usize) -> String) -> Option<String> {
+        let length = self.column.map_or_else(
+            || format!("{:.3} s", self.duration_s),
+            |index| format!("the seconds in {}", label(index)),
+        );
+        (self.position != StampPosition::Middle).then(|| {
+            format!(
+                "at the {} of each reading, which lasts {length}",
+                self.position
+            )
+        })
+    }
+}
+
+fn is_duration(seconds: &f64) -> bool {
+    *seconds > 0.0 && *seconds <= MAX_DURATION_S
+}
