@@ -13,39 +13,32 @@ use atomgrav::tide::NoTide;
 use atomgrav::{Estimator, Reading, Status};
 use clap::{Parser, ValueEnum};
 
-use common::control::{Control, StationFlags};
+use common::control::{Control, TideFlags};
+use common::flags::{FileFlags, RecordFlags};
 use common::progress::with_progress;
-use common::record::{RecordFlags, cycle_s};
-use common::{plot, say, shown};
+use common::record::{self, cycle_s};
+use common::{plot, say};
 
 /// The Allan deviation of a gravimeter's record, at octave τ with 68.3 % intervals.
 ///
 /// Writes CSV to standard output. Give the station to have the tide removed first.
 #[derive(Debug, Parser)]
 #[command(name = "allan", allow_negative_numbers = true)]
+#[command(mut_arg("file", |file| file.required(true)))]
 struct Arguments {
-    /// The record
-    file: PathBuf,
+    #[command(flatten)]
+    files: FileFlags,
     /// The deviation to compute
     #[arg(long, default_value = "oadev")]
     statistic: StatisticFlag,
-    /// Remove no tide, which is also what happens if no station is given
-    #[arg(long, conflicts_with = "lat")]
-    no_tide: bool,
-    /// The time from one reading to the next [default: from the time stamps]
-    #[arg(long, value_name = "S")]
-    cycle: Option<f64>,
     /// Leave out the readings that `estimate` takes for outliers
     #[arg(long)]
     gate: bool,
-    /// Report a bad or backward row and go on, rather than stop
-    #[arg(long)]
-    skip_bad_rows: bool,
     /// Draw the curve
     #[arg(long, value_name = "FILE.svg", value_parser = plot::svg_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
-    station: StationFlags,
+    tide: TideFlags,
     #[command(flatten)]
     record: RecordFlags,
 }
@@ -76,11 +69,13 @@ fn run(arguments: Arguments) -> Result<()> {
             "Overlapping Hadamard deviation",
         ),
     };
-    let mut control = arguments.station.control()?.unwrap_or_else(Control::none);
-    let record = arguments
-        .record
-        .read(&arguments.file, &mut control, arguments.skip_bad_rows)?;
-    let cycle_s = cycle_s(arguments.cycle, &record.readings)?;
+    let mut control = arguments
+        .tide
+        .station
+        .control()?
+        .unwrap_or_else(Control::none);
+    let record = record::read(&arguments.files, &arguments.record, &mut control)?;
+    let cycle_s = cycle_s(arguments.record.cycle, &record.readings)?;
     let with_tide = |reading: Reading| reading.plus_effect(control.input.at(reading.time())?);
     let mut readings: Vec<Reading> = record
         .readings
@@ -102,7 +97,7 @@ fn run(arguments: Arguments) -> Result<()> {
     })?;
 
     if let Some(path) = &arguments.plot {
-        let title = shown(arguments.file.file_name().unwrap_or_default().as_ref());
+        let title = arguments.files.title().unwrap_or_default();
         plot::save(
             path,
             &title,

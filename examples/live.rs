@@ -8,15 +8,16 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
-use atomgrav::io::{ReadError, RecordReader};
+use atomgrav::io::{ReadError, RecordOptions, RecordReader};
 use atomgrav::tide::ControlInput;
 use atomgrav::{Checkpoint, Estimator, NoiseVerdict};
 use clap::Parser;
 
-use common::control::StationFlags;
+use common::control::{Control, TideFlags};
+use common::flags::RecordFlags;
 use common::method::{HEADER, MethodFlags, write_row};
-use common::record::{Pressure, RecordFlags, with_flag};
-use common::{say, shown};
+use common::record::described;
+use common::{say, shown, with_flag};
 
 /// Estimates gravity from readings on standard input, and writes each estimate at once.
 ///
@@ -25,21 +26,16 @@ use common::{say, shown};
 /// For the calibrated recursion, take --white and --walk from `estimate` on an earlier record.
 #[derive(Debug, Parser)]
 #[command(name = "live", allow_negative_numbers = true)]
+#[command(mut_arg("cycle", |cycle| cycle.required(true).help("The time from one reading to the next")))]
 struct Arguments {
-    /// The time from one reading to the next
-    #[arg(long, value_name = "S")]
-    cycle: f64,
     /// Where the state is saved, and resumed from if the file exists
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
     /// Save after so many readings, and at the end of the input
     #[arg(long, value_name = "N", default_value = "1", requires = "checkpoint")]
     checkpoint_every: NonZeroU64,
-    /// Remove no tide: the readings are already corrected
-    #[arg(long, conflicts_with = "lat")]
-    no_tide: bool,
     #[command(flatten)]
-    station: StationFlags,
+    tide: TideFlags,
     #[command(flatten)]
     method: MethodFlags,
     #[command(flatten)]
@@ -52,13 +48,14 @@ fn main() -> ExitCode {
 
 fn run(arguments: Arguments) -> Result<()> {
     arguments.method.check()?;
-    let mut control = arguments.station.control_unless(arguments.no_tide)?;
-    let pressure = arguments.record.pressure(&mut control)?;
+    let mut control = arguments.tide.control()?;
+    let options = arguments.record.options(&mut control)?.live();
+    let cycle_s = arguments.record.cycle.context("give --cycle")?;
     let (noise, noise_report) = arguments
         .method
-        .noise(arguments.cycle)?
+        .noise(cycle_s)?
         .context("give --white and --walk, which `estimate` fits from a record, or --method qpn")?;
-    let mut estimator = arguments.method.estimator(noise, control.input)?;
+    let mut estimator = arguments.method.estimator(noise, control.input.clone())?;
 
     if let Some(path) = &arguments.checkpoint
         && let Some(checkpoint) = Checkpoint::load(path).with_context(|| shown(path))?
@@ -79,36 +76,39 @@ fn run(arguments: Arguments) -> Result<()> {
         ));
     }
 
-    common::to_stdout(|out| follow(&arguments, pressure, &mut estimator, out))?;
+    common::to_stdout(|out| follow(&arguments, &options, control, &mut estimator, out))?;
     say(format_args!("status: {}", estimator.counts()));
     Ok(())
 }
 
 fn follow(
     arguments: &Arguments,
-    mut pressure: Pressure,
+    options: &RecordOptions,
+    mut control: Control,
     estimator: &mut Estimator<impl ControlInput>,
     out: &mut impl Write,
 ) -> Result<()> {
     writeln!(out, "{HEADER}")?;
     out.flush()?;
-    let mut reader = RecordReader::new(io::stdin(), &arguments.record.options().live())
-        .map_err(|e| with_flag(&e))?;
+    let mut reader = RecordReader::new(io::stdin(), options).map_err(|e| with_flag(&e))?;
     let resumed_at = estimator.last_time();
     let (mut verdict, mut first_line) = (NoiseVerdict::Fits, 0);
 
     while let Some(row) = reader.next() {
-        if reader.summary().lacks_dates() && !arguments.no_tide {
+        if reader.summary().lacks_dates() && !arguments.tide.no_tide {
             bail!("the times have no date, so no tide fits them; use --no-tide");
         }
         // An instrument never ends its input, so say now what was assumed of it.
         if let (Ok(row), 0) = (&row, first_line) {
             first_line = row.line();
-            say(reader.summary());
+            say(described(reader.summary()));
         }
         let is_fatal = row.as_ref().is_err_and(ReadError::is_fatal);
         let outcome = row.map_err(|error| with_flag(&error)).and_then(|row| {
-            let reading = pressure.reading_of(&row)?;
+            let reading = row
+                .centred(&mut control.input)
+                .with_context(|| format!("line {}", row.line()))?
+                .reading();
             let push = || {
                 estimator
                     .push_reading(reading)

@@ -169,7 +169,15 @@ proptest! {
         let options = if is_live { options.live() } else { options };
         let items = RecordReader::new(&bytes[..], &options)
             .map_or_else(|error| vec![Err(error)], Iterator::collect);
-        let times = items.iter().flatten().map(|row| row.reading().time());
+        let mut times = Vec::new();
+        for time in items.iter().flatten().map(|row| row.reading().time()) {
+            // Live input may take back a jump ahead.
+            let ahead = times.iter().rev().take_while(|&&earlier| earlier > time).count();
+            if is_live && (ahead < times.len() || ahead == 1) {
+                times.truncate(times.len() - ahead);
+            }
+            times.push(time);
+        }
         prop_assert!(times.is_sorted_by(|earlier, later| earlier < later));
         prop_assert!(items.iter().filter_map(|item| item.as_ref().err()).all(is_one_plain_line));
     }

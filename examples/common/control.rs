@@ -8,8 +8,31 @@ use atomgrav::io::{self, ReadError};
 use atomgrav::tide::{ControlInput, EarthTide, PoleTide, Station, TideSystem};
 use clap::{Args, ValueEnum};
 
-use super::record::with_flag;
-use super::{say, shown};
+use super::output::{say, shown, with_flag};
+
+// A station whose tide is removed, or the word that there is none to remove.
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Station")]
+pub struct TideFlags {
+    /// Remove no tide: the readings are already corrected
+    #[arg(long, conflicts_with = "lat")]
+    pub no_tide: bool,
+    #[command(flatten)]
+    pub station: StationFlags,
+}
+
+impl TideFlags {
+    /// The station's control input, or none if the user has said so.
+    pub fn control(&self) -> Result<Control> {
+        match self.station.control()? {
+            Some(control) => Ok(control),
+            None if self.no_tide => Ok(Control::none()),
+            None => bail!(
+                "give the station (--lat, --lon and --height), or --no-tide if the tide is already removed"
+            ),
+        }
+    }
+}
 
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Station")]
@@ -47,9 +70,27 @@ enum SystemFlag {
     TideFree,
 }
 
+/// A control input that can be copied, so that a reader and an estimator each have their own.
+pub trait Input: ControlInput {
+    fn boxed_copy(&self) -> Box<dyn Input>;
+}
+
+impl<C: ControlInput + Clone + 'static> Input for C {
+    fn boxed_copy(&self) -> Box<dyn Input> {
+        Box::new(self.clone())
+    }
+}
+
+impl Clone for Box<dyn Input> {
+    fn clone(&self) -> Self {
+        (**self).boxed_copy()
+    }
+}
+
 /// A control input, and what it consists of.
+#[derive(Clone)]
 pub struct Control {
-    pub input: Box<dyn ControlInput>,
+    pub input: Box<dyn Input>,
     pub station: Option<Station>,
     pub description: String,
 }
@@ -77,12 +118,16 @@ impl Control {
         }
     }
 
-    pub fn plus(self, part: impl ControlInput + 'static, name: &str) -> Result<Self> {
-        Ok(Self {
-            input: Box::new(self.input.plus(part)?),
-            description: format!("{}, {name}", self.description),
-            ..self
-        })
+    pub fn plus(mut self, part: impl ControlInput + Clone + 'static, name: &str) -> Result<Self> {
+        self.add(part)?;
+        self.description += &format!(", {name}");
+        Ok(self)
+    }
+
+    /// Adds a part that the description need not name.
+    pub fn add(&mut self, part: impl ControlInput + Clone + 'static) -> Result<()> {
+        self.input = Box::new(self.input.clone().plus(part)?);
+        Ok(())
     }
 }
 
@@ -124,17 +169,6 @@ impl StationFlags {
             control = control.plus(PoleTide::new(station, x, y)?, "pole tide")?;
         }
         Ok(Some(control))
-    }
-
-    /// The station's control input, or none if the user has said so.
-    pub fn control_unless(&self, no_tide: bool) -> Result<Control> {
-        match self.control()? {
-            Some(control) => Ok(control),
-            None if no_tide => Ok(Control::none()),
-            None => bail!(
-                "give the station (--lat, --lon and --height), or --no-tide if the tide is already removed"
-            ),
-        }
     }
 }
 

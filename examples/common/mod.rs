@@ -3,18 +3,20 @@
 #![allow(dead_code, unreachable_pub)]
 
 pub mod control;
+pub mod flags;
 pub mod method;
+mod output;
 pub mod plot;
 pub mod progress;
 pub mod record;
 
-use std::fmt::Display;
-use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
-use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::Parser;
+
+#[allow(unused_imports)]
+pub use output::{say, shown, to_stdout, with_flag};
 
 /// Runs `job` on the command line's arguments. Any failure is one line on standard error.
 pub fn main<Arguments: Parser>(job: impl FnOnce(Arguments) -> Result<()>) -> ExitCode {
@@ -35,31 +37,4 @@ pub fn main<Arguments: Parser>(job: impl FnOnce(Arguments) -> Result<()>) -> Exi
             ExitCode::FAILURE
         }
     }
-}
-
-/// Writes a line to standard error. If that is closed, there is nobody to tell.
-pub fn say(line: impl Display) {
-    let _ = writeln!(io::stderr(), "{line}");
-}
-
-/// Lets `write` fill standard output. A reader that has seen enough is no error.
-pub fn to_stdout(
-    write: impl FnOnce(&mut BufWriter<StdoutLock<'static>>) -> Result<()>,
-) -> Result<()> {
-    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    match write(&mut out).and_then(|()| Ok(out.flush()?)) {
-        Err(error)
-            if error
-                .downcast_ref::<io::Error>()
-                .is_some_and(|e| e.kind() == ErrorKind::BrokenPipe) =>
-        {
-            Ok(())
-        }
-        other => other,
-    }
-}
-
-/// A path as it can be shown on one line.
-pub fn shown(path: &Path) -> String {
-    path.to_string_lossy().replace(char::is_control, "\u{fffd}")
 }

@@ -2,9 +2,73 @@
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+const DELAY: Duration = Duration::from_millis(500);
+/// The bar is moved once in so many rows.
+const ROWS_PER_UPDATE: usize = 4096;
+
+fn hidden_bar(label: &'static str, length: Option<u64>) -> ProgressBar {
+    let template = if length.is_some() {
+        "{msg} {wide_bar} {percent}%"
+    } else {
+        "{msg} {spinner} {elapsed}"
+    };
+    let style =
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::with_draw_target(length, ProgressDrawTarget::hidden())
+        .with_style(style)
+        .with_message(label)
+}
+
+/// The progress of an iterator, which its owner reports row by row.
+pub struct Progress {
+    bar: ProgressBar,
+    /// When to show the bar; `None` once that is done, or if it is to stay hidden.
+    due: Option<Instant>,
+    rows: usize,
+}
+
+impl Progress {
+    /// With a `length` of 0 there is a spinner.
+    pub fn new(label: &'static str, length: u64) -> Self {
+        Self {
+            bar: hidden_bar(label, Some(length).filter(|&length| length > 0)),
+            due: Some(Instant::now() + DELAY),
+            rows: 0,
+        }
+    }
+
+    #[inline]
+    pub fn advance(&mut self, position: impl FnOnce() -> u64) {
+        self.rows = self.rows.wrapping_add(1);
+        if self.rows.is_multiple_of(ROWS_PER_UPDATE) {
+            if self.due.take_if(|due| Instant::now() > *due).is_some() {
+                self.bar.set_draw_target(ProgressDrawTarget::stderr());
+            }
+            self.bar.set_position(position());
+        }
+    }
+
+    /// Takes the bar away while `write` writes.
+    pub fn suspend(&self, write: impl FnOnce()) {
+        self.bar.suspend(write);
+    }
+
+    /// Takes the bar away for good, as a job should that writes its rows to a terminal.
+    pub fn hide(&mut self) {
+        self.due = None;
+        self.bar.finish_and_clear();
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.hide();
+    }
+}
 
 /// Runs `job`, which may advance the bar towards `length`. With no length there is a spinner.
 pub fn with_progress<T>(
@@ -12,21 +76,12 @@ pub fn with_progress<T>(
     length: Option<u64>,
     job: impl FnOnce(&ProgressBar) -> T,
 ) -> T {
-    let template = if length.is_some() {
-        "{msg} {wide_bar} {percent}%"
-    } else {
-        "{msg} {spinner} {elapsed}"
-    };
-    let bar = ProgressBar::with_draw_target(length, ProgressDrawTarget::hidden())
-        .with_style(
-            ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
-        )
-        .with_message(label);
+    let bar = hidden_bar(label, length);
     let (running, ended) = mpsc::channel::<()>();
     let result = thread::scope(|scope| {
         let bar = &bar;
         scope.spawn(move || {
-            if ended.recv_timeout(Duration::from_millis(500)) == Err(RecvTimeoutError::Timeout) {
+            if ended.recv_timeout(DELAY) == Err(RecvTimeoutError::Timeout) {
                 bar.set_draw_target(ProgressDrawTarget::stderr());
                 bar.enable_steady_tick(Duration::from_millis(100));
             }
@@ -49,7 +104,7 @@ pub fn for_each_row(
     }
     with_progress("writing", Some(rows as u64), |bar| {
         (0..rows).try_for_each(|row| {
-            if row % 4096 == 0 {
+            if row % ROWS_PER_UPDATE == 0 {
                 bar.set_position(row as u64);
             }
             write(row)

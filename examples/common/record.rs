@@ -1,161 +1,126 @@
-//! The flags that say how to read a record, and the reading of it.
+//! Reading a record, row by row or whole.
 
-use std::fs::File;
-use std::path::Path;
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, bail};
+use atomgrav::Reading;
 use atomgrav::fit::{TideCheck, TideVerdict};
-use atomgrav::io::{
-    Column, DateOrder, ReadError, RecordOptions, RecordReader, Row, Setting, Unit, UtcOffset,
-};
-use atomgrav::tide::{AirPressure, ControlInput};
-use atomgrav::{Acceleration, Reading, UtcTime};
-use clap::Args;
+use atomgrav::io::{NoticeKind, ReadError, RecordFiles, RecordOptions, Row, Summary};
 
 use super::control::Control;
-use super::progress::with_progress;
-use super::{say, shown};
+use super::flags::{FileFlags, RecordFlags};
+use super::output::{say, shown, with_flag};
+use super::progress::Progress;
 
-#[derive(Args, Debug)]
-#[command(next_help_heading = "Reading the record")]
-#[group(id = "record_flags")]
-pub struct RecordFlags {
-    /// The gravity column: a name, or a number from 1
-    #[arg(long, value_name = "NAME")]
-    column: Option<Column>,
-    /// The time column, or the first of two or six
-    #[arg(long, value_name = "NAME")]
-    time_column: Option<Column>,
-    /// The unit of gravity, where the header has none
-    #[arg(long, value_name = "ugal|nm/s2|mgal|m/s2")]
-    unit: Option<Unit>,
-    /// The zone of stamps that have none [default: UTC]
-    #[arg(long, value_name = "+HH:MM", allow_hyphen_values = true)]
-    utc_offset: Option<UtcOffset>,
-    /// The order of day and month, where they could be swapped
-    #[arg(long, value_name = "dmy|mdy")]
-    date_order: Option<DateOrder>,
-    /// The air pressure column, whose effect joins the control input
-    #[arg(long, value_name = "NAME", requires = "lat")]
-    pressure_column: Option<Column>,
-    /// The effect of air pressure [default: -0.3]
-    #[arg(long, value_name = "UGAL_PER_HPA", requires = "pressure_column")]
-    admittance: Option<f64>,
+/// The rows of one or several files, in order of time and in constant memory.
+///
+/// Each row's reading is ready for an estimator with the control input that this was opened with.
+/// An error is the end: rows that may be skipped are reported here.
+pub struct Source {
+    files: RecordFiles,
+    control: Control,
+    skip_bad_rows: bool,
+    /// The reader's own messages name the file only where there are several.
+    only_path: Option<PathBuf>,
+    pub progress: Progress,
 }
 
-impl RecordFlags {
-    pub fn options(&self) -> RecordOptions {
-        fn set<T>(
-            options: RecordOptions,
-            value: Option<T>,
-            with: fn(RecordOptions, T) -> RecordOptions,
-        ) -> RecordOptions {
-            value.into_iter().fold(options, with)
-        }
-        let options = set(
-            RecordOptions::new(),
-            self.column.clone(),
-            RecordOptions::with_gravity_column,
-        );
-        let options = set(
-            options,
-            self.time_column.clone(),
-            RecordOptions::with_time_column,
-        );
-        let options = set(
-            options,
-            self.pressure_column.clone(),
-            RecordOptions::with_pressure_column,
-        );
-        let options = set(options, self.unit, RecordOptions::with_unit);
-        let options = set(options, self.utc_offset, RecordOptions::with_utc_offset);
-        set(options, self.date_order, RecordOptions::with_date_order)
-    }
-
-    /// Also notes the pressure in `control`, so that summaries and checkpoints show it.
-    pub fn pressure(&self, control: &mut Control) -> Result<Pressure> {
-        let mut air = control
-            .station
-            .filter(|_| self.pressure_column.is_some())
-            .map(AirPressure::new);
-        if let (Some(standard), Some(admittance)) = (air, self.admittance) {
-            air = Some(standard.with_admittance(Acceleration::from_microgal(admittance))?);
-        }
-        if let Some(air) = air {
-            let per_hpa = air.effect(air.normal_pressure_hpa() + 1.0)?;
-            let mark = PressureMark((per_hpa.nm_per_s2() * -1e6).round() as u64);
-            *control = std::mem::replace(control, Control::none())
-                .plus(mark, &format!("air pressure at {per_hpa:.3}/hPa"))?;
-        }
-        Ok(Pressure {
-            air,
-            last_effect: Acceleration::ZERO,
-            lacking: 0,
-        })
-    }
-
-    /// Reads a whole file, and checks that it holds the tide of `control`.
-    pub fn read(&self, path: &Path, control: &mut Control, skip_bad_rows: bool) -> Result<Record> {
-        let mut pressure = self.pressure(control)?;
-        let file = File::open(path).with_context(|| shown(path))?;
-        let length = file
-            .metadata()
-            .ok()
-            .map(|metadata| metadata.len())
-            .filter(|&length| length > 0);
-        let (readings, summary) = with_progress("reading", length, |bar| {
-            let mut reader = RecordReader::new(bar.wrap_read(file), &self.options())
-                .map_err(|e| with_flag(&e))?;
-            let mut readings = Vec::new();
-            for row in reader.by_ref() {
-                let is_fatal = row.as_ref().is_err_and(ReadError::is_fatal);
-                match row
-                    .map_err(|error| with_flag(&error))
-                    .and_then(|row| pressure.reading_of(&row))
-                {
-                    Ok(reading) => readings.push(reading),
-                    Err(error) if is_fatal => return Err(error),
-                    Err(error) if skip_bad_rows => {
-                        bar.suspend(|| say(format_args!("skipped: {error:#}")))
-                    }
-                    Err(error) => bail!("{error:#} (--skip-bad-rows goes on past such rows)"),
-                }
-            }
-            Ok((readings, reader.summary().clone()))
-        })
-        .with_context(|| shown(path))?;
-
-        let mut report = summary.to_string();
-        report += &format!("\ncontrol input: {}", control.description);
-
-        if pressure.lacking > 0 {
-            report += &format!(
-                "\nwarning: {} readings have no pressure, and count as missing",
-                pressure.lacking
+impl Source {
+    /// `options` come from [`RecordFlags`], for this `control`.
+    pub fn open(flags: &FileFlags, options: &RecordOptions, control: &Control) -> Result<Self> {
+        let only_path = flags
+            .paths
+            .first()
+            .filter(|_| flags.paths.len() == 1)
+            .cloned();
+        let files = RecordFiles::open(&flags.paths, options).map_err(|error| {
+            in_file(
+                with_flag(&error),
+                only_path.as_ref().filter(|_| error.file().is_none()),
+            )
+        })?;
+        if control.station.is_some() && files.summary().lacks_dates() {
+            bail!(
+                "{}: its times have no date, so no tide fits them; use --no-tide",
+                shown(files.path())
             );
         }
-        if control.station.is_some() {
-            if summary.lacks_dates() {
-                bail!(
-                    "{}: its times have no date, so no tide fits them; use --no-tide",
-                    shown(path)
-                );
+        Ok(Self {
+            progress: Progress::new("reading", files.progress().1),
+            files,
+            control: control.clone(),
+            skip_bad_rows: flags.skip_bad_rows,
+            only_path,
+        })
+    }
+
+    /// The readings alone. [`Self::report`] is still to be had afterwards.
+    pub fn readings(&mut self) -> impl Iterator<Item = Result<Reading>> {
+        self.map(|row| Ok(row?.reading()))
+    }
+
+    /// Lines for the summary: what was assumed, and what looks wrong.
+    pub fn report(&self) -> String {
+        let summary = described(self.files.summary());
+        format!("{summary}\ncontrol input: {}", self.control.description)
+    }
+
+    #[cold]
+    fn pass_over(&self, error: &ReadError) -> Result<()> {
+        let message = with_flag(error);
+        let message = if error.is_fatal() {
+            message
+        } else if self.skip_bad_rows {
+            self.progress
+                .suspend(|| say(format_args!("skipped: {message}")));
+            return Ok(());
+        } else {
+            anyhow!("{message} (--skip-bad-rows goes on past such rows)")
+        };
+        Err(in_file(message, self.only_path.as_ref()))
+    }
+}
+
+impl Iterator for Source {
+    type Item = Result<Row>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Result<Row>> {
+        let last = loop {
+            self.progress.advance(|| self.files.progress().0);
+            match self.files.next() {
+                Some(Ok(row)) => {
+                    let place = || format!("{}: line {}", shown(self.files.path()), row.line());
+                    return Some(row.centred(&mut self.control.input).with_context(place));
+                }
+                Some(Err(error)) => {
+                    if let Err(error) = self.pass_over(&error) {
+                        break Some(Err(error));
+                    }
+                }
+                None => break None,
             }
-            let check =
-                TideCheck::new(&readings, &mut control.input).with_context(|| shown(path))?;
-            if check.is_mismatch() {
-                report += &format!(
-                    "\nwarning: {check} (see --no-tide, --column, --utc-offset and --lon)"
-                );
-            } else if check.verdict() == TideVerdict::Undecided {
-                report += &format!(
-                    "\nnotice: {check}; make sure of the column, the time zone and the longitude's sign"
-                );
-            } else {
-                report += &format!("\ntide check: {check}");
-            }
-        }
-        Ok(Record { readings, report })
+        };
+        self.progress.hide();
+        last
+    }
+}
+
+fn in_file(error: anyhow::Error, path: Option<&PathBuf>) -> anyhow::Error {
+    path.into_iter()
+        .fold(error, |error, path| error.context(shown(path)))
+}
+
+/// A reader's summary, with the flag that answers its warning.
+pub fn described(summary: &Summary) -> String {
+    let mut notices = summary.notices().iter();
+    let text = summary.to_string();
+    match notices.find(|notice| notice.kind() == NoticeKind::UnusedEffects) {
+        Some(warning) => text.replace(
+            &warning.to_string(),
+            &format!("{warning} (--file-effects removes them)"),
+        ),
+        None => text,
     }
 }
 
@@ -165,59 +130,31 @@ pub struct Record {
     pub report: String,
 }
 
-/// Adds nothing, since pressure comes with each reading. Its fingerprint stands for the admittance.
-struct PressureMark(u64);
-
-impl ControlInput for PressureMark {
-    fn at(&mut self, _: UtcTime) -> Result<Acceleration, atomgrav::Error> {
-        Ok(Acceleration::ZERO)
+/// Reads a whole record, and checks that it holds the tide of `control`.
+pub fn read(files: &FileFlags, flags: &RecordFlags, control: &mut Control) -> Result<Record> {
+    let mut source = Source::open(files, &flags.options(control)?, control)?;
+    let readings = source.readings().collect::<Result<Vec<_>>>()?;
+    let mut report = source.report();
+    if control.station.is_some() {
+        let check = tide_check(&readings, control);
+        report += &format!(
+            "\n{}",
+            check.map_err(|e| in_file(e, source.only_path.as_ref()))?
+        );
     }
-
-    fn fingerprint(&self) -> u64 {
-        self.0
-    }
+    Ok(Record { readings, report })
 }
 
-/// Puts the effect of air pressure on readings, if that was asked for.
-pub struct Pressure {
-    air: Option<AirPressure>,
-    last_effect: Acceleration,
-    lacking: u64,
-}
-
-impl Pressure {
-    /// A reading without its pressure could be tens of µGal off, so it counts as missing.
-    pub fn reading_of(&mut self, row: &Row) -> Result<Reading> {
-        let mut reading = row.reading();
-        match (self.air, row.pressure_hpa()) {
-            (None, _) => return Ok(reading),
-            (Some(air), Some(hpa)) => {
-                self.last_effect = air
-                    .effect(hpa)
-                    .with_context(|| format!("line {}", row.line()))?
-            }
-            (Some(_), None) => {
-                self.lacking += u64::from(reading.gravity().is_some());
-                reading = Reading::missing(reading.time());
-            }
-        }
-        Ok(reading.plus_effect(self.last_effect)?)
-    }
-}
-
-/// A reader's message, with the flag that is the way out.
-pub fn with_flag(error: &ReadError) -> anyhow::Error {
-    let flag = match error.setting() {
-        Some(Setting::GravityColumn) => "--column",
-        Some(Setting::TimeColumn) => "--time-column",
-        Some(Setting::PressureColumn) => "--pressure-column",
-        Some(Setting::Unit) => "--unit",
-        Some(Setting::UtcOffset) => "--utc-offset",
-        Some(Setting::DateOrder) => "--date-order",
-        Some(Setting::Site) => "--site",
-        _ => return anyhow!("{error}"),
-    };
-    anyhow!("{error} ({flag})")
+/// A line on whether `readings` hold the tide of `control`.
+pub fn tide_check(readings: &[Reading], control: &mut Control) -> Result<String> {
+    let check = TideCheck::new(readings, &mut control.input)?;
+    Ok(if check.is_mismatch() {
+        format!("warning: {check} (see --no-tide, --column, --utc-offset and --lon)")
+    } else if check.verdict() == TideVerdict::Undecided {
+        format!("notice: {check}; make sure of the column, the time zone and the longitude's sign")
+    } else {
+        format!("tide check: {check}")
+    })
 }
 
 /// The cycle given, or else the one that the time stamps show.

@@ -15,39 +15,32 @@ use atomgrav::tide::{EarthTide, Station};
 use atomgrav::{Acceleration, Error, Estimate, Gate, Noise, NoiseVerdict, Status, Track};
 use clap::Parser;
 
-use common::control::{Control, StationFlags};
+use common::control::{Control, TideFlags};
+use common::flags::{FileFlags, RecordFlags};
 use common::method::{HEADER, Method, MethodFlags, write_row};
 use common::progress::{for_each_row, with_progress};
-use common::record::{Record, RecordFlags, cycle_s};
-use common::{say, shown};
+use common::record::{self, Record, cycle_s};
+use common::say;
 
 /// Estimates gravity from a gravimeter's record.
 ///
 /// Writes a CSV row for each reading to standard output, and a summary to standard error.
 /// Unless --white and --walk are given, the noise is fitted from the record.
+/// Without a FILE, the paper's 200 hours are simulated, and only the summary is printed.
 #[derive(Debug, Parser)]
 #[command(name = "estimate", allow_negative_numbers = true)]
-#[command(group(clap::ArgGroup::new("needs_file").multiple(true).requires("file").args(["column", "time_column", "unit", "utc_offset", "date_order", "pressure_column", "skip_bad_rows"])))]
+#[command(group(clap::ArgGroup::new("needs_file").multiple(true).requires("file").args(["column", "time_column", "unit", "utc_offset", "date_order", "pressure_column", "sigma_column", "survey_station", "file_effects", "stamp"])))]
 struct Arguments {
-    /// The record. Without one, the paper's 200 hours are simulated, and only the summary is printed
-    file: Option<PathBuf>,
-    /// Remove no tide: the record is already corrected
-    #[arg(long, conflicts_with = "lat")]
-    no_tide: bool,
+    #[command(flatten)]
+    files: FileFlags,
     /// Use later readings too, by a backward pass (calibrated)
     #[arg(long)]
     smooth: bool,
-    /// The time from one reading to the next [default: from the time stamps]
-    #[arg(long, value_name = "S")]
-    cycle: Option<f64>,
-    /// Report a bad or backward row and go on, rather than stop
-    #[arg(long)]
-    skip_bad_rows: bool,
     /// Draw the readings, the estimate with its band, the residual and both Allan curves
     #[arg(long, value_name = "FILE.svg", value_parser = common::plot::svg_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
-    station: StationFlags,
+    tide: TideFlags,
     #[command(flatten)]
     method: MethodFlags,
     #[command(flatten)]
@@ -64,18 +57,16 @@ fn run(arguments: Arguments) -> Result<()> {
     if is_qpn && arguments.smooth {
         bail!("--smooth needs --method calibrated");
     }
-    let (mut control, record, truth) = match &arguments.file {
-        Some(path) => {
-            let mut control = arguments.station.control_unless(arguments.no_tide)?;
-            let record = arguments
-                .record
-                .read(path, &mut control, arguments.skip_bad_rows)?;
-            (control, record, Vec::new())
-        }
-        None => simulate(&arguments)?,
+    let has_file = !arguments.files.paths.is_empty();
+    let (mut control, record, truth) = if has_file {
+        let mut control = arguments.tide.control()?;
+        let record = record::read(&arguments.files, &arguments.record, &mut control)?;
+        (control, record, Vec::new())
+    } else {
+        simulate(&arguments)?
     };
     let readings = &record.readings;
-    let cycle_s = cycle_s(arguments.cycle, readings)?;
+    let cycle_s = cycle_s(arguments.record.cycle, readings)?;
 
     let (noise, noise_report) = match arguments.method.noise(cycle_s)? {
         Some(given) => given,
@@ -100,13 +91,12 @@ fn run(arguments: Arguments) -> Result<()> {
     })?;
 
     if let Some(path) = &arguments.plot {
-        let name = arguments.file.as_ref().and_then(|file| file.file_name());
-        let title = name.map_or("Simulated record".into(), |name| shown(name.as_ref()));
+        let title = arguments.files.title().unwrap_or("Simulated record".into());
         with_progress("drawing", None, |_| {
             figure::save(path, &title, readings, &track, cycle_s)
         })?;
     }
-    if arguments.file.is_some() {
+    if has_file {
         common::to_stdout(|out| {
             writeln!(out, "{HEADER}")?;
             for_each_row(readings.len(), |row| {
@@ -150,12 +140,12 @@ fn run(arguments: Arguments) -> Result<()> {
 
 /// The paper's 200 hours, at its station unless another is given.
 fn simulate(arguments: &Arguments) -> Result<(Control, Record, Vec<SimulatedReading>)> {
-    let mut control = match arguments.station.control()? {
+    let mut control = match arguments.tide.station.control()? {
         Some(control) => control,
-        None if arguments.no_tide => Control::none(),
+        None if arguments.tide.no_tide => Control::none(),
         None => Control::earth_tide(EarthTide::new(Station::new(27.33, 103.72, 1950.0)?)),
     };
-    let noise = Noise::from_levels(67.0, 0.06, arguments.cycle.unwrap_or(5.7))?;
+    let noise = Noise::from_levels(67.0, 0.06, arguments.record.cycle.unwrap_or(5.7))?;
     let count = (200.0 * 3600.0 / noise.cycle_s()).ceil();
     if count > 2e7 {
         bail!(

@@ -1,0 +1,138 @@
+//! The flags that say which files to read, and how.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use atomgrav::Acceleration;
+use atomgrav::io::{Column, DateOrder, RecordOptions, StampPosition, Unit, UtcOffset};
+use atomgrav::tide::AirPressure;
+use clap::Args;
+
+use super::control::Control;
+use super::output::shown;
+
+#[derive(Args, Debug)]
+#[group(id = "file_flags")]
+pub struct FileFlags {
+    /// The record, in one file or in several of any order
+    #[arg(id = "file", value_name = "FILE")]
+    pub paths: Vec<PathBuf>,
+    /// Report a bad or backward row and go on, rather than stop
+    #[arg(long, requires = "file")]
+    pub skip_bad_rows: bool,
+}
+
+impl FileFlags {
+    /// A name for the record, without its folder; `None` if there is no file.
+    pub fn title(&self) -> Option<String> {
+        let first = shown(self.paths.iter().min()?.file_name()?.as_ref());
+        Some(match self.paths.len() - 1 {
+            0 => first,
+            more => format!("{first} and {more} more"),
+        })
+    }
+}
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Reading the record")]
+#[group(id = "record_flags")]
+pub struct RecordFlags {
+    /// The gravity column: a name, or a number from 1
+    #[arg(long, value_name = "NAME")]
+    column: Option<Column>,
+    /// The time column, or the first of two or six
+    #[arg(long, value_name = "NAME")]
+    time_column: Option<Column>,
+    /// The unit of gravity, where the header has none
+    #[arg(long, value_name = "ugal|nm/s2|mgal|m/s2")]
+    unit: Option<Unit>,
+    /// The zone of stamps that have none [default: UTC]
+    #[arg(long, value_name = "+HH:MM", allow_hyphen_values = true)]
+    utc_offset: Option<UtcOffset>,
+    /// The order of day and month, where they could be swapped
+    #[arg(long, value_name = "dmy|mdy")]
+    date_order: Option<DateOrder>,
+    /// The air pressure column, whose effect joins the control input
+    #[arg(long, value_name = "NAME", requires = "lat")]
+    pressure_column: Option<Column>,
+    /// The effect of air pressure [default: -0.3]
+    #[arg(long, value_name = "UGAL_PER_HPA", requires = "pressure_column")]
+    admittance: Option<f64>,
+    /// The column with each reading's σ, in its own unit or else gravity's
+    #[arg(long, value_name = "NAME")]
+    sigma_column: Option<Column>,
+    /// One station of a survey file
+    #[arg(long = "station", value_name = "NAME")]
+    survey_station: Option<String>,
+    /// Remove the effects that the file itself lists, except those modelled here
+    #[arg(long)]
+    file_effects: bool,
+    /// Where in its reading a stamp lies [default: as the format says, or else middle]
+    #[arg(long, value_name = "start|middle|end")]
+    stamp: Option<StampPosition>,
+    /// The time from one reading to the next [default: from the time stamps]
+    #[arg(long, value_name = "S")]
+    pub cycle: Option<f64>,
+}
+
+impl RecordFlags {
+    /// What to read. It leaves the pressure to the caller: see [`Self::options`].
+    pub fn reading_options(&self, control: &Control) -> RecordOptions {
+        fn set<T>(
+            options: &mut RecordOptions,
+            value: Option<T>,
+            with: fn(RecordOptions, T) -> RecordOptions,
+        ) {
+            *options = value.into_iter().fold(std::mem::take(options), with);
+        }
+        let mut options = RecordOptions::new().with_control(&control.input);
+        let o = &mut options;
+        set(o, self.column.clone(), RecordOptions::with_gravity_column);
+        set(o, self.time_column.clone(), RecordOptions::with_time_column);
+        set(
+            o,
+            self.pressure_column.clone(),
+            RecordOptions::with_pressure_column,
+        );
+        set(
+            o,
+            self.sigma_column.clone(),
+            RecordOptions::with_sigma_column,
+        );
+        set(o, self.unit, RecordOptions::with_unit);
+        set(o, self.utc_offset, RecordOptions::with_utc_offset);
+        set(o, self.date_order, RecordOptions::with_date_order);
+        set(
+            o,
+            self.survey_station.as_deref(),
+            RecordOptions::with_station,
+        );
+        set(o, self.stamp, RecordOptions::with_stamp);
+        set(o, self.cycle, RecordOptions::with_duration_s);
+        if self.file_effects {
+            options.with_file_effects()
+        } else {
+            options
+        }
+    }
+
+    /// What to read, with the effect of air pressure put on each reading. It also notes the
+    /// options in `control`, so that summaries and checkpoints show them.
+    pub fn options(&self, control: &mut Control) -> Result<RecordOptions> {
+        let mut options = self.reading_options(control);
+        if let Some(station) = control.station.filter(|_| self.pressure_column.is_some()) {
+            let mut air = AirPressure::new(station);
+            if let Some(admittance) = self.admittance {
+                air = air.with_admittance(Acceleration::from_microgal(admittance))?;
+            }
+            let per_hpa = air.effect(air.normal_pressure_hpa() + 1.0)?;
+            control.description += &format!(", air pressure at {per_hpa:.3}/hPa");
+            options = options.with_air_pressure(air);
+        }
+        if self.file_effects {
+            control.description += ", the file's effects";
+        }
+        control.add(options.mark())?;
+        Ok(options)
+    }
+}

@@ -1,0 +1,55 @@
+//! Messages and standard output.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
+use std::path::Path;
+
+use anyhow::{Result, anyhow};
+use atomgrav::io::{ReadError, Setting};
+
+/// Writes a line to standard error. If that is closed, there is nobody to tell.
+pub fn say(line: impl Display) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Lets `write` fill standard output. A reader that has seen enough is no error.
+pub fn to_stdout(
+    write: impl FnOnce(&mut BufWriter<StdoutLock<'static>>) -> Result<()>,
+) -> Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    match write(&mut out).and_then(|()| Ok(out.flush()?)) {
+        Err(error)
+            if error
+                .downcast_ref::<io::Error>()
+                .is_some_and(|e| e.kind() == ErrorKind::BrokenPipe) =>
+        {
+            Ok(())
+        }
+        other => other,
+    }
+}
+
+/// A path as it can be shown on one line.
+pub fn shown(path: &Path) -> String {
+    path.to_string_lossy().replace(char::is_control, "\u{fffd}")
+}
+
+/// A reader's message, with the flag that is the way out.
+pub fn with_flag(error: &ReadError) -> anyhow::Error {
+    let flag = match error.setting() {
+        Some(Setting::GravityColumn) => "--column",
+        Some(Setting::TimeColumn) => "--time-column",
+        Some(Setting::PressureColumn) => "--pressure-column",
+        Some(Setting::Unit) => "--unit",
+        Some(Setting::UtcOffset) => "--utc-offset",
+        Some(Setting::DateOrder) => "--date-order",
+        Some(Setting::Site) => "--site",
+        Some(Setting::Station) => "--station",
+        Some(Setting::SigmaColumn) => "--sigma-column",
+        Some(Setting::ExtraColumn) => "--regressor",
+        Some(Setting::FileEffects) => "--file-effects",
+        Some(Setting::Duration) => "--cycle",
+        _ => return anyhow!("{error}"),
+    };
+    anyhow!("{error} ({flag})")
+}
