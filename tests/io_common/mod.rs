@@ -2,7 +2,7 @@
 // Each test binary uses its own few of them.
 #![allow(dead_code, unreachable_pub)]
 
-use atomgrav::io::{NoticeKind, RecordOptions, RecordReader, Row, Summary};
+use atomgrav::io::{NoticeKind, ReadError, RecordOptions, RecordReader, Row, Summary};
 
 use crate::common::{START_S, assert_near};
 
@@ -16,6 +16,36 @@ pub const CLEAN: &str = "unix_time_s,g_ugal\n\
                      1601510400,978800012.25\n\
                      1601510406,978800013.50\n\
                      1601557212,978800009.75\n";
+
+pub const AQG: &str = include_str!("../data/cases/aqg.csv");
+pub const CG5: &str = include_str!("../data/cases/cg5.txt");
+pub const CG6: &str = include_str!("../data/cases/cg6.dat");
+pub const CG6_TABLET: &str = include_str!("../data/cases/cg6_tablet.dat");
+pub const TSOFT: &str = include_str!("../data/cases/tsoft.tsf");
+
+/// The first error, which must have `words` in it.
+#[track_caller]
+pub fn refusal(file: impl AsRef<[u8]>, options: &RecordOptions, words: &str) -> ReadError {
+    let error = match RecordReader::new(file.as_ref(), options) {
+        Ok(mut reader) => reader.find_map(Result::err).expect("the file was read"),
+        Err(error) => error,
+    };
+    assert!(error.to_string().contains(words), "{error}");
+    error
+}
+
+/// Holds the readings, less their known effects, to these µGal.
+#[track_caller]
+pub fn assert_gravity<const N: usize>(rows: &[Row], expected: [f64; N]) {
+    assert_eq!(rows.len(), N);
+    for (row, microgal) in rows.iter().zip(expected) {
+        assert_near(
+            row.reading().gravity_less_effects().unwrap().microgal(),
+            microgal,
+            1e-5,
+        );
+    }
+}
 
 #[track_caller]
 pub fn read(file: impl AsRef<[u8]>, options: &RecordOptions) -> (Vec<Row>, Summary) {

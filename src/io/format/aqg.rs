@@ -25,6 +25,8 @@ pub(super) fn roles(headings: &[Heading]) -> Option<Roles> {
         raw,
         corrected,
         effects,
+        // The date and time beside it have only whole seconds.
+        time: position(headings, &["timestamp", "estimated measure timestamp"]),
         ..Roles::default()
     })
 }

@@ -36,8 +36,8 @@ pub(super) struct Effects {
 #[derive(Debug)]
 struct EffectColumn {
     listed: Listed,
-    numbers: NumberColumn,
-    unit: Unit,
+    /// `None` if they cannot be read, which only a column that is not needed may be.
+    numbers: Option<(NumberColumn, Unit)>,
 }
 
 impl Effects {
@@ -80,10 +80,15 @@ impl Effects {
                 column => column.and_then(Result::ok),
             };
             let was_removed = is_on(listed, |i| table.typical(i), declared).unwrap_or(true);
-            if listed.cause == TIDE
-                && was_removed
-                && !(column.is_some() && treatment == Treatment::Modelled)
-            {
+            let is_put_back = treatment == Treatment::Modelled && column.is_some();
+            if listed.cause == TIDE && was_removed && !is_put_back {
+                if treatment == Treatment::Modelled && matches!(listed.switch, Switch::Digit { .. })
+                {
+                    return Err(refusal!(
+                        Column,
+                        "{label} has had the tide removed by the meter, and no column gives it back; remove no tide"
+                    ));
+                }
                 note(
                     NoticeKind::Corrected,
                     format_args!(
@@ -91,14 +96,13 @@ impl Effects {
                     ),
                 );
             }
-            if let Some((numbers, unit)) = column {
+            if let Some(index) = listed.column {
                 effects.columns.push(EffectColumn {
                     listed,
-                    numbers,
-                    unit,
+                    numbers: column,
                 });
                 effects.entries.push(FileEffect {
-                    name: table.headings[numbers.index].stem().into(),
+                    name: table.headings[index].stem().into(),
                     treatment,
                     span: Span::default(),
                     was_removed: None,
@@ -259,10 +263,12 @@ impl Effects {
 
 impl EffectColumn {
     fn read(&self, cells: &Cells) -> Result<Option<Acceleration>, ReadError> {
-        Ok(self
-            .numbers
+        let Some((numbers, unit)) = self.numbers else {
+            return Ok(None);
+        };
+        Ok(numbers
             .read(cells)?
-            .map(|value| self.unit.of(self.listed.sign * value)))
+            .map(|value| unit.of(self.listed.sign * value)))
     }
 }
 

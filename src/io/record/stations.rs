@@ -43,7 +43,7 @@ impl Stations {
             return (false, None);
         }
         let doubt = self.kept.as_ref().map(|earlier| {
-            let (earlier, now) = (described(earlier), described(&place));
+            let (earlier, now) = (with_mark(earlier), with_mark(&place));
             let text = format_args!("rows of {now} join those of {earlier}; is it the same place?");
             Notice::new(NoticeKind::DoubtfulStation, Some(line), text)
         });
@@ -125,13 +125,20 @@ fn answers_to(place: &Place, name: &str) -> bool {
         || as_number.is_some_and(|value| format!("{value}") == place.station)
 }
 
-/// The station, with its mark unless that only repeats it.
+/// The station, with its mark unless that is only its survey line.
 fn described(place: &Place) -> String {
-    let station = Quoted(&place.station);
     match &place.mark {
-        Some(mark) if !mark.ends_with(&format!("/{}", place.station)) => {
-            format!("{station} (marked {})", Quoted(mark))
+        Some(mark) if mark.ends_with(&format!("/{}", place.station)) => {
+            format!("{}", Quoted(&place.station))
         }
-        _ => format!("{station}"),
+        _ => with_mark(place),
     }
+}
+
+fn with_mark(place: &Place) -> String {
+    let mark = place
+        .mark
+        .as_deref()
+        .map(|mark| format!(" (marked {})", Quoted(mark)));
+    format!("{}{}", Quoted(&place.station), mark.unwrap_or_default())
 }

@@ -41,7 +41,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         match row {
             Ok(row) => {
                 let time = Some(row.reading().time());
-                assert!(time > previous);
+                // Live input may take back a jump ahead.
+                assert!(time > previous || (choice & 1 == 1 && time != previous));
                 previous = time;
             }
             Err(error) => check_message(&error),
