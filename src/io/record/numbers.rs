@@ -35,8 +35,18 @@ impl NumberColumn {
     }
 
     /// The number in a row, or `None` if the cell says that there is none.
+    #[inline]
     pub(super) fn read(&self, cells: &Cells) -> Result<Option<f64>, ReadError> {
         let text = cells.get(self.index);
+        let plain = (self.mark == DecimalMark::Point).then(|| text.parse::<f64>());
+        let value = match plain {
+            Some(Ok(value)) if value.is_finite() => Some(value),
+            _ => self.read_other_spelling(text)?,
+        };
+        Ok(value.filter(|&value| !cells.marks_missing(value)))
+    }
+
+    fn read_other_spelling(&self, text: &str) -> Result<Option<f64>, ReadError> {
         let is_doubtful = !self.has_thousands
             && text.contains(self.mark.other().as_char())
             && number::is_ambiguous(text);
@@ -51,7 +61,7 @@ impl NumberColumn {
                 Number,
                 "{quoted} is not a finite number; mend it or empty the cell"
             ),
-            value => return Ok(value.filter(|&value| !cells.marks_missing(value))),
+            value => return Ok(value),
         };
         Err(error.at_cell(self.index))
     }

@@ -71,7 +71,7 @@ impl Cells {
     ) -> Result<(), ReadError> {
         self.text.clear();
         self.spans.clear();
-        if line.contains('"') {
+        if memchr::memchr(b'"', line.as_bytes()).is_some() {
             self.split_quoted(line, separator);
         } else {
             self.split_plain(line, separator);
@@ -154,12 +154,18 @@ impl Cells {
     }
 
     /// The cell without its padding; empty beyond the end of the line.
+    #[inline]
     pub(in crate::io) fn get(&self, index: usize) -> &str {
         let cell = self
             .spans
             .get(index)
             .and_then(|span| self.text.get(span.clone()));
-        cell.unwrap_or_default().trim()
+        let cell = cell.unwrap_or_default();
+        match cell.as_bytes() {
+            // Most cells have no padding, which this sees sooner than `trim`.
+            [b'!'..=b'~', .., b'!'..=b'~'] => cell,
+            _ => cell.trim(),
+        }
     }
 
     pub(in crate::io) fn iter(&self) -> impl DoubleEndedIterator<Item = &str> + ExactSizeIterator {
@@ -195,7 +201,12 @@ pub(in crate::io) fn join_broken_cell<R: Read>(
             .any(|cell| cell.ends_with('"') && is_unbalanced(cell))
     };
 
-    if !is_unbalanced(&line.text) || !opens(&line.text) || comment(&line.text).is_some() {
+    let has_quote = memchr::memchr(b'"', line.text.as_bytes()).is_some();
+    if !has_quote
+        || !is_unbalanced(&line.text)
+        || !opens(&line.text)
+        || comment(&line.text).is_some()
+    {
         return Ok(());
     }
     let mut joined = line.clone();
