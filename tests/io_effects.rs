@@ -106,6 +106,8 @@ fn a_meters_tide_is_put_back_for_a_caller_who_models_it() {
         &read(CG6_TABLET, &with_tide_and_loading()).0,
         WITH_TIDE.map(|g| g + 2.0),
     );
+    let raw = with_tide().with_gravity_column(Column::named("RawGravity"));
+    assert_gravity(&read(CG6_TABLET, &raw.with_file_effects()).0, WITH_TIDE);
     let raw = with_tide()
         .with_gravity_column(Column::named("RawGrav"))
         .with_file_effects();

@@ -13,13 +13,14 @@ use crate::io::words::Words;
 use crate::tide::Effect;
 
 const LOADING: Cause = Cause::Predicted(Effect::OceanLoading);
-/// Each correction's word among the switches, and its column in either kind of file.
-const CORRECTIONS: [(&str, [&str; 2], Cause); 5] = [
-    ("tide", ["TideCorr", "TidalCorr"], TIDE),
-    ("load", ["LoadCorr", "LoadCorr"], LOADING),
-    ("tilt", ["TiltCorr", "LevelCorr"], Cause::Instrument),
-    ("temp", ["TempCorr", "TempCorr"], Cause::Instrument),
-    ("drift", ["DriftCorr", "DriftCorr"], Cause::Instrument),
+/// Each correction's word among the meter's switches, its setting in the tablet's header, and its
+/// column in either kind of file.
+const CORRECTIONS: [(&str, &str, [&str; 2], Cause); 5] = [
+    ("tide", "tidal", ["TideCorr", "TidalCorr"], TIDE),
+    ("load", "ocean load", ["LoadCorr"; 2], LOADING),
+    ("tilt", "level", ["TiltCorr", "LevelCorr"], Cause::Tilt),
+    ("temp", "temperature", ["TempCorr"; 2], Cause::Temperature),
+    ("drift", "drift", ["DriftCorr"; 2], Cause::Drift),
 ];
 /// The first words of the settings that bear on the value.
 const FACTS: &[&str] = &[
@@ -57,17 +58,22 @@ pub(super) fn take<'a>(line: &'a str, part: &mut Part, declared: &mut Declared) 
     let Some((name, value)) = name_and_value(text) else {
         return Taken::No;
     };
-    let is_on = !is_one_of(value, &["disabled"]);
     match name.to_ascii_lowercase().as_str() {
         "column headers" if value.is_empty() => {
             *part = Part::ColumnNames;
             declared.headings.clear();
             return Taken::Header;
         }
-        "station" => declared.station = Some(value.into()),
-        "tidal correction" => declared.switch(TIDE, is_on),
-        "ocean load correction" => declared.switch(LOADING, is_on),
-        _ => {}
+        "station" => {
+            declared.station = Some(value.into());
+            return Taken::Header;
+        }
+        name => {
+            let setting = name.strip_suffix(" correction");
+            if let Some(&(.., cause)) = CORRECTIONS.iter().find(|entry| Some(entry.1) == setting) {
+                declared.switch(cause, !is_one_of(value, &["disabled"]));
+            }
+        }
     }
     match Words::new(name).iter().next() {
         Some(word) if FACTS.contains(&word) => Taken::Fact(name, value),
@@ -93,26 +99,24 @@ pub(super) fn roles(headings: &mut [Heading], has_banner: bool, has_unit: bool) 
     // The column's name lists the corrections in the order of its digits.
     let digits: Vec<_> =
         switches.map_or(Vec::new(), |i| headings[i].words.iter().skip(1).collect());
-    let listed = |(word, names, cause): (&str, [&str; 2], Cause)| {
-        let switch = match switches.zip(digits.iter().rev().position(|&digit| digit == word)) {
-            Some((column, from_last)) => Switch::Digit { column, from_last },
-            None if cause == Cause::Instrument => return None,
-            None => Switch::Header,
-        };
-        Some(Listed {
+    let effects = CORRECTIONS.map(|(word, _, names, cause)| {
+        let digit = switches.zip(digits.iter().rev().position(|&digit| digit == word));
+        Listed {
             column: at(&names),
             sign: -1.0,
             cause,
-            switch,
-        })
-    };
-    let effects: Vec<_> = CORRECTIONS.into_iter().filter_map(listed).collect();
+            switch: digit.map_or(Switch::Header, |(column, from_last)| Switch::Digit {
+                column,
+                from_last,
+            }),
+        }
+    });
     Some(Roles {
         format: Some("Scintrex CG-6"),
         gravity: Some(corrected),
         raw: at(&["RawGrav", "RawGravity"]),
         corrected: Some(corrected),
-        effects,
+        effects: effects.into(),
         time: at(&["Year"]),
         milliseconds: at(&["MilliSec"]),
         duration: at(&["MeasurDur"]),

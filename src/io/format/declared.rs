@@ -72,6 +72,10 @@ pub(in crate::io) enum Cause {
     AirPressure,
     /// Not an effect on the reading, but a move of the value to another height.
     Height,
+    Tilt,
+    Temperature,
+    Drift,
+    /// Any other effect of the instrument itself.
     Instrument,
 }
 

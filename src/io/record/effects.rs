@@ -284,7 +284,7 @@ fn treatment(listed: Listed, options: &RecordOptions, left_out: &[usize]) -> Tre
             options.air_pressure.is_some()
                 || (options.pressure_column.is_some() && options.removes_file_effects)
         }
-        Cause::Height | Cause::Instrument => false,
+        _ => false,
     };
     if is_modelled {
         Treatment::Modelled

@@ -94,7 +94,7 @@ impl<'a> Table<'a> {
         } else if !(filled_width..=width).contains(&declared.len()) {
             let (count, names) = (declared.len(), table.names());
             let cause =
-                format!("rows have {width} cells, but the header declares {count}: {names}");
+                format!("rows have {width} cells, but the header declares {count}, with {names}");
             return Err(refusal!(CellCount, "{cause}").at_line(lines[first_row].number));
         }
         Ok(table)
@@ -229,8 +229,11 @@ impl<'a> Table<'a> {
         Err(error.mended_by(setting))
     }
 
+    /// Where there are channels, the six columns of the time would only crowd them out.
     pub(in crate::io) fn names(&self) -> String {
-        listed(self.headings.iter().map(|heading| Quoted(&heading.name)))
+        let first_channel = self.headings.iter().position(|h| h.channel_unit.is_some());
+        let headings = &self.headings[first_channel.unwrap_or(0)..];
+        listed(headings.iter().map(|heading| Quoted(&heading.name)))
     }
 
     pub(in crate::io) fn labels(&self, indices: &[usize]) -> String {
