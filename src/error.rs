@@ -105,7 +105,7 @@ pub enum Error {
     },
     /// The QPN recursion was asked to smooth.
     #[error(
-        "smoothing needs the calibrated recursion: the QPN one has no true covariance to go back over"
+        "smoothing needs the calibrated or the adaptive recursion: the QPN one has no true covariance to go back over"
     )]
     NeedsCalibrated,
     /// A checkpoint cannot be used.
@@ -135,6 +135,18 @@ pub enum Error {
         time: UtcTime,
         /// Why.
         reason: &'static str,
+    },
+    /// A mean was asked of a track that was only filtered.
+    #[error("a mean needs a smoothed track: make it with `smooth_record`")]
+    NeedsSmoothed,
+    /// A mean was asked for an interval in which no reading was used.
+    #[error("no reading was used from {start} to {end}, so there is no mean")]
+    #[non_exhaustive]
+    EmptyInterval {
+        /// The interval's start.
+        start: UtcTime,
+        /// Its end.
+        end: UtcTime,
     },
 }
 

@@ -63,6 +63,7 @@ pub mod tide;
 mod capi;
 mod check;
 mod checkpoint;
+mod cycle;
 mod error;
 mod estimator;
 mod fingerprint;
@@ -87,9 +88,9 @@ pub use model::{Model, TwoStateModel};
 pub use noise::Noise;
 pub use qpn::Interferometer;
 pub use screen::Gate;
-pub use screen::monitor::{NoiseCheck, NoiseVerdict};
+pub use screen::check::{NoiseCheck, NoiseVerdict};
 #[cfg(feature = "alloc")]
-pub use track::Track;
+pub use track::{Change, Mean, Means, Track};
 #[cfg(feature = "alloc")]
 pub use units::typical_cycle_s;
 pub use units::{Acceleration, Reading, UtcTime};

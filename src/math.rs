@@ -14,9 +14,7 @@ macro_rules! forward {
     )*};
 }
 
-forward!(ceil, floor, round, sqrt);
-#[cfg(feature = "alloc")]
-forward!(exp, ln);
+forward!(ceil, exp, floor, ln, round, sqrt);
 
 /// The sine and cosine of an angle in degrees.
 #[inline]

@@ -175,6 +175,16 @@ impl Noise {
         Acceleration::from_microgal(sqrt(sqrt(self.q1 * self.q2)))
     }
 
+    /// This cycle with other densities, brought within their ranges.
+    pub(crate) const fn with_densities(self, q1: f64, q2: f64) -> Self {
+        Self {
+            q1: q1.clamp(SMALLEST_VARIANCE, LARGEST_VARIANCE),
+            q2: q2.clamp(0.0, LARGEST_VARIANCE),
+            scatter: None,
+            ..self
+        }
+    }
+
     /// The variance that the white noise gives one reading, µGal².
     pub(crate) fn white_variance(&self) -> f64 {
         self.q1 / self.cycle_s

@@ -14,7 +14,7 @@ use crate::tide::ControlInput;
 use crate::units::{Acceleration, Reading, UtcTime};
 
 /// A recipe for a simulated record: control input, white noise and random walk, and optionally
-/// gaps, steps, missing readings and outliers. The same seed gives the same record.
+/// a white level that changes, gaps, steps, missing readings and outliers. The same seed gives the same record.
 ///
 /// It starts at 978 800 000 µGal on 2020-10-01 unless told otherwise.
 ///
@@ -52,6 +52,8 @@ struct Event {
     before: usize,
     gap_s: f64,
     step: f64,
+    /// The white density from then on, if it changes.
+    q1: Option<f64>,
 }
 
 impl Simulation {
@@ -127,6 +129,7 @@ impl Simulation {
             before,
             gap_s,
             step: 0.0,
+            q1: None,
         })
     }
 
@@ -140,6 +143,22 @@ impl Simulation {
             before,
             gap_s: 0.0,
             step,
+            q1: None,
+        })
+    }
+
+    /// Changes the white level, in µGal/√Hz, from the reading with index `from` on: for day and night,
+    /// or a storm. The seed's draws stay the same, and are only scaled.
+    ///
+    /// # Errors
+    /// If there is no such reading, or the level is one that [`Noise::from_levels`] refuses.
+    pub fn with_white_level(self, from: usize, white: f64) -> Result<Self, Error> {
+        let q1 = Some(Noise::from_levels(white, 0.0, self.noise.cycle_s())?.q1());
+        self.with_event(Event {
+            before: from,
+            gap_s: 0.0,
+            step: 0.0,
+            q1,
         })
     }
 
@@ -165,7 +184,8 @@ impl Simulation {
         let recipe = self.clone();
         let (cycle_s, q2) = (recipe.noise.cycle_s(), recipe.noise.q2());
         // Given its two ends, the walk's mean over a cycle still varies by Q₂·Ts/12.
-        let own_sigma = sqrt(recipe.noise.white_variance() + q2 * cycle_s / 12.0);
+        let own_sigma_for = move |q1: f64| sqrt(q1 / cycle_s + q2 * cycle_s / 12.0);
+        let (mut q1, mut own_sigma) = (recipe.noise.q1(), own_sigma_for(recipe.noise.q1()));
         let mut random = ChaCha8Rng::seed_from_u64(recipe.seed);
         let mut events = recipe.events.clone().into_iter().peekable();
         let (mut walk, mut paused_s) = (0.0, 0.0);
@@ -175,6 +195,8 @@ impl Simulation {
                 walk +=
                     event.step + sqrt(q2 * event.gap_s) * random.sample::<f64, _>(StandardNormal);
                 paused_s += event.gap_s;
+                q1 = event.q1.unwrap_or(q1);
+                own_sigma = own_sigma_for(q1);
             }
             // Every draw is made every time, so that outliers can be added to one and the same record.
             let [change, own]: [f64; 2] = core::array::from_fn(|_| random.sample(StandardNormal));
@@ -202,6 +224,7 @@ impl Simulation {
                 },
                 true_gravity,
                 control,
+                q1,
                 is_outlier,
             })
         })
@@ -214,6 +237,7 @@ pub struct SimulatedReading {
     reading: Reading,
     true_gravity: Acceleration,
     control: Acceleration,
+    q1: f64,
     is_outlier: bool,
 }
 
@@ -231,6 +255,11 @@ impl SimulatedReading {
     /// The control input at that time.
     pub const fn control(&self) -> Acceleration {
         self.control
+    }
+
+    /// The white level at that time, µGal/√Hz.
+    pub fn white_level(&self) -> f64 {
+        sqrt(self.q1)
     }
 
     /// Whether the reading was thrown off.

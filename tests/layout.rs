@@ -19,7 +19,7 @@ const LAYERS: &[&[&str]] = &[
     &["model"],
     &["qpn", "noise", "discretization"],
     &["tide", "allan"],
-    &["units", "error", "check", "math", "fingerprint"],
+    &["units", "error", "check", "cycle", "math", "fingerprint"],
 ];
 
 fn layer(file: &str) -> Option<usize> {

@@ -8,7 +8,7 @@ use crate::estimator::{Estimate, Estimator, Status};
 use crate::noise::Noise;
 use crate::qpn::Interferometer;
 use crate::screen::Gate;
-use crate::screen::monitor::NoiseVerdict;
+use crate::screen::check::NoiseVerdict;
 use crate::units::{Acceleration, Reading, UtcTime};
 
 /// The reading was used.

@@ -3,8 +3,8 @@
 use core::ops::RangeInclusive;
 
 use super::fields::Fields;
-use super::settings::Method;
 use crate::math::sqrt;
+use crate::recursion::chosen::Method;
 use crate::recursion::qpn::{QpnStart, SavedQpn};
 use crate::recursion::sample::Level;
 use crate::units::UtcTime;

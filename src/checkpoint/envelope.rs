@@ -4,12 +4,13 @@ use core::fmt;
 
 use super::fields::{Reader, WORD, Writer};
 use super::settings::Settings;
-use super::version_1::{self, State};
+use super::state::State;
+use super::{migration, version_1, version_2};
 use crate::error::{CheckpointError, Error};
 use crate::fingerprint;
 
 const MAGIC: [u8; WORD] = *b"atomgrav";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 /// Magic, version and length.
 const HEADER: usize = 3 * WORD;
 pub(super) const CAPACITY: usize = 3072;
@@ -65,7 +66,7 @@ impl Checkpoint {
         if (found as u64) < expected {
             return Err(CheckpointError::Truncated { found, expected }.into());
         }
-        let is_whole = version == VERSION && found as u64 == expected && found <= CAPACITY;
+        let is_whole = version > 0 && found as u64 == expected && found <= CAPACITY;
         if !is_whole || checksum != checksum_of(&bytes[..found - WORD]) {
             return Err(CheckpointError::Altered.into());
         }
@@ -87,7 +88,7 @@ impl Checkpoint {
         let mut bytes = [0; CAPACITY];
         let mut writer = Writer::new(&mut bytes[HEADER..]);
         settings.write(&mut writer);
-        let Ok(()) = version_1::visit(&mut writer, settings, &mut state);
+        let Ok(()) = version_2::visit(&mut writer, settings, &mut state);
         let len = HEADER + writer.written() + WORD;
         bytes[..HEADER].copy_from_slice(
             [MAGIC, VERSION.to_le_bytes(), (len as u64).to_le_bytes()].as_flattened(),
@@ -100,8 +101,15 @@ impl Checkpoint {
     pub(crate) fn contents(&self) -> Result<(Settings, State), Error> {
         let mut reader = Reader::new(&self.bytes[HEADER..self.len - WORD]);
         let settings = Settings::read(&mut reader)?;
-        let mut state = State::default();
-        version_1::visit(&mut reader, &settings, &mut state)?;
+        let state = if self.bytes[WORD] == 1 {
+            let mut old = version_1::State::default();
+            version_1::visit(&mut reader, &settings, &mut old)?;
+            migration::from_version_1(&settings, &old)?
+        } else {
+            let mut state = State::blank(&settings);
+            version_2::visit(&mut reader, &settings, &mut state)?;
+            state
+        };
         reader.finish()?;
         Ok((settings, state))
     }

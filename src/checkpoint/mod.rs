@@ -5,9 +5,12 @@ mod envelope;
 mod fields;
 #[cfg(feature = "std")]
 mod file;
+mod migration;
 #[cfg(feature = "serde")]
 mod serde;
 pub(crate) mod settings;
-pub(crate) mod version_1;
+pub(crate) mod state;
+mod version_1;
+mod version_2;
 
 pub use envelope::Checkpoint;

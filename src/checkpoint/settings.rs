@@ -3,8 +3,10 @@
 use super::fields::{Fields, Reader, Writer};
 use crate::error::{CheckpointError, Error};
 use crate::noise::Noise;
+use crate::recursion::chosen::Method;
 use crate::recursion::qpn::QpnStart;
 use crate::screen::Gate;
+use crate::screen::setup::{Setup, Told};
 use crate::units::Acceleration;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,14 +16,8 @@ pub(crate) struct Settings {
     pub(crate) gate: Option<Gate>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Method {
-    Calibrated,
-    Qpn(QpnStart),
-}
-
 const NAMES: [&str; 10] = [
-    "the method (0 calibrated, 1 QPN from a prior, 2 QPN from a lead-in)",
+    "the method (0 calibrated, 1 QPN from a prior, 2 QPN from a lead-in, 3 adaptive, 4 adaptive from a noise)",
     "the cycle (s)",
     "Q₁ (µGal²·s)",
     "Q₂ (µGal²/s)",
@@ -44,9 +40,37 @@ impl Settings {
         }
     }
 
+    /// What the screen is told of them.
+    pub(crate) fn setup(&self) -> Setup {
+        let told = match self.method {
+            Method::Calibrated => Told::Fixed,
+            Method::Adaptive { is_told: true } => Told::SoFar,
+            Method::Adaptive { is_told: false } => Told::Nothing,
+            Method::Qpn(QpnStart::Given {
+                reading_variance, ..
+            }) => Told::Projection { reading_variance },
+            Method::Qpn(QpnStart::LeadIn { .. }) => Told::Projection {
+                reading_variance: 0.0,
+            },
+        };
+        Setup {
+            noise: self.noise,
+            told,
+            gate: self.gate,
+        }
+    }
+
     /// Refuses `given` settings that are not these saved ones, naming the first that differs.
     pub(crate) fn check_same(&self, given: &Self) -> Result<(), CheckpointError> {
-        match first_difference(self.numbers(), given.numbers()) {
+        let mut saved = *self;
+        // What an adaptive estimator has learnt overrules the noise that it started from.
+        if saved.method.is_adaptive()
+            && given.method.is_adaptive()
+            && saved.noise.cycle_s() == given.noise.cycle_s()
+        {
+            (saved.noise, saved.method) = (given.noise, given.method);
+        }
+        match first_difference(saved.numbers(), given.numbers()) {
             Some((name, saved, given)) => {
                 Err(CheckpointError::OtherConfiguration { name, saved, given })
             }
@@ -82,6 +106,7 @@ impl Settings {
             Method::Calibrated => (0.0, 0.0, 0.0, 0.0),
             Method::Qpn(QpnStart::Given { prior, reading_variance }) => (1.0, prior, reading_variance, 0.0),
             Method::Qpn(QpnStart::LeadIn { readings }) => (2.0, 0.0, 0.0, readings as f64),
+            Method::Adaptive { is_told } => (3.0 + f64::from(is_told), 0.0, 0.0, 0.0),
         };
         let scatter = noise.scatter().map_or(0.0, Acceleration::microgal);
         let (threshold, patience_s) = gate.map_or((0.0, 0.0), |g| (g.threshold(), g.patience_s()));
@@ -99,6 +124,7 @@ impl Settings {
         let method = match code as u8 {
             1 => Method::Qpn(QpnStart::given(Acceleration::from_microgal(prior), variance)?),
             2 => Method::Qpn(QpnStart::lead_in(lead_in as u64)?),
+            code @ (3 | 4) => Method::Adaptive { is_told: code == 4 },
             _ => Method::Calibrated,
         };
         let gate = || Gate::default().with_threshold(threshold)?.with_patience_s(patience_s);

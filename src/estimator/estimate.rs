@@ -11,7 +11,7 @@ use crate::units::{Acceleration, UtcTime};
 pub enum Status {
     /// It was used.
     Ok,
-    /// The gate left it out: it is wild, or lies among wild ones.
+    /// The screen left it out: it is wild or frozen, or lies in unrest that a fixed noise cannot weight.
     Outlier,
     /// It had no value.
     Missing,
@@ -47,6 +47,8 @@ pub struct Estimate {
     pub(crate) control: f64,
     pub(crate) level: f64,
     pub(crate) variance: Option<f64>,
+    /// The white density, µGal²·s.
+    pub(crate) white: f64,
     pub(crate) status: Status,
     pub(crate) is_lead_in: bool,
 }
@@ -77,11 +79,21 @@ impl Estimate {
     }
 
     /// The standard error from white noise and random walk. It does not cover the instrument's
-    /// systematic errors. `None` for the QPN recursion, whose covariance is not its error.
+    /// systematic errors. `None` for the QPN recursion, whose covariance is not its error, and for
+    /// the adaptive one until it has measured the noise.
+    ///
+    /// Successive estimates share most of their error. So the σ of their mean is not this over √n:
+    /// ask a smoothed `Track` for it.
     #[inline]
     pub fn sigma(&self) -> Option<Acceleration> {
         self.variance
             .map(|variance| Acceleration::from_microgal(math::sqrt(variance)))
+    }
+
+    /// The white level that this reading was weighted by, in µGal/√Hz. `None` where σ is.
+    #[inline]
+    pub fn white_level(&self) -> Option<f64> {
+        self.variance.map(|_| math::sqrt(self.white))
     }
 
     /// What became of the reading.
@@ -114,7 +126,7 @@ impl Counts {
     }
 
     #[inline]
-    pub(crate) fn add(&mut self, status: Status) {
+    pub(crate) const fn add(&mut self, status: Status) {
         self.0[status as usize] += 1;
     }
 }

@@ -3,26 +3,32 @@
 use super::engine::Engine;
 use super::estimate::{Counts, Estimate, Status};
 use crate::check;
-use crate::checkpoint::Checkpoint;
-use crate::checkpoint::common::Run;
-use crate::checkpoint::settings::{Method, Settings};
-use crate::error::{CheckpointError, Error};
+use crate::checkpoint::settings::Settings;
+use crate::checkpoint::state::Input;
+use crate::error::Error;
+use crate::math::larger;
 use crate::noise::Noise;
+use crate::recursion::chosen::Method;
 use crate::recursion::qpn::QpnStart;
-use crate::recursion::sample::Sample;
 use crate::screen::Gate;
-use crate::screen::monitor::NoiseCheck;
+use crate::screen::check::NoiseCheck;
+use crate::screen::tuning::{DOUBTFUL_PAUSE_CYCLES, DOUBTFUL_PAUSE_S, TYPICAL_WALK, TYPICAL_WHITE};
 use crate::tide::ControlInput;
 use crate::units::{Acceleration, Reading, UtcTime};
 
 /// Turns a gravimeter's readings into estimates of gravity, one reading at a time.
 ///
-/// Choose [`calibrated`](Self::calibrated) for the smallest error and a σ that can be trusted, and
-/// [`qpn`](Self::qpn) to reproduce Jiang and Wang (arXiv:2211.10108). Neither allocates.
+/// Choose [`adaptive`](Self::adaptive), which needs no settings and measures the noise as it runs.
+/// [`calibrated`](Self::calibrated) is for a noise that is known and steady, and [`qpn`](Self::qpn)
+/// reproduces Jiang and Wang (arXiv:2211.10108). None allocates.
 ///
 /// **Gaps.** A step of up to 1.5 cycles counts as one cycle, so clock jitter costs nothing. In a
 /// longer one, the excess over a cycle is dead time, in which gravity may wander. A missing or
 /// rejected reading is dead time too.
+///
+/// **A stamp in the future.** Time must advance, with one exception. A reading that comes over ten
+/// minutes (and 64 cycles) after the last is used at once, but is taken back if the next stamp lies
+/// nearer to the one before it. So a clock's glitch costs that one reading.
 ///
 /// ```
 /// use atomgrav::tide::NoTide;
@@ -45,14 +51,58 @@ use crate::units::{Acceleration, Reading, UtcTime};
 pub struct Estimator<C> {
     pub(crate) control: C,
     pub(crate) engine: Engine,
-    pub(crate) last_time: Option<UtcTime>,
+    pub(super) last_time: Option<UtcTime>,
     /// The control input at `last_time`, by which a checkpoint recognises it.
-    pub(crate) last_control: Option<f64>,
+    pub(super) last_control: Option<f64>,
+    /// The last reading, if it followed a long pause. The engine gets it once the next confirms it.
+    pub(super) held: Option<(Input, Status)>,
 }
 
 impl<C: ControlInput> Estimator<C> {
-    /// The recursion with honest error bars, for the instrument's real `noise`. It needs no prior.
-    /// The gate is on.
+    /// The estimator that needs no settings. It measures the white noise as that changes, learns the
+    /// random walk, and weights each reading accordingly: an earthquake is only a noisy hour.
+    ///
+    /// There is an estimate for every reading, and a σ within 10 minutes, or 32 readings if longer.
+    /// The [manual](crate::manual::screen) says how it works. The gate is on.
+    ///
+    /// ```
+    /// # #[cfg(feature = "simulate")] {
+    /// use atomgrav::simulate::Simulation;
+    /// use atomgrav::tide::NoTide;
+    /// use atomgrav::{Estimator, Noise};
+    ///
+    /// let mut estimator = Estimator::adaptive(5.7, NoTide)?;
+    /// for simulated in Simulation::new(Noise::from_levels(67.0, 0.06, 5.7)?, 30_000).run(NoTide) {
+    ///     estimator.push_reading(simulated?.reading())?;
+    /// }
+    /// assert!((60.0..75.0).contains(&estimator.noise().white()));
+    /// # }
+    /// # Ok::<(), atomgrav::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the cycle is outside 1 µs to 1e9 s.
+    pub fn adaptive(cycle_s: f64, control: C) -> Result<Self, Error> {
+        let guess = Noise::from_levels(TYPICAL_WHITE, TYPICAL_WALK, cycle_s)?;
+        Ok(Self::new(
+            guess,
+            Method::Adaptive { is_told: false },
+            control,
+        ))
+    }
+
+    /// As [`adaptive`](Self::adaptive), but it starts from a `noise` that is known, and so has a σ from
+    /// the first reading. The readings overrule that noise if they differ.
+    pub fn adaptive_from(noise: Noise, control: C) -> Self {
+        Self::new(noise, Method::Adaptive { is_told: true }, control)
+    }
+
+    /// The best recursion for a `noise` that is known and steady. It needs no prior. The gate is on.
+    ///
+    /// **Its σ is only as true as that noise.** Give it the noise that the instrument has, as a fit
+    /// finds it. [Projection noise](crate::Interferometer::projection_noise) is a limit far below
+    /// that, and with it σ covers the error 3 % of the time. If the noise is unknown or changes, use
+    /// [`adaptive`](Self::adaptive).
     pub fn calibrated(noise: Noise, control: C) -> Self {
         Self::new(noise, Method::Calibrated, control)
     }
@@ -101,14 +151,40 @@ impl<C: ControlInput> Estimator<C> {
             engine: Engine::new(Settings::new(noise, method)),
             last_time: None,
             last_control: None,
+            held: None,
         }
     }
 
     /// Turns the outlier gate on with these settings, or off with `None`.
     #[must_use]
     pub fn with_gate(mut self, gate: impl Into<Option<Gate>>) -> Self {
-        self.engine.set_gate(gate.into());
+        let gate = gate.into();
+        self.change_settings(Settings {
+            gate,
+            ..*self.engine.settings()
+        });
         self
+    }
+
+    /// Gives a running estimator a new `noise`, and with it a new cycle. It keeps its estimate.
+    ///
+    /// The adaptive estimator forgets the noise that it has learnt, and goes on learning from this one.
+    pub fn set_noise(&mut self, noise: Noise) {
+        let mut settings = Settings {
+            noise,
+            ..*self.engine.settings()
+        };
+        if let Method::Adaptive { is_told } = &mut settings.method {
+            *is_told = true;
+        }
+        self.change_settings(settings);
+    }
+
+    /// A reading that is held was judged under the old settings, so it stands.
+    fn change_settings(&mut self, settings: Settings) {
+        self.engine = self.with_held(Engine::clone);
+        self.held = None;
+        self.engine.change_settings(settings);
     }
 
     /// Takes a reading of `gravity`, the mean over the cycle stamped `time`, and gives the estimate
@@ -119,8 +195,12 @@ impl<C: ControlInput> Estimator<C> {
     /// not finite. The estimator is then bit for bit as it was.
     #[inline(always)]
     pub fn push(&mut self, time: UtcTime, gravity: Acceleration) -> Result<Estimate, Error> {
-        let (control, status) = self.take(Reading::new(time, gravity)?)?;
-        Ok(self.engine.estimate(time, control, status))
+        let never = Error::TooFewReadings {
+            name: "an estimate",
+            needed: 1,
+            found: 0,
+        };
+        self.take(Reading::new(time, gravity)?)?.ok_or(never)
     }
 
     /// As [`push`](Self::push), for a reading that may be missing or carry known effects.
@@ -131,41 +211,107 @@ impl<C: ControlInput> Estimator<C> {
     /// As [`push`](Self::push).
     #[inline]
     pub fn push_reading(&mut self, reading: Reading) -> Result<Option<Estimate>, Error> {
-        let (control, status) = self.take(reading)?;
-        let estimate = || self.engine.estimate(reading.time(), control, status);
-        Ok(self.engine.recursion.has_level().then(estimate))
+        self.take(reading)
     }
 
     #[inline(always)]
-    fn take(&mut self, reading: Reading) -> Result<(f64, Status), Error> {
-        let predicted = control_for(&mut self.control, self.last_time, reading.time())?;
-        let control = predicted + reading.known_effect().microgal();
-        let status = match sample_of(&reading, control) {
-            Some(sample) => self.engine.take(sample, control, drop)?,
-            None => {
-                self.engine.counts.add(Status::Missing);
-                Status::Missing
-            }
+    fn take(&mut self, reading: Reading) -> Result<Option<Estimate>, Error> {
+        let time = reading.time();
+        let elapsed_s = time.unix_seconds() - self.engine.last_time_s();
+        if !(elapsed_s > 0.0 && elapsed_s <= self.longest_pause_s()) || self.held.is_some() {
+            return self.take_out_of_step(reading);
+        }
+        let (input, predicted) = input_for(&reading, &mut self.control)?;
+        let outcome = self.engine.take(&input)?;
+        (self.last_time, self.last_control) = (Some(time), Some(predicted));
+        self.engine.estimate(time, input.control, outcome)
+    }
+
+    #[inline(always)]
+    fn longest_pause_s(&self) -> f64 {
+        larger(
+            DOUBTFUL_PAUSE_S,
+            DOUBTFUL_PAUSE_CYCLES * self.engine.settings().noise.cycle_s(),
+        )
+    }
+
+    /// For the first reading, one out of order, one after a long pause, and the one after that.
+    #[cold]
+    fn take_out_of_step(&mut self, reading: Reading) -> Result<Option<Estimate>, Error> {
+        let (time, confirmed_s) = (reading.time(), self.engine.last_time_s());
+        let time_s = time.unix_seconds();
+        let refutes = |(held, _): (Input, _)| {
+            time_s > confirmed_s && time_s - confirmed_s < held.time_s - time_s
         };
-        (self.last_time, self.last_control) = (Some(reading.time()), Some(predicted));
-        Ok((control, status))
+        let is_refuted = self.held.is_some_and(refutes);
+        if let Some(previous) = self.last_time.filter(|_| !is_refuted) {
+            check::advancing(previous, time)?;
+        }
+        let (input, predicted) = input_for(&reading, &mut self.control)?;
+        match self.held.take() {
+            Some((held, _)) if is_refuted => self.engine.count_lost(&held),
+            Some((held, _)) => drop(self.engine.take(&held)?),
+            None => {}
+        }
+        let is_doubtful =
+            self.last_time.is_some() && time_s - self.engine.last_time_s() > self.longest_pause_s();
+        (self.last_time, self.last_control) = (Some(time), Some(predicted));
+        let mut trial = is_doubtful.then(|| self.engine.clone());
+        let engine = trial.as_mut().unwrap_or(&mut self.engine);
+        let outcome = engine.take(&input)?;
+        self.held = is_doubtful.then_some((input, outcome.status));
+        engine.estimate(time, input.control, outcome)
     }
 
-    /// Whether the noise model still fits. `None` for the QPN recursion, and until four blocks of
-    /// readings have been seen.
+    /// Asks the engine as it is once it has had every reading.
+    fn with_held<T>(&self, ask: impl FnOnce(&Engine) -> T) -> T {
+        let Some((held, _)) = &self.held else {
+            return ask(&self.engine);
+        };
+        let mut trial = self.engine.clone();
+        ask(if trial.take(held).is_ok() {
+            &trial
+        } else {
+            &self.engine
+        })
+    }
+
+    /// Whether the noise that the calibrated recursion was given still fits. `None` for the other
+    /// two, and for the first half hour or so.
     pub fn noise_check(&self) -> Option<NoiseCheck> {
-        self.engine.monitor.check()
+        self.with_held(|engine| engine.screen().noise_check())
     }
 
-    /// Whether the readings have left the forecast, and the gate has yet to tell a step from a passing
-    /// disturbance. Until it has, σ may not cover the error.
+    /// Whether the time stamps so far bear out the cycle that was stated. With a wrong one, a given
+    /// white level means another scatter, and σ is wrong.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`] if the cycle is over a third away from the stamps'. One stated at half
+    /// the true cycle or less passes, as that of an instrument that rests between readings.
+    pub fn check_cycle(&self) -> Result<(), Error> {
+        self.engine.check_cycle()
+    }
+
+    /// Whether the readings are in unrest or have left the forecast, and the screen has yet to tell a
+    /// step from a passing disturbance. Until it has, σ may not cover the error.
     pub fn is_unsettled(&self) -> bool {
-        self.engine.is_unsettled()
+        self.with_held(|engine| engine.screen().is_unsettled())
     }
 
-    /// How many readings were given each status as they came.
+    /// How many readings were given each status as they came. One whose stamp proved to lie in the
+    /// future counts as an outlier from then on.
     pub const fn counts(&self) -> Counts {
-        self.engine.counts
+        let mut counts = self.engine.counts();
+        if let Some((_, status)) = self.held {
+            counts.add(status);
+        }
+        counts
+    }
+
+    /// Whether a reading at this `time` is one that it has already had, or an earlier one. After
+    /// resuming, pass over those.
+    pub fn covers(&self, time: UtcTime) -> bool {
+        time.unix_seconds() <= self.engine.last_time_s() || Some(time) == self.last_time
     }
 
     /// The time of the last reading pushed. The next must be later.
@@ -175,23 +321,24 @@ impl<C: ControlInput> Estimator<C> {
 
     /// When the last step began, which is before it was reported.
     pub fn last_step_time(&self) -> Option<UtcTime> {
-        UtcTime::from_unix_seconds(self.engine.step_time_s?).ok()
+        UtcTime::from_unix_seconds(self.with_held(Engine::step_time_s)?).ok()
     }
 
     /// The filter's covariance P of X₁ (µGal·s) and X₂ (µGal). For the QPN recursion it is the
     /// paper's P, and not the estimate's error.
     pub fn covariance(&self) -> nalgebra::Matrix2<f64> {
-        self.engine.recursion.covariance(self.noise())
+        self.with_held(Engine::covariance)
     }
 
-    /// The noise that it was made with.
+    /// The noise that it was given; or the noise that the adaptive estimator now believes, which is a
+    /// guess until its estimates have a σ.
     pub const fn noise(&self) -> Noise {
-        self.engine.settings.noise
+        self.engine.noise()
     }
 
     /// The gate's settings, or `None` if it is off.
     pub const fn gate(&self) -> Option<Gate> {
-        self.engine.settings.gate
+        self.engine.settings().gate
     }
 
     /// The control input.
@@ -207,82 +354,21 @@ impl<C: ControlInput> Estimator<C> {
     }
 }
 
-/// The control input for a reading at `time`, which must follow `previous`.
-#[inline]
-pub(crate) fn control_for(
+/// A `reading` as the engine takes it, and the `control` input's own part of it.
+#[inline(always)]
+pub(crate) fn input_for(
+    reading: &Reading,
     control: &mut impl ControlInput,
-    previous: Option<UtcTime>,
-    time: UtcTime,
-) -> Result<f64, Error> {
-    if let Some(previous) = previous {
-        check::advancing(previous, time)?;
-    }
-    check::acceleration("the control input (µGal)", control.at(time)?.microgal())
-}
-
-#[inline]
-pub(crate) fn sample_of(reading: &Reading, control: f64) -> Option<Sample> {
-    reading.gravity().map(|gravity| Sample {
+) -> Result<(Input, f64), Error> {
+    let predicted = check::acceleration(
+        "the control input (µGal)",
+        control.at(reading.time())?.microgal(),
+    )?;
+    let input = Input {
         time_s: reading.time().unix_seconds(),
-        value: gravity.microgal() - control,
-    })
-}
-
-/// A control input is the same one if it gives the same value to within this many µGal, which
-/// leaves room for a later release to refine the tide.
-const CONTROL_TOLERANCE: f64 = 0.05;
-
-impl<C: ControlInput> Estimator<C> {
-    /// Saves everything but the control input, of which it keeps enough to recognise it.
-    pub fn checkpoint(&self) -> Checkpoint {
-        let run = Run {
-            control_fingerprint: self.control.fingerprint(),
-            last_time_s: self.last_time.map(UtcTime::unix_seconds),
-            last_control: self.last_control,
-            ..Run::default()
-        };
-        Checkpoint::new(&self.engine.settings, self.engine.save(run))
-    }
-
-    /// Carries on from a checkpoint of an estimator that was set up like this one.
-    ///
-    /// # Errors
-    /// [`CheckpointError::OtherConfiguration`], naming the first setting that differs; or the control
-    /// input's error, if it has no value for the checkpoint's last time. The estimator is then as it was.
-    pub fn restore(&mut self, checkpoint: &Checkpoint) -> Result<(), Error> {
-        checkpoint.contents()?.0.check_same(&self.engine.settings)?;
-        let saved = Estimator::from_checkpoint(checkpoint, &mut self.control)?;
-        (self.engine, self.last_time, self.last_control) =
-            (saved.engine, saved.last_time, saved.last_control);
-        Ok(())
-    }
-
-    /// Carries on from a checkpoint with the settings saved in it, such as a noise that was fitted.
-    ///
-    /// # Errors
-    /// As [`restore`](Self::restore), if `control` is not the control input that it was made with.
-    pub fn from_checkpoint(checkpoint: &Checkpoint, mut control: C) -> Result<Self, Error> {
-        let (settings, state) = checkpoint.contents()?;
-        let last_time = state
-            .run
-            .last_time_s
-            .map(UtcTime::from_unix_seconds)
-            .transpose()?;
-        if control.fingerprint() != state.run.control_fingerprint {
-            return Err(CheckpointError::OtherControlInput.into());
-        }
-        if let (Some(time), Some(saved)) = (last_time, state.run.last_control) {
-            let given = control.at(time)?.microgal();
-            if !(saved - CONTROL_TOLERANCE..=saved + CONTROL_TOLERANCE).contains(&given) {
-                let name = "the control input at its last reading (µGal)";
-                return Err(CheckpointError::OtherConfiguration { name, saved, given }.into());
-            }
-        }
-        Ok(Self {
-            control,
-            engine: Engine::load(settings, &state),
-            last_time,
-            last_control: state.run.last_control,
-        })
-    }
+        gravity: reading.gravity().map(Acceleration::microgal),
+        control: predicted + reading.known_effect().microgal(),
+        sigma: reading.sigma().map(Acceleration::microgal),
+    };
+    Ok((input, predicted))
 }

@@ -3,7 +3,7 @@
 pub(crate) mod engine;
 pub(crate) mod estimate;
 pub(crate) mod live;
-pub(crate) mod recursion;
+mod resume;
 
 pub use estimate::{Counts, Estimate, Status};
 pub use live::Estimator;

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use crate::estimator::Status;
 use crate::recursion::gap::Interval;
 use crate::recursion::sample::Sample;
-use crate::track::hindsight::Values;
+use crate::track::values::Values;
 
 /// The readings that the gate let through.
 pub(super) struct Screened<'a> {

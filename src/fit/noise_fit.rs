@@ -12,7 +12,7 @@ use crate::math::{sqrt, square};
 use crate::noise::Noise;
 use crate::noise::SMALLEST_VARIANCE;
 use crate::tide::ControlInput;
-use crate::track::hindsight::Values;
+use crate::track::values::Values;
 use crate::units::{Acceleration, Reading, typical_cycle_s};
 
 const FEWEST_READINGS: usize = 32;
@@ -123,7 +123,7 @@ impl NoiseFit {
     /// As [`new`](Self::new), for a cycle that is known.
     ///
     /// # Errors
-    /// As [`new`](Self::new), and if the cycle is not positive.
+    /// As [`new`](Self::new), and if the cycle is not positive or the stamps contradict it.
     pub fn with_cycle(
         readings: &[Reading],
         cycle_s: f64,
@@ -135,6 +135,7 @@ impl NoiseFit {
         // A stuck meter is constant before the tide is taken out, and not after.
         require_change(read().map(Acceleration::microgal))?;
         let values = Values::new(readings, &mut control)?;
+        values.check_cycle(cycle_s)?;
 
         // The gate needs a noise and the fit needs the gate. So begin with a noise generous enough
         // to let all but plain outliers and steps through, and go round again if its fit disagrees.

@@ -8,7 +8,7 @@ use crate::math::{self, SIGMA_PER_MAD, square};
 use crate::noise::Noise;
 use crate::recursion::calibrated::Calibrated;
 use crate::recursion::gap::Interval;
-use crate::track::hindsight::Values;
+use crate::track::values::Values;
 
 /// Far enough apart for most correlation between shots to have died away.
 const LAG: usize = 16;

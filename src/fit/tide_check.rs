@@ -6,7 +6,7 @@ use core::fmt;
 use crate::error::Error;
 use crate::math::{self, SIGMA_PER_MAD, sqrt, square};
 use crate::tide::ControlInput;
-use crate::track::hindsight::Values;
+use crate::track::values::Values;
 use crate::units::Reading;
 
 /// Readings are pooled over an hour at first, and over less if that decides nothing.

@@ -39,6 +39,12 @@ impl<T: Scalar> TwoStateModel<T> {
         Ok(Self { q1, q2 })
     }
 
+    /// For densities that are known to be good.
+    #[inline]
+    pub(crate) const fn trusted(q1: T, q2: T) -> Self {
+        Self { q1, q2 }
+    }
+
     /// The density of the white noise.
     pub const fn q1(&self) -> T {
         self.q1

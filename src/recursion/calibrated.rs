@@ -3,9 +3,10 @@
 use nalgebra::Matrix2;
 
 use super::gap::{Interval, uncertain_level};
+use super::sample::{Average, Level};
 use crate::error::Error;
 use crate::filter::KalmanFilter;
-use crate::math::square;
+use crate::math::{larger, square};
 use crate::model::TwoStateModel;
 
 /// The recursion from its first reading on. The live estimators, the screen, the smoother and the
@@ -29,6 +30,42 @@ pub(crate) struct SavedCalibrated {
 pub(crate) struct Innovation {
     pub(crate) value: f64,
     pub(crate) variance: f64,
+}
+
+impl Innovation {
+    /// The square of its size in σ.
+    #[inline]
+    pub(crate) fn squared_score(&self) -> f64 {
+        square(self.value) / self.variance
+    }
+}
+
+/// The level after a first `average`, if gravity walks with the density `q2`.
+#[inline]
+pub(crate) fn first_level(average: Average, q2: f64) -> Level {
+    Calibrated::start(model_for(average, q2), average.length_s, average.value)
+        .level_at(average.end_s)
+}
+
+/// One step from `level`, for an `average` that has a length and a noise of its own.
+#[inline(always)]
+pub(crate) fn absorb(
+    level: Level,
+    average: Average,
+    q2: f64,
+) -> Result<(Level, Innovation), Error> {
+    let mut recursion = Calibrated::at_level(model_for(average, q2), level.value, level.variance);
+    let interval = Interval {
+        dead_s: larger(average.start_s() - level.time_s, 0.0),
+        length_s: average.length_s,
+    };
+    let innovation = recursion.step(interval, average.value)?;
+    Ok((recursion.level_at(average.end_s), innovation))
+}
+
+#[inline]
+fn model_for(average: Average, q2: f64) -> TwoStateModel {
+    TwoStateModel::trusted(average.variance * average.length_s, q2)
 }
 
 impl Calibrated {
@@ -78,16 +115,34 @@ impl Calibrated {
         })
     }
 
-    /// The noise of the steps from now on.
-    #[inline]
-    pub(crate) fn set_model(&mut self, model: TwoStateModel) {
-        *self.filter.model_mut() = model;
+    /// The same, for a value that has a `model` of its own.
+    #[inline(never)]
+    pub(crate) fn step_with(
+        &mut self,
+        model: TwoStateModel,
+        interval: Interval,
+        value: f64,
+    ) -> Result<Innovation, Error> {
+        let usual = core::mem::replace(self.filter.model_mut(), model);
+        let innovation = self.step(interval, value);
+        *self.filter.model_mut() = usual;
+        innovation
     }
 
     /// Gravity at the end of the last step.
     #[inline]
     pub(crate) fn level(&self) -> f64 {
         self.datum + self.filter.state().y
+    }
+
+    /// The same with its variance, for a step that ended at `time_s`.
+    #[inline]
+    pub(crate) fn level_at(&self, time_s: f64) -> Level {
+        Level {
+            time_s,
+            value: self.level(),
+            variance: self.variance(),
+        }
     }
 
     #[inline]

@@ -5,6 +5,7 @@
 //! A reading then enters as a control input, and what is observed is always zero.
 
 pub(crate) mod calibrated;
+pub(crate) mod chosen;
 pub(crate) mod gap;
 pub(crate) mod qpn;
 pub(crate) mod sample;

@@ -103,10 +103,6 @@ pub(crate) struct SavedQpn {
 }
 
 impl Qpn {
-    pub(crate) fn new(noise: Noise, start: QpnStart) -> Self {
-        Self::load(noise, start, SavedQpn::default())
-    }
-
     pub(crate) fn load(noise: Noise, start: QpnStart, saved: SavedQpn) -> Self {
         let [p11, p22, p12] = saved.covariance;
         let belief = Belief::trusted(saved.state.into(), Matrix2::new(p11, p12, p12, p22));
@@ -151,14 +147,6 @@ impl Qpn {
             }
         }
         saved
-    }
-
-    /// Sets a given prior, which holds the `control` input of the first reading's time.
-    #[cold]
-    pub(crate) fn anchor(&mut self, time_s: f64, control: f64) {
-        if let QpnStart::Given { prior, .. } = self.start {
-            self.restart(time_s, Moments::from_iter([prior - control]));
-        }
     }
 
     /// Forgets the level, and takes these readings for its lead-in. R is kept.
@@ -230,8 +218,8 @@ impl Qpn {
         matches!(self.stage, Stage::LeadIn(_))
     }
 
-    pub(crate) fn reading_variance(&self) -> Option<f64> {
-        self.reading_variance
+    pub(crate) const fn start(&self) -> QpnStart {
+        self.start
     }
 
     /// The paper's P, once the lead-in is over.

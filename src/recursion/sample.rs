@@ -26,3 +26,20 @@ impl Level {
         }
     }
 }
+
+/// The mean of gravity and white noise over a stretch of time.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Average {
+    pub(crate) end_s: f64,
+    pub(crate) length_s: f64,
+    pub(crate) value: f64,
+    /// What the white noise gives it.
+    pub(crate) variance: f64,
+}
+
+impl Average {
+    #[inline]
+    pub(crate) fn start_s(&self) -> f64 {
+        self.end_s - self.length_s
+    }
+}

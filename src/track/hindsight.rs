@@ -1,29 +1,42 @@
-//! A whole record's statuses, once the gate has seen how things turned out.
+//! A record's statuses, once the screen has seen how things turned out.
+//!
+//! Rows wait in a buffer for as long as a later verdict can change them, so memory does not grow.
 
-use alloc::vec::Vec;
+use alloc::collections::VecDeque;
 
-use crate::checkpoint::settings::{Method, Settings};
+use crate::checkpoint::settings::Settings;
+use crate::checkpoint::state::Input;
 use crate::error::Error;
 use crate::estimator::Status;
 use crate::estimator::engine::Engine;
-use crate::estimator::live::{control_for, sample_of};
-use crate::noise::Noise;
-use crate::recursion::sample::Sample;
-use crate::screen::monitor::{NoiseCheck, NoiseVerdict};
-use crate::screen::{CAPACITY, Revision};
-use crate::tide::ControlInput;
-use crate::units::Reading;
+use crate::math::{larger, smaller, square};
+use crate::screen::block::Shot;
+use crate::screen::check::{NoiseCheck, NoiseVerdict};
+use crate::screen::state::Verdict;
+use crate::screen::tuning::{BLOCK_S, ONSET_BLOCKS, SPAN_BLOCKS, START_UP_READINGS};
+
+/// Rows are let go in batches of at least so many.
+const BATCH: usize = 256;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Row {
+    /// Only its time means anything if it is missing.
+    pub(super) shot: Shot,
+    pub(super) status: Status,
+    as_read: Option<f64>,
+    is_frozen: bool,
+}
 
 /// The worst noise check of a run, among those that say σ is too small.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Worst(pub(super) Option<NoiseCheck>);
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct WorstCheck(Option<NoiseCheck>);
 
-impl Worst {
-    /// A check changes only when a block has just closed.
+impl WorstCheck {
+    /// A check changes at most once in a span, so it need not be read at every `row`.
     #[inline]
-    pub(super) fn note(&mut self, engine: &Engine) {
-        if engine.monitor.filled == 0.0
-            && let Some(check) = engine.monitor.check()
+    pub(super) fn note(&mut self, row: u64, engine: &Engine) {
+        if row.is_multiple_of(SPAN_BLOCKS)
+            && let Some(check) = engine.screen().noise_check()
             && check.verdict() == NoiseVerdict::Noisier
             && self
                 .0
@@ -32,120 +45,191 @@ impl Worst {
             self.0 = Some(check);
         }
     }
-}
 
-/// A checked record, with its control input worked out.
-pub(crate) struct Values<'a> {
-    readings: &'a [Reading],
-    pub(super) controls: Vec<f64>,
-}
-
-impl<'a> Values<'a> {
-    pub(crate) fn new(
-        readings: &'a [Reading],
-        control: &mut impl ControlInput,
-    ) -> Result<Self, Error> {
-        let mut controls = Vec::with_capacity(readings.len());
-        let mut previous = None;
-        for reading in readings {
-            controls.push(
-                control_for(control, previous, reading.time())? + reading.known_effect().microgal(),
-            );
-            previous = Some(reading.time());
-        }
-        let values = Self { readings, controls };
-        if values.present_rows().next().is_none() {
-            return Err(Error::TooFewReadings {
-                name: "an estimate",
-                needed: 1,
-                found: 0,
-            });
-        }
-        Ok(values)
-    }
-
-    #[inline]
-    pub(crate) fn sample(&self, row: usize) -> Option<Sample> {
-        sample_of(&self.readings[row], self.controls[row])
-    }
-
-    /// Those of the rows that have a value.
-    pub(crate) fn samples(&self) -> impl Iterator<Item = Sample> {
-        (0..self.readings.len()).filter_map(|row| self.sample(row))
-    }
-
-    pub(super) fn present_rows(&self) -> impl Iterator<Item = usize> {
-        (0..self.readings.len()).filter(|&row| self.readings[row].gravity().is_some())
-    }
-
-    /// Each row's status with hindsight, by the calibrated recursion and the default gate.
-    pub(crate) fn screened(&self, noise: Noise) -> Result<Vec<Status>, Error> {
-        let mut engine = Engine::new(Settings::new(noise, Method::Calibrated));
-        Ok(self.statuses(&mut engine, self.readings.len())?.0)
-    }
-
-    /// The status of the first so many `rows`, with every revision applied.
-    pub(super) fn statuses(
-        &self,
-        engine: &mut Engine,
-        rows: usize,
-    ) -> Result<(Vec<Status>, Worst), Error> {
-        let mut worst = Worst::default();
-        let mut statuses = Vec::with_capacity(rows);
-        for row in 0..rows {
-            let Some(sample) = self.sample(row) else {
-                statuses.push(Status::Missing);
-                continue;
-            };
-            let mut revised = None;
-            statuses.push(engine.take(sample, self.controls[row], |revision| {
-                revised = Some(revision)
-            })?);
-            if let Some(revision) = revised {
-                apply(revision, &mut statuses);
-            }
-            worst.note(engine);
-        }
-        drop_false_levels(&mut statuses);
-        Ok((statuses, worst))
+    pub(super) fn or_last(self, engine: &Engine) -> Option<NoiseCheck> {
+        self.0.or(engine.screen().noise_check())
     }
 }
 
-fn apply(revision: Revision, statuses: &mut [Status]) {
-    let newest_first = statuses
-        .iter_mut()
-        .rev()
-        .filter(|status| **status != Status::Missing);
-    for (age, status) in newest_first.take(revision.count).enumerate() {
-        *status = match revision.keep >> age {
-            // The oldest reading kept.
-            1 if revision.is_step => Status::Step,
-            rest if rest & 1 == 1 => Status::Ok,
-            _ => Status::Outlier,
+pub(super) struct Hindsight {
+    engine: Engine,
+    rows: VecDeque<Row>,
+    /// The buffer's length at which rows are next let go.
+    full: usize,
+    /// Whether enough readings have been used for the opening level to stand.
+    has_opened: bool,
+}
+
+impl Hindsight {
+    pub(super) fn new(settings: Settings) -> Self {
+        Self {
+            engine: Engine::new(settings),
+            rows: VecDeque::new(),
+            full: BATCH,
+            has_opened: false,
+        }
+    }
+
+    pub(super) const fn engine(&self) -> &Engine {
+        &self.engine
+    }
+
+    /// Takes the next reading, and shows to `settled` any rows whose status is now final.
+    #[inline(always)]
+    pub(super) fn push(&mut self, input: &Input, settled: impl FnMut(&Row)) -> Result<(), Error> {
+        let outcome = self.engine.take(input)?;
+        let missing = Shot {
+            time_s: input.time_s,
+            value: 0.0,
+            weight: 1.0,
         };
-    }
-}
-
-/// A level that a few readings held, that most were too wild for, and that a step then ended, was
-/// part of an earthquake.
-fn drop_false_levels(statuses: &mut [Status]) {
-    let mut stretches = statuses
-        .chunk_by_mut(|_, next| *next != Status::Step)
-        .peekable();
-    let mut has_level = false;
-    while let Some(stretch) = stretches.next() {
-        let used = stretch.iter().filter(|status| status.is_used()).count();
-        let wild = stretch
-            .iter()
-            .filter(|status| **status == Status::Outlier)
-            .count();
-        if stretches.peek().is_some() && used < CAPACITY && wild > 4 * used {
-            stretch
-                .iter_mut()
-                .filter(|status| status.is_used())
-                .for_each(|status| *status = Status::Outlier);
-        } else if !core::mem::replace(&mut has_level, true) && stretch[0] == Status::Step {
-            stretch[0] = Status::Ok;
+        let (shot, verdict) = outcome.judged.unwrap_or((missing, Verdict::Calm));
+        let is_frozen = verdict == Verdict::Frozen;
+        self.rows.push_back(Row {
+            shot,
+            status: outcome.status,
+            as_read: input.gravity,
+            is_frozen,
+        });
+        if verdict != Verdict::Calm {
+            self.revise(verdict)?;
         }
+        if self.rows.len() >= self.full {
+            self.let_go(settled);
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(self, settled: impl FnMut(&Row)) -> Engine {
+        self.rows.iter().for_each(settled);
+        self.engine
+    }
+
+    #[inline(never)]
+    fn let_go(&mut self, mut settled: impl FnMut(&Row)) {
+        self.has_opened = self.has_opened || !self.is_opening_short(self.rows.len());
+        let before_s = self.engine.screen().settled_before_s() - self.onset_doubt_s();
+        let count = self
+            .rows
+            .partition_point(|row| self.has_opened && row.shot.time_s < before_s);
+        self.rows.drain(..count).for_each(|row| settled(&row));
+        self.full = (2 * self.rows.len()).max(BATCH);
+    }
+
+    fn is_opening_short(&self, rows: usize) -> bool {
+        self.rows
+            .range(..rows)
+            .filter(|row| row.status.is_used())
+            .count()
+            <= 2 * START_UP_READINGS
+    }
+
+    fn onset_doubt_s(&self) -> f64 {
+        ONSET_BLOCKS * larger(BLOCK_S, self.engine.settings().noise.cycle_s())
+    }
+
+    #[cold]
+    fn revise(&mut self, verdict: Verdict) -> Result<(), Error> {
+        let present = self.rows.iter_mut().filter(|row| row.as_read.is_some());
+        match verdict {
+            Verdict::Revised { .. } => {
+                let mut kept = self.engine.screen().kept_at_start().peekable();
+                for row in present {
+                    let is_kept = kept
+                        .next_if(|shot| shot.time_s == row.shot.time_s)
+                        .is_some();
+                    row.status = if is_kept { Status::Ok } else { Status::Outlier };
+                }
+            }
+            // The first repeats passed for chance. The reading that they repeat is a real one.
+            Verdict::Frozen => {
+                let mut newest_first = present.rev();
+                let frozen_at = newest_first.next().and_then(|row| row.as_read);
+                let is_repeat = |row: &&mut Row| {
+                    row.as_read == frozen_at && !row.is_frozen && row.status != Status::Step
+                };
+                let mut run = newest_first.take_while(is_repeat).peekable();
+                while let Some(row) = run.next().filter(|_| run.peek().is_some()) {
+                    (row.status, row.is_frozen) = (Status::Outlier, true);
+                }
+            }
+            Verdict::Step => self.place_step()?,
+            Verdict::Calm | Verdict::Doubtful | Verdict::Wild => {}
+        }
+        Ok(())
+    }
+
+    /// Moves a step from the reading that confirmed it to its first, and takes back those between.
+    fn place_step(&mut self) -> Result<(), Error> {
+        let (screen, doubt_s) = (self.engine.screen(), self.onset_doubt_s());
+        let (Some(step), Some(after), Some(last)) =
+            (screen.last_step(), screen.level()?, self.rows.back_mut())
+        else {
+            return Ok(());
+        };
+        last.status = Status::Outlier;
+        let (reach, scatter, last) = (
+            screen.setup().reach(),
+            screen.scatter(),
+            self.rows.len() - 1,
+        );
+
+        // The likeliest change point near the screen's, with no reading counting beyond the threshold.
+        let misfit = |shot: Shot, level: f64| {
+            smaller(shot.weight * square(shot.value - level) / scatter, reach)
+        };
+        let is_candidate = |(_, row): &(usize, &Row)| {
+            row.status != Status::Step && row.shot.time_s >= step.onset_s - doubt_s
+        };
+        let (mut onset, mut gain, mut best) = (last, 0.0, f64::NEG_INFINITY);
+        for (index, row) in self.rows.iter().enumerate().rev().take_while(is_candidate) {
+            if row.as_read.is_none() || row.is_frozen {
+                continue;
+            }
+            gain += misfit(row.shot, step.before) - misfit(row.shot, after.value);
+            if gain > best || self.rows[onset].shot.time_s > step.onset_s + doubt_s {
+                (onset, best) = (index, gain);
+            }
+        }
+
+        for row in self
+            .rows
+            .range_mut(onset..)
+            .filter(|row| row.status == Status::Outlier && !row.is_frozen)
+        {
+            let variance =
+                scatter / row.shot.weight + after.at(row.shot.time_s, screen.q2()).variance;
+            if square(row.shot.value - after.value) <= reach * variance {
+                row.status = Status::Ok;
+            }
+        }
+        let first = (onset..last)
+            .find(|&index| self.rows[index].status.is_used())
+            .unwrap_or(last);
+        self.rows[first].status = if self.drop_false_opening(first) {
+            Status::Ok
+        } else {
+            Status::Step
+        };
+        Ok(())
+    }
+
+    /// An opening level that a few of these `rows` held, that most were too wild for, and that a step
+    /// then ended, was part of an earthquake. Gives whether none of them is used now.
+    fn drop_false_opening(&mut self, rows: usize) -> bool {
+        if self.has_opened || !self.is_opening_short(rows) {
+            return false;
+        }
+        let count =
+            |is: fn(Status) -> bool| self.rows.range(..rows).filter(|row| is(row.status)).count();
+        let is_false = count(|status| status == Status::Outlier) >= 4 * count(Status::is_used);
+        for row in self
+            .rows
+            .range_mut(..rows)
+            .filter(|row| is_false && row.status.is_used())
+        {
+            row.status = Status::Outlier;
+        }
+        is_false
     }
 }

@@ -1,6 +1,12 @@
 //! Whole records.
 
-pub(crate) mod hindsight;
+mod chain;
+mod hindsight;
+mod levels;
+mod means;
+mod pass;
 mod record;
+pub(crate) mod values;
 
+pub use means::{Change, Mean, Means};
 pub use record::Track;

@@ -1,23 +1,22 @@
 //! Whole records: filtered as they would have been live, or smoothed with hindsight.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::ops::Range;
 
-use super::hindsight::{Values, Worst};
-use crate::checkpoint::settings::{Method, Settings};
+use super::hindsight::{Row, WorstCheck};
+use super::means::{Change, Mean, Means, Tally, chain_for_means};
+use super::pass::{self, Smoothed};
+use super::values::{NO_VALUE, Values};
+use crate::check;
+use crate::checkpoint::Checkpoint;
+use crate::checkpoint::settings::Settings;
 use crate::error::Error;
-use crate::estimator::engine::Engine;
-use crate::estimator::live::sample_of;
+use crate::estimator::engine::{Engine, Outcome};
 use crate::estimator::{Counts, Estimate, Estimator, Status};
-use crate::filter::KalmanFilter;
-use crate::filter::Smoother;
-use crate::model::TwoStateModel;
-use crate::noise::Noise;
-use crate::recursion::calibrated::Calibrated;
-use crate::recursion::gap::{Interval, uncertain_level};
-use crate::screen::START_UP;
-use crate::screen::monitor::NoiseCheck;
+use crate::screen::check::NoiseCheck;
 use crate::tide::ControlInput;
-use crate::units::Reading;
+use crate::units::{Reading, UtcTime};
 
 /// The estimates for a whole record: one for each reading, in order.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,16 +24,12 @@ pub struct Track {
     estimates: Vec<Estimate>,
     noise_check: Option<NoiseCheck>,
     is_unsettled: bool,
+    /// A live estimator after the last reading.
+    end: Box<Checkpoint>,
+    smoothed: Option<Box<Smoothed>>,
 }
 
 impl Track {
-    fn new(estimates: Vec<Estimate>, engine: &Engine, worst: Worst) -> Self {
-        Self {
-            estimates,
-            noise_check: worst.0.or(engine.monitor.check()),
-            is_unsettled: engine.is_unsettled(),
-        }
-    }
     /// The estimates. There is at least one.
     pub fn estimates(&self) -> &[Estimate] {
         &self.estimates
@@ -59,6 +54,76 @@ impl Track {
     pub const fn noise_check(&self) -> Option<NoiseCheck> {
         self.noise_check
     }
+
+    /// A live estimator that carries on after the record's last reading, with all that the record taught.
+    ///
+    /// # Errors
+    /// If `control` is not the control input that the record was run with.
+    pub fn to_live<C: ControlInput>(&self, control: C) -> Result<Estimator<C>, Error> {
+        Estimator::from_checkpoint(&self.end, control)
+    }
+
+    /// The `readings` that this track was made from, with its outliers made missing.
+    pub fn without_outliers(&self, readings: &[Reading]) -> Vec<Reading> {
+        let mut outliers = self
+            .estimates
+            .iter()
+            .filter(|e| e.status == Status::Outlier)
+            .peekable();
+        let masked = |reading: &Reading| {
+            while outliers
+                .next_if(|outlier| outlier.time < reading.time())
+                .is_some()
+            {}
+            let outlier = outliers.next_if(|outlier| outlier.time == reading.time());
+            outlier.map_or(*reading, |_| reading.without_value())
+        };
+        readings.iter().map(masked).collect()
+    }
+
+    /// Mean gravity over an `interval`, with the control input removed, through gaps and steps.
+    ///
+    /// Do not average the estimates and take σ/√n: they share most of their error, and for an hourly
+    /// mean that covers the truth 14 % of the time.
+    ///
+    /// # Errors
+    /// If the track was not smoothed; the interval does not end after its start, or no reading in it
+    /// was used; the stamps contradict the cycle; or the record is too short for an adaptive σ.
+    pub fn mean(&self, interval: Range<UtcTime>) -> Result<Mean, Error> {
+        let chain = chain_for_means(self.smoothed()?)?;
+        check::advancing(interval.start, interval.end)?;
+        let [from, to] = [interval.start, interval.end]
+            .map(|time| self.estimates.partition_point(|e| e.time < time));
+        let used = self.estimates[from..to]
+            .iter()
+            .filter(|e| e.status.is_used());
+        Mean::of(chain, interval, used.count() as u64)
+    }
+
+    /// The mean over `to` less the mean over `from`: whether gravity has changed, and by how much.
+    ///
+    /// # Errors
+    /// As [`mean`](Self::mean), for either interval.
+    pub fn change(&self, from: Range<UtcTime>, to: Range<UtcTime>) -> Result<Change, Error> {
+        self.mean(from.clone()).and(self.mean(to.clone()))?;
+        Ok(Change::of(&self.smoothed()?.chain, from, to))
+    }
+
+    /// The means at intervals of `interval_s`, between the steps, and over the whole record.
+    ///
+    /// # Errors
+    /// As [`mean`](Self::mean), except for an empty interval; and if `interval_s` is outside 1 ms to 1e10 s.
+    pub fn means(&self, interval_s: f64) -> Result<Means, Error> {
+        let mut tally = Tally::new(interval_s)?;
+        self.estimates
+            .iter()
+            .for_each(|e| tally.add(e.time.unix_seconds(), e.status));
+        tally.means(self.smoothed()?)
+    }
+
+    fn smoothed(&self) -> Result<&Smoothed, Error> {
+        self.smoothed.as_deref().ok_or(Error::NeedsSmoothed)
+    }
 }
 
 impl<C: ControlInput> Estimator<C> {
@@ -71,56 +136,31 @@ impl<C: ControlInput> Estimator<C> {
     /// # Errors
     /// As [`push`](Self::push), and if no reading has a value.
     pub fn filter_record(&mut self, readings: &[Reading]) -> Result<Track, Error> {
-        let values = Values::new(readings, &mut self.control)?;
-        let settings = self.engine.settings;
-        let mut engine = Engine::new(settings);
-        let start_up = if engine
-            .screen
-            .as_ref()
-            .is_some_and(|screen| screen.is_starting)
-        {
-            let rows = values
-                .present_rows()
-                .nth(START_UP)
-                .unwrap_or(readings.len());
-            values.statuses(&mut engine, rows)?.0
-        } else {
-            Vec::new()
-        };
-
-        // The start-up's rows are replayed as the gate judged them in the end.
-        let mut replay = Engine::new(Settings {
-            gate: None,
-            ..settings
-        });
-        let mut estimates = Vec::with_capacity(readings.len());
-        let (mut first_level, mut worst) = (None, Worst::default());
-        for (row, (reading, &control)) in readings.iter().zip(&values.controls).enumerate() {
-            let engine = if row < start_up.len() {
-                &mut replay
-            } else {
-                &mut engine
-            };
-            let status = match values.sample(row) {
-                None => Status::Missing,
-                Some(_) if start_up.get(row) == Some(&Status::Outlier) => Status::Outlier,
-                Some(sample) => {
-                    first_level.get_or_insert(row);
-                    engine.take(sample, control, drop)?
-                }
-            };
-            worst.note(engine);
-            estimates.push(engine.estimate(reading.time(), control, status));
+        let (values, settings) = (
+            Values::new(readings, &mut self.control)?,
+            *self.engine.settings(),
+        );
+        let (opening, mut engine) = opening(&values, settings)?;
+        let (mut estimates, mut worst) = (opening, WorstCheck::default());
+        estimates.reserve(readings.len() - estimates.len());
+        for (row, (time, input)) in values.inputs().enumerate().skip(estimates.len()) {
+            let outcome = engine.take(&input)?;
+            estimates.push(
+                engine
+                    .estimate(time, input.control, outcome)?
+                    .ok_or(NO_VALUE)?,
+            );
+            worst.note(row as u64, &engine);
         }
-        extend_backwards(&mut estimates, first_level.unwrap_or(0), &settings.noise);
-        Ok(Track::new(estimates, &engine, worst))
+        Ok(self.track(estimates, worst.or_last(&engine), engine, &values))
     }
 
     /// Estimates that each use the whole record, which divides the error by √2. This estimator
     /// lends its settings, and is not changed. Time and memory are linear in the record's length.
     ///
     /// Statuses have hindsight too: [`Status::Step`] marks the first reading at a new level, the
-    /// readings that confirmed it are used, and nothing is smoothed across it.
+    /// readings that confirmed it are used, and nothing is smoothed across it. The adaptive
+    /// estimator also judges the noise of each stretch by the readings on both sides of it.
     ///
     /// ```
     /// use atomgrav::tide::NoTide;
@@ -140,97 +180,117 @@ impl<C: ControlInput> Estimator<C> {
     /// # Errors
     /// As [`filter_record`](Self::filter_record), and if this is the QPN recursion.
     pub fn smooth_record(&mut self, readings: &[Reading]) -> Result<Track, Error> {
-        let settings = self.engine.settings;
-        if settings.method != Method::Calibrated {
-            return Err(Error::NeedsCalibrated);
-        }
-        let values = Values::new(readings, &mut self.control)?;
-        let mut engine = Engine::new(settings);
-        let (statuses, worst) = values.statuses(&mut engine, readings.len())?;
-        let blank = |(row, &status): (usize, &Status)| {
-            engine.estimate(readings[row].time(), values.controls[row], status)
+        let (values, settings) = (
+            Values::new(readings, &mut self.control)?,
+            *self.engine.settings(),
+        );
+        let (mut estimates, mut rows) = (Vec::with_capacity(readings.len()), values.inputs());
+        let note = |row: &Row| {
+            estimates.extend(rows.next().map(|(time, input)| Estimate {
+                time,
+                control: input.control,
+                level: 0.0,
+                variance: None,
+                white: 1.0 / row.shot.weight,
+                status: row.status,
+                is_lead_in: false,
+            }));
         };
-        let mut estimates: Vec<Estimate> = statuses.iter().enumerate().map(blank).collect();
+        let mut smoothed =
+            pass::smooth(settings, values.inputs().map(|(_, input)| Ok(input)), note)?;
 
-        let first_used = statuses
-            .iter()
-            .position(|status| status.is_used())
-            .unwrap_or(0);
-        let mut row = first_used;
-        for stretch in estimates[first_used..].chunk_by_mut(|_, next| next.status != Status::Step) {
-            smooth_stretch(stretch, &readings[row..], &settings.noise)?;
-            row += stretch.len();
-        }
-        extend_backwards(&mut estimates, first_used, &settings.noise);
-        Ok(Track::new(estimates, &engine, worst))
-    }
-}
-
-/// Fills in the levels of a stretch that starts with a used reading and holds no later step.
-fn smooth_stretch(
-    estimates: &mut [Estimate],
-    readings: &[Reading],
-    noise: &Noise,
-) -> Result<(), Error> {
-    let (model, cycle_s) = (TwoStateModel::from(*noise), noise.cycle_s());
-    let value =
-        |row: usize| sample_of(&readings[row], estimates[row].control).map_or(0.0, |s| s.value);
-    let datum = value(0);
-    let mut smoother = Smoother::new(KalmanFilter::from_belief(
-        model,
-        uncertain_level(0.0, Calibrated::start(model, cycle_s, 0.0).variance()),
-    ));
-    smoother.reserve(estimates.len() + estimates.len() / 16);
-
-    // Every row after the first is an epoch. An unused row takes its share of the dead time, and
-    // what is left of that is an epoch of no row.
-    let mut is_row = Vec::from([true]);
-    let mut rows = 0..0;
-    for run in estimates.chunk_by(|_, next| !next.status.is_used()) {
-        rows = rows.end..rows.end + run.len();
-        let since_used_s = |estimate: &Estimate| estimate.time.seconds_since(run[0].time);
-        let next_used = estimates.get(rows.end);
-        let dead_s = next_used.map_or(f64::INFINITY, |next| {
-            Interval::between_readings(since_used_s(next), cycle_s).dead_s
-        });
-        let mut spent_s = 0.0;
-        for unused in &run[1..] {
-            let reached_s = since_used_s(unused).min(dead_s);
-            smoother.disturb_by(&uncertain_level(0.0, model.q2() * (reached_s - spent_s)))?;
-            is_row.push(true);
-            spent_s = reached_s;
-        }
-        if next_used.is_some() {
-            if dead_s > spent_s {
-                smoother.disturb_by(&uncertain_level(0.0, model.q2() * (dead_s - spent_s)))?;
-                is_row.push(false);
+        let (whites, has_sigma) = (core::mem::take(&mut smoothed.whites), smoothed.has_sigma());
+        let (mut level_at, mut block) = (smoothed.chain.levels(), 0);
+        for estimate in &mut estimates {
+            let level = level_at(estimate.time.unix_seconds());
+            while block + 1 < whites.len() && whites[block].end_s < level.time_s {
+                block += 1;
             }
-            smoother.predict(cycle_s, datum - value(rows.end))?;
-            smoother.update(0.0, 0.0)?;
-            is_row.push(true);
+            (estimate.level, estimate.variance) =
+                (level.value, has_sigma.then_some(level.variance));
+            estimate.white *= whites
+                .get(block)
+                .map_or(settings.noise.q1(), |white| white.density);
+        }
+        drop((level_at, rows));
+        let track = self.track(
+            estimates,
+            smoothed.noise_check,
+            smoothed.engine.clone(),
+            &values,
+        );
+        Ok(Track {
+            smoothed: Some(Box::new(smoothed)),
+            ..track
+        })
+    }
+
+    fn track(
+        &mut self,
+        estimates: Vec<Estimate>,
+        noise_check: Option<NoiseCheck>,
+        engine: Engine,
+        values: &Values<'_>,
+    ) -> Track {
+        let is_unsettled = engine.screen().is_unsettled();
+        let end = Box::new(
+            Estimator::after_record(engine, &mut self.control, values.last()).checkpoint(),
+        );
+        Track {
+            estimates,
+            noise_check,
+            is_unsettled,
+            end,
+            smoothed: None,
         }
     }
-
-    let epochs = smoother.smooth()?;
-    let beliefs = epochs
-        .iter()
-        .zip(is_row)
-        .filter_map(|(belief, is_row)| is_row.then_some(belief));
-    for (estimate, belief) in estimates.iter_mut().zip(beliefs) {
-        estimate.level = datum + belief.state().y;
-        estimate.variance = Some(belief.covariance().m22);
-    }
-    Ok(())
 }
 
-/// Gives the rows before `first` its level, with the walk between added to the variance.
-fn extend_backwards(estimates: &mut [Estimate], first: usize, noise: &Noise) {
-    let (before, rest) = estimates.split_at_mut(first);
-    let Some(&first) = rest.first() else { return };
-    for estimate in before {
-        let walk = noise.q2() * first.time.seconds_since(estimate.time);
-        estimate.level = first.level;
-        estimate.variance = first.variance.map(|variance| variance + walk);
-        estimate.is_lead_in = first.is_lead_in;
+/// The estimates for the rows of the start-up, as it judged them in the end, and the engine after them.
+fn opening(values: &Values<'_>, settings: Settings) -> Result<(Vec<Estimate>, Engine), Error> {
+    let (mut engine, mut statuses) = (Engine::new(settings), Vec::new());
+    for (_, input) in values.inputs() {
+        if !engine.screen().is_judging_start() {
+            break;
+        }
+        statuses.push(engine.take(&input)?.status);
     }
+    // A prior needs no start-up, and then nothing has been revised.
+    let kept: Vec<f64> = engine
+        .screen()
+        .kept_at_start()
+        .map(|shot| shot.time_s)
+        .collect();
+    let mut replay = Engine::new(Settings {
+        gate: None,
+        ..settings
+    });
+    let (mut estimates, mut waiting) = (Vec::new(), Vec::new());
+    for ((time, input), status) in values.inputs().zip(statuses) {
+        let outcome = match status {
+            Status::Missing => Outcome {
+                status,
+                judged: None,
+            },
+            _ if kept.contains(&input.time_s) || (kept.is_empty() && status.is_used()) => {
+                replay.take(&input)?
+            }
+            _ => Outcome {
+                status: Status::Outlier,
+                judged: None,
+            },
+        };
+        // Rows before the first one used get its level.
+        waiting.push((time, input.control, outcome));
+        if !estimates.is_empty()
+            || outcome.status.is_used()
+            || outcome.status == Status::Outlier && kept.is_empty()
+        {
+            let source = if kept.is_empty() { &engine } else { &replay };
+            for (time, control, outcome) in waiting.drain(..) {
+                estimates.push(source.estimate(time, control, outcome)?.ok_or(NO_VALUE)?);
+            }
+        }
+    }
+    Ok((estimates, engine))
 }

@@ -1,0 +1,40 @@
+//! Whether a stated cycle is the one that the time stamps show.
+
+use crate::check;
+use crate::error::Error;
+
+/// The tolerance of an estimator or a fit. Stamps that are rounded to three quarters of the cycle
+/// show one that is a third off, and are still of use.
+pub(crate) const ESTIMATE_TOLERANCE: f64 = 1.0 / 3.0;
+
+/// The steps between stamps that count as one cycle.
+///
+/// Longer ones are gaps, so a cycle stated at half the true one or less cannot be seen here. Nor
+/// need it be wrong: an instrument may rest between its readings.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct CycleCheck {
+    pub(crate) steps: u64,
+    pub(crate) sum_s: f64,
+}
+
+impl CycleCheck {
+    #[inline(always)]
+    pub(crate) fn note(&mut self, step_s: f64, cycle_s: f64) {
+        if step_s <= 1.5 * cycle_s {
+            self.steps += 1;
+            self.sum_s += step_s;
+        }
+    }
+
+    /// Refuses a `cycle_s` that is further from their mean than this share of it.
+    pub(crate) fn verdict(&self, cycle_s: f64, tolerance: f64) -> Result<(), Error> {
+        if self.steps < 2 {
+            return Ok(());
+        }
+        let (steps, seen_s) = (self.steps as f64, self.sum_s / self.steps as f64);
+        // Jitter at the two ends of a short record can add up to a cycle.
+        let slack_s = seen_s * (tolerance + 1.0 / steps);
+        let name = "the cycle (s) of these time stamps";
+        check::within(name, cycle_s, seen_s - slack_s, seen_s + slack_s).map(drop)
+    }
+}

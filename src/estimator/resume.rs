@@ -1,0 +1,107 @@
+//! Saving an estimator, and carrying on from what was saved.
+
+use super::engine::Engine;
+use super::live::Estimator;
+use crate::checkpoint::Checkpoint;
+use crate::error::{CheckpointError, Error};
+use crate::tide::ControlInput;
+use crate::units::UtcTime;
+
+/// A control input is the same one if it gives the same value to within this many µGal, which
+/// leaves room for a later release to refine the tide.
+const CONTROL_TOLERANCE: f64 = 0.05;
+
+impl<C: ControlInput> Estimator<C> {
+    /// Saves everything but the control input, of which it keeps enough to recognise it.
+    pub fn checkpoint(&self) -> Checkpoint {
+        let mut state = self.engine.save();
+        state.run.control_fingerprint = self.control.fingerprint();
+        state.run.last_control = self.last_control;
+        state.held = self.held.map(|(input, _)| input);
+        Checkpoint::new(self.engine.settings(), state)
+    }
+
+    /// Carries on from a checkpoint of an estimator that was set up like this one. Two adaptive
+    /// estimators are alike whatever noise they started from.
+    ///
+    /// # Errors
+    /// [`CheckpointError::OtherConfiguration`], naming the first setting that differs; or the control
+    /// input's error, if it has no value for the checkpoint's last time. The estimator is then as it was.
+    pub fn restore(&mut self, checkpoint: &Checkpoint) -> Result<(), Error> {
+        self.restore_if(checkpoint, true)
+    }
+
+    /// As [`restore`](Self::restore), with a control input that has been brought up to date since,
+    /// such as by new pole coordinates. It is taken on trust: any change in its value looks to the
+    /// estimator like a change in gravity.
+    ///
+    /// # Errors
+    /// As [`restore`](Self::restore), for settings other than the control input.
+    pub fn restore_with_new_control(&mut self, checkpoint: &Checkpoint) -> Result<(), Error> {
+        self.restore_if(checkpoint, false)
+    }
+
+    fn restore_if(&mut self, checkpoint: &Checkpoint, is_same_control: bool) -> Result<(), Error> {
+        checkpoint
+            .contents()?
+            .0
+            .check_same(self.engine.settings())?;
+        let saved = Estimator::open(checkpoint, &mut self.control, is_same_control)?;
+        (self.engine, self.held) = (saved.engine, saved.held);
+        (self.last_time, self.last_control) = (saved.last_time, saved.last_control);
+        Ok(())
+    }
+
+    /// Carries on from a checkpoint with the settings saved in it, such as a noise that was fitted.
+    ///
+    /// # Errors
+    /// As [`restore`](Self::restore), if `control` is not the control input that it was made with.
+    pub fn from_checkpoint(checkpoint: &Checkpoint, control: C) -> Result<Self, Error> {
+        Self::open(checkpoint, control, true)
+    }
+
+    fn open(checkpoint: &Checkpoint, mut control: C, is_same_control: bool) -> Result<Self, Error> {
+        let (settings, state) = checkpoint.contents()?;
+        let last_time_s = state.held.map(|held| held.time_s).or(state.run.last_time_s);
+        let last_time = last_time_s.map(UtcTime::from_unix_seconds).transpose()?;
+        if is_same_control && control.fingerprint() != state.run.control_fingerprint {
+            return Err(CheckpointError::OtherControlInput.into());
+        }
+        let last_control = state.run.last_control.filter(|_| is_same_control);
+        if let (Some(time), Some(saved)) = (last_time, last_control) {
+            let given = control.at(time)?.microgal();
+            if !(saved - CONTROL_TOLERANCE..=saved + CONTROL_TOLERANCE).contains(&given) {
+                let name = "the control input at its last reading (µGal)";
+                return Err(CheckpointError::OtherConfiguration { name, saved, given }.into());
+            }
+        }
+        let engine = Engine::load(settings, &state);
+        let with_status = |held| {
+            engine
+                .clone()
+                .take(&held)
+                .map(|outcome| (held, outcome.status))
+        };
+        let held = state.held.map(with_status).transpose()?;
+        Ok(Self {
+            control,
+            engine,
+            last_time,
+            last_control,
+            held,
+        })
+    }
+
+    /// An estimator whose `engine` has been run over a record, up to this `last` time and control input.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn after_record(engine: Engine, control: C, last: Option<(UtcTime, f64)>) -> Self {
+        let (last_time, last_control) = last.unzip();
+        Self {
+            control,
+            engine,
+            last_time,
+            last_control,
+            held: None,
+        }
+    }
+}

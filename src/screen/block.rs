@@ -1,0 +1,126 @@
+//! Readings gathered into blocks, within which the correlation between shots ends.
+
+use super::tuning::{BLOCK_DITHER, BLOCK_S};
+use crate::math::{larger, square};
+use crate::recursion::sample::{Average, Level};
+
+/// A reading as the screen takes it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Shot {
+    pub(crate) time_s: f64,
+    /// The reading less its control input.
+    pub(crate) value: f64,
+    /// 1, unless the reading came with a σ. Noise levels are those of a reading with weight 1.
+    pub(crate) weight: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Block {
+    pub(crate) end_s: f64,
+    /// From the start of its first cycle to the end of its last.
+    pub(crate) length_s: f64,
+    pub(crate) mean: f64,
+    /// Its readings' cycles, each times its weight. A white density over this is the mean's variance.
+    pub(crate) weight_s: f64,
+}
+
+impl Block {
+    #[inline]
+    pub(crate) fn start_s(&self) -> f64 {
+        self.end_s - self.length_s
+    }
+
+    #[inline]
+    pub(crate) fn with_density(&self, white: f64) -> Average {
+        Average {
+            end_s: self.end_s,
+            length_s: self.length_s,
+            value: self.mean,
+            variance: white / self.weight_s,
+        }
+    }
+
+    /// The same, with its variance raised until it lies within `reach` (σ²) of the `forecast`.
+    #[inline]
+    pub(crate) fn tempered(&self, white: f64, forecast: Level, reach: f64) -> Average {
+        let mut average = self.with_density(white);
+        let needed = square(self.mean - forecast.value) / reach - forecast.variance;
+        average.variance = larger(average.variance, needed);
+        average
+    }
+
+    /// One term of the Allan variance, as a density (µGal²·s). A step spoils only one such term.
+    /// `slack` is Q₂ over the white density, and discounts the walk in a gap.
+    #[inline]
+    pub(crate) fn density_since(&self, earlier: &Self, slack: f64) -> f64 {
+        let gap_s = larger(self.start_s() - earlier.end_s, 0.0);
+        let both = self.weight_s * earlier.weight_s;
+        square(self.mean - earlier.mean) * both
+            / (self.weight_s + earlier.weight_s + slack * gap_s * both)
+    }
+}
+
+/// The cycles in the block with this `index`. They are even, since instruments that reverse k
+/// alternate, unless a single one nearly fills a block.
+#[inline]
+pub(crate) fn cycles_in_block(index: u64, cycle_s: f64) -> u64 {
+    // Multiples of the golden ratio spread evenly, and never fall into a period.
+    let spread = index.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40;
+    let dither = (spread as f64 / f64::from(1 << 23) - 1.0) * BLOCK_DITHER;
+    let pairs = BLOCK_S / 2.0 / cycle_s;
+    if pairs < 0.7 {
+        1
+    } else {
+        2 * (pairs * (1.0 + dither) + 0.5) as u64
+    }
+}
+
+/// The block that is being gathered. Its sums are about a centre, which keeps their digits.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Sums {
+    pub(crate) centre: f64,
+    pub(crate) count: u64,
+    pub(crate) first_s: f64,
+    pub(crate) last_s: f64,
+    pub(crate) weight: f64,
+    pub(crate) sum: f64,
+    pub(crate) squares: f64,
+}
+
+impl Sums {
+    pub(crate) fn about(centre: f64) -> Self {
+        Self {
+            centre,
+            ..Self::default()
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn add(&mut self, shot: Shot) {
+        let offset = shot.value - self.centre;
+        if self.count == 0 {
+            self.first_s = shot.time_s;
+        }
+        self.count += 1;
+        self.last_s = shot.time_s;
+        self.weight += shot.weight;
+        self.sum += shot.weight * offset;
+        self.squares += shot.weight * offset * offset;
+    }
+
+    #[inline]
+    pub(crate) fn block(&self, cycle_s: f64) -> Option<Block> {
+        (self.count > 0).then(|| Block {
+            end_s: self.last_s,
+            length_s: self.last_s - self.first_s + cycle_s,
+            mean: self.centre + self.sum / self.weight,
+            weight_s: self.weight * cycle_s,
+        })
+    }
+
+    /// The mean square about the block's own mean, of a block that has readings.
+    #[inline]
+    pub(super) fn inner_variance(&self) -> f64 {
+        larger(self.squares - square(self.sum) / self.weight, 0.0) / self.count as f64
+    }
+}

@@ -1,0 +1,134 @@
+//! Watching the innovations for a fixed noise that no longer fits.
+
+use core::fmt;
+
+use super::block::Block;
+use super::span::Span;
+use super::tuning::{CHECK_CLIP, CHECK_LEAST_SPANS, CHECK_MEMORY_SPANS, CHECK_SIGNIFICANCE};
+use crate::error::Error;
+use crate::math::{smaller, sqrt, square};
+use crate::noise::Noise;
+use crate::recursion::calibrated::{absorb, first_level};
+use crate::recursion::sample::{Average, Level};
+
+/// Whether the noise model fits the recent readings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum NoiseVerdict {
+    /// They are as noisy as it says.
+    Fits,
+    /// They are noisier, or drift more: σ is too small. Fit the noise again.
+    Noisier,
+    /// They are quieter: σ is larger than it need be.
+    Quieter,
+}
+
+/// How the calibrated recursion's recent innovations compare with its noise model.
+///
+/// It works on means of about five minutes, and of eight readings at least, so shots that are
+/// correlated over seconds do not count. It remembers about 24 of them, and objects to a variance
+/// about 2.4 times too large or 3.6 times too small.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct NoiseCheck {
+    variance_ratio: f64,
+    verdict: NoiseVerdict,
+}
+
+impl NoiseCheck {
+    /// Observed over modelled variance: near 1 if the model fits, and never above 25.
+    pub const fn variance_ratio(&self) -> f64 {
+        self.variance_ratio
+    }
+
+    /// Whether that ratio is further from 1 than chance would take it.
+    pub const fn verdict(&self) -> NoiseVerdict {
+        self.verdict
+    }
+}
+
+impl fmt::Display for NoiseCheck {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let verdict = match self.verdict {
+            NoiseVerdict::Fits => "the readings are consistent with the noise model",
+            NoiseVerdict::Noisier => "the readings are noisier than the model, so σ is too small",
+            NoiseVerdict::Quieter => "the readings are quieter than the model, so σ is too large",
+        };
+        write!(f, "{verdict} (variance ratio {:.2})", self.variance_ratio)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Checker(SavedChecker);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct SavedChecker {
+    pub(crate) span: Span,
+    /// By the spans at the present level.
+    pub(crate) level: Option<Level>,
+    /// Fading sums over spans: of their weights, their squared weights and their variance ratios.
+    pub(crate) sums: [f64; 3],
+}
+
+impl Checker {
+    pub(super) fn load(saved: SavedChecker) -> Self {
+        Self(saved)
+    }
+
+    pub(super) fn save(&self) -> SavedChecker {
+        self.0
+    }
+
+    pub(super) fn start_again(&mut self) {
+        (self.0.span, self.0.level) = (Span::default(), None);
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, block: &Block, noise: &Noise) -> Result<(), Error> {
+        match self.0.span.add(block.with_density(noise.q1())) {
+            Some(span) => self.add_span(span, noise.q2()),
+            None => Ok(()),
+        }
+    }
+
+    fn add_span(&mut self, span: Average, q2: f64) -> Result<(), Error> {
+        let Some(before) = self.0.level else {
+            self.0.level = Some(first_level(span, q2));
+            return Ok(());
+        };
+        let (level, innovation) = absorb(before, span, q2)?;
+        let (fade, [weights, squared_weights, ratios]) =
+            (1.0 - 1.0 / CHECK_MEMORY_SPANS, self.0.sums);
+        self.0.level = Some(level);
+        self.0.sums = [
+            weights * fade + 1.0,
+            squared_weights * fade * fade + 1.0,
+            ratios * fade + smaller(innovation.squared_score(), CHECK_CLIP),
+        ];
+        Ok(())
+    }
+
+    pub(super) fn check(&self) -> Option<NoiseCheck> {
+        let [weights, squared_weights, ratios] = self.0.sums;
+        if weights <= CHECK_LEAST_SPANS {
+            return None;
+        }
+        // Wilson and Hilferty: the cube root of χ²/ν is close to normal.
+        let spread = 2.0 / 9.0 * squared_weights / square(weights);
+        let limit = |deviations: f64| {
+            let root = 1.0 - spread + deviations * sqrt(spread);
+            root * root * root
+        };
+        let variance_ratio = ratios / weights;
+        let verdict = if variance_ratio > limit(CHECK_SIGNIFICANCE) {
+            NoiseVerdict::Noisier
+        } else if variance_ratio < limit(-CHECK_SIGNIFICANCE) {
+            NoiseVerdict::Quieter
+        } else {
+            NoiseVerdict::Fits
+        };
+        Some(NoiseCheck {
+            variance_ratio,
+            verdict,
+        })
+    }
+}

@@ -1,0 +1,79 @@
+//! The scatter of single readings, which correlated shots set apart from the white level.
+
+use super::block::Shot;
+use super::tuning::{NEIGHBOURS, SCATTER_CLIP, SCATTER_MEMORY_BLOCKS, STUDENT_TERMS};
+use crate::math::{self, SIGMA_PER_MAD, larger, smaller, square};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Scatter(SavedScatter);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct SavedScatter {
+    /// Of readings about their block's mean, at the usual white level.
+    pub(crate) variance: f64,
+    /// How many blocks that rests on.
+    pub(crate) blocks: f64,
+    /// The last values, wild ones included, oldest first.
+    pub(crate) recent: [f64; NEIGHBOURS],
+}
+
+impl Scatter {
+    pub(super) fn new(variance: f64, blocks: f64, level: f64) -> Self {
+        Self(SavedScatter {
+            variance,
+            blocks,
+            recent: [level; NEIGHBOURS],
+        })
+    }
+
+    pub(super) fn load(saved: SavedScatter) -> Self {
+        Self(saved)
+    }
+
+    pub(super) fn save(&self) -> SavedScatter {
+        self.0
+    }
+
+    /// The variance inside a block of so many `cycles`, with an allowance for its own error.
+    #[inline]
+    pub(super) fn cautious_variance(&self, cycles: f64) -> f64 {
+        self.0.variance * (1.0 + STUDENT_TERMS / (cycles * (self.0.blocks + 1.0)))
+    }
+
+    /// Takes a quiet block's inner variance. `of_mean` is the variance of its mean.
+    #[inline]
+    pub(super) fn learn(&mut self, inner: f64, of_mean: f64) {
+        let state = &mut self.0;
+        let clipped = smaller(inner, SCATTER_CLIP * (state.variance + of_mean));
+        state.blocks = smaller(state.blocks + 1.0, SCATTER_MEMORY_BLOCKS);
+        state.variance += (clipped - state.variance) / state.blocks;
+    }
+
+    /// The usual white level has changed by `factor`, which is only a guess for the scatter.
+    pub(super) fn start_again(&mut self, factor: f64) {
+        (self.0.variance, self.0.blocks) = (smaller(self.0.variance * factor, 1e130), 0.0);
+    }
+
+    #[inline(always)]
+    pub(super) fn note(&mut self, value: f64) {
+        let [_, a, b, c] = self.0.recent;
+        self.0.recent = [a, b, c, value];
+    }
+
+    /// Hampel's test: whether `shot` is beyond `reach` (σ²) from the median of it and those before,
+    /// by their own scatter and by `variance`.
+    #[cold]
+    pub(super) fn stands_alone(&self, shot: Shot, variance: f64, reach: f64) -> bool {
+        let [a, b, c, d] = self.0.recent;
+        let (median, own) = median_and_variance(&mut [a, b, c, d, shot.value]);
+        square(shot.value - median) > reach * larger(variance / shot.weight, own)
+    }
+}
+
+/// The median, and the variance as judged by the nearer half. It overwrites `values`.
+pub(super) fn median_and_variance(values: &mut [f64]) -> (f64, f64) {
+    let median = math::median(values).unwrap_or(0.0);
+    values.iter_mut().for_each(|v| *v = (*v - median).abs());
+    let deviation = math::median(values).unwrap_or(0.0);
+    (median, square(SIGMA_PER_MAD * deviation))
+}

@@ -1,0 +1,308 @@
+//! All that a record says of gravity: a Markov chain of levels, with a Brownian bridge between each two.
+//!
+//! A segment runs from level a to level b. Over it the walk has the variance g, and y is the mean that
+//! was read, with the white variance R. Then y − (a + b)/2 has the variance E = R + g/12. The forward
+//! filter gives each level from the readings before it. Going back, a follows from b and y alone:
+//! a = C·b + a constant + noise. That gives the smoothed levels, and the covariance of any two.
+
+use alloc::vec::Vec;
+
+use crate::error::Error;
+use crate::math::{larger, smaller, square};
+use crate::recursion::calibrated::{absorb, first_level};
+use crate::recursion::sample::{Average, Level};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Segment {
+    /// It starts where the one before ends.
+    end_s: f64,
+    walk: f64,
+    read: f64,
+    /// 1/E, which is zero in dead time.
+    precision: f64,
+    /// At its end: filtered, and in the end smoothed.
+    level: f64,
+    variance: f64,
+    gain: f64,
+}
+
+/// The forward pass.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Forward {
+    chain: Chain,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Chain {
+    /// Levels are kept relative to this.
+    datum: f64,
+    segments: Vec<Segment>,
+    /// The segments that lead up to the first reading, and to the first after each step.
+    jumps: Vec<usize>,
+    /// Q₂ before the first reading, and after the last.
+    outer_q2: [f64; 2],
+}
+
+/// A `mass` spread evenly from `start` to `end`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Weight {
+    pub(super) start: f64,
+    pub(super) end: f64,
+    pub(super) mass: f64,
+}
+
+impl Forward {
+    pub(super) fn with_capacity(segments: usize) -> Self {
+        let segments = Vec::with_capacity(segments + segments / 16);
+        Self {
+            chain: Chain {
+                segments,
+                ..Chain::default()
+            },
+        }
+    }
+
+    /// At the end of the last average.
+    pub(super) fn level(&self) -> Option<Level> {
+        self.chain.segments.last().map(|last| Level {
+            time_s: last.end_s,
+            value: self.chain.datum + last.level,
+            variance: last.variance,
+        })
+    }
+
+    /// Adds an `average` that follows `dead_s` of dead time, or a step if that is `None`.
+    #[inline]
+    pub(super) fn add(
+        &mut self,
+        average: Average,
+        dead_s: Option<f64>,
+        q2: f64,
+    ) -> Result<(), Error> {
+        let chain = &mut self.chain;
+        if chain.segments.is_empty() {
+            (chain.datum, chain.outer_q2[0]) = (average.value, q2);
+        }
+        let average = Average {
+            value: average.value - chain.datum,
+            ..average
+        };
+        let last = chain.segments.last().copied();
+        let start_s = larger(average.start_s(), last.map_or(f64::MIN, |last| last.end_s));
+        let dead = |walk, level, variance| Segment {
+            end_s: start_s,
+            walk,
+            read: 0.0,
+            precision: 0.0,
+            level,
+            variance,
+            gain: 0.0,
+        };
+        let after = if let (Some(last), Some(dead_s)) = (last, dead_s) {
+            let before = Level {
+                time_s: average.start_s(),
+                value: last.level,
+                variance: last.variance + q2 * dead_s,
+            };
+            if dead_s > 0.0 {
+                chain
+                    .segments
+                    .push(dead(q2 * dead_s, before.value, before.variance));
+            }
+            absorb(before, average, q2)?.0
+        } else {
+            chain.jumps.push(chain.segments.len());
+            let walk = last.map_or(0.0, |last| q2 * (start_s - last.end_s));
+            chain
+                .segments
+                .push(dead(walk, average.value, f64::INFINITY));
+            first_level(average, q2)
+        };
+        let walk = q2 * average.length_s;
+        chain.outer_q2[1] = q2;
+        chain.segments.push(Segment {
+            end_s: average.end_s,
+            walk,
+            read: average.value,
+            precision: 1.0 / (average.variance + walk / 12.0),
+            level: after.value,
+            variance: after.variance,
+            gain: 0.0,
+        });
+        Ok(())
+    }
+
+    pub(super) fn smooth(self) -> Chain {
+        let mut chain = self.chain;
+        let mut jumps = chain.jumps.iter().rev().peekable();
+        for index in (1..chain.segments.len()).rev() {
+            let (earlier, later) = chain.segments.split_at_mut(index);
+            let (a, b) = (&mut earlier[index - 1], &mut later[0]);
+            // A step may lie anywhere between two stretches, which a walk of its size stands for.
+            if jumps.next_if_eq(&&index).is_some() {
+                b.walk += square(b.level - a.level);
+                continue;
+            }
+            let (by_past, by_reading) = (1.0 / a.variance, b.precision / 4.0);
+            let share = 1.0 / (1.0 + b.walk * (by_past + by_reading));
+            let pull = by_past * (a.level - b.level) + 2.0 * by_reading * (b.read - b.level);
+            b.gain = share * (1.0 - b.walk * by_reading);
+            a.level = b.level + share * b.walk * pull;
+            a.variance = share * b.walk + square(b.gain) * b.variance;
+        }
+        chain
+    }
+}
+
+/// A weighted sum of gravity, gathered segment by segment.
+#[derive(Default)]
+struct Sum {
+    mean: f64,
+    variance: f64,
+    /// What it still holds of the level reached.
+    carried: f64,
+}
+
+impl Sum {
+    /// Crosses the segment `b` after `a`, with these `weights` in order on its time from 0 to 1.
+    #[inline]
+    fn cross(&mut self, a: &Segment, b: &Segment, weights: &[Weight]) {
+        let [mut mass, mut on_end, mut with_mean] = [0.0; 3];
+        for weight in weights {
+            let (centre, width) = ((weight.start + weight.end) / 2.0, weight.end - weight.start);
+            mass += weight.mass;
+            on_end += weight.mass * centre;
+            with_mean +=
+                weight.mass * b.walk * (centre * (1.0 - centre) - square(width) / 12.0) / 2.0;
+        }
+        // The bridge's part, less what the reading tells of it.
+        let on_reading = with_mean * b.precision;
+        let bridge = b.walk * (wander(weights) - square(on_end)) - on_reading * with_mean;
+        let (on_start, on_end) = (mass - on_end - on_reading / 2.0, on_end - on_reading / 2.0);
+        self.mean += on_start * a.level + on_end * b.level + on_reading * b.read;
+        let on_start = on_start + self.carried;
+        let own = a.variance - square(b.gain) * b.variance;
+        self.variance += larger(bridge, 0.0) + square(on_start) * larger(own, 0.0);
+        self.carried = on_start * b.gain + on_end;
+    }
+
+    /// Adds `weights` on the distance from the chain's `end`, nearest first.
+    fn add_outside(&mut self, end: &Segment, weights: &[Weight], q2: f64) {
+        let mass: f64 = weights.iter().map(|weight| weight.mass).sum();
+        self.mean += mass * end.level;
+        self.variance += q2 * wander(weights);
+        self.carried += mass;
+    }
+
+    fn total_variance(&self, reached: &Segment) -> f64 {
+        self.variance + square(self.carried) * reached.variance
+    }
+}
+
+/// The variance of a unit walk from zero under these `weights`, which are in order and apart.
+#[inline]
+fn wander(weights: &[Weight]) -> f64 {
+    let (mut variance, mut earlier) = (0.0, 0.0);
+    for Weight { start, end, mass } in weights {
+        variance += mass * (mass * (2.0 * start + end) / 3.0 + 2.0 * earlier);
+        earlier += mass * (start + end) / 2.0;
+    }
+    variance
+}
+
+/// The parts of `weights` between two times, in units of `scale` from `origin`.
+fn parts_within(
+    weights: &[Weight; 3],
+    [from, to]: [f64; 2],
+    origin: f64,
+    scale: f64,
+) -> ([Weight; 3], usize) {
+    let (mut parts, mut count) = ([Weight::default(); 3], 0);
+    for weight in weights {
+        let (start, end) = (larger(weight.start, from), smaller(weight.end, to));
+        if start < end {
+            let mass = weight.mass * ((end - start) / (weight.end - weight.start));
+            let (start, end) = ((start - origin) / scale, (end - origin) / scale);
+            parts[count] = Weight {
+                start: smaller(start, end),
+                end: larger(start, end),
+                mass,
+            };
+            count += 1;
+        }
+    }
+    (parts, count)
+}
+
+impl Chain {
+    pub(super) const fn datum(&self) -> f64 {
+        self.datum
+    }
+
+    /// The mean, above the datum, and the variance of gravity under `weights` on time that are in order
+    /// and apart. It takes time in proportion to their span.
+    pub(super) fn weighted(&self, weights: &[Weight; 3]) -> (f64, f64) {
+        let (Some(first), Some(last)) = (self.segments.first(), self.segments.last()) else {
+            return (0.0, 0.0);
+        };
+        let mut sum = Sum::default();
+        let (mut parts, count) = parts_within(weights, [f64::MIN, first.end_s], first.end_s, -1.0);
+        parts[..count].reverse();
+        sum.add_outside(first, &parts[..count], self.outer_q2[0]);
+
+        let from = self
+            .segments
+            .partition_point(|segment| segment.end_s <= weights[0].start)
+            .max(1);
+        let mut reached = &self.segments[from - 1];
+        for segment in &self.segments[from..] {
+            if reached.end_s >= weights[2].end {
+                break;
+            }
+            let (start_s, end_s) = (reached.end_s, segment.end_s);
+            let (parts, count) = parts_within(weights, [start_s, end_s], start_s, end_s - start_s);
+            sum.cross(reached, segment, &parts[..count]);
+            reached = segment;
+        }
+        let (parts, count) = parts_within(weights, [last.end_s, f64::MAX], last.end_s, 1.0);
+        sum.add_outside(last, &parts[..count], self.outer_q2[1]);
+        (sum.mean, sum.total_variance(reached))
+    }
+
+    /// A function that gives the level at each of a rising series of times.
+    pub(super) fn levels(&self) -> impl FnMut(f64) -> Level {
+        let (mut index, mut jumps) = (0, self.jumps.iter().peekable());
+        move |time_s| {
+            while index + 1 < self.segments.len() && self.segments[index].end_s < time_s {
+                index += 1;
+            }
+            while jumps.next_if(|&&jump| jump < index).is_some() {}
+            let b = &self.segments[index];
+            let level = |value, variance| Level {
+                time_s,
+                value: self.datum + value,
+                variance,
+            };
+            if index == 0 || time_s >= b.end_s {
+                let q2 = self.outer_q2[usize::from(index > 0)];
+                return level(b.level, b.variance + q2 * (time_s - b.end_s).abs());
+            }
+            let a = &self.segments[index - 1];
+            let place = (time_s - a.end_s) / (b.end_s - a.end_s);
+            if jumps.peek() == Some(&&index) {
+                return level(a.level, a.variance + place * b.walk);
+            }
+            let mut sum = Sum::default();
+            sum.cross(
+                a,
+                b,
+                &[Weight {
+                    start: place,
+                    end: place,
+                    mass: 1.0,
+                }],
+            );
+            level(sum.mean, sum.total_variance(b))
+        }
+    }
+}

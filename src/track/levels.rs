@@ -1,0 +1,185 @@
+//! The adaptive smoother's noise: the white level and the walk of each block, with hindsight.
+
+use alloc::vec::Vec;
+
+use super::chain::{Chain, Forward};
+use crate::error::Error;
+use crate::math::{self, larger};
+use crate::recursion::calibrated::{absorb, first_level};
+use crate::recursion::sample::{Average, Level};
+use crate::screen::block::{Block, Shot, Sums, cycles_in_block};
+use crate::screen::judge::Screen;
+use crate::screen::tuning::{HISTORY_BLOCKS, WALK_MEMORY_S};
+use crate::screen::walk::{Walk, WalkBelief};
+use crate::screen::white::White;
+
+/// The readings that are used, gathered as the screen gathers them, but never across a step.
+#[derive(Clone, Debug)]
+pub(super) struct Blocks {
+    cycle_s: f64,
+    /// Each with whether it is the first of the record, or the first after a step.
+    blocks: Vec<(Block, bool)>,
+    open: Sums,
+    is_start: bool,
+    /// A reading after this time opens another block.
+    deadline_s: f64,
+}
+
+/// A block's white density, µGal²·s, for a reading of weight 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct WhiteUntil {
+    pub(super) end_s: f64,
+    pub(super) density: f64,
+}
+
+impl Blocks {
+    pub(super) fn new(cycle_s: f64) -> Self {
+        Self {
+            cycle_s,
+            blocks: Vec::new(),
+            open: Sums::default(),
+            is_start: true,
+            deadline_s: f64::NEG_INFINITY,
+        }
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, shot: Shot, is_step: bool) {
+        if is_step || shot.time_s > self.deadline_s {
+            self.close();
+            self.is_start |= is_step;
+            self.open = Sums::about(shot.value);
+            let cycles = cycles_in_block(self.blocks.len() as u64, self.cycle_s);
+            self.deadline_s = shot.time_s + (cycles as f64 - 0.5) * self.cycle_s;
+        }
+        self.open.add(shot);
+    }
+
+    fn close(&mut self) {
+        if let Some(block) = self.open.block(self.cycle_s) {
+            self.blocks
+                .push((block, core::mem::take(&mut self.is_start)));
+        }
+    }
+
+    /// Smooths them. The `screen` has run over the same readings.
+    pub(super) fn smooth(mut self, screen: &Screen) -> Result<(Chain, Vec<WhiteUntil>), Error> {
+        self.close();
+        let reach = screen.setup().full_weight_reach();
+        let densities = self.densities(screen);
+        let walks = self.walks(screen, &densities)?;
+        let mut forward = Forward::with_capacity(self.blocks.len());
+        let mut whites = Vec::with_capacity(self.blocks.len());
+        for (&(block, is_start), &density) in self.blocks.iter().zip(&densities) {
+            // The bank remembers a month, so half a month later it is centred on this block.
+            let later =
+                walks.partition_point(|&(time_s, _)| time_s < block.end_s + WALK_MEMORY_S / 2.0);
+            let walk = walks[later.min(walks.len() - 1)].1;
+            let density = walk.white_scale * walk.white_in(density, block.length_s);
+            let before = forward.level().filter(|_| !is_start);
+            let (average, dead_s) = weighted(&block, density, before, &walk, reach, self.cycle_s);
+            forward.add(average, dead_s, walk.q2)?;
+            whites.push(WhiteUntil {
+                end_s: block.end_s,
+                density: average.variance * block.weight_s,
+            });
+        }
+        Ok((forward.smooth(), whites))
+    }
+
+    /// Each block's Allan density: the mean of what the ladder gives from either side.
+    fn densities(&self, screen: &Screen) -> Vec<f64> {
+        let terms = |slack: f64| {
+            let term = move |pair: &[(Block, bool)]| {
+                (!pair[1].1).then(|| pair[1].0.density_since(&pair[0].0, slack))
+            };
+            self.blocks.windows(2).map(term)
+        };
+        let mut all: Vec<f64> = terms(0.0).flatten().collect();
+        if all.len() < HISTORY_BLOCKS / 3 {
+            return alloc::vec![screen.white(); self.blocks.len()];
+        }
+        let (least, patience_s) = (screen.least_white(), screen.setup().patience_s());
+        let slack = screen.q2() / larger(math::median(&mut all).unwrap_or(0.0), least);
+        let lengths = self.blocks.iter().map(|(block, _)| block.length_s);
+        let observe = |white: &mut White, (term, length_s): (Option<f64>, f64)| {
+            if let Some(term) = term {
+                white.observe(term, length_s, patience_s, least);
+            }
+            larger(white.level(), least)
+        };
+
+        // A first pass back only finds the level to start from; each pass starts where the last ended.
+        all.clear();
+        all.extend(terms(slack).rev().flatten().take(HISTORY_BLOCKS));
+        let mut white = White::from_terms(&mut all, least);
+        let back = || terms(slack).zip(lengths.clone()).rev();
+        let first = back().fold(0.0, |_, term| observe(&mut white, term));
+        let mut densities = all;
+        densities.clear();
+        densities.push(first);
+        densities.extend(
+            terms(slack)
+                .zip(lengths.clone().skip(1))
+                .map(|term| observe(&mut white, term)),
+        );
+        for (density, term) in densities.iter_mut().rev().skip(1).zip(back()) {
+            *density = (*density + observe(&mut white, term)) / 2.0;
+        }
+        densities
+    }
+
+    /// What the bank believes of the walk, day by day and at the end.
+    fn walks(&self, screen: &Screen, densities: &[f64]) -> Result<Vec<(f64, WalkBelief)>, Error> {
+        let (mut bank, mut walks) = (Walk::new(screen.setup().known_walk()), Vec::new());
+        let (mut level, reach) = (None, screen.setup().full_weight_reach());
+        for (&(block, is_start), &density) in self.blocks.iter().zip(densities) {
+            if is_start {
+                bank.start_again();
+            }
+            let walk = bank.belief();
+            let before = level.filter(|_| !is_start);
+            let (average, _) = weighted(
+                &block,
+                walk.white_in(density, block.length_s),
+                before,
+                &walk,
+                reach,
+                self.cycle_s,
+            );
+            level = Some(match before {
+                Some(before) => absorb(before, average, walk.q2)?.0,
+                None => first_level(average, walk.q2),
+            });
+            bank.learn(average)?;
+            if walks
+                .last()
+                .is_none_or(|&(time_s, _)| block.end_s > time_s + 86_400.0)
+            {
+                walks.push((block.end_s, bank.belief()));
+            }
+        }
+        walks.push((f64::INFINITY, bank.belief()));
+        Ok(walks)
+    }
+}
+
+/// A `block` as the filter takes it after the level `before`, and the dead time between them.
+fn weighted(
+    block: &Block,
+    density: f64,
+    before: Option<Level>,
+    walk: &WalkBelief,
+    reach: f64,
+    cycle_s: f64,
+) -> (Average, Option<f64>) {
+    let Some(before) = before else {
+        return (block.with_density(density), None);
+    };
+    let gap_s = block.start_s() - before.time_s;
+    let middle = before.at(block.start_s() + block.length_s / 3.0, walk.q2);
+    (
+        block.tempered(density, middle, reach),
+        Some(if gap_s > cycle_s / 2.0 { gap_s } else { 0.0 }),
+    )
+}
