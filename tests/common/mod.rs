@@ -4,6 +4,8 @@
 
 pub mod examples;
 #[cfg(feature = "simulate")]
+pub mod ground;
+#[cfg(feature = "simulate")]
 pub mod simulated;
 
 use std::path::{Path, PathBuf};
