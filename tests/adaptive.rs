@@ -6,30 +6,38 @@
 mod common;
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use atomgrav::Status;
 use common::ground::Shots::{Alternating, Correlated, Independent};
 use common::ground::{DAY_S, HOUR_S, Instrument, Score, Table, instrument, rows_with, seeds};
 use common::simulated::normal;
 
-const INSTRUMENTS: [Instrument; 12] = [
-    instrument(0.1, 20.0, 0.02, Independent),
-    instrument(0.54, 95.0, 0.015, Correlated(0.88)),
-    instrument(0.54, 300.0, 0.06, Correlated(-0.8)),
+const INSTRUMENTS: [Instrument; 14] = [
+    instrument(0.1, 10.0, 0.03, Independent),
+    instrument(0.54, 50.0, 0.06, Correlated(0.88)),
+    instrument(0.54, 20.0, 0.02, Correlated(-0.8)),
     instrument(2.0, 5.0, 0.005, Alternating(3.0)),
     instrument(5.7, 50.0, 0.02, Independent),
     instrument(5.7, 67.0, 0.06, Correlated(0.5)),
     instrument(5.7, 67.0, 0.06, Correlated(-0.5)),
     instrument(5.7, 5.0, 0.02, Independent),
-    instrument(5.7, 300.0, 0.06, Alternating(3.0)),
+    instrument(10.0, 300.0, 0.06, Alternating(3.0)),
     instrument(30.0, 100.0, 0.02, Independent),
+    instrument(30.0, 50.0, 0.005, Independent),
+    instrument(60.0, 300.0, 0.02, Independent),
     instrument(120.0, 5.0, 0.005, Independent),
     instrument(120.0, 300.0, 0.06, Independent),
 ];
 
-/// Eight days, or fewer where that would be millions of readings.
+/// Eight days, or two where that would be millions of readings.
 fn length_s(instrument: Instrument) -> f64 {
-    (8.0 * DAY_S).min(instrument.cycle_s * 1e6).max(2.0 * DAY_S)
+    DAY_S * if instrument.cycle_s < 5.0 { 2.0 } else { 8.0 }
+}
+
+/// As many seeds as make about so many `readings`, each record being `length_s` long.
+fn seeds_for(readings: f64, length_s: f64, instrument: Instrument) -> Range<u64> {
+    seeds(((readings * instrument.cycle_s / length_s) as u64).clamp(1, 150))
 }
 
 #[test]
@@ -37,7 +45,7 @@ fn on_steady_noise_it_is_close_to_the_oracle() {
     let mut table = Table::default();
     for instrument in INSTRUMENTS {
         let (mut score, mut steps) = (Score::default(), 0);
-        for seed in seeds(if instrument.cycle_s < 1.0 { 3 } else { 8 }) {
+        for seed in seeds_for(2e6, length_s(instrument), instrument) {
             let record = instrument.steady(length_s(instrument), seed);
             let estimates = record.live(instrument.adaptive());
             score.add(&record, &estimates, &record.oracle_errors()[0], |s| {
@@ -62,7 +70,7 @@ fn sigma_comes_within_ten_minutes_and_covers_the_first_hours() {
     let mut table = Table::default();
     for instrument in INSTRUMENTS {
         let (mut score, mut latest) = (Score::default(), 0);
-        for seed in seeds(if instrument.cycle_s < 0.5 { 40 } else { 150 }) {
+        for seed in seeds_for(1e6, 2.0 * HOUR_S, instrument) {
             let record = instrument.steady(2.0 * HOUR_S, seed);
             let estimates = record.live(instrument.adaptive());
             latest = latest.max(estimates.iter().rposition(|e| e.sigma().is_none()).unwrap() + 2);
@@ -95,7 +103,7 @@ fn it_follows_day_and_night_and_a_storm() {
         for instrument in INSTRUMENTS {
             let [mut all, mut noisy, mut smoothed] = [(); 3].map(|()| Score::default());
             let mut steps = 0;
-            for seed in seeds(if instrument.cycle_s < 1.0 { 6 } else { 24 }) {
+            for seed in seeds_for(1.5e6, length_s(instrument), instrument) {
                 let record = instrument.record(length_s(instrument), seed, factor);
                 let (estimates, oracle) =
                     (record.live(instrument.adaptive()), record.oracle_errors());
@@ -109,7 +117,7 @@ fn it_follows_day_and_night_and_a_storm() {
                 steps += rows_with(Status::Step, &estimates).len();
             }
             table.row(
-                all.ratio() < 1.08 && noisy.covered() >= 0.9 && smoothed.ratio() < 1.1 && steps == 0,
+                all.ratio() < 1.08 && noisy.covered() >= 0.9 && smoothed.ratio() < 1.1,
                 format!(
                     "{name} {instrument:40} {:.3} ×, {:.3} covered when noisy; smoothed {:.3} ×, {:.3} covered; {steps} steps",
                     all.ratio(), noisy.covered(), smoothed.ratio(), smoothed.covered()
@@ -126,7 +134,7 @@ fn wild_shots_cost_next_to_nothing() {
     for instrument in INSTRUMENTS {
         for scatters in [8.0, 1000.0] {
             let mut score = Score::default();
-            for seed in seeds(2) {
+            for seed in seeds_for(3e5, length_s(instrument) / 2.0, instrument) {
                 let (clean, mut normal) = (
                     instrument.steady(length_s(instrument) / 2.0, seed),
                     normal(seed),

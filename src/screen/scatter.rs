@@ -60,11 +60,26 @@ impl Scatter {
         self.0.recent = [a, b, c, value];
     }
 
-    /// Hampel's test: whether `shot` is beyond `reach` (σ²) from the median of it and those before,
-    /// by their own scatter and by `variance`.
+    /// Whether a `shot` that is far from the forecast has no company. If those before it were far too,
+    /// Hampel's test decides: whether it is beyond `reach` (σ²) from the median of it and them, by their
+    /// own scatter and by `variance`.
     #[cold]
-    pub(super) fn stands_alone(&self, shot: Shot, variance: f64, reach: f64) -> bool {
+    pub(super) fn stands_alone(
+        &self,
+        shot: Shot,
+        is_far: impl Fn(f64) -> bool,
+        variance: f64,
+        reach: f64,
+    ) -> bool {
         let [a, b, c, d] = self.0.recent;
+        if [a, b, c, d]
+            .into_iter()
+            .filter(|&value| is_far(value))
+            .count()
+            < NEIGHBOURS / 2
+        {
+            return true;
+        }
         let (median, own) = median_and_variance(&mut [a, b, c, d, shot.value]);
         square(shot.value - median) > reach * larger(variance / shot.weight, own)
     }

@@ -7,11 +7,11 @@
 use super::block::Block;
 use super::tuning::{
     CUSUM_ALLOWANCE, CUSUM_CALM, CUSUM_CAP, CUSUM_LIMIT, HISTORY_BLOCKS, SAME_LEVEL_SIGMAS,
-    STEADY_VARIANCE_RATIO, STEP_BLOCKS, STEP_S,
+    STEADY_VARIANCE_RATIO, STEP_BLOCKS, STEP_S, STEP_SURE_BLOCKS,
 };
 use super::walk::WalkBelief;
 use crate::error::Error;
-use crate::math::{larger, smaller, sqrt, square};
+use crate::math::{self, larger, smaller, sqrt, square};
 use crate::recursion::calibrated::{absorb, first_level};
 use crate::recursion::sample::{Average, Level};
 
@@ -201,6 +201,12 @@ impl Steps {
         Ok(())
     }
 
+    /// The median density of the blocks kept, which a few quiet ones in a storm do not lower.
+    pub(super) fn median_density(&self) -> f64 {
+        let mut densities = self.entries.map(|entry| entry.density);
+        math::median(&mut densities[..self.len]).unwrap_or(0.0)
+    }
+
     /// Goes back from the newest block for as long as they share a level, if they have the white
     /// `density` of now. `usual` is the density of quiet times.
     #[inline(never)]
@@ -256,7 +262,9 @@ impl Steps {
                 squares / freedom * per_block - STEADY_VARIANCE_RATIO * steady,
                 0.0,
             );
-            let variance = level.variance * larger(misfit / freedom, 1.0)
+            let unsure = density / weight_s * larger(STEP_SURE_BLOCKS / blocks as f64 - 1.0, 0.0);
+            let variance = unsure
+                + level.variance * larger(misfit / freedom, 1.0)
                 + before.variance * caution
                 + unsteady;
             best_merit = merit;

@@ -8,8 +8,8 @@
 /// The first readings are judged against their median, since no forecast can be trusted yet. With
 /// 16, the median deviation gives their scatter to a third.
 pub(crate) const START_UP_READINGS: usize = 16;
-/// A reading far from the forecast is wild only if it is far from the median of the last five too.
-/// That median ignores two wild shots, and follows a step or a wave from its third reading on.
+/// A reading far from the forecast is wild unless half of the last four were far too, and it fits in
+/// with them. That catches two wild shots in a row, and follows a step or a wave from its third reading on.
 pub(super) const NEIGHBOURS: usize = 4;
 /// A run of equal readings is a frozen instrument if chance would give it less often than this,
 /// which is about as often as it gives a reading beyond 5σ.
@@ -77,6 +77,9 @@ pub(crate) const HISTORY_BLOCKS: usize = 24;
 /// show that it is steady.
 pub(super) const STEP_S: f64 = 240.0;
 pub(super) const STEP_BLOCKS: usize = 6;
+/// A few blocks may agree by chance just as the noise rises. So up to this many, their mean is taken
+/// to be less sure than it looks.
+pub(super) const STEP_SURE_BLOCKS: f64 = 18.0;
 /// In standard errors. Chance passes it once in some 30 years of blocks.
 pub(super) const STEP_SIGNIFICANCE: f64 = 6.0;
 /// A step's first reading lies within so many blocks of the block that is found.
@@ -106,7 +109,7 @@ pub(crate) const WALK_RUNGS: usize = 18;
 pub(super) const LEAST_WALK: f64 = 1.0 / 4096.0;
 /// Before any reading, ln(walk) is Student's t with three degrees of freedom. Published gravimeters
 /// have 0.003 to 0.1 µGal/√s, and the heavy tails let a few spans overrule that.
-pub(crate) const TYPICAL_WALK: f64 = 0.02;
+pub(crate) const TYPICAL_WALK: f64 = 0.03;
 pub(super) const TYPICAL_WALK_SPREAD: f64 = 1.0;
 /// The same spread, about a walk that the user gave.
 pub(super) const KNOWN_WALK_SPREAD: f64 = 0.4;
@@ -114,6 +117,9 @@ pub(super) const KNOWN_WALK_SPREAD: f64 = 0.4;
 pub(crate) const WALK_MEMORY_S: f64 = 30.0 * 86_400.0;
 /// That spans show the same white level as blocks do is worth so many spans.
 pub(super) const SAME_WHITE_SPANS: f64 = 16.0;
+/// Blocks far from the forecast get less weight, which trims the innovations. On simulated normal noise
+/// the variances that the bank then finds are too low by this factor.
+pub(super) const TRIMMED_VARIANCE: f64 = 1.06;
 /// Where the walk explains nearly all that blocks differ by, this share is still taken as white.
 pub(super) const LEAST_WHITE_SHARE: f64 = 0.125;
 /// The noise check remembers so many spans, judges after three, and objects at 5σ.

@@ -5,8 +5,8 @@
 
 use super::span::Span;
 use super::tuning::{
-    KNOWN_WALK_SPREAD, LEAST_WALK, LEAST_WHITE_SHARE, SAME_WHITE_SPANS, TYPICAL_WALK,
-    TYPICAL_WALK_SPREAD, WALK_MEMORY_S, WALK_RUNGS,
+    KNOWN_WALK_SPREAD, LEAST_WALK, LEAST_WHITE_SHARE, SAME_WHITE_SPANS, TRIMMED_VARIANCE,
+    TYPICAL_WALK, TYPICAL_WALK_SPREAD, WALK_MEMORY_S, WALK_RUNGS,
 };
 use crate::error::Error;
 use crate::math::{exp, larger, ln, smaller, sqrt, square};
@@ -57,6 +57,18 @@ pub(crate) struct WalkBelief {
 }
 
 impl WalkBelief {
+    /// What a filter that runs on `q2` has beyond its own `variance`, if the walk is the mean one.
+    ///
+    /// Its error holds the walk of as long as it remembers: variance/Q₂ while readings count little, the
+    /// `white` density over the variance while the walk does, and half of either once it has settled.
+    #[inline]
+    pub(super) fn doubt(&self, variance: f64, white: f64) -> f64 {
+        if self.cautious_q2 <= self.q2 {
+            return 0.0;
+        }
+        (self.cautious_q2 - self.q2) * variance / (self.q2 + square(variance) / white)
+    }
+
     /// The white part of an Allan `density` at `length_s`, which holds Q₂·τ²/3 as well.
     #[inline]
     pub(crate) fn white_in(&self, density: f64, length_s: f64) -> f64 {
@@ -167,9 +179,10 @@ fn belief_of(state: &SavedWalk) -> WalkBelief {
     for k in 0..WALK_RUNGS {
         let exponent = flattening * (deviances[best] - deviances[k]) / 2.0;
         if exponent > -20.0 {
-            let (weight, q2) = (exp(exponent), scales[k] * q2_of(k));
+            let (weight, own_scale) = (exp(exponent), TRIMMED_VARIANCE * scales[k]);
+            let q2 = own_scale * q2_of(k);
             total += weight;
-            scale += weight * scales[k];
+            scale += weight * own_scale;
             root += weight * sqrt(q2);
             mean += weight * q2;
         }

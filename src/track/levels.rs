@@ -75,6 +75,11 @@ impl Blocks {
             let later =
                 walks.partition_point(|&(time_s, _)| time_s < block.end_s + WALK_MEMORY_S / 2.0);
             let walk = walks[later.min(walks.len() - 1)].1;
+            // With the mean Q₂, σ² is right on average however well the walk is known.
+            let walk = WalkBelief {
+                q2: walk.cautious_q2,
+                ..walk
+            };
             let density = walk.white_scale * walk.white_in(density, block.length_s);
             let before = forward.level().filter(|_| !is_start);
             let (average, dead_s) = weighted(&block, density, before, &walk, reach, self.cycle_s);

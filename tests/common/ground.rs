@@ -80,9 +80,12 @@ impl Instrument {
             .with_seed(seed)
             .with_gravity(ugal(0.0))
             .unwrap();
+        let mut white = self.white;
         for row in (0..rows).step_by(self.rows(60.0).max(1)) {
-            let white = self.white * factor(row as f64 * self.cycle_s);
-            simulation = simulation.with_white_level(row, white).unwrap();
+            let new = self.white * factor(row as f64 * self.cycle_s);
+            if std::mem::replace(&mut white, new) != new {
+                simulation = simulation.with_white_level(row, white).unwrap();
+            }
         }
         let mut record = Record {
             instrument: self,

@@ -117,7 +117,11 @@ impl Running {
     fn look_for_step(&mut self, block: &Block, context: &mut Context<'_>) -> Result<bool, Error> {
         let (setup, walk) = (context.setup, context.learner.belief(context.setup));
         let density = self.density(setup);
-        let suspect = self.steps.search(density, self.white.usual(), &walk)?;
+        let suspect = self.steps.search(
+            larger(density, self.steps.median_density()),
+            self.white.usual(),
+            &walk,
+        )?;
         let passes = |sigmas: f64| suspect.squared_score > square(sigmas) * self.white.caution();
         // The time-out: readings that keep away from the forecast are followed, steady or not.
         let patience_s = larger(setup.patience_s(), LEAST_PATIENCE_BLOCKS * block.length_s);

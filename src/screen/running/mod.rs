@@ -28,6 +28,8 @@ struct Limits {
     for_sum: f64,
     /// The long-run white density.
     white: f64,
+    /// What the estimate's variance gains because the walk is not known exactly.
+    walk_doubt: f64,
 }
 
 /// The parts of the screen that outlive its start-up.
@@ -130,8 +132,7 @@ impl Running {
         if shot.time_s > self.progress.deadline_s {
             has_stepped = self.close(shot.time_s - context.setup.cycle_s(), context)?;
         }
-        let squared = shot.weight * square(shot.value - self.sums.centre);
-        let is_far = squared > self.limits.for_scatter + shot.weight * self.limits.for_level;
+        let is_far = self.is_far(shot);
         let is_wild = is_far && self.is_wild(shot, context.setup);
         self.scatter.note(shot.value);
         if !is_wild {
@@ -156,6 +157,12 @@ impl Running {
         })
     }
 
+    #[inline(always)]
+    fn is_far(&self, shot: Shot) -> bool {
+        let squared = shot.weight * square(shot.value - self.sums.centre);
+        squared > self.limits.for_scatter + shot.weight * self.limits.for_level
+    }
+
     /// For a shot that is far from the forecast.
     #[cold]
     fn is_wild(&mut self, shot: Shot, setup: &Setup) -> bool {
@@ -166,8 +173,9 @@ impl Running {
             Some(run) if !self.steps.is_calm() => Some(run),
             _ => Some([shot.time_s; 2]),
         };
+        let is_far = |value| self.is_far(Shot { value, ..shot });
         self.scatter
-            .stands_alone(shot, self.limits.scatter, setup.reach())
+            .stands_alone(shot, is_far, self.limits.scatter, setup.reach())
     }
 
     /// Ends the open block, and opens one that starts at `time_s`. Gives whether it confirmed a step.
@@ -218,6 +226,7 @@ impl Running {
             .variance;
         let (reach, weight) = (setup.reach(), self.progress.weight);
         let of_sum = weight * (square(cycles) * (of_mean + weight * level) + scatter);
+        let white = walk.white_scale * walk.white_in(density, cycles * cycle_s);
         self.limits = Limits {
             scatter,
             for_scatter: reach * scatter,
@@ -227,7 +236,8 @@ impl Running {
             } else {
                 f64::INFINITY
             },
-            white: walk.white_scale * walk.white_in(density, cycles * cycle_s),
+            white,
+            walk_doubt: walk.doubt(self.steps.level().variance, white / weight),
         };
     }
 
@@ -243,7 +253,7 @@ impl Running {
             );
             level = absorb(level, average, q2)?.0;
         }
-        level.variance += self.progress.suspected;
+        level.variance += self.progress.suspected + self.limits.walk_doubt;
         Ok(level)
     }
 
