@@ -63,6 +63,9 @@ impl Blocks {
         line: &'a str,
         declared: &mut Declared,
     ) -> Result<Taken<'a>, ReadError> {
+        if self.current == "DATA" && !line.contains('[') {
+            return Ok(Taken::No);
+        }
         // Other blocks exist, but a unit such as `[hPa]` is none, nor is damage among the rows.
         let is_other = |name: &str| {
             name.len() > 4 && !name.contains(char::is_lowercase) && self.current != "DATA"

@@ -165,11 +165,15 @@ impl Clock {
     }
 
     fn read_stamp(&mut self, cells: &Cells, has_offset: bool) -> Result<UtcTime, ReadError> {
-        self.joined.clear();
-        for &index in &self.columns.indices {
-            self.joined.extend([cells.get(index), " "]);
-        }
-        let text = self.joined.trim_end();
+        let text = if let [index] = self.columns.indices[..] {
+            cells.get(index)
+        } else {
+            self.joined.clear();
+            for &index in &self.columns.indices {
+                self.joined.extend([cells.get(index), " "]);
+            }
+            self.joined.trim_end()
+        };
         let needs_time_of_day = self.columns.indices.len() > 1;
         let stamp =
             Stamp::parse(text).filter(|stamp| stamp.time_of_day.is_some() || !needs_time_of_day);

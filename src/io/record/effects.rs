@@ -29,6 +29,8 @@ pub(super) struct Effects {
     columns: Vec<EffectColumn>,
     /// An entry for each column, with which a record's ledger starts.
     pub(super) entries: Vec<FileEffect>,
+    /// No column can change a reading, and none has a switch to be watched.
+    is_only_reported: bool,
     air: Option<AirPressure>,
     pub(super) sigma: Option<(NumberColumn, Unit)>,
 }
@@ -59,6 +61,7 @@ impl Effects {
         let mut effects = Self {
             columns: Vec::new(),
             entries: Vec::new(),
+            is_only_reported: is_raw && !options.removes_file_effects,
             air: options.air_pressure,
             sigma: sigma
                 .map(|i| gravity.companion(table, i, notices))
@@ -207,6 +210,9 @@ impl Effects {
         let is_sampled =
             ledger.rows < ROWS_ALL_SAMPLED || ledger.rows.is_multiple_of(SAMPLING_STRIDE);
         ledger.rows += 1;
+        if !is_sampled && self.is_only_reported {
+            return Ok(Some((Acceleration::ZERO, Acceleration::ZERO)));
+        }
         let [mut put_back, mut known, mut unused] = [Some(Acceleration::ZERO); 3];
         for (column, entry) in self.columns.iter().zip(&mut ledger.effects) {
             let is_removed = is_on(column.listed, |i| cells.get(i), declared)?;

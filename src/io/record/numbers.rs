@@ -91,8 +91,8 @@ fn decimal_mark(
         &mut table
             .samples
             .iter()
-            .flatten()
-            .filter_map(|cell| DecimalMark::shown_by(cell)),
+            .flat_map(Cells::iter)
+            .filter_map(DecimalMark::shown_by),
     );
     let separator = table.pattern.separator;
     let Some(example) = column.clone().find(|cell| number::is_ambiguous(cell)) else {

@@ -31,14 +31,18 @@ pub(super) struct RowParser {
     new_header: Option<u64>,
     cells: Cells,
     previous_width: usize,
+    /// Whether the last cell of a row that wide is read.
+    is_last_used: bool,
     last_cells: LastCells,
 }
 
 impl RowParser {
     /// `format` is yet to take the file's first line.
     pub(super) fn new(layout: Layout, format: Format, first_line: u64) -> Self {
+        let previous_width = *layout.widths.start();
         Self {
-            previous_width: *layout.widths.start(),
+            previous_width,
+            is_last_used: layout.uses(previous_width.saturating_sub(1)),
             layout,
             format,
             first_line,
@@ -186,9 +190,11 @@ impl RowParser {
     }
 
     fn remember_shape(&mut self) {
-        self.previous_width = self.cells.len();
         let last = self.cells.len().saturating_sub(1);
-        if self.layout.uses(last) {
+        if self.previous_width != self.cells.len() {
+            (self.previous_width, self.is_last_used) = (self.cells.len(), self.layout.uses(last));
+        }
+        if self.is_last_used {
             self.last_cells
                 .remember(self.cells.get(last), self.layout.gravity.numbers.mark);
         }

@@ -33,7 +33,7 @@ pub(in crate::io) struct Table<'a> {
     /// How many cells a row may have, not counting empty ones beyond the upper end.
     pub(in crate::io) widths: RangeInclusive<usize>,
     /// The cells of the surveyed rows that fit the pattern; never empty.
-    pub(in crate::io) samples: Vec<Vec<String>>,
+    pub(in crate::io) samples: Vec<Cells>,
 }
 
 impl<'a> Table<'a> {
@@ -75,7 +75,7 @@ impl<'a> Table<'a> {
                 if own.as_ref() == Some(&pattern) {
                     filled_width = filled_width.max(cells.filled_len());
                 }
-                samples.push(cells.to_vec());
+                samples.push(cells.snapshot());
             }
         }
         let width = pattern.kinds.len();
@@ -148,8 +148,7 @@ impl<'a> Table<'a> {
     pub(in crate::io) fn column(&self, index: usize) -> impl Iterator<Item = &str> + Clone {
         self.samples
             .iter()
-            .filter_map(move |row| row.get(index))
-            .map(String::as_str)
+            .map(move |row| row.get(index))
             .filter(|cell| !cell.is_empty())
     }
 

@@ -85,18 +85,32 @@ impl Cells {
         Ok(())
     }
 
+    /// Cells are too short to repay a call to `memchr` each, so this looks at eight bytes at a time.
     fn split_plain(&mut self, line: &str, separator: Separator) {
         self.text.push_str(line);
         let is_blanks = separator == Separator::Blanks;
         let also = if is_blanks { b'\t' } else { separator.byte() };
         let mut start = 0;
-        for end in memchr::memchr2_iter(separator.byte(), also, line.as_bytes()).chain([line.len()])
-        {
+        let mut end_cell = |end: usize| {
             if start < end || !is_blanks {
                 self.spans.push(start..end);
             }
             start = end + 1;
+        };
+        let (words, rest) = line.as_bytes().as_chunks::<8>();
+        for (index, &word) in words.iter().enumerate() {
+            let mut found = bytes_equal(word, separator.byte()) | bytes_equal(word, also);
+            while found != 0 {
+                end_cell(8 * index + found.trailing_zeros() as usize / 8);
+                found &= found - 1;
+            }
         }
+        for (position, &byte) in (8 * words.len()..).zip(rest) {
+            if byte == separator.byte() || byte == also {
+                end_cell(position);
+            }
+        }
+        end_cell(line.len());
     }
 
     fn split_quoted(&mut self, line: &str, separator: Separator) {
@@ -176,12 +190,29 @@ impl Cells {
         self.iter().map(String::from).collect()
     }
 
+    /// The cells alone, to be kept while this goes on to other lines.
+    pub(in crate::io) fn snapshot(&self) -> Self {
+        Self {
+            text: self.text.clone(),
+            spans: self.spans.clone(),
+            ..Self::default()
+        }
+    }
+
     /// The number of cells, less any empty ones at the end.
     pub(in crate::io) fn filled_len(&self) -> usize {
         self.iter()
             .rposition(|cell| !cell.is_empty())
             .map_or(0, |last| last + 1)
     }
+}
+
+/// The top bit of each byte of `word` that is `byte`, with the first byte lowest.
+fn bytes_equal(word: [u8; 8], byte: u8) -> u64 {
+    const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
+    let difference = u64::from_le_bytes(word) ^ u64::from_le_bytes([byte; 8]);
+    // The sum carries into a byte's top bit if any lower one is set, and never into the next byte.
+    !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS)
 }
 
 /// If `line` ends inside a quoted cell that a line soon after closes, joins them with blanks.
@@ -226,4 +257,21 @@ pub(in crate::io) fn join_broken_cell<R: Read>(
     }
     lines.put_back(taken.into_iter());
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Cells, Separator};
+
+    #[test]
+    fn a_separator_is_found_at_any_place_and_beside_any_character() {
+        let mut cells = Cells::default();
+        for other in ('\0'..='\u{2ff}').filter(|&c| c != '"') {
+            for length in 0..18 {
+                let line = alloc::format!("{},{other},,{other}x", "1".repeat(length));
+                cells.split(&line, Separator::Comma).unwrap();
+                assert!(cells.iter().eq(line.split(',').map(str::trim)), "{line:?}");
+            }
+        }
+    }
 }

@@ -57,12 +57,16 @@ pub(in crate::io) fn parse(text: &str, mark: DecimalMark) -> Option<f64> {
 
 /// A finite number of a sort that is too small to have thousands, so that any comma is decimal.
 pub(in crate::io) fn parse_small(text: &str) -> Option<f64> {
-    let mark = if text.contains(',') {
-        DecimalMark::Comma
-    } else {
-        DecimalMark::Point
+    let respelt = || {
+        let mark = if text.contains(',') {
+            DecimalMark::Comma
+        } else {
+            DecimalMark::Point
+        };
+        parse_respelt(text, mark).filter(|_| !text.contains(' '))
     };
-    parse_with(text, mark).filter(|_| !text.contains(' '))
+    let value = text.parse().ok().or_else(respelt);
+    value.filter(|value| value.is_finite())
 }
 
 /// A finite number that is written with `mark`, if it has a fraction.
