@@ -277,3 +277,24 @@ fn a_format_that_is_not_read_is_named() {
         refusal(set, &options, "Micro-g");
     }
 }
+
+#[test]
+fn tsofts_correctors_are_named_wherever_they_stand() {
+    let step = "[GAP]\n\n[STEP]\n2 2020 10 01 00 10 00 55.0\n\n";
+    let above_the_rows = TSOFT.replace("[COMMENT]", &format!("{step}[COMMENT]"));
+    for file in [above_the_rows, format!("{TSOFT}{step}")] {
+        let (rows, summary) = read(file, &plain());
+        assert_eq!(seconds(&rows), [0.0, 600.0, 1200.0]);
+        assert_gravity(&rows[2..], [301.0]);
+        assert!(summary.to_string().contains("did not apply a corrector"));
+    }
+}
+
+#[test]
+fn a_computed_channel_is_not_taken_for_the_readings() {
+    let file = TSOFT.replace("Gravimeter:Model", "Theory:Gravity");
+    for name in ["Gravimeter:Gravity", "Gravimeter:CH1"] {
+        let (_, summary) = read(file.replace("Gravimeter:Gravity", name), &plain());
+        assert_eq!(summary.gravity_column(), Some(8));
+    }
+}

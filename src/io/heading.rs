@@ -159,7 +159,10 @@ impl Heading {
             "without",
             "minus",
         ];
-        self.is_error() || (self.words.has(EFFECTS) && !self.words.has(READINGS))
+        // A computed series may have its quantity named as gravity, and this for its instrument.
+        let is_computed = self.channel_unit.is_some()
+            && Words::new(&self.name).has(&["theory", "theoretical", "synthetic"]);
+        self.is_error() || is_computed || (self.words.has(EFFECTS) && !self.words.has(READINGS))
     }
 
     pub(super) fn states_seconds(&self) -> bool {

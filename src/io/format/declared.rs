@@ -36,6 +36,8 @@ pub(in crate::io) enum Taken<'a> {
     /// A header line that the user should see: a name and its value.
     Fact(&'a str, &'a str),
     StruckOut,
+    /// An edit to the data that the file describes, but has not made.
+    Corrector,
 }
 
 /// What a format knows of its columns, which count from 0.

@@ -35,6 +35,8 @@ const BLOCKS: &[&str] = &[
     "LABEL",
     "DATA",
 ];
+/// Edits that TSoft keeps apart from the data, and makes only when it is asked to.
+const CORRECTORS: &[&str] = &["STEP", "GAP", "LININTERPOL", "CUBINTERPOL"];
 /// More lines than a table may have columns are not kept.
 const MAX_LINES: usize = 2048;
 
@@ -70,7 +72,8 @@ impl Blocks {
         let is_other = |name: &str| {
             name.len() > 4 && !name.contains(char::is_lowercase) && self.current != "DATA"
         };
-        let opened = block(line).filter(|(name, _)| is_one_of(name, BLOCKS) || is_other(name));
+        let is_known = |name| is_one_of(name, BLOCKS) || is_one_of(name, CORRECTORS);
+        let opened = block(line).filter(|(name, _)| is_known(name) || is_other(name));
         if let Some((name, _)) = opened {
             self.open(name, declared);
         } else if self.current == "DATA" {
@@ -99,6 +102,7 @@ impl Blocks {
             "INCREMENT" => declared.interval_s = number::parse_small(value).filter(|&s| s > 0.0),
             "COMMENT" => return Ok(Taken::Fact("", value)),
             "TSF-FILE" | "COUNTINFO" | "DATA" => {}
+            name if CORRECTORS.contains(&name) => return Ok(Taken::Corrector),
             _ => return Ok(Taken::Fact(opened.map_or("", |(name, _)| name), value)),
         }
         Ok(Taken::Header)

@@ -19,7 +19,8 @@ pub struct Notice {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum NoticeKind {
-    /// A title, a row of units or totals, a repeated header or a row struck out was not taken for a reading.
+    /// A title, a row of units or totals, a repeated header, a row struck out or a TSoft corrector
+    /// was passed over.
     SkippedLine,
     /// The last line was cut short, and is left out.
     CutLastLine,

@@ -60,18 +60,15 @@ impl RowParser {
         options: &RecordOptions,
         summary: &mut Summary,
     ) -> Result<Option<Row>, ReadError> {
+        let mut skipped =
+            |action| summary.add(Notice::quoting(NoticeKind::SkippedLine, action, line));
         match self.format.take(line)? {
             Taken::No if line.number >= self.first_line => {
                 return self.parse_row(line, options, summary);
             }
             Taken::No => {}
-            Taken::StruckOut => {
-                summary.add(Notice::quoting(
-                    NoticeKind::SkippedLine,
-                    "skipped a row that is struck out",
-                    line,
-                ));
-            }
+            Taken::StruckOut => skipped("skipped a row that is struck out"),
+            Taken::Corrector => skipped("did not apply a corrector of TSoft's"),
             Taken::Header => self.new_header = Some(line.number),
             Taken::Fact(name, value) => {
                 summary.declare(name, value, line.number);
