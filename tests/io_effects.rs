@@ -252,7 +252,6 @@ fn the_control_input_moves_to_a_readings_middle_and_the_stamp_stays() {
         let mut ramp = tide::from_fn(|time| ugal(time.unix_seconds() - START_S));
         for (row, shift_s) in read(file, &options).0.into_iter().zip(expected_s) {
             let centred = row.centred(&mut ramp).unwrap();
-            assert_eq!(row.seconds_to_middle(), shift_s);
             assert_eq!(
                 centred.reading(),
                 row.reading().plus_effect(ugal(shift_s)).unwrap()
@@ -280,7 +279,9 @@ fn the_mark_tells_settings_apart_and_keeps_the_value_that_checkpoints_hold() {
         3_000_000
     );
     let [start, end] = [StampPosition::Start, StampPosition::End].map(|at| plain().with_stamp(at));
-    let mut marks = [plain(), plain().with_file_effects(), start, end].map(mark);
+    let all = plain().with_file_effects();
+    let [a, b] = ["a", "b"].map(|name| all.clone().without_file_effect(Column::named(name)));
+    let mut marks = [plain(), all, a, b, start, end].map(mark);
     marks.sort_unstable();
     assert!(marks.is_sorted_by(|a, b| a < b));
 }

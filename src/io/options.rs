@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::str::FromStr;
 
-use super::column::Column;
+use super::column::{Column, ColumnKey};
 use super::error::{ReadError, refusal};
 use super::text::quote::Quoted;
 use super::text::zone::{DateOrder, UtcOffset};
@@ -177,9 +177,15 @@ impl RecordOptions {
             let per_hpa = air.effect(air.normal_pressure_hpa() + 1.0).ok()?;
             Some((per_hpa.nm_per_s2() * -1e6).round() as u64)
         });
-        let effects = self.removes_file_effects.then(|| {
-            fingerprint::of_settings("file effects", [self.effects_left_out.len() as f64])
+        let left_out = self.effects_left_out.iter().map(|column| match &column.0 {
+            ColumnKey::Name(name) => fingerprint::of_settings(name, []),
+            ColumnKey::Index(index) => fingerprint::of_settings("column", [*index as f64]),
         });
+        let effects = left_out.fold(
+            fingerprint::of_settings("file effects", []),
+            u64::wrapping_add,
+        );
+        let effects = self.removes_file_effects.then_some(effects);
         let stamp = match self.stamp {
             Some(StampPosition::Start) => Some(fingerprint::of_settings("stamp", [-1.0])),
             Some(StampPosition::End) => Some(fingerprint::of_settings("stamp", [1.0])),

@@ -13,6 +13,7 @@ pub struct Row {
     pub(super) reading: Reading,
     pub(super) pressure_hpa: Option<f64>,
     pub(super) line: u64,
+    /// From the stamp to the middle of the reading.
     pub(super) to_middle_s: f64,
     extras: [f64; MAX_EXTRAS],
     has_extra: [bool; MAX_EXTRAS],
@@ -54,11 +55,6 @@ impl Row {
     /// The line of the file, counted from 1.
     pub const fn line(&self) -> u64 {
         self.line
-    }
-
-    /// The seconds from the stamp to the middle of the reading; negative if it is stamped at its end.
-    pub const fn seconds_to_middle(&self) -> f64 {
-        self.to_middle_s
     }
 
     /// The row for an estimator that evaluates `control` at the stamp, although the reading is

@@ -75,7 +75,6 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             Ok(row) => {
                 let time = Some(row.reading().time());
                 assert!(time > previous || choice & 1 == 1);
-                assert!(row.seconds_to_middle().is_finite());
                 assert!(row.extra(0).is_none_or(f64::is_finite));
                 row.centred(&mut Everything)
                     .map_or_else(check_message, drop);
