@@ -76,12 +76,10 @@ fn run(arguments: Arguments) -> Result<()> {
         .unwrap_or_else(Control::none);
     let record = record::read(&arguments.files, &arguments.record, &mut control)?;
     let cycle_s = cycle_s(arguments.record.cycle, &record.readings)?;
-    let with_tide = |reading: Reading| reading.plus_effect(control.input.at(reading.time())?);
-    let mut readings: Vec<Reading> = record
-        .readings
-        .into_iter()
-        .map(with_tide)
-        .collect::<Result<_, _>>()?;
+    let mut readings = record.readings;
+    for reading in &mut readings {
+        *reading = control.input.attach_to(*reading)?;
+    }
     let wild = match with_progress("looking for outliers", None, |_| {
         outliers(&readings, cycle_s)
     }) {

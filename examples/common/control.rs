@@ -120,8 +120,16 @@ impl Control {
 
     pub fn plus(mut self, part: impl ControlInput + Clone + 'static, name: &str) -> Result<Self> {
         self.add(part)?;
-        self.description += &format!(", {name}");
+        self.mention(name);
         Ok(self)
+    }
+
+    /// Names a part in the description.
+    pub fn mention(&mut self, name: &str) {
+        self.description = match self.station {
+            Some(_) => format!("{}, {name}", self.description),
+            None => name.into(),
+        };
     }
 
     /// Adds a part that the description need not name.

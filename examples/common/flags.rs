@@ -126,11 +126,11 @@ impl RecordFlags {
                 air = air.with_admittance(Acceleration::from_microgal(admittance))?;
             }
             let per_hpa = air.effect(air.normal_pressure_hpa() + 1.0)?;
-            control.description += &format!(", air pressure at {per_hpa:.3}/hPa");
+            control.mention(&format!("air pressure at {per_hpa:.3}/hPa"));
             options = options.with_air_pressure(air);
         }
         if self.file_effects {
-            control.description += ", the file's effects";
+            control.mention("the file's effects");
         }
         control.add(options.mark())?;
         Ok(options)

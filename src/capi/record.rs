@@ -209,7 +209,7 @@ pub unsafe extern "C" fn atomgrav_allan_deviation(
         });
         let mut readings = unsafe { readings(unix_times_s, gravity_ugal, count) }?;
         for reading in &mut readings {
-            *reading = reading.plus_effect(control.at(reading.time())?)?;
+            *reading = control.attach_to(*reading)?;
         }
         let curve = analysis.of_readings(&readings, cycle_or_typical(cycle_s, &readings)?)?;
 

@@ -3,7 +3,7 @@
 use core::fmt;
 
 use crate::error::Error;
-use crate::units::{Acceleration, UtcTime};
+use crate::units::{Acceleration, Reading, UtcTime};
 
 /// A predictable change in gravity, as a function of time.
 ///
@@ -47,6 +47,27 @@ pub trait ControlInput {
     /// if it was made with another.
     fn fingerprint(&self) -> u64 {
         0
+    }
+
+    /// The reading with this input's effect among its [known effects](Reading::plus_effect), for a
+    /// call that takes no control input, such as an Allan analysis. An estimator that is given
+    /// both the reading and this input removes the effect twice.
+    ///
+    /// ```
+    /// use atomgrav::tide::{self, ControlInput};
+    /// use atomgrav::{Acceleration, Reading, UtcTime};
+    ///
+    /// let mut bias = tide::from_fn(|_| Acceleration::from_microgal(4.0));
+    /// let reading = Reading::new(UtcTime::from_unix_seconds(0.0)?, Acceleration::from_microgal(10.0))?;
+    /// assert_eq!(bias.attach_to(reading)?.gravity_less_effects().unwrap().microgal(), 6.0);
+    /// # Ok::<(), atomgrav::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`at`](Self::at) and [`Reading::plus_effect`].
+    #[inline]
+    fn attach_to(&mut self, reading: Reading) -> Result<Reading, Error> {
+        reading.plus_effect(self.at(reading.time())?)
     }
 
     /// The sum of this input and `other`.
