@@ -55,13 +55,32 @@ fn brute_term(
     }
 }
 
-/// The deviation and the number of terms.
-fn brute_force(statistic: Statistic, cells: &[Option<f64>], m: usize) -> Option<(f64, u64)> {
-    let cells = &cells
-        [cells.iter().position(Option::is_some)?..=cells.iter().rposition(Option::is_some)?];
+/// The deviation and the number of terms. `steps` are the cells at or after which a level begins.
+fn brute_force(
+    statistic: Statistic,
+    cells: &[Option<f64>],
+    steps: &[usize],
+    m: usize,
+) -> Option<(f64, u64)> {
+    let first = cells.iter().position(Option::is_some)?;
+    let new_level = |&step: &usize| (step..cells.len()).find(|&i| cells[i].is_some());
+    let breaks: Vec<_> = steps
+        .iter()
+        .filter_map(new_level)
+        .map(|i| i - first)
+        .collect();
+    let cells = &cells[first..=cells.iter().rposition(Option::is_some)?];
+    let level_end = |j| breaks.iter().copied().filter(|&i| i > j).min();
     let sums = |m| {
         let terms: Vec<_> = (0..cells.len())
-            .filter_map(|j| brute_term(statistic, cells, j, m))
+            .filter_map(|j| {
+                brute_term(
+                    statistic,
+                    &cells[..level_end(j).unwrap_or(cells.len())],
+                    j,
+                    m,
+                )
+            })
             .collect();
         let (squares, gains) = (terms.iter().map(|t| t.0 * t.0), terms.iter().map(|t| t.1));
         (!terms.is_empty()).then(|| (mean(squares), mean(gains), terms.len() as u64))
@@ -124,15 +143,20 @@ proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
-    fn results_and_term_counts_equal_a_brute_force_sum(cells in cells()) {
+    fn results_and_term_counts_equal_a_brute_force_sum(
+        cells in cells(),
+        steps in prop::collection::vec(0..120usize, 0..4),
+    ) {
+        let time = |&cell: &usize| unix(START_S + cell as f64 * CYCLE_S);
+        let times: Vec<_> = steps.iter().map(time).collect();
         let taus = [1, 2, 3, 4, 5, 8, 16, 21, 40];
         for statistic in STATISTICS {
-            let analysis = Analysis::new(statistic).with_taus(Taus::Cycles(&taus));
+            let analysis = Analysis::new(statistic).with_taus(Taus::Cycles(&taus)).with_steps(&times);
             let curve = analysis.of_readings(&readings_of(&cells), CYCLE_S).unwrap();
             prop_assert_eq!(curve.points().len() + curve.unsupported().len(), taus.len());
             for m in taus {
                 let point = curve.points().iter().find(|point| point.cycles() == m);
-                let expected = brute_force(statistic, &cells, m);
+                let expected = brute_force(statistic, &cells, &steps, m);
                 prop_assert_eq!(point.map(|point| point.terms()), expected.map(|e| e.1));
                 if let (Some(point), Some((deviation, _))) = (point, expected) {
                     assert_relative(point.deviation(), deviation, 1e-9);

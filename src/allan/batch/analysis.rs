@@ -11,7 +11,7 @@ use super::unbroken::Unbroken;
 use super::{Curve, NoiseType, Point, Reason, Statistic, Taus, Unsupported};
 use crate::allan::grid::Grid;
 use crate::error::Error;
-use crate::units::Reading;
+use crate::units::{Reading, UtcTime};
 use crate::{check, math};
 
 /// A statistic with its settings, ready to be applied to records.
@@ -42,6 +42,7 @@ pub struct Analysis<'a> {
     taus: Taus<'a>,
     confidence: Confidence,
     noise_type: Option<NoiseType>,
+    steps: &'a [UtcTime],
 }
 
 impl<'a> Analysis<'a> {
@@ -52,6 +53,7 @@ impl<'a> Analysis<'a> {
             taus: Taus::Octave,
             confidence: Confidence::ONE_SIGMA,
             noise_type: None,
+            steps: &[],
         }
     }
 
@@ -77,6 +79,15 @@ impl<'a> Analysis<'a> {
         }
     }
 
+    /// Leaves out every term that spans one of these times, so that a step in gravity does not count
+    /// as noise. A new level begins with the first value at or after each. They may be in any order.
+    ///
+    /// The longest τ is then set by the longest stretch between steps. Values have no times, so
+    /// [`of_values`](Self::of_values) is not affected.
+    pub const fn with_steps(self, steps: &'a [UtcTime]) -> Self {
+        Self { steps, ..self }
+    }
+
     /// The curve of values in any unit, one every `cycle_s` seconds with no gaps.
     ///
     /// # Errors
@@ -100,17 +111,27 @@ impl<'a> Analysis<'a> {
     pub fn of_readings(&self, readings: &[Reading], cycle_s: f64) -> Result<Curve, Error> {
         let mut grid = Grid::new(cycle_s)?;
         let mut samples = Vec::with_capacity(readings.len());
+        let mut steps = self.steps.to_vec();
+        steps.sort_unstable();
+        let (mut steps, mut breaks) = (steps.as_slice(), Vec::new());
         for &reading in readings {
-            samples.extend(grid.place(reading)?);
+            let Some(sample) = grid.place(reading)? else {
+                continue;
+            };
+            if steps.first().is_some_and(|&step| step <= reading.time()) {
+                steps = &steps[steps.partition_point(|&step| step <= reading.time())..];
+                breaks.push(sample.slot);
+            }
+            samples.push(sample);
         }
         self.check_count(samples.len())?;
         grid.check_cycle()?;
 
-        if samples
+        let has_gaps = samples
             .last()
-            .is_some_and(|last| last.slot >= samples.len() as u64)
-        {
-            self.curve(Broken::new(samples), cycle_s)
+            .is_some_and(|last| last.slot >= samples.len() as u64);
+        if has_gaps || !breaks.is_empty() {
+            self.curve(Broken::new(samples, &breaks), cycle_s)
         } else {
             let values: Vec<f64> = samples.into_iter().map(|sample| sample.value).collect();
             self.curve(Unbroken::new(&values)?, cycle_s)

@@ -1,4 +1,4 @@
-//! The terms of a record with gaps, in time and memory that the gaps' lengths do not affect.
+//! The terms of a record with gaps or steps, in time and memory that the gaps' lengths do not affect.
 
 use alloc::vec::Vec;
 use core::ops::{Add, Range};
@@ -12,31 +12,43 @@ use crate::math;
 pub(super) struct Broken {
     /// Centred, in the order of their slots.
     samples: Vec<Sample>,
+    /// The slots of each level, from one step to the next. No term leaves its own.
+    levels: Vec<Range<u64>>,
     /// The window from each cycle of the stretch in hand.
     windows: Vec<Window>,
 }
 
 impl Broken {
-    pub(super) fn new(mut samples: Vec<Sample>) -> Self {
+    /// `breaks` are the slots at which new levels begin, in order.
+    pub(super) fn new(mut samples: Vec<Sample>, breaks: &[u64]) -> Self {
         let centre = windows::typical_value(samples.len(), |index| samples[index].value);
         for sample in &mut samples {
             sample.value -= centre;
         }
+        let end = samples.last().map_or(0, |last| last.slot + 1);
+        let edges = [&[0], breaks, &[end]].concat();
         Self {
             samples,
+            levels: edges.windows(2).map(|pair| pair[0]..pair[1]).collect(),
             windows: Vec::new(),
         }
     }
 
-    /// The stretches of slots that usable windows cover. Each term lies within one, and since those
-    /// windows are half full, the stretches total at most four slots for each sample.
-    fn stretches(&self, cycles: usize) -> Vec<Range<u64>> {
-        let (width, span) = (cycles as u64, self.span());
+    fn samples_in(&self, slots: &Range<u64>) -> Range<usize> {
+        let before = |slot| self.samples.partition_point(|sample| sample.slot < slot);
+        before(slots.start)..before(slots.end)
+    }
+
+    /// The stretches of a `level` that usable windows cover. Each term lies within one, and since
+    /// those windows are half full, the stretches total at most four slots for each sample.
+    fn stretches(&self, level: &Range<u64>, cycles: usize) -> Vec<Range<u64>> {
+        let width = cycles as u64;
         let mut stretches: Vec<Range<u64>> = Vec::new();
-        for group in self.samples.windows(fewest_readings(width) as usize) {
+        for group in self.samples[self.samples_in(level)].windows(fewest_readings(width) as usize) {
             let (first, last) = (group[0].slot, group[group.len() - 1].slot);
             if last - first < width {
-                let covered = (last + 1).saturating_sub(width)..span.min(first + width);
+                let start = (last + 1).saturating_sub(width).max(level.start);
+                let covered = start..level.end.min(first + width);
                 match stretches.last_mut() {
                     Some(stretch) if covered.start <= stretch.end => stretch.end = covered.end,
                     _ => stretches.push(covered),
@@ -50,13 +62,7 @@ impl Broken {
         self.windows.clear();
         self.windows
             .resize((stretch.end - stretch.start) as usize, Window::default());
-        let from = self
-            .samples
-            .partition_point(|sample| sample.slot < stretch.start);
-        for sample in self.samples[from..]
-            .iter()
-            .take_while(|sample| sample.slot < stretch.end)
-        {
+        for sample in &self.samples[self.samples_in(stretch)] {
             let position = sample.slot - stretch.start;
             self.windows[position as usize] = Window {
                 readings: 1,
@@ -70,7 +76,8 @@ impl Broken {
     fn measure_one(&mut self, statistic: Statistic, cycles: usize) -> Measurement {
         let mut terms = Terms::default();
         let mut means = Vec::new();
-        for stretch in self.stretches(cycles) {
+        let of_level = |level| self.stretches(level, cycles);
+        for stretch in self.levels.iter().flat_map(of_level).collect::<Vec<_>>() {
             self.fill_windows(&stretch, cycles);
             let windows = Windows {
                 all: &self.windows,
@@ -104,7 +111,8 @@ impl Broken {
 
 impl Record for Broken {
     fn span(&self) -> u64 {
-        self.samples.last().map_or(0, |last| last.slot + 1)
+        let lengths = self.levels.iter().map(|level| level.end - level.start);
+        lengths.max().unwrap_or(0)
     }
 
     fn measure(&mut self, statistic: Statistic, taus: &[usize]) -> Vec<Measurement> {

@@ -131,7 +131,7 @@ impl fmt::Display for Unsupported {
 pub enum Reason {
     /// It is under half a cycle.
     ShorterThanCycle,
-    /// One term would cover more than the whole record.
+    /// One term would cover more than the whole record, or than any stretch between its steps.
     RecordTooShort,
     /// No term has all its windows at least half full.
     TooManyGaps,

@@ -8,7 +8,7 @@ use crate::allan::terms::Terms;
 
 /// A record, with or without gaps.
 pub(super) trait Record {
-    /// The cycles from the first reading to the last, both included.
+    /// The cycles from the first reading to the last, both included; with steps, the most between two.
     fn span(&self) -> u64;
 
     /// A measurement for each of `taus`, in cycles. A term of each must fit in the span.
