@@ -285,3 +285,9 @@ fn the_mark_tells_settings_apart_and_keeps_the_value_that_checkpoints_hold() {
     marks.sort_unstable();
     assert!(marks.is_sorted_by(|a, b| a < b));
 }
+
+#[test]
+fn a_remark_after_the_list_of_switches_does_not_shift_them() {
+    let remarked = CG6.replace("tide-tilt]", "tide-tilt] as exported");
+    assert_gravity(&read(remarked, &with_tide()).0, WITH_TIDE);
+}

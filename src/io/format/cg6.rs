@@ -96,9 +96,10 @@ pub(super) fn roles(headings: &mut [Heading], has_banner: bool, has_unit: bool) 
         }
     }
     let at = |names: &[&str]| position(headings, names);
-    // The column's name lists the corrections in the order of its digits.
-    let digits: Vec<_> =
-        switches.map_or(Vec::new(), |i| headings[i].words.iter().skip(1).collect());
+    // The brackets of the column's name list the corrections in the order of its digits.
+    let list = switches.and_then(|i| headings[i].name.split(['[', ']', '(', ')']).nth(1));
+    let list = Words::new(list.unwrap_or_default());
+    let digits: Vec<_> = list.iter().collect();
     let effects = CORRECTIONS.map(|(word, _, names, cause)| {
         let digit = switches.zip(digits.iter().rev().position(|&digit| digit == word));
         Listed {
