@@ -21,9 +21,15 @@ impl CycleCheck {
     #[inline(always)]
     pub(crate) fn note(&mut self, step_s: f64, cycle_s: f64) {
         if step_s <= 1.5 * cycle_s {
-            self.steps += 1;
-            self.sum_s += step_s;
+            self.add(step_s);
         }
+    }
+
+    /// For a step that is known to be one cycle.
+    #[inline(always)]
+    pub(crate) fn add(&mut self, step_s: f64) {
+        self.steps += 1;
+        self.sum_s += step_s;
     }
 
     /// Refuses a `cycle_s` that is further from their mean than this share of it.

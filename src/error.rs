@@ -148,6 +148,20 @@ pub enum Error {
         /// Its end.
         end: UtcTime,
     },
+    /// The cycle does not fit the time stamps, because the instrument changed its rate.
+    #[error(
+        "the readings come every {} s in one part of the record and every {} s in another; \
+         analyse the parts separately, or state the shorter cycle if the longer is a multiple of it",
+        *shorter_s as f32,
+        *longer_s as f32
+    )]
+    #[non_exhaustive]
+    TwoRates {
+        /// The shorter cycle, in seconds.
+        shorter_s: f64,
+        /// The longer one.
+        longer_s: f64,
+    },
 }
 
 impl Error {

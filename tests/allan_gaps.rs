@@ -274,6 +274,27 @@ fn a_cycle_that_the_stamps_contradict_gives_no_deviation() {
 }
 
 #[test]
+fn two_rates_are_named_and_the_shorter_gives_a_curve() {
+    let values = white(600, 9);
+    let stamp = |i: usize| 5.0 * (i + i.saturating_sub(290)) as f64;
+    let record: Vec<_> = (0..600).map(|i| reading(stamp(i), values[i])).collect();
+    let analysis = Analysis::new(Statistic::OverlappingAllan);
+    for cycle_s in [atomgrav::typical_cycle_s(&record).unwrap(), 10.0] {
+        assert!(matches!(
+            analysis.of_readings(&record, cycle_s),
+            Err(Error::TwoRates {
+                shorter_s: 5.0,
+                longer_s: 10.0,
+                ..
+            })
+        ));
+    }
+    let point = analysis.of_readings(&record, 5.0).unwrap().points()[0];
+    assert_eq!(point.terms(), 290);
+    assert_relative(point.deviation(), 1.0, 0.15);
+}
+
+#[test]
 fn a_wild_reading_millennia_away_costs_nothing_and_changes_nothing() {
     let record = readings(&white(1024, 6), |_| true);
     let stray = |unix_s| Reading::new(unix(unix_s), ugal(1e50)).unwrap();

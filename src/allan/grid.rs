@@ -1,5 +1,6 @@
 //! Gives each time stamp a cycle of its own.
 
+use crate::cycle::CycleCheck;
 use crate::error::Error;
 use crate::units::{Reading, UtcTime};
 use crate::{check, math};
@@ -23,8 +24,7 @@ pub(super) struct Grid {
     offset: f64,
     /// The last stamp's cycle; `None` until a reading has had a value.
     slot: Option<u64>,
-    single_steps: u64,
-    single_steps_total_s: f64,
+    single_steps: CycleCheck,
 }
 
 impl Grid {
@@ -34,8 +34,7 @@ impl Grid {
             last_time: None,
             offset: 0.0,
             slot: None,
-            single_steps: 0,
-            single_steps_total_s: 0.0,
+            single_steps: CycleCheck::default(),
         })
     }
 
@@ -63,24 +62,17 @@ impl Grid {
         let cycles = step_s / self.cycle_s + self.offset;
         let whole = math::round(cycles).max(1.0);
         self.offset = (cycles - whole).clamp(-0.5, 0.5) * (1.0 - TRACKING_GAIN);
+        // The grid knows better than a step's length whether it is a gap: stamps rounded to whole
+        // seconds make steps of 2 s on a cycle of 1.2 s.
         if whole == 1.0 {
-            self.single_steps += 1;
-            self.single_steps_total_s += step_s;
+            self.single_steps.add(step_s);
         }
         whole as u64
     }
 
     /// Refuses a cycle that the stamps contradict, since it would mislabel every τ.
     pub(super) fn check_cycle(&self) -> Result<(), Error> {
-        if self.single_steps > 0 {
-            let steps = self.single_steps as f64;
-            let seen_s = self.single_steps_total_s / steps;
-            // Jitter at the two ends of a short record can add up to a cycle.
-            let slack_s = seen_s * (CYCLE_TOLERANCE + 1.0 / steps);
-            let (min, max) = ((seen_s - slack_s).max(0.0), seen_s + slack_s);
-            check::within("the cycle (s) of these time stamps", self.cycle_s, min, max)?;
-        }
-        Ok(())
+        self.single_steps.verdict(self.cycle_s, CYCLE_TOLERANCE)
     }
 }
 

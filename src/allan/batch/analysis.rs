@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use super::broken::Broken;
 use super::freedom::degrees_of_freedom;
 use super::interval::Confidence;
+use super::rates::two_rates;
 use super::survey::{Record, Survey};
 use super::taus::Tau;
 use super::unbroken::Unbroken;
@@ -106,8 +107,10 @@ impl<'a> Analysis<'a> {
     ///
     /// # Errors
     /// If the times do not advance; if fewer than two readings have a value (three for Hadamard);
-    /// if the cycle is not from 1e-6 to 1e9 s, or is more than 5 % from what the stamps show; or if
-    /// a chosen τ is not positive.
+    /// if the cycle is not from 1e-6 to 1e9 s; or if a chosen τ is not positive. Also if the cycle
+    /// is more than 5 % from the steps between stamps that count as one cycle, which is
+    /// [`Error::TwoRates`] where the record's rate changes. A cycle of half the true one or less
+    /// has no such steps, and gives a curve with [no point](Reason::NoConsecutiveReadings).
     pub fn of_readings(&self, readings: &[Reading], cycle_s: f64) -> Result<Curve, Error> {
         let mut grid = Grid::new(cycle_s)?;
         let mut samples = Vec::with_capacity(readings.len());
@@ -125,7 +128,8 @@ impl<'a> Analysis<'a> {
             samples.push(sample);
         }
         self.check_count(samples.len())?;
-        grid.check_cycle()?;
+        grid.check_cycle()
+            .map_err(|wrong_cycle| two_rates(readings).unwrap_or(wrong_cycle))?;
 
         let has_gaps = samples
             .last()

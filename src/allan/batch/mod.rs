@@ -6,6 +6,7 @@ mod curve;
 mod freedom;
 mod interval;
 mod noise;
+mod rates;
 mod statistic;
 mod survey;
 mod taus;

@@ -1,0 +1,30 @@
+//! Telling a record whose rate changes from a cycle that is stated wrongly.
+
+use alloc::vec::Vec;
+
+use crate::error::Error;
+use crate::math;
+use crate::units::{Reading, typical_cycle_s};
+
+/// Readings enough to show their cycle through jitter and rounded stamps.
+const BLOCK: usize = 32;
+
+/// Cycles that differ by this factor are two, and not one that those have blurred.
+const DISTINCT: f64 = 1.2;
+
+/// The error that names a record's two cycles, if it has more than one.
+pub(super) fn two_rates(readings: &[Reading]) -> Option<Error> {
+    let blocks = readings.chunks_exact(BLOCK);
+    let mut cycles_s: Vec<f64> = blocks.flat_map(typical_cycle_s).collect();
+    cycles_s.sort_unstable_by(f64::total_cmp);
+    let divide_s = math::sqrt(cycles_s.first()? * cycles_s.last()?);
+    let fast_blocks = cycles_s.partition_point(|&cycle_s| cycle_s < divide_s);
+    let (shorter, longer) = cycles_s.split_at(fast_blocks);
+    // The middle of each, since the block with the change in it belongs to neither.
+    let shorter_s = *shorter.get(shorter.len().checked_sub(1)? / 2)?;
+    let longer_s = *longer.get(longer.len() / 2)?;
+    (longer_s > DISTINCT * shorter_s).then_some(Error::TwoRates {
+        shorter_s,
+        longer_s,
+    })
+}
