@@ -6,18 +6,19 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
-use atomgrav::allan::{Analysis, Statistic};
-use atomgrav::fit::NoiseFit;
-use atomgrav::tide::NoTide;
-use atomgrav::{Estimator, Reading, Status};
+use anyhow::{Context, Result, anyhow};
+use atomgrav::allan::{Analysis, Curve, Statistic};
+use atomgrav::tide::{ControlInput, NoTide};
+use atomgrav::{Error, Estimate, Estimator, Reading, Status, Track};
 use clap::{Parser, ValueEnum};
 
 use common::control::{Control, TideFlags};
 use common::flags::{FileFlags, RecordFlags};
 use common::progress::with_progress;
 use common::record::{self, cycle_s};
-use common::{plot, say};
+use common::{decimals, plot, say};
+
+const STEPS_LISTED: usize = 10;
 
 /// The Allan deviation of a gravimeter's record, at octave τ with 68.3 % intervals.
 ///
@@ -31,7 +32,7 @@ struct Arguments {
     /// The deviation to compute
     #[arg(long, default_value = "oadev")]
     statistic: StatisticFlag,
-    /// Leave out the readings that `estimate` takes for outliers
+    /// Leave out outliers, and the terms that span a step
     #[arg(long)]
     gate: bool,
     /// Draw the curve
@@ -80,19 +81,17 @@ fn run(arguments: Arguments) -> Result<()> {
     for reading in &mut readings {
         *reading = control.input.attach_to(*reading)?;
     }
-    let wild = match with_progress("looking for outliers", None, |_| {
-        outliers(&readings, cycle_s)
-    }) {
-        Err(_) if !arguments.gate => Vec::new(),
-        found => found.context("--gate")?,
-    };
+    let screened = with_progress("looking for outliers and steps", None, |_| {
+        Estimator::adaptive(cycle_s, NoTide)?.smooth_record(&readings)
+    });
+    let mut step_times = Vec::new();
     if arguments.gate {
-        wild.iter()
-            .for_each(|&row| readings[row] = Reading::missing(readings[row].time()));
+        let track = screened.as_ref().map_err(|&e| e).context("--gate")?;
+        readings = track.without_outliers(&readings);
+        step_times.extend(steps(track).map(|[_, after]| after.time()));
     }
-    let curve = with_progress("averaging", None, |_| {
-        Analysis::new(statistic).of_readings(&readings, cycle_s)
-    })?;
+    let analysis = Analysis::new(statistic).with_steps(&step_times);
+    let curve = with_progress("averaging", None, |_| curve(analysis, &readings, cycle_s))?;
 
     if let Some(path) = &arguments.plot {
         let title = arguments.files.title().unwrap_or_default();
@@ -105,15 +104,12 @@ fn run(arguments: Arguments) -> Result<()> {
     common::to_stdout(|out| {
         writeln!(out, "tau_s,deviation_ugal,lower_ugal,upper_ugal,terms")?;
         for p in curve.points() {
-            writeln!(
-                out,
-                "{:.6},{:.6},{:.6},{:.6},{}",
-                p.tau_s(),
-                p.deviation(),
-                p.lower(),
-                p.upper(),
-                p.terms()
-            )?;
+            let places = decimals(p.deviation() - p.lower(), 2, 6);
+            write!(out, "{:.6}", p.tau_s())?;
+            for microgal in [p.deviation(), p.lower(), p.upper()] {
+                write!(out, ",{microgal:.places$}")?;
+            }
+            writeln!(out, ",{}", p.terms())?;
         }
         Ok(())
     })?;
@@ -123,22 +119,58 @@ fn run(arguments: Arguments) -> Result<()> {
         curve.points().len()
     ));
     curve.unsupported().iter().for_each(say);
-    if arguments.gate {
-        say(format_args!("{} outliers left out", wild.len()));
-    } else if !wild.is_empty() {
-        say(format_args!(
-            "warning: {} readings look like outliers, and are included (--gate leaves them out)",
-            wild.len()
-        ));
+    match screened {
+        Ok(track) => report(&track, arguments.gate),
+        Err(error) => say(format_args!(
+            "notice: outliers and steps were not looked for: {error}"
+        )),
     }
     Ok(())
 }
 
-/// The rows that the gate rejects. The tide is already among the readings' known effects.
-fn outliers(readings: &[Reading], cycle_s: f64) -> Result<Vec<usize>> {
-    let noise = NoiseFit::with_cycle(readings, cycle_s, NoTide)?.noise();
-    let track = Estimator::calibrated(noise, NoTide).smooth_record(readings)?;
-    Ok((0..readings.len())
-        .filter(|&row| track.estimates()[row].status() == Status::Outlier)
-        .collect())
+/// Where the record has two rates, the error names a --cycle only if that gives a curve.
+fn curve(analysis: Analysis<'_>, readings: &[Reading], cycle_s: f64) -> Result<Curve> {
+    analysis
+        .of_readings(readings, cycle_s)
+        .map_err(|error| match error {
+            Error::TwoRates { shorter_s, .. }
+                if analysis.of_readings(readings, shorter_s).is_ok() =>
+            {
+                anyhow!("{error} (--cycle {shorter_s} takes the longer steps for gaps)")
+            }
+            _ => error.into(),
+        })
+}
+
+/// The estimates on either side of each step.
+fn steps(track: &Track) -> impl Iterator<Item = [&Estimate; 2]> {
+    let pairs = track
+        .estimates()
+        .windows(2)
+        .map(|pair| [&pair[0], &pair[1]]);
+    pairs.filter(|[_, after]| after.status() == Status::Step)
+}
+
+fn report(track: &Track, is_gated: bool) {
+    for [before, after] in steps(track).take(STEPS_LISTED) {
+        let size = after.corrected_gravity() - before.corrected_gravity();
+        let sigma = |e: &Estimate| e.sigma().map_or(0.0, |sigma| sigma.microgal());
+        let places = decimals(sigma(before).hypot(sigma(after)), 2, 1);
+        say(format_args!("step of {size:+.places$} at {}", after.time()));
+    }
+    let [outliers, steps] = [Status::Outlier, Status::Step].map(|s| track.counts().of(s));
+    if is_gated {
+        say(format_args!("{outliers} outliers left out"));
+    } else if outliers > 0 {
+        say(format_args!(
+            "warning: {outliers} readings look like outliers, and are included (--gate leaves them out)"
+        ));
+    }
+    if is_gated && steps > 0 {
+        say(format_args!("steps: {steps}; no term spans one"));
+    } else if steps > 0 {
+        say(format_args!(
+            "warning: steps: {steps}; they count as noise (--gate leaves out the terms that span one)"
+        ));
+    }
 }

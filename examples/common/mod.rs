@@ -16,7 +16,7 @@ use anyhow::Result;
 use clap::Parser;
 
 #[allow(unused_imports)]
-pub use output::{say, shown, to_stdout, with_flag};
+pub use output::{decimals, say, shown, to_stdout, with_flag};
 
 /// Runs `job` on the command line's arguments. Any failure is one line on standard error.
 pub fn main<Arguments: Parser>(job: impl FnOnce(Arguments) -> Result<()>) -> ExitCode {

@@ -29,6 +29,17 @@ pub fn to_stdout(
     }
 }
 
+/// The decimals that show `digits` significant digits of `sigma`, and at least `fewest`.
+pub fn decimals(sigma: f64, digits: u8, fewest: usize) -> usize {
+    let needed = f64::from(digits) - 1.0 - sigma.log10().floor();
+    // A σ of zero has no digits to show.
+    if needed.is_finite() {
+        fewest.max(needed as usize)
+    } else {
+        fewest
+    }
+}
+
 /// A path as it can be shown on one line.
 pub fn shown(path: &Path) -> String {
     path.to_string_lossy().replace(char::is_control, "\u{fffd}")

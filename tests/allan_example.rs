@@ -1,0 +1,70 @@
+//! What the `allan` example says of steps and of a change of rate, on simulated records.
+#![cfg(feature = "io")]
+
+mod allan_support;
+mod common;
+
+use allan_support::white;
+use common::examples::{Run, run, scratch_file};
+use common::{START_S, assert_relative};
+
+/// Saves 1000 rows. `row` makes the seconds and µGal of each from its number and a unit of white noise.
+fn save(name: &str, row: impl Fn(usize, f64) -> (f64, f64)) {
+    let line = |(index, noise)| {
+        let (seconds, microgal) = row(index, noise);
+        format!("{},{microgal}\n", START_S + seconds)
+    };
+    let rows: String = white(1000, 1).into_iter().enumerate().map(line).collect();
+    std::fs::write(scratch_file(name), format!("unix_time_s,g_ugal\n{rows}")).unwrap();
+}
+
+/// τ, the deviation, its bounds and the number of terms, at one cycle.
+fn first_point(run: &Run) -> Vec<f64> {
+    let table = run.table("tau_s,deviation_ugal,lower_ugal,upper_ugal,terms");
+    table[0].iter().map(|cell| cell.parse().unwrap()).collect()
+}
+
+#[test]
+fn a_step_is_named_and_the_gate_keeps_it_out_at_any_scale() {
+    for (scale, size) in [(1.0, "+500"), (1e-6, "+0.00500")] {
+        save("allan_step.csv", |index, noise| {
+            let level = if index < 600 { 0.0 } else { 5000.5 };
+            (60.0 * index as f64, scale * (level + 5.0 * noise))
+        });
+        let plain = run("allan allan_step.csv");
+        plain.assert_says(&format!("step of {size}"));
+        plain.assert_says("at 2020-10-01T10:00:00Z\nwarning: steps: 1");
+        // One of 999 differences holds the step.
+        assert_relative(
+            first_point(&plain)[1],
+            scale * 5000.0 / 1998f64.sqrt(),
+            0.01,
+        );
+
+        let gated = first_point(&run("allan allan_step.csv --gate"));
+        assert_relative(gated[1], scale * 5.0, 0.06);
+        assert!(gated[2] < gated[1] && gated[1] < gated[3], "{gated:?}");
+        assert_eq!(gated[4], 998.0);
+    }
+}
+
+#[test]
+fn two_rates_come_with_a_cycle_only_if_it_works() {
+    let save_with = |longer_s: f64| {
+        save("two_rates.csv", |index, noise| {
+            let slow = index.saturating_sub(500) as f64;
+            (5.0 * index as f64 + (longer_s - 5.0) * slow, noise)
+        });
+        run("allan two_rates.csv")
+    };
+    let doubled = save_with(10.0);
+    assert!(!doubled.is_success);
+    doubled.assert_says("every 5 s in one part of the record and every 10 s in another");
+    doubled.assert_says("(--cycle 5 ");
+    assert_eq!(first_point(&run("allan two_rates.csv --cycle 5"))[4], 500.0);
+
+    save_with(7.0);
+    let unrelated = run("allan two_rates.csv --cycle 5");
+    unrelated.assert_says("every 7 s");
+    assert!(!unrelated.stderr.contains("(--cycle"));
+}
