@@ -57,7 +57,7 @@ impl fmt::Display for TideSystem {
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct EarthTide {
-    body: Body,
+    pub(super) body: Body,
     expansion: Expansion,
 }
 
@@ -105,7 +105,7 @@ impl EarthTide {
     /// Replaces the model's factors by those measured at the site; see [`SiteTide`].
     ///
     /// # Errors
-    /// If two groups overlap, or there are none or more than [`SiteTide::MAX_GROUPS`].
+    /// If two groups claim the same wave, or there are none or more than [`SiteTide::MAX_GROUPS`].
     pub fn with_wave_groups(self, groups: &[WaveGroup]) -> Result<SiteTide, Error> {
         SiteTide::new(self.body, groups)
     }
@@ -147,7 +147,7 @@ impl ControlInput for EarthTide {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Body {
     station: Station,
-    pub(super) factors: StationFactors,
+    factors: StationFactors,
     rigid: bool,
     system: TideSystem,
     ut1_minus_utc_s: f64,
@@ -171,6 +171,11 @@ impl Body {
     #[inline]
     pub(super) fn gain(&self, wave: &Wave) -> f64 {
         self.gravimetric_factor(wave) * self.factors.get(wave.degree, wave.order)
+    }
+
+    /// A wave's amplitude on a rigid Earth, in nm/s².
+    pub(super) fn rigid_size(&self, wave: &Wave) -> f64 {
+        wave.amplitude() * self.factors.get(wave.degree, wave.order).abs()
     }
 
     pub(super) fn settings(&self) -> impl Iterator<Item = f64> {

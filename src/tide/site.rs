@@ -75,6 +75,7 @@ impl WaveGroup {
 /// - A wave that no group covers keeps the body tide's factor and no lead.
 /// - The permanent tide cannot be measured. It follows the [`TideSystem`](super::TideSystem), even
 ///   if a group starts at zero.
+/// - Groups may share an edge, or overlap where no wave lies.
 /// - Measured groups contain ocean loading, so adding [`OceanLoading`](super::OceanLoading) is an error.
 ///
 /// ```
@@ -120,14 +121,17 @@ impl SiteTide {
             )
         };
         bands[..count].sort_unstable_by_key(edges);
-        for pair in bands[..count].windows(2) {
-            let (first, second) = (pair[0].group, pair[1].group);
-            // Groups may share an edge; a wave exactly on it belongs to the lower one.
-            if second.from_cpd < first.to_cpd || edges(&pair[0]) == edges(&pair[1]) {
+        let mut highest = bands[0].group;
+        for band in &bands[1..count] {
+            let (first, second) = (highest, band.group);
+            if are_in_conflict(&first, &second) {
                 return Err(Error::OverlappingWaveGroups {
                     first_cpd: [first.from_cpd, first.to_cpd],
                     second_cpd: [second.from_cpd, second.to_cpd],
                 });
+            }
+            if second.to_cpd >= first.to_cpd {
+                highest = second;
             }
         }
         Ok(Self {
@@ -163,17 +167,28 @@ struct Band {
 
 impl Band {
     fn new(body: &Body, group: WaveGroup) -> Self {
-        let size = |wave: &Wave| wave.amplitude() * body.factors.get(wave.degree, wave.order).abs();
-        let modelled = CATALOGUE
-            .iter()
-            .filter(|wave| covers(&group, wave))
-            .max_by(|a, b| size(a).total_cmp(&size(b)))
-            .map_or(1.0, |main_wave| body.gravimetric_factor(main_wave));
+        let modelled = main_wave(body, &group).map_or(1.0, |wave| body.gravimetric_factor(wave));
         Self {
             group,
             scale: phasor(group.phase_lead_deg) * (group.factor / modelled),
         }
     }
+}
+
+/// The group's largest wave at the station.
+pub(super) fn main_wave(body: &Body, group: &WaveGroup) -> Option<&'static Wave> {
+    CATALOGUE
+        .iter()
+        .filter(|wave| covers(group, wave))
+        .max_by(|a, b| body.rigid_size(a).total_cmp(&body.rigid_size(b)))
+}
+
+/// Whether `second`, which starts no lower, repeats `first` or claims one of its waves. Tables
+/// with rounded edges often overlap where no wave lies. A wave on a shared edge belongs to `first`.
+fn are_in_conflict(first: &WaveGroup, second: &WaveGroup) -> bool {
+    let is_in_both = |wave| covers(first, wave) && covers(second, wave);
+    (first.from_cpd, first.to_cpd) == (second.from_cpd, second.to_cpd)
+        || (second.from_cpd < first.to_cpd && CATALOGUE.iter().any(is_in_both))
 }
 
 #[inline]
