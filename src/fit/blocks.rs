@@ -51,39 +51,52 @@ impl Screened<'_> {
         })
     }
 
-    /// Blocks of `size` readings. A step or a long gap ends one early, and if it is then under half
-    /// full it counts as dead time. Dead time inside a block is put half before it and half after.
-    pub(super) fn blocks(&self, size: usize) -> Vec<Block> {
-        let mut blocks = Vec::with_capacity(self.statuses.len() / size + 1);
-        let mut used = self.used().peekable();
-        let (mut dead_s, mut is_start) = (0.0, false);
-        while let Some(first) = used.next() {
-            let (mut count, mut above_first, mut inside_s) = (1, 0.0, 0.0);
-            let room_s = size as f64 * self.cycle_s;
-            while let Some(next) =
-                used.next_if(|u| count < size && !u.is_start && inside_s + u.dead_s <= room_s)
-            {
-                count += 1;
-                above_first += next.value - first.value;
-                inside_s += next.dead_s;
-            }
-            let length_s = count as f64 * self.cycle_s;
-            is_start |= first.is_start;
-            dead_s += first.dead_s + inside_s / 2.0;
-            if 2 * count > size {
-                let mean = first.value + above_first / count as f64;
-                blocks.push(Block {
-                    mean,
-                    length_s,
-                    dead_s,
-                    is_start,
-                });
-                (dead_s, is_start) = (0.0, false);
-            } else {
-                dead_s += length_s;
-            }
-            dead_s += inside_s / 2.0;
-        }
-        blocks
+    /// Each reading that is used, as a block.
+    pub(super) fn singles(&self) -> Vec<Block> {
+        let mut singles = Vec::with_capacity(self.statuses.len());
+        singles.extend(self.used().map(|used| Block {
+            mean: used.value,
+            length_s: self.cycle_s,
+            dead_s: used.dead_s,
+            is_start: used.is_start,
+        }));
+        singles
     }
+}
+
+/// Blocks of `size` of the `singles`. A step or a long gap ends one early, and if it is then under
+/// half full it counts as dead time. Dead time inside a block is put half before it and half after.
+pub(super) fn pooled(mut singles: &[Block], size: usize) -> Vec<Block> {
+    let mut blocks = Vec::with_capacity(singles.len() / size + 1);
+    let (mut dead_s, mut is_start) = (0.0, false);
+    while let Some(first) = singles.first() {
+        let (mut count, mut above_first, mut inside_s) = (1, 0.0, 0.0);
+        let room_s = size as f64 * first.length_s;
+        for next in &singles[1..size.min(singles.len())] {
+            if next.is_start || inside_s + next.dead_s > room_s {
+                break;
+            }
+            count += 1;
+            above_first += next.mean - first.mean;
+            inside_s += next.dead_s;
+        }
+        singles = &singles[count..];
+        let length_s = count as f64 * first.length_s;
+        is_start |= first.is_start;
+        dead_s += first.dead_s + inside_s / 2.0;
+        if 2 * count > size {
+            let mean = first.mean + above_first / count as f64;
+            blocks.push(Block {
+                mean,
+                length_s,
+                dead_s,
+                is_start,
+            });
+            (dead_s, is_start) = (0.0, false);
+        } else {
+            dead_s += length_s;
+        }
+        dead_s += inside_s / 2.0;
+    }
+    blocks
 }

@@ -1,10 +1,12 @@
 //! What a record says about itself: its noise, and whether it holds the tide.
 
 mod blocks;
+mod gains;
 mod likelihood;
 mod noise_fit;
 mod scale;
 mod scatter;
+mod search;
 mod tide_check;
 
 pub use noise_fit::{FittedLevel, NoiseFit};

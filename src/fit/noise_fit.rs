@@ -167,7 +167,7 @@ impl NoiseFit {
         };
         let Scale {
             size,
-            fit,
+            mut fit,
             q1_drift,
             is_confirmed,
         } = Scale::find(screened)?.ok_or_else(too_few)?;

@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
-use super::blocks::Screened;
-use super::likelihood::{Fit, Pass};
+use super::blocks::{Block, Screened, pooled};
+use super::likelihood::Pass;
+use super::search::Fit;
 use crate::error::Error;
 use crate::math::square;
 
@@ -34,25 +35,36 @@ impl Scale {
     /// `None` if there are too few readings even for blocks of one.
     pub(super) fn find(screened: &Screened<'_>) -> Result<Option<Self>, Error> {
         let block_s = |size: usize| size as f64 * screened.cycle_s;
-        let mut fits: Vec<(usize, Fit)> = Vec::new();
+        let is_in_range =
+            |&size: &usize| block_s(size) <= LONGEST_BLOCK_S || size <= LONGEST_BLOCK_READINGS;
+        let sizes = (0..usize::BITS).map(|octave| 1 << octave);
+        let mut octaves = alloc::vec![screened.singles()];
         let mut ran_short = false;
-        for size in (0..usize::BITS).map(|octave| 1 << octave) {
-            if block_s(size) > LONGEST_BLOCK_S && size > LONGEST_BLOCK_READINGS {
-                break;
+        for size in sizes.take_while(is_in_range) {
+            if size > 1 {
+                octaves.push(pooled(&octaves[0], size));
             }
-            let blocks = screened.blocks(size);
-            ran_short = blocks.iter().filter(|block| !block.is_start).count() < FEWEST_TERMS;
+            let is_short = |blocks: &mut Vec<Block>| {
+                let mut terms = blocks.iter().filter(|block| !block.is_start);
+                terms.nth(FEWEST_TERMS - 1).is_none()
+            };
+            ran_short = octaves.pop_if(is_short).is_some();
             if ran_short {
                 break;
             }
-            let fit = Fit::new(blocks, block_s(size))?;
-            let has_risen = fits
-                .last()
-                .is_some_and(|(_, finer)| fit.best.q1() > finer.best.q1());
-            if has_risen && screened.cycle_s >= SLOW_CYCLE_S {
-                break;
-            }
-            fits.push((size, fit));
+        }
+        // Long blocks are few, and their fit is a good guess for the next shorter ones.
+        let mut fits: Vec<(usize, Fit)> = Vec::new();
+        for (octave, blocks) in octaves.into_iter().enumerate().rev() {
+            let (size, guess) = (1 << octave, fits.first().map(|fit| fit.1.best.log_ratio()));
+            fits.insert(0, (size, Fit::new(blocks, block_s(size), guess)?));
+        }
+        let has_risen = |pair: &[(usize, Fit)]| pair[1].1.best.q1() > pair[0].1.best.q1();
+        if screened.cycle_s >= SLOW_CYCLE_S
+            && let Some(last) = fits.windows(2).position(has_risen)
+        {
+            fits.truncate(last + 1);
+            ran_short = false;
         }
         // Blocks in which a walk or a drift swamps the white noise say nothing of it.
         let shows_white =
@@ -66,7 +78,7 @@ impl Scale {
             return Ok(None);
         };
         let mut white = 0;
-        while !explains_all(&fits[white].1.best, &fits[white + 1..])? {
+        while !explains_all(fits[white].1.best, &mut fits[white + 1..])? {
             white += 1;
         }
         // A bias just too small to be seen may remain. One octave more halves it.
@@ -87,10 +99,9 @@ impl Scale {
     }
 }
 
-fn explains_all(fine: &Pass, coarser: &[(usize, Fit)]) -> Result<bool, Error> {
+fn explains_all(fine: Pass, coarser: &mut [(usize, Fit)]) -> Result<bool, Error> {
     for (_, coarse) in coarser {
-        let deviance = Pass::new(&coarse.blocks, fine.ratio())?.deviance_with(fine.q1());
-        if deviance - coarse.best.deviance() > DISAGREEMENT {
+        if coarse.excess_of(&fine)? > DISAGREEMENT {
             return Ok(false);
         }
     }

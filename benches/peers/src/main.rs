@@ -1,5 +1,6 @@
 //! Times atomgrav beside its peers: same data, same compiler settings, turn and turn about.
 
+mod fit;
 mod generic;
 mod ours;
 mod peers;
@@ -146,7 +147,7 @@ fn main() -> Result<(), atomgrav::Error> {
     race_generic::<4>(&problem);
     race_generic::<6>(&problem);
     race_generic::<9>(&problem);
-    Ok(())
+    fit::race(&problem)
 }
 
 fn race_generic<const N: usize>(problem: &Problem) {
