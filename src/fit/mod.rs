@@ -7,9 +7,13 @@ mod noise_fit;
 mod scale;
 mod scatter;
 mod search;
+mod site;
 mod tide_check;
 
 pub use noise_fit::{FittedLevel, NoiseFit};
+pub use site::{
+    FittedGroup, FittedValue, SiteAnalysis, SiteError, SiteFit, SiteFitBuilder, SiteResidual,
+};
 pub use tide_check::{TideCheck, TideVerdict};
 
 use crate::error::Error;

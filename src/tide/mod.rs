@@ -18,6 +18,8 @@
 //! # Ok::<(), atomgrav::Error>(())
 //! ```
 
+#[cfg(feature = "alloc")]
+pub(crate) mod band;
 mod control;
 pub(crate) mod earth;
 pub(crate) mod harmonics;

@@ -36,6 +36,11 @@ pub(super) trait Response {
     /// UT1 − UTC in seconds.
     fn ut1_minus_utc_s(&self) -> f64;
 
+    /// The part of the catalogue to sum.
+    fn waves(&self) -> &'static [Wave] {
+        &CATALOGUE
+    }
+
     /// Gravity per unit of potential (nm/s² per m²/s²), with its phase lead. Waves are asked for
     /// in order of rising frequency.
     fn admittance(&self) -> impl FnMut(&Wave) -> Complex<f64>;
@@ -141,7 +146,7 @@ fn taylor_series(node_s: f64, response: &impl Response) -> Polynomial<DAY_PAIRS>
 
     // The derivatives of Re(z·exp(iωt)) are Re z and −ω·Im z, and then −ω² times those two back.
     let mut terms = [[0.0; 2]; DAY_PAIRS];
-    for wave in &CATALOGUE {
+    for wave in response.waves() {
         let z = admittance(wave) * wave.potential(angles.centuries) * phasors.of(wave);
         let rate = wave.degrees_per_hour.to_radians();
         let mut derivatives = [z.re, -z.im * rate];

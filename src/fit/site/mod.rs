@@ -1,0 +1,23 @@
+//! A station's own tide, from its record.
+//!
+//! Readings become [`blocks`]. [`screen`] says how far to trust each block, [`innovations`] turns
+//! them into normal equations, and [`regression`] solves those with the noise unknown. The tide
+//! check uses these four as well. The rest chooses the wave groups and presents the result.
+
+mod analysis;
+pub(super) mod blocks;
+mod colour;
+mod error;
+mod groups;
+pub(super) mod innovations;
+pub(super) mod regression;
+mod result;
+pub(super) mod screen;
+mod shrinkage;
+mod standin;
+pub(super) mod value;
+
+pub use analysis::{SiteAnalysis, SiteFitBuilder};
+pub use error::SiteError;
+pub use result::{FittedGroup, SiteFit, SiteResidual};
+pub use value::FittedValue;

@@ -1,0 +1,359 @@
+//! What a site fit gives.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::fmt;
+
+use nalgebra::{Complex, DVector, Matrix2, Vector2};
+use num_traits::Float;
+
+use super::blocks::Blocks;
+use super::error::SiteError;
+use super::groups::Group;
+use super::innovations::Design;
+use super::regression::Regression;
+use super::shrinkage::shrunk;
+use super::value::{FittedValue, decimals_for_two_digits};
+use crate::error::Error;
+use crate::math::sqrt;
+use crate::tide::AirPressure;
+use crate::tide::earth::EarthTide;
+use crate::tide::site::{SiteTide, WaveGroup};
+use crate::units::{Acceleration, UtcTime};
+
+/// Something that is measured with each reading, and whose effect is fitted.
+#[derive(Clone, Debug)]
+pub(super) enum Regressor {
+    /// Its conventional effect is removed at once, and the fit finds what that leaves.
+    Pressure(AirPressure),
+    Named(String),
+}
+
+impl Regressor {
+    pub(super) fn name(&self) -> &str {
+        match self {
+            Self::Pressure(_) => "air pressure",
+            Self::Named(name) => name,
+        }
+    }
+}
+
+/// A station's tidal factors, pressure admittance, drift and other effects, from its own record.
+///
+/// It is generalised least squares for white noise and a random walk. The adaptive estimator
+/// leaves out outliers, finds steps and weights noisy spells. Time is linear in the record's length.
+///
+/// ```
+/// # #[cfg(feature = "simulate")] {
+/// use atomgrav::fit::SiteFit;
+/// use atomgrav::simulate::Simulation;
+/// use atomgrav::tide::{EarthTide, Station, WaveGroup};
+/// use atomgrav::{Estimator, Noise};
+///
+/// let body = EarthTide::new(Station::new(27.33, 103.72, 1950.0)?);
+/// let truth = body.clone().with_wave_groups(&[WaveGroup::new(1.5, 2.5, 1.20, 2.0)?])?;
+/// let noise = Noise::from_levels(30.0, 0.01, 10.0)?;
+///
+/// let mut analysis = SiteFit::builder(body).start(10.0)?;
+/// for simulated in Simulation::new(noise, 60_000).run(truth) {
+///     analysis.push(simulated?.reading(), &[])?;
+/// }
+/// let fit = analysis.fit()?;
+/// let m2 = fit.group("M2").unwrap().factor();
+/// assert!((m2.value() - 1.20).abs() < 3.0 * m2.sigma());
+/// let estimator = Estimator::calibrated(noise, fit.tide());
+/// # }
+/// # Ok::<(), atomgrav::fit::SiteError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct SiteFit {
+    groups: Vec<FittedGroup>,
+    tide: SiteTide,
+    admittance: Option<FittedValue>,
+    regressors: Vec<(String, FittedValue)>,
+    drift: FittedValue,
+    white: f64,
+    walk: f64,
+    block_s: f64,
+    blocks: usize,
+    steps: Vec<UtcTime>,
+    residuals: Vec<SiteResidual>,
+}
+
+impl SiteFit {
+    pub(super) fn new(
+        tide: &EarthTide,
+        groups: &[Group],
+        regressors: &[Regressor],
+        blocks: &Blocks,
+        design: &Design,
+        regression: &Regression,
+    ) -> Result<Self, SiteError> {
+        let groups = fitted_groups(groups, regression)?;
+        let adopted: Vec<WaveGroup> = groups.iter().map(FittedGroup::adopted).collect();
+        let (mut admittance, mut named) = (None, Vec::new());
+        for (index, regressor) in regressors.iter().enumerate() {
+            let mut effect = regression.term(2 * groups.len() + index);
+            match regressor {
+                Regressor::Pressure(air) => {
+                    effect.value += air.effect(air.normal_pressure_hpa() + 1.0)?.microgal();
+                    admittance = Some(effect);
+                }
+                Regressor::Named(name) => named.push((name.clone(), effect)),
+            }
+        }
+
+        let left = regression.residuals(design);
+        let (mut steps, mut residuals) = (Vec::new(), Vec::new());
+        for stretch in &regression.screen.stretches {
+            let both = |block: usize| Vector2::new(blocks.means[block].residual, left[block]);
+            let weights = stretch.iter().map(|epoch| 1.0 / epoch.variance);
+            let weighted = stretch
+                .iter()
+                .map(|epoch| both(epoch.block) / epoch.variance);
+            let level = weighted.sum::<Vector2<f64>>() / weights.sum::<f64>();
+            if !residuals.is_empty() {
+                // The block between two stretches is the one in which the step was found.
+                let found_in = &blocks.means[stretch[0].block - 1];
+                steps.push(UtcTime::from_unix_seconds(found_in.time_s)?);
+            }
+            for epoch in stretch {
+                let about_level = both(epoch.block) - level;
+                residuals.push(SiteResidual {
+                    time: UtcTime::from_unix_seconds(blocks.means[epoch.block].time_s)?,
+                    before: Acceleration::from_microgal(about_level.x),
+                    after: Acceleration::from_microgal(about_level.y),
+                });
+            }
+        }
+        Ok(Self {
+            tide: tide.clone().with_wave_groups(&adopted)?,
+            drift: regression.term(2 * groups.len() + regressors.len()),
+            groups,
+            admittance,
+            regressors: named,
+            white: sqrt(regression.white_variance * blocks.length_s),
+            walk: sqrt(regression.walk_variance / blocks.length_s / 3.0),
+            block_s: blocks.length_s,
+            blocks: blocks.means.len(),
+            steps,
+            residuals,
+        })
+    }
+
+    /// The wave groups, in order of frequency.
+    pub fn groups(&self) -> &[FittedGroup] {
+        &self.groups
+    }
+
+    /// The group with this [name](FittedGroup::name), if it was fitted.
+    pub fn group(&self, name: &str) -> Option<&FittedGroup> {
+        self.groups.iter().find(|group| group.name == name)
+    }
+
+    /// The site's tide as a control input, from the [adopted](FittedGroup::adopted) groups.
+    pub fn tide(&self) -> SiteTide {
+        self.tide.clone()
+    }
+
+    /// The adopted groups, as a table that `io::read_wave_groups` reads. Each row ends in a remark
+    /// with the factor and lead as they were measured.
+    pub fn table(&self) -> impl fmt::Display + '_ {
+        Table(&self.groups)
+    }
+
+    /// The effect of air pressure in µGal/hPa, if it was fitted.
+    pub const fn admittance(&self) -> Option<FittedValue> {
+        self.admittance
+    }
+
+    /// The drift in µGal a day. Its σ allows for the slope that a random walk has by chance.
+    pub const fn drift(&self) -> FittedValue {
+        self.drift
+    }
+
+    /// Each named regressor, with its effect in µGal per unit.
+    pub fn regressors(&self) -> impl Iterator<Item = (&str, FittedValue)> {
+        self.regressors
+            .iter()
+            .map(|(name, effect)| (name.as_str(), *effect))
+    }
+
+    /// When the level stepped, to within about a block.
+    pub fn steps(&self) -> &[UtcTime] {
+        &self.steps
+    }
+
+    /// The blocks that were used, before and after the fit.
+    pub fn residuals(&self) -> &[SiteResidual] {
+        &self.residuals
+    }
+}
+
+/// A line for each group and each other effect, with digits that follow σ, and then the noise.
+impl fmt::Display for SiteFit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for group in &self.groups {
+            writeln!(
+                f,
+                "{}: factor {}, lead {}°",
+                group.name, group.factor, group.lead_deg
+            )?;
+        }
+        if let Some(admittance) = self.admittance {
+            writeln!(f, "admittance: {admittance} µGal/hPa in all")?;
+        }
+        for (name, effect) in self.regressors() {
+            writeln!(f, "{name}: {effect} µGal per unit")?;
+        }
+        writeln!(f, "drift: {} µGal/day", self.drift)?;
+        for step in &self.steps {
+            writeln!(f, "step near {step}")?;
+        }
+        write!(
+            f,
+            "used: {} of {} blocks of {:.0} s\nusual noise: {:.*} µGal/√Hz and {:.*} µGal/√s",
+            self.residuals.len(),
+            self.blocks,
+            self.block_s,
+            decimals_for_two_digits(self.white),
+            self.white,
+            decimals_for_two_digits(self.walk),
+            self.walk,
+        )
+    }
+}
+
+/// One wave group of a [`SiteFit`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct FittedGroup {
+    name: String,
+    body_factor: f64,
+    factor: FittedValue,
+    lead_deg: FittedValue,
+    adopted: WaveGroup,
+}
+
+impl FittedGroup {
+    /// Its largest wave, such as `M2`, or that wave's frequency, such as `2.041768cpd`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The gravimetric factor δ, as measured.
+    pub const fn factor(&self) -> FittedValue {
+        self.factor
+    }
+
+    /// The phase lead in degrees, as measured.
+    pub const fn lead_deg(&self) -> FittedValue {
+        self.lead_deg
+    }
+
+    /// The body tide's factor, to compare with.
+    pub const fn body_factor(&self) -> f64 {
+        self.body_factor
+    }
+
+    /// The band, with the factor and lead to predict the tide with: the measured ones, drawn
+    /// towards the body tide's as far as their σ calls for.
+    pub const fn adopted(&self) -> WaveGroup {
+        self.adopted
+    }
+}
+
+fn fitted_groups(groups: &[Group], regression: &Regression) -> Result<Vec<FittedGroup>, Error> {
+    let mut fitted = Vec::with_capacity(groups.len());
+    for species in groups.chunk_by(|a, b| a.species() == b.species()) {
+        let (first, rows) = (2 * fitted.len(), 2 * species.len());
+        let measured = regression.values.rows(first, rows).into_owned();
+        let covariance = regression.covariance.view((first, first), (rows, rows));
+        let adopted = shrunk(&measured, covariance.into_owned());
+        for (group, row) in species.iter().zip((0..).step_by(2)) {
+            let body_factor = group.main.body_factor;
+            let polar = |departures: &DVector<f64>| {
+                let response = Complex::new(1.0 + departures[row], departures[row + 1]);
+                (
+                    sqrt(response.norm_sqr()),
+                    Float::atan2(response.im, response.re),
+                )
+            };
+            let errors: Matrix2<f64> = covariance.fixed_view::<2, 2>(row, row).into_owned();
+            let sigma_towards = |angle: f64| {
+                let direction = Vector2::new(Float::cos(angle), Float::sin(angle));
+                sqrt(direction.dot(&(errors * direction)))
+            };
+            let ((size, lead), (adopted_size, adopted_lead)) = (polar(&measured), polar(&adopted));
+            let across = sigma_towards(lead + core::f64::consts::FRAC_PI_2);
+            fitted.push(FittedGroup {
+                name: group.name.clone(),
+                body_factor,
+                factor: FittedValue {
+                    value: body_factor * size,
+                    sigma: body_factor * sigma_towards(lead),
+                },
+                lead_deg: FittedValue {
+                    value: lead.to_degrees(),
+                    sigma: (across / size).to_degrees().min(180.0),
+                },
+                adopted: WaveGroup::new(
+                    group.band.lower_cpd(),
+                    group.band.upper_cpd(),
+                    body_factor * adopted_size,
+                    adopted_lead.to_degrees(),
+                )?,
+            });
+        }
+    }
+    Ok(fitted)
+}
+
+struct Table<'a>(&'a [FittedGroup]);
+
+impl fmt::Display for Table<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(
+            f,
+            "# from (cpd), to (cpd), factor, phase lead (degrees), name"
+        )?;
+        self.0.iter().try_for_each(|group| {
+            let row = group.adopted;
+            writeln!(
+                f,
+                "{:<8} {:<8} {:.6} {:9.4} {:<4} # measured {}, {}",
+                row.lower_cpd(),
+                row.upper_cpd(),
+                row.factor(),
+                row.phase_lead_deg(),
+                group.name,
+                group.factor,
+                group.lead_deg,
+            )
+        })
+    }
+}
+
+/// One block of readings, about the mean level of its stretch between steps.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SiteResidual {
+    time: UtcTime,
+    before: Acceleration,
+    after: Acceleration,
+}
+
+impl SiteResidual {
+    /// The mean time of its readings.
+    pub const fn time(&self) -> UtcTime {
+        self.time
+    }
+
+    /// Less the known effects, the body tide, and the conventional effect of any pressure given.
+    pub const fn before(&self) -> Acceleration {
+        self.before
+    }
+
+    /// Less everything that was fitted, the drift included.
+    pub const fn after(&self) -> Acceleration {
+        self.after
+    }
+}
