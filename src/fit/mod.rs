@@ -14,7 +14,7 @@ pub use noise_fit::{FittedLevel, NoiseFit};
 pub use site::{
     FittedGroup, FittedValue, SiteAnalysis, SiteError, SiteFit, SiteFitBuilder, SiteResidual,
 };
-pub use tide_check::{TideCheck, TideVerdict};
+pub use tide_check::{TideCheck, TideChecker, TideVerdict};
 
 use crate::error::Error;
 use crate::estimator::Estimator;

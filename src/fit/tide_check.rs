@@ -3,26 +3,32 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use crate::error::Error;
-use crate::math::{self, SIGMA_PER_MAD, sqrt, square};
-use crate::tide::ControlInput;
-use crate::track::values::Values;
-use crate::units::Reading;
+use nalgebra::DMatrix;
+use num_traits::Float;
 
-/// Readings are pooled over an hour at first, and over less if that decides nothing.
-const BLOCKS_S: [f64; 5] = [3600.0, 1800.0, 600.0, 180.0, 60.0];
-const FEWEST_CHANGES: usize = 6;
-/// Eight days of hours are plenty, and bound the cost.
-const MOST_BLOCKS: usize = 200;
+use super::site::blocks::{Block, Blocks, Gatherer};
+use super::site::innovations::{Design, Normal};
+use super::site::regression::Regression;
+use super::site::value::FittedValue;
+use crate::check;
+use crate::error::Error;
+use crate::math::{self, sqrt, square};
+use crate::tide::ControlInput;
+use crate::units::{Reading, UtcTime, typical_cycle_s};
+
+/// Eight days of readings are plenty. Their number is bounded too, and with it the cost.
+const LOOKS_AT_S: f64 = 8.0 * 86_400.0;
+const LOOKS_AT_READINGS: [f64; 2] = [200.0, 1e6];
+const PLENTY_OF_BLOCKS: usize = 256;
+const READINGS_FOR_THE_CYCLE: usize = 1000;
 /// Clock errors are tried in half hours, to either side.
 const SHIFT_S: f64 = 1800.0;
 const SHIFTS: i32 = 28;
-/// The log-likelihood ratio that settles a question, and that which a shift needs, since one of so
-/// many would fit by chance.
-const EVIDENCE: f64 = 6.0;
-const EVIDENCE_FOR_A_SHIFT: f64 = 14.0;
-/// In a long record a small gain is significant, but is no mistake of the user's.
-const CLEARLY_BETTER: f64 = 0.7;
+/// Ocean loading moves the scale by about this much, which is no mistake of the user's.
+const LOADING: f64 = 0.06;
+/// In σ: what makes an effect likely, and what is needed to raise an alarm.
+const LIKELY: f64 = 3.0;
+const CERTAIN: f64 = 4.5;
 
 /// What a record holds of a tide.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,7 +36,7 @@ const CLEARLY_BETTER: f64 = 0.7;
 pub enum TideVerdict {
     /// It holds the tide.
     Present,
-    /// It is flatter as it stands than with the tide removed: it has been corrected already.
+    /// It holds little or none of it: it has been corrected already, or its unit is larger than was taken.
     Absent,
     /// It holds the tide with the sign of a correction, or one removed twice.
     Inverted,
@@ -43,13 +49,19 @@ pub enum TideVerdict {
     },
     /// It is too short or too noisy to tell.
     Undecided,
+    /// It holds the tide twice: a correction was applied with the wrong sign.
+    Doubled,
+    /// It holds the tide at some other scale, as a wrong unit or calibration gives.
+    Scaled,
 }
 
-/// A test for the commonest mistakes in removing a tide: a column that is already corrected, local
-/// time taken for UTC, and a longitude of the wrong sign.
+/// A test for the commonest mistakes in removing a tide: a column that is already corrected, a
+/// correction of the wrong sign, a wrong unit, local time taken for UTC, and a longitude of the
+/// wrong sign.
 ///
-/// It compares the changes between block medians with those of the tide, by a capped mean
-/// square, so that outliers, steps and drift count for little. It looks at the first 200 blocks.
+/// It fits the tide's scale as [`SiteFit`](super::SiteFit) fits its factors, so outliers, steps and
+/// drift do not mislead it. It looks at the first eight days of readings, and at no more than a
+/// million. [`TideChecker`] does the same for a stream.
 ///
 /// ```
 /// use atomgrav::fit::{TideCheck, TideVerdict};
@@ -69,22 +81,37 @@ pub enum TideVerdict {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TideCheck {
     verdict: TideVerdict,
+    scale: Option<FittedValue>,
 }
 
 impl TideCheck {
+    const UNDECIDED: Self = Self {
+        verdict: TideVerdict::Undecided,
+        scale: None,
+    };
+
     /// Tests the readings, less their known effects, against `tide`.
     ///
     /// # Errors
-    /// If no reading has a value, their times do not advance, or the tide has no value for one.
+    /// If no reading has a value, their times do not advance, or the tide has no value for the last
+    /// one or for one that is looked at.
     pub fn new(readings: &[Reading], mut tide: impl ControlInput) -> Result<Self, Error> {
-        Values::new(readings, &mut tide)?;
-        let mut verdicts = BLOCKS_S
+        let last = readings.iter().rfind(|reading| reading.gravity().is_some());
+        let last = last.ok_or(Error::TooFewReadings {
+            name: "a record",
+            needed: 1,
+            found: 0,
+        })?;
+        if readings.len() == 1 {
+            return tide.at(last.time()).map(|_| Self::UNDECIDED);
+        }
+        let cycle_s = typical_cycle_s(&readings[..readings.len().min(READINGS_FOR_THE_CYCLE)])?;
+        let mut checker = TideChecker::new(cycle_s, tide)?;
+        readings
             .iter()
-            .map(|&block_s| judge(&medians(readings, block_s), &mut tide));
-        let verdict = verdicts.find(|verdict| *verdict != TideVerdict::Undecided);
-        Ok(Self {
-            verdict: verdict.unwrap_or(TideVerdict::Undecided),
-        })
+            .try_for_each(|&reading| checker.push(reading))?;
+        checker.tide.at(last.time())?;
+        Ok(checker.check())
     }
 
     /// What the record holds.
@@ -92,122 +119,282 @@ impl TideCheck {
         self.verdict
     }
 
+    /// How many times the record holds the tide: 1 if all is well, give or take some per cent of
+    /// ocean loading. `None` if the record is too short to fit.
+    ///
+    /// A record of a few hours cannot tell a drift from the tide, and is taken to have none.
+    pub const fn scale(&self) -> Option<FittedValue> {
+        self.scale
+    }
+
     /// Whether removing this tide would make the record worse than it need be.
     pub const fn is_mismatch(&self) -> bool {
         !matches!(self.verdict, TideVerdict::Present | TideVerdict::Undecided)
     }
+
+    /// The power of ten, other than 1, that the size of the scale clearly is.
+    fn unit_error(&self) -> Option<i32> {
+        let FittedValue { value, sigma } = self.scale?;
+        let power = math::round(Float::log10(value.abs()));
+        let unit = math::powf(10.0, power);
+        let is_near = misses_by(value.abs() / unit, sigma / unit, 1.0) < LIKELY;
+        (power != 0.0 && is_near && value.abs() > CERTAIN * sigma).then_some(power as i32)
+    }
 }
 
-/// The finding, and its likely cause.
+/// The finding, the scale, and the likely cause.
 impl fmt::Display for TideCheck {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.verdict {
-            TideVerdict::Present => f.write_str("the record holds this tide"),
-            TideVerdict::Undecided => f.write_str("the record is too short or too noisy to show whether it holds this tide"),
-            TideVerdict::Absent => f.write_str(
-                "the record does not contain the tide that is being removed: the column is probably corrected already",
+        let (finding, cause) = match self.verdict {
+            TideVerdict::Present => ("the record holds this tide", ""),
+            TideVerdict::Undecided => (
+                "the record is too short or too noisy to show whether it holds this tide",
+                "",
             ),
-            TideVerdict::Inverted => f.write_str(
-                "the record holds the tide upside down: check the column's sign, the time zone and the longitude",
+            TideVerdict::Absent => (
+                "the record does not contain the tide that is being removed",
+                ": the column is probably corrected already",
             ),
-            TideVerdict::Shifted { hours } => write!(
-                f,
-                "the record's tide is out of phase, by about {hours:+} h (or 12 h from that): its stamps may be local time, \
-                 or the longitude may have the wrong sign (east is positive)"
+            TideVerdict::Inverted => (
+                "the record holds the tide upside down",
+                ": check the column's sign, the time zone and the longitude",
             ),
+            TideVerdict::Doubled => (
+                "the record holds the tide twice",
+                ": a correction was probably applied with the wrong sign",
+            ),
+            TideVerdict::Scaled => (
+                "the record holds the tide at the wrong size",
+                ": check the unit, the meter's calibration and the station's coordinates",
+            ),
+            TideVerdict::Shifted { hours } => {
+                return write!(
+                    f,
+                    "the record's tide is out of phase, by about {hours:+} h (or 12 h from that): its stamps may be local time, \
+                     or the longitude may have the wrong sign (east is positive)"
+                );
+            }
+        };
+        f.write_str(finding)?;
+        if let Some(scale) = self.scale {
+            write!(f, " (scale {scale})")?;
+        }
+        let times = |power: i32| math::powf(10.0, power.abs().into());
+        match (self.verdict, self.unit_error()) {
+            (TideVerdict::Absent, Some(power)) => {
+                write!(
+                    f,
+                    "{cause}, or its unit is {:.0} times larger than was taken",
+                    times(power)
+                )
+            }
+            (TideVerdict::Scaled, Some(power @ 1..)) => {
+                write!(
+                    f,
+                    ": its unit is probably {:.0} times smaller than was taken",
+                    times(power)
+                )
+            }
+            _ => f.write_str(cause),
         }
     }
 }
 
-/// Each block's middle reading, and the median of its values.
-fn medians(readings: &[Reading], block_s: f64) -> Vec<(Reading, f64)> {
-    let Some(first) = readings.first() else {
-        return Vec::new();
-    };
-    let block_of =
-        |reading: &Reading| math::floor(reading.time().seconds_since(first.time()) / block_s);
-    let summarise = |block: &[Reading]| {
-        let present: Vec<&Reading> = block
-            .iter()
-            .filter(|reading| reading.gravity().is_some())
-            .collect();
-        let mut values: Vec<f64> = present
-            .iter()
-            .filter_map(|r| Some(r.gravity_less_effects()?.microgal()))
-            .collect();
-        let median = math::median(&mut values)?;
-        Some((*present[(present.len() - 1) / 2], median))
-    };
-    readings
-        .chunk_by(|a, b| block_of(a) == block_of(b))
-        .filter_map(summarise)
-        .take(MOST_BLOCKS)
-        .collect()
+/// A [`TideCheck`] on a stream of readings, in constant memory.
+///
+/// ```
+/// use atomgrav::fit::{TideChecker, TideVerdict};
+/// use atomgrav::tide::{ControlInput, EarthTide, Station};
+/// use atomgrav::{Reading, UtcTime};
+///
+/// let mut tide = EarthTide::new(Station::new(27.33, 103.72, 1950.0)?);
+/// let mut checker = TideChecker::new(600.0, tide.clone())?;
+/// for step in 0..144 {
+///     let time = UtcTime::from_unix_seconds(1.6e9 + 600.0 * f64::from(step))?;
+///     checker.push(Reading::new(time, tide.at(time)? * 2.0)?)?;
+/// }
+/// assert_eq!(checker.check().verdict(), TideVerdict::Doubled);
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct TideChecker<C> {
+    tide: C,
+    gatherer: Gatherer,
+    /// How many more readings with a value will be looked at.
+    wanted: u32,
+    previous: Option<UtcTime>,
 }
 
-fn judge(blocks: &[(Reading, f64)], tide: &mut impl ControlInput) -> TideVerdict {
-    if blocks.len() <= FEWEST_CHANGES {
-        return TideVerdict::Undecided;
+impl<C: ControlInput> TideChecker<C> {
+    /// Gets ready to test readings that are `cycle_s` apart against `tide`.
+    ///
+    /// # Errors
+    /// If the cycle is not positive.
+    pub fn new(cycle_s: f64, tide: C) -> Result<Self, Error> {
+        let [fewest, most] = LOOKS_AT_READINGS;
+        Ok(Self {
+            tide,
+            gatherer: Gatherer::new(cycle_s, PLENTY_OF_BLOCKS)?,
+            wanted: (LOOKS_AT_S / cycle_s).clamp(fewest, most) as u32,
+            previous: None,
+        })
     }
-    // How far the changes from block to block are from those of `factor` times the shifted tide.
-    let mut misfit = |factor: f64, shift_s: f64| {
-        let mut left = Vec::with_capacity(blocks.len());
-        for (reading, median) in blocks {
-            let effect = reading
-                .time()
-                .plus_seconds(-shift_s)
-                .and_then(|time| tide.at(time))
-                .ok()?;
-            left.push(median - factor * effect.microgal());
+
+    /// Takes a reading. Once the check has enough of them, it only looks at the time stamp.
+    ///
+    /// # Errors
+    /// If time does not advance, or the tide has no value for it.
+    #[inline]
+    pub fn push(&mut self, reading: Reading) -> Result<(), Error> {
+        if let Some(previous) = self.previous {
+            check::advancing(previous, reading.time())?;
         }
-        Some(robust_spread(
-            left.windows(2).map(|pair| pair[1] - pair[0]).collect(),
+        if self.wanted > 0 && reading.gravity().is_some() {
+            let tide = self.tide.at(reading.time())?;
+            self.gatherer
+                .push(reading.plus_effect(tide)?, &[tide.microgal()])?;
+            self.wanted -= 1;
+        }
+        self.previous = Some(reading.time());
+        Ok(())
+    }
+
+    /// Judges the readings so far.
+    pub fn check(&mut self) -> TideCheck {
+        let blocks = self.gatherer.blocks();
+        let Ok((fit, scale)) = fit_scale(&blocks) else {
+            return TideCheck::UNDECIDED;
+        };
+        let verdict = match find_shift(&blocks, &fit, &mut self.tide) {
+            Ok(Some(hours)) => TideVerdict::Shifted { hours },
+            _ => verdict_on(scale),
+        };
+        TideCheck {
+            verdict,
+            scale: Some(scale),
+        }
+    }
+}
+
+/// The rows of a design. Those of any shifted tides come before the residual, which is the last.
+const TIDE: usize = 0;
+const DRIFT: usize = 1;
+const SHIFTED: usize = 2;
+
+fn design(blocks: &Blocks, shifted: &[&[f64]]) -> Design {
+    Design::from_fn(
+        SHIFTED + shifted.len() + 1,
+        blocks.means.len(),
+        |row, column| {
+            let block = &blocks.means[column];
+            match row {
+                TIDE => block.regressors[0],
+                DRIFT => block.time_s - blocks.means[0].time_s,
+                _ => shifted
+                    .get(row - SHIFTED)
+                    .map_or(block.residual, |tide| tide[column]),
+            }
+        },
+    )
+}
+
+fn fit_scale(blocks: &Blocks) -> Result<(Regression, FittedValue), Error> {
+    let design = design(blocks, &[]);
+    let fit = Regression::robust(blocks, &design)?;
+    let drift = fit.term(DRIFT);
+    // Over a few hours the tide is mostly a slope, which a needless drift would take from it.
+    let mut scale = if drift.value.abs() > LIKELY * drift.sigma {
+        fit.term(TIDE)
+    } else {
+        Regression::screened(&design.remove_row(DRIFT), fit.screen.clone())?.term(TIDE)
+    };
+    // The blocks are less one tide already.
+    scale.value += 1.0;
+    Ok((fit, scale))
+}
+
+/// The clock error in hours, if the tide of another time explains the record and this one does not.
+fn find_shift(
+    blocks: &Blocks,
+    fit: &Regression,
+    tide: &mut impl ControlInput,
+) -> Result<Option<f64>, Error> {
+    // A series may not reach as far as a shift, which is then not tried.
+    let shifted = |steps: i32| {
+        let shift_s = f64::from(steps) * SHIFT_S;
+        let mean = |block: &Block| block.mean_of(tide, shift_s).ok();
+        Some((
+            shift_s,
+            blocks
+                .means
+                .iter()
+                .map(mean)
+                .collect::<Option<Vec<f64>>>()?,
         ))
     };
-    let (Some(present), Some(absent)) = (misfit(1.0, 0.0), misfit(0.0, 0.0)) else {
-        return TideVerdict::Undecided;
-    };
-    let changes = (blocks.len() - 1) as f64;
-    let beats_by = |a: f64, b: f64, evidence: f64| {
-        a < CLEARLY_BETTER * b && changes * math::ln(b / a) > evidence
-    };
-    let beats = |a: f64, b: f64| beats_by(a, b, EVIDENCE);
-
-    // The plainer explanation stands unless a later one clearly beats it.
-    let mut best = if beats(absent, present) {
-        (TideVerdict::Absent, absent)
-    } else {
-        (TideVerdict::Present, present)
-    };
-    let shifted = |half_hours: i32| {
-        let shift_s = f64::from(half_hours) * SHIFT_S;
-        let hours = shift_s / 3600.0;
-        Some((TideVerdict::Shifted { hours }, misfit(1.0, shift_s)?))
-    };
-    let best_shift = (-SHIFTS..=SHIFTS)
+    let shifts: Vec<_> = (-SHIFTS..=SHIFTS)
+        .filter(|&steps| steps != 0)
         .filter_map(shifted)
-        .min_by(|a, b| a.1.total_cmp(&b.1));
-    let inverted = misfit(-1.0, 0.0).map(|spread| (TideVerdict::Inverted, spread));
-    for (rival, evidence) in [(inverted, EVIDENCE), (best_shift, EVIDENCE_FOR_A_SHIFT)] {
-        if let Some(rival) = rival.filter(|rival| beats_by(rival.1, best.1, evidence)) {
-            best = rival;
+        .collect();
+    let tides: Vec<&[f64]> = shifts.iter().map(|shift| shift.1.as_slice()).collect();
+    let normal = Normal::new(&design(blocks, &tides), &fit.screen, fit.ratio)?;
+
+    let residual = SHIFTED + tides.len();
+    let misfit = |rows: &[&[(usize, f64)]]| {
+        let mut mixing = DMatrix::zeros(rows.len(), residual + 1);
+        for (row, parts) in rows.iter().enumerate() {
+            parts
+                .iter()
+                .for_each(|&(part, weight)| mixing[(row, part)] = weight);
+        }
+        normal
+            .mixed(&mixing)
+            .solve()
+            .map(|solution| solution.squares)
+    };
+    let mut best = (
+        None,
+        misfit(&[&[(TIDE, 1.0)], &[(DRIFT, 1.0)], &[(residual, 1.0)]])?,
+    );
+    for (index, shift) in shifts.iter().enumerate() {
+        let swapped = [(residual, 1.0), (TIDE, 1.0), (SHIFTED + index, -1.0)];
+        let squares = misfit(&[&[(DRIFT, 1.0)], &swapped])?;
+        if squares < best.1 {
+            best = (Some(shift), squares);
         }
     }
-    match best {
-        (TideVerdict::Present, _) if !beats(present, absent) => TideVerdict::Undecided,
-        (verdict, _) => verdict,
-    }
+    let Some((shift_s, rival)) = best.0 else {
+        return Ok(None);
+    };
+
+    // The two tides compete in one fit, whose noise and screen favour neither.
+    let both = Regression::robust(blocks, &design(blocks, &[rival]))?;
+    let (own, rival) = (1.0 + both.term(TIDE).value, both.term(SHIFTED));
+    let has_won = rival.value > CERTAIN * rival.sigma && rival.value > own.abs();
+    Ok(has_won.then_some(shift_s / 3600.0))
 }
 
-/// The root mean square about zero, with each term capped at three robust standard deviations.
-fn robust_spread(mut changes: Vec<f64>) -> f64 {
-    changes.iter_mut().for_each(|change| *change = change.abs());
-    let cap = 3.0 * SIGMA_PER_MAD * math::median(&mut changes).unwrap_or(0.0);
-    sqrt(
-        changes
-            .iter()
-            .map(|change| square(change.min(cap)))
-            .sum::<f64>()
-            / changes.len() as f64,
-    )
+/// How many σ a scale is from `expected`, with ocean loading allowed for.
+fn misses_by(scale: f64, sigma: f64, expected: f64) -> f64 {
+    (scale - expected).abs() / sqrt(square(sigma) + square(LOADING))
+}
+
+fn verdict_on(scale: FittedValue) -> TideVerdict {
+    let miss = |expected: f64| misses_by(scale.value, scale.sigma, expected);
+    let (mistake, verdict) = match scale.value {
+        ..-0.5 => (-1.0, TideVerdict::Inverted),
+        ..1.0 => (0.0, TideVerdict::Absent),
+        _ => (2.0, TideVerdict::Doubled),
+    };
+    if miss(1.0) > CERTAIN {
+        if miss(mistake) < CERTAIN {
+            verdict
+        } else {
+            TideVerdict::Scaled
+        }
+    } else if miss(mistake) > LIKELY.max(miss(1.0)) {
+        TideVerdict::Present
+    } else {
+        TideVerdict::Undecided
+    }
 }
