@@ -100,6 +100,7 @@ pub use units::{Acceleration, Reading, UtcTime};
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/estimators.md")]
 #[doc = include_str!("../docs/tides.md")]
+#[doc = include_str!("../docs/site.md")]
 #[doc = include_str!("../docs/allan.md")]
 #[doc = include_str!("../docs/files.md")]
 #[doc = include_str!("../docs/running.md")]

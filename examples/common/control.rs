@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use atomgrav::io::{self, ReadError};
-use atomgrav::tide::{ControlInput, EarthTide, PoleTide, Station, TideSystem};
+use atomgrav::tide::{ControlInput, EarthTide, PoleTide, Station, TideSystem, WaveGroup};
 use clap::{Args, ValueEnum};
 
 use super::output::{say, shown, with_flag};
@@ -48,7 +48,7 @@ pub struct StationFlags {
     height: Option<f64>,
     /// Ocean loading: a BLQ gravity file
     #[arg(long, value_name = "FILE", requires = "lat")]
-    blq: Option<PathBuf>,
+    pub blq: Option<PathBuf>,
     /// The site in the BLQ file, if it has several
     #[arg(long, value_name = "NAME", requires = "blq")]
     site: Option<String>,
@@ -140,8 +140,8 @@ impl Control {
 }
 
 impl StationFlags {
-    /// `None` if no station is given.
-    pub fn control(&self) -> Result<Option<Control>> {
+    /// The body tide alone; `None` if no station is given.
+    pub fn earth_tide(&self) -> Result<Option<EarthTide>> {
         let (Some(lat), Some(lon), Some(height)) = (self.lat, self.lon, self.height) else {
             return Ok(None);
         };
@@ -151,9 +151,30 @@ impl StationFlags {
             Some(SystemFlag::MeanTide) => TideSystem::MeanTide,
             Some(SystemFlag::TideFree) => TideSystem::TideFree,
         });
+        Ok(Some(tide))
+    }
+
+    pub fn wave_groups(&self) -> Result<Option<Vec<WaveGroup>>> {
+        let path = self.wave_groups.as_ref();
+        path.map(|path| read(path, io::read_wave_groups))
+            .transpose()
+    }
+
+    pub fn pole_tide(&self, station: Station) -> Result<Option<PoleTide>> {
+        Ok(match self.pole[..] {
+            [x, y] => Some(PoleTide::new(station, x, y)?),
+            _ => None,
+        })
+    }
+
+    /// `None` if no station is given.
+    pub fn control(&self) -> Result<Option<Control>> {
+        let Some(tide) = self.earth_tide()? else {
+            return Ok(None);
+        };
+        let station = tide.station();
         let mut control = Control::earth_tide(tide.clone());
-        if let Some(path) = &self.wave_groups {
-            let groups = read(path, io::read_wave_groups)?;
+        if let Some((path, groups)) = self.wave_groups.as_ref().zip(self.wave_groups()?) {
             control.input = Box::new(
                 tide.with_wave_groups(&groups)
                     .with_context(|| shown(path))?,
@@ -173,8 +194,8 @@ impl StationFlags {
             }
             control = control.plus(site.loading(), &format!("ocean loading of site {name}"))?;
         }
-        if let [x, y] = self.pole[..] {
-            control = control.plus(PoleTide::new(station, x, y)?, "pole tide")?;
+        if let Some(pole) = self.pole_tide(station)? {
+            control = control.plus(pole, "pole tide")?;
         }
         Ok(Some(control))
     }

@@ -76,6 +76,11 @@ pub struct RecordFlags {
 }
 
 impl RecordFlags {
+    /// Whether air pressure is read, and its effect is not given.
+    pub fn has_unknown_admittance(&self) -> bool {
+        self.pressure_column.is_some() && self.admittance.is_none()
+    }
+
     /// What to read. It leaves the pressure to the caller: see [`Self::options`].
     pub fn reading_options(&self, control: &Control) -> RecordOptions {
         fn set<T>(

@@ -147,14 +147,18 @@ pub fn read(files: &FileFlags, flags: &RecordFlags, control: &mut Control) -> Re
 
 /// A line on whether `readings` hold the tide of `control`.
 pub fn tide_check(readings: &[Reading], control: &mut Control) -> Result<String> {
-    let check = TideCheck::new(readings, &mut control.input)?;
-    Ok(if check.is_mismatch() {
-        format!("warning: {check} (see --no-tide, --column, --utc-offset and --lon)")
+    Ok(tide_line(&TideCheck::new(readings, &mut control.input)?))
+}
+
+/// The summary's line for a tide check.
+pub fn tide_line(check: &TideCheck) -> String {
+    if check.is_mismatch() {
+        format!("warning: {check} (see --no-tide, --column, --unit, --utc-offset and --lon)")
     } else if check.verdict() == TideVerdict::Undecided {
         format!("notice: {check}; make sure of the column, the time zone and the longitude's sign")
     } else {
         format!("tide check: {check}")
-    })
+    }
 }
 
 /// The cycle given, or else the one that the time stamps show.

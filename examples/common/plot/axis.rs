@@ -5,12 +5,14 @@ use std::ops::Range;
 use atomgrav::UtcTime;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Scale {
     Linear,
     Logarithmic,
     /// Unix seconds, labelled in UTC.
     Time,
+    /// The places 0, 1, 2, … are labelled with these.
+    Names(Vec<String>),
 }
 
 #[derive(Clone, Debug)]
@@ -32,6 +34,7 @@ impl Axis {
         };
         let [low, high] = match scale {
             Scale::Logarithmic => [low / 1.5, high * 1.5],
+            Scale::Names(ref names) => [-0.5, names.len() as f64 - 0.5],
             _ => [low - margin, high + margin],
         };
         Self { scale, low, high }
@@ -64,6 +67,7 @@ impl Axis {
                 .into_iter()
                 .find(|&s| s >= least)
                 .unwrap_or_else(|| 86_400.0 * round_up((least / 86_400.0).max(1.0))),
+            Scale::Names(_) => 1.0,
             _ => round_up(least),
         }
     }
@@ -112,6 +116,9 @@ impl Ranged for Axis {
 
 impl ValueFormatter<f64> for Axis {
     fn format_ext(&self, &value: &f64) -> String {
+        if let Scale::Names(names) = &self.scale {
+            return names.get(value as usize).cloned().unwrap_or_default();
+        }
         if self.scale == Scale::Time {
             let length = match self.step() {
                 86_400.0.. => "yyyy-mm-dd".len(),

@@ -23,6 +23,8 @@ pub enum Shape {
     Band,
     /// Points come in threes: the value, and the ends of its error bar.
     ErrorBars,
+    /// The same, with no line from one value to the next.
+    Marks,
     /// A dashed line, cut off at the frame.
     Guide,
 }
@@ -121,12 +123,12 @@ impl Layer {
                     ))?;
                 }
             }
-            Shape::ErrorBars => {
+            Shape::ErrorBars | Shape::Marks => {
                 let pixels = pixels(&self.points);
-                canvas.draw(&PathElement::new(
-                    pixels.iter().copied().step_by(3).collect::<Vec<_>>(),
-                    stroke,
-                ))?;
+                if self.shape == Shape::ErrorBars {
+                    let values: Vec<Pixel> = pixels.iter().copied().step_by(3).collect();
+                    canvas.draw(&PathElement::new(values, stroke))?;
+                }
                 for bar in pixels.chunks(3) {
                     canvas.draw(&PathElement::new(&bar[1..], stroke))?;
                     canvas.draw(&Circle::new(bar[0], 3, solid))?;
@@ -154,7 +156,7 @@ impl Layer {
     /// Draws this layer's entry in the legend, and returns where the next may start.
     pub(super) fn draw_key(&self, legend: &Canvas<'_>, left: i32, label: &str) -> Result<i32> {
         let (corners, colour) = match self.shape {
-            Shape::Dots | Shape::Outliers => {
+            Shape::Dots | Shape::Outliers | Shape::Marks => {
                 ([(left + 8, 11), (left + 14, 17)], self.colour.mix(1.0))
             }
             Shape::Band => ([(left, 9), (left + 20, 19)], self.colour.mix(0.25)),

@@ -62,9 +62,9 @@ impl Panel {
                 [a[0].min(b[0]), a[1].max(b[1])]
             })
         };
-        let x = Axis::new(self.x.0, extent(Layer::x_extent));
+        let x = Axis::new(self.x.0.clone(), extent(Layer::x_extent));
         let y = Axis::new(
-            self.y.0,
+            self.y.0.clone(),
             self.without_far_outliers(extent(Layer::y_extent), extent(Layer::y_bulk)),
         );
 

@@ -1,0 +1,183 @@
+//! Finds a station's own tide, pressure admittance and drift in its record.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod figure;
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, bail};
+use atomgrav::Reading;
+use atomgrav::fit::{FittedValue, SiteFit, TideChecker};
+use atomgrav::io::Row;
+use atomgrav::tide::{AirPressure, ControlInput};
+use clap::Parser;
+
+use common::control::{Control, StationFlags};
+use common::flags::{FileFlags, RecordFlags};
+use common::progress::with_progress;
+use common::record::{self, Source};
+use common::{say, shown};
+
+const ROWS_FOR_THE_CYCLE: usize = 1000;
+
+/// Finds a station's tidal factors, pressure admittance and drift in a record that holds the tide.
+///
+/// Writes `name,value,sigma` to standard output, and a summary to standard error.
+#[derive(Debug, Parser)]
+#[command(name = "site", allow_negative_numbers = true)]
+#[command(mut_arg("file", |file| file.required(true)))]
+#[command(mut_arg("wave_groups", |flag| flag.help("Fit the bands of this table [default: those that the record resolves]")))]
+#[command(mut_arg("pressure_column", |flag| flag.help("The air pressure column, whose admittance is fitted")))]
+#[command(mut_arg("admittance", |flag| flag.help("Take this as the effect of air pressure, and do not fit it")))]
+#[command(mut_arg("blq", |flag| flag.hide(true)), mut_arg("site", |flag| flag.hide(true)))]
+struct Arguments {
+    #[command(flatten)]
+    files: FileFlags,
+    /// Fit the effect of another column, such as a temperature; may be repeated
+    #[arg(long = "regressor", value_name = "NAME")]
+    regressors: Vec<String>,
+    /// Save the site's tide as a table for --wave-groups
+    #[arg(long, value_name = "FILE")]
+    save_groups: Option<PathBuf>,
+    /// Draw the factors, the leads, and the residual before and after the fit
+    #[arg(long, value_name = "FILE.svg", value_parser = common::plot::svg_path)]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    station: StationFlags,
+    #[command(flatten)]
+    record: RecordFlags,
+}
+
+fn main() -> ExitCode {
+    common::main(run)
+}
+
+fn run(arguments: Arguments) -> Result<()> {
+    let Arguments {
+        files,
+        station,
+        record: flags,
+        regressors,
+        ..
+    } = &arguments;
+    let tide = station
+        .earth_tide()?
+        .context("give the station (--lat, --lon and --height)")?;
+    if station.blq.is_some() {
+        bail!("the factors that are fitted contain the ocean loading, so leave out --blq");
+    }
+    if let Some(path) = arguments
+        .save_groups
+        .as_ref()
+        .filter(|path| is_among(path, &files.paths))
+    {
+        bail!("--save-groups would write over the record {}", shown(path));
+    }
+    let mut control = Control::earth_tide(tide.clone());
+    let table_heading = format!("# Fitted on the {}\n", control.description);
+    let mut pole = station.pole_tide(tide.station())?;
+    if let Some(pole) = pole {
+        control = control.plus(pole, "pole tide")?;
+    }
+
+    let mut options = flags.options(&mut control)?;
+    let mut model = SiteFit::builder(tide.clone());
+    if let Some(groups) = station.wave_groups()? {
+        model = model.with_groups(&groups);
+    }
+    let fitted_air = flags
+        .has_unknown_admittance()
+        .then(|| AirPressure::new(tide.station()));
+    if fitted_air.is_some() {
+        model = model.with_pressure();
+    }
+    for name in regressors {
+        options = options.with_extra_column(name.parse()?);
+        model = model.with_regressor(name);
+    }
+
+    let mut source = Source::open(files, &options, &control)?;
+    let first: Vec<Row> = source
+        .by_ref()
+        .take(ROWS_FOR_THE_CYCLE)
+        .collect::<Result<_>>()?;
+    let readings: Vec<Reading> = first.iter().map(Row::reading).collect();
+    let cycle_s = record::cycle_s(flags.cycle, &readings)?;
+    let mut analysis = model.start(cycle_s)?;
+    let mut checker = TideChecker::new(cycle_s, tide)?;
+    let (mut values, mut incomplete) = (Vec::new(), 0_u64);
+    for row in first.into_iter().map(Ok).chain(&mut source) {
+        let row = row?;
+        let mut reading = row.reading();
+        if let Some(pole) = &mut pole {
+            reading = reading.plus_effect(pole.at(reading.time())?)?;
+        }
+        checker.push(reading)?;
+        values.clear();
+        if let Some((air, hpa)) = fitted_air.zip(row.pressure_hpa()) {
+            // The reader has allowed for the pressure, but the fit wants its whole effect.
+            reading = reading.plus_effect(-air.effect(hpa)?)?;
+            values.push(hpa);
+        }
+        let extras = (0..regressors.len()).map(|index| row.extra(index));
+        if extras.clone().all(|extra| extra.is_some()) {
+            values.extend(extras.flatten());
+            analysis.push(reading, &values)?;
+        } else if reading.gravity().is_some() {
+            incomplete += 1;
+        }
+    }
+    let (check, fit) = with_progress("fitting", None, |_| (checker.check(), analysis.fit()));
+    let lacking = format!("{incomplete} readings lack a regressor's value, and are left out");
+    let fit = match fit {
+        Err(error) if incomplete > 0 => bail!("{error} ({lacking})"),
+        fit => fit?,
+    };
+
+    if let Some(path) = &arguments.save_groups {
+        if check.is_mismatch() {
+            bail!("no groups are saved, since {check}");
+        }
+        let table = format!("{table_heading}{}", fit.table());
+        fs::write(path, table).with_context(|| shown(path))?;
+    }
+    if let Some(path) = &arguments.plot {
+        figure::save(path, &files.title().unwrap_or_default(), &fit)?;
+    }
+    common::to_stdout(|out| write_table(out, &fit))?;
+    say(source.report());
+    if incomplete > 0 {
+        say(format_args!("notice: {lacking}"));
+    }
+    say(format_args!("{}\n{fit}", record::tide_line(&check)));
+    Ok(())
+}
+
+fn is_among(path: &Path, others: &[PathBuf]) -> bool {
+    let real = |path: &Path| path.canonicalize().ok();
+    real(path).is_some() && others.iter().any(|other| real(other) == real(path))
+}
+
+fn write_table(out: &mut impl Write, fit: &SiteFit) -> Result<()> {
+    writeln!(out, "name,value,sigma")?;
+    let mut row = |name: &str, fitted: FittedValue| {
+        let (value, sigma, decimals) = (fitted.value(), fitted.sigma(), fitted.decimals());
+        writeln!(out, "{name},{value:.decimals$},{sigma:.decimals$}")
+    };
+    for group in fit.groups() {
+        row(&format!("{}_factor", group.name()), group.factor())?;
+        row(&format!("{}_lead_deg", group.name()), group.lead_deg())?;
+    }
+    if let Some(admittance) = fit.admittance() {
+        row("admittance_ugal_per_hpa", admittance)?;
+    }
+    for (name, effect) in fit.regressors() {
+        let name = name.replace(|c: char| !c.is_alphanumeric(), "_");
+        row(&format!("{name}_ugal_per_unit"), effect)?;
+    }
+    Ok(row("drift_ugal_per_day", fit.drift())?)
+}
