@@ -6,9 +6,9 @@
 
 use alloc::vec::Vec;
 
-use super::standin::Estimator;
 use crate::check;
 use crate::error::Error;
+use crate::estimator::Estimator;
 use crate::math::{self, sqrt, square};
 use crate::tide::{ControlInput, NoTide};
 use crate::units::{Acceleration, Reading, UtcTime};

@@ -14,7 +14,6 @@ pub(super) mod regression;
 mod result;
 pub(super) mod screen;
 mod shrinkage;
-mod standin;
 pub(super) mod value;
 
 pub use analysis::{SiteAnalysis, SiteFitBuilder};

@@ -3,10 +3,9 @@
 use alloc::vec::Vec;
 
 use super::blocks::Blocks;
-use super::standin::Estimator;
 use crate::check::LARGEST_UGAL;
 use crate::error::Error;
-use crate::estimator::Status;
+use crate::estimator::{Estimator, Status};
 use crate::math::{self, sqrt, square};
 use crate::tide::NoTide;
 use crate::units::{Acceleration, Reading};
