@@ -24,77 +24,136 @@ fn record(name: &str, column: usize) -> Vec<Reading> {
         .collect()
 }
 
-/// After the first hour, every `window_s`, the latest estimate against the mean of the tide-free
-/// readings from 10 s to `window_s` + 10 s later, less those over 300 µGal from the median.
-/// Gives the rms of that difference, and of it over the σ that the noise model gives it.
-fn forecast_score(
+/// From `offset_s` after the first hour, every `window_s`, the latest estimate less the mean of the
+/// tide-free readings from 10 s to `window_s` + 10 s later, without those over 300 µGal from the median.
+/// Each miss comes with the σ that the fitted `noise` gives it.
+fn misses(
     readings: &[Reading],
     estimates: &[Estimate],
     noise: Noise,
     window_s: f64,
-) -> (f64, f64) {
+    offset_s: f64,
+) -> Vec<[f64; 2]> {
     let times: Vec<f64> = readings
         .iter()
         .map(|r| r.time().seconds_since(readings[0].time()))
         .collect();
-    let values: Vec<f64> = readings
-        .iter()
-        .zip(estimates)
-        .map(|(r, e)| (r.gravity().unwrap() - e.control()).microgal())
-        .collect();
-    let median = *values
-        .clone()
-        .select_nth_unstable_by(values.len() / 2, f64::total_cmp)
-        .1;
+    let value = |(r, e): (&Reading, &Estimate)| (r.gravity().unwrap() - e.control()).microgal();
+    let values: Vec<f64> = readings.iter().zip(estimates).map(value).collect();
+    let usual = median(values.clone());
 
     let starts = (0..)
-        .map(|k| 3600.0 + window_s * f64::from(k))
+        .map(|k| 3600.0 + offset_s + window_s * f64::from(k))
         .take_while(|at| at + window_s + 10.0 <= times[times.len() - 1]);
-    let score = |at: f64| {
+    let miss = |at: f64| {
         let estimate = estimates[times.partition_point(|&t| t <= at) - 1];
         let [from, to] =
             [10.0, window_s + 10.0].map(|later| times.partition_point(|&t| t < at + later));
         let target: Vec<f64> = values[from..to]
             .iter()
-            .map(|v| v - median)
+            .map(|v| v - usual)
             .filter(|v| v.abs() <= 300.0)
             .collect();
         let covered_s = target.len() as f64 * noise.cycle_s();
         let miss = estimate.corrected_gravity().microgal()
-            - median
+            - usual
             - mean((covered_s > 0.0).then_some(target)?);
         let variance = estimate.sigma()?.microgal().powi(2)
             + noise.q1() / covered_s
             + noise.q2() * window_s / 3.0;
-        Some((miss, miss / variance.sqrt()))
+        Some([miss, variance.sqrt()])
     };
-    let (misses, z): (Vec<f64>, Vec<f64>) = starts.filter_map(score).unzip();
-    (rms(misses), rms(z))
+    starts.filter_map(miss).collect()
 }
 
+fn median(mut values: Vec<f64>) -> f64 {
+    let middle = values.len() / 2;
+    *values.select_nth_unstable_by(middle, f64::total_cmp).1
+}
+
+fn colorado() -> Station {
+    Station::new(39.978928, -105.067955, 1577.0).unwrap()
+}
+
+/// The scores are means over four offsets: of the rms miss on Etna, and of the median miss in Colorado,
+/// where two pulses rule the rms. Those of version 0.1.0 were measured with this same scorer.
 #[test]
 #[ignore = "needs ../shared"]
 fn real_records_are_forecast_without_tuning() {
-    let colorado = Station::new(39.978928, -105.067955, 1577.0).unwrap();
-    for (name, station, window_s, limit) in [
-        ("aqg_etna", etna(), 600.0, 4.15),
-        ("cg6_colorado", colorado, 1200.0, 0.57),
+    type Statistic = fn(Vec<f64>) -> f64;
+    for (name, station, window_s, statistic, released) in [
+        ("aqg_etna", etna(), 600.0, rms as Statistic, 1.0),
+        ("cg6_colorado", colorado(), 1200.0, median, 1.0),
     ] {
         let (readings, tide) = (
             record(&format!("field/{name}.csv"), 1),
             EarthTide::new(station),
         );
-        let fit = NoiseFit::new(&readings, tide.clone()).unwrap();
-        let track = Estimator::calibrated(fit.noise(), tide)
-            .filter_record(&readings)
-            .unwrap();
-        let (score, z) = forecast_score(&readings, track.estimates(), fit.noise(), window_s);
-        println!(
-            "{name}: score {score:.3} µGal, rms z {z:.2}; {}\n{fit}",
-            track.counts()
-        );
-        assert!(score <= limit);
-        assert_near(z, 1.0, 0.25);
+        let noise = NoiseFit::new(&readings, tide.clone()).unwrap().noise();
+        let adaptive = Estimator::adaptive(noise.cycle_s(), tide.clone()).unwrap();
+        for (method, mut estimator) in [
+            ("calibrated", Estimator::calibrated(noise, tide)),
+            ("adaptive", adaptive),
+        ] {
+            let track = estimator.filter_record(&readings).unwrap();
+            let runs = [0.0, 0.25, 0.5, 0.75].map(|share| {
+                misses(
+                    &readings,
+                    track.estimates(),
+                    noise,
+                    window_s,
+                    share * window_s,
+                )
+            });
+            let score = mean(
+                runs.iter()
+                    .map(|run| statistic(run.iter().map(|[miss, _]| miss.abs()).collect())),
+            );
+            let covered = mean(
+                runs.iter()
+                    .flatten()
+                    .map(|[miss, sigma]| f64::from(miss.abs() <= 1.96 * sigma)),
+            );
+            println!(
+                "{name}, {method}: {score:.4} µGal, {covered:.3} covered; {}",
+                track.counts()
+            );
+            assert!(score <= 1.05 * released && covered > 0.9);
+        }
+    }
+}
+
+/// From 2017-05-01 16:40 the readings lie some 7 µGal higher for a while.
+#[test]
+#[ignore = "needs ../shared"]
+fn both_edges_of_colorados_pulse_are_steps_or_sigma_covers_it() {
+    let (readings, tide) = (
+        record("field/cg6_colorado.csv", 1),
+        EarthTide::new(colorado()),
+    );
+    let noise = NoiseFit::new(&readings, tide.clone()).unwrap().noise();
+    let start = readings.partition_point(|r| r.time().unix_seconds() < 1_493_656_800.0);
+    for mut estimator in [
+        Estimator::adaptive(120.0, tide.clone()).unwrap(),
+        Estimator::calibrated(noise, tide),
+    ] {
+        let track = estimator.filter_record(&readings).unwrap();
+        let level = track.estimates()[start - 5].corrected_gravity();
+        for (reading, e) in readings
+            .iter()
+            .zip(track.estimates())
+            .skip(start - 5)
+            .take(50)
+        {
+            println!(
+                "{} {:6.2} {:6.2} {:.2} {}",
+                e.time(),
+                (reading.gravity().unwrap() - e.control() - level).microgal(),
+                (e.corrected_gravity() - level).microgal(),
+                e.sigma().unwrap().microgal(),
+                e.status()
+            );
+        }
     }
 }
 

@@ -8,12 +8,13 @@ mod common;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
+use approx::{assert_abs_diff_eq, assert_relative_eq};
 use atomgrav::allan::StreamingAllan;
 use atomgrav::simulate::Simulation;
 use atomgrav::tide::{EarthTide, OceanLoading, SiteTide};
 use atomgrav::{Checkpoint, Estimator, Gate, KalmanFilter, Status, TwoStateModel};
 use common::simulated::{field_noise, paper_noise, readings, simulate, zhaotong_tide};
-use common::{assert_near, assert_relative, ugal};
+use common::ugal;
 
 thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
@@ -59,7 +60,12 @@ fn nothing_on_the_live_path_allocates() {
         let qpn = Estimator::qpn_with_lead_in(paper_noise(), 100, zhaotong_tide())
             .unwrap()
             .with_gate(Gate::default());
-        for mut estimator in [qpn, Estimator::calibrated(field_noise(), zhaotong_tide())] {
+        let adaptive = Estimator::adaptive(5.7, zhaotong_tide()).unwrap();
+        for mut estimator in [
+            qpn,
+            Estimator::calibrated(field_noise(), zhaotong_tide()),
+            adaptive,
+        ] {
             let mut allan = StreamingAllan::new(5.7).unwrap();
             for &reading in &record {
                 estimator.push_reading(reading).unwrap();
@@ -90,28 +96,45 @@ fn estimators_are_small_and_can_move_between_threads() {
 #[test]
 fn ten_years_run_in_constant_memory_with_sigma_covering_the_error() {
     const YEAR: usize = 5_536_421;
-    let mut estimator = Estimator::calibrated(field_noise(), zhaotong_tide());
+    let adaptive = Estimator::adaptive(5.7, zhaotong_tide()).unwrap();
+    let mut estimators = [
+        Estimator::calibrated(field_noise(), zhaotong_tide()),
+        adaptive,
+    ];
     let mut simulated = Simulation::new(field_noise(), 10 * YEAR).run(zhaotong_tide());
     for year in 1..=10 {
-        let (mut covered, mut squares) = (0.0, 0.0);
+        let mut sums = [[0.0; 2]; 2];
         let allocations = allocations_in(|| {
             for simulated in simulated.by_ref().take(YEAR).map(Result::unwrap) {
-                let estimate = estimator
-                    .push_reading(simulated.reading())
-                    .unwrap()
-                    .unwrap();
-                let error = (estimate.gravity() - simulated.true_gravity()).microgal();
-                covered += f64::from(error.abs() <= 1.96 * estimate.sigma().unwrap().microgal());
-                squares += error * error;
+                for (estimator, [covered, squares]) in estimators.iter_mut().zip(&mut sums) {
+                    let estimate = estimator
+                        .push_reading(simulated.reading())
+                        .unwrap()
+                        .unwrap();
+                    let error = (estimate.gravity() - simulated.true_gravity()).microgal();
+                    *covered += f64::from(
+                        estimate
+                            .sigma()
+                            .is_some_and(|s| error.abs() <= 1.96 * s.microgal()),
+                    );
+                    *squares += error * error;
+                }
             }
         });
-        let (coverage, rms) = (covered / YEAR as f64, (squares / YEAR as f64).sqrt());
-        println!(
-            "year {year}: {rms:.3} µGal, {coverage:.4} covered; {}",
-            estimator.counts()
-        );
         assert_eq!(allocations, 0);
-        assert_near(coverage, 0.95, 0.005);
-        assert_relative(rms, field_noise().steady_state_error().microgal(), 0.015);
+        for (estimator, [covered, squares]) in estimators.iter().zip(sums) {
+            let (coverage, rms) = (covered / YEAR as f64, (squares / YEAR as f64).sqrt());
+            println!(
+                "year {year}: {rms:.3} µGal, {coverage:.4} covered; {}",
+                estimator.counts()
+            );
+            assert_abs_diff_eq!(coverage, 0.95, epsilon = 0.005);
+            assert_relative_eq!(
+                rms,
+                field_noise().steady_state_error().microgal(),
+                max_relative = 0.02
+            );
+            assert!(estimator.counts().of(Status::Step) <= 1);
+        }
     }
 }

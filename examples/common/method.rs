@@ -13,22 +13,34 @@ const LEAD_IN: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Method {
-    /// The instrument's real noise, and a σ with every estimate
+    /// Measures the noise as it runs, and needs no settings
+    Adaptive,
+    /// For a noise that is known and steady
     Calibrated,
     /// The recursion of Jiang and Wang, as published
     Qpn,
 }
 
+impl Method {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Adaptive => "adaptive",
+            Self::Calibrated => "calibrated",
+            Self::Qpn => "QPN",
+        }
+    }
+}
+
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Estimator")]
 pub struct MethodFlags {
-    /// The recursion
-    #[arg(long, default_value = "calibrated")]
-    pub method: Method,
-    /// Calibrated: the white noise in µGal/√Hz
+    /// The recursion [default with --white: calibrated]
+    #[arg(long)]
+    method: Option<Method>,
+    /// The white noise in µGal/√Hz, which the adaptive estimator only starts from
     #[arg(long, value_name = "X", requires = "walk")]
     white: Option<f64>,
-    /// Calibrated: the random walk in µGal/√s
+    /// The random walk in µGal/√s
     #[arg(long, value_name = "Y", requires = "white")]
     walk: Option<f64>,
     /// QPN: gravity at the first reading, tide included [default: from the lead-in]
@@ -46,7 +58,7 @@ pub struct MethodFlags {
     /// QPN: the time between pulses [default: 0.082]
     #[arg(long, value_name = "S")]
     interrogation_time: Option<f64>,
-    /// Leave out outliers and flag steps [default for calibrated]
+    /// Leave out outliers and flag steps [default, except for QPN]
     #[arg(long, conflicts_with = "no_gate")]
     gate: bool,
     /// Use every reading [default for QPN]
@@ -55,6 +67,11 @@ pub struct MethodFlags {
 }
 
 impl MethodFlags {
+    /// `None` if the flags leave the choice open.
+    pub fn chosen(&self) -> Option<Method> {
+        self.method.or(self.white.map(|_| Method::Calibrated))
+    }
+
     /// Refuses a flag that the method would ignore.
     pub fn check(&self) -> Result<()> {
         let has_qpn_flag = self.lead_in.is_some()
@@ -64,21 +81,21 @@ impl MethodFlags {
                 .or(self.interrogation_time)
                 .is_some();
         match self.method {
-            Method::Calibrated if has_qpn_flag => {
+            method if method != Some(Method::Qpn) && has_qpn_flag => {
                 bail!(
                     "--prior, --variance, --lead-in, --atoms and --interrogation-time need --method qpn"
                 )
             }
-            Method::Qpn if self.white.is_some() => {
-                bail!("--white and --walk need --method calibrated")
+            Some(Method::Qpn) if self.white.is_some() => {
+                bail!("--white and --walk need --method calibrated or adaptive")
             }
             _ => Ok(()),
         }
     }
 
-    /// The noise that the flags give, and a line about it. `None` if it is left to a fit.
+    /// The noise that the flags give, and a line about it. `None` if they give none.
     pub fn noise(&self, cycle_s: f64) -> Result<Option<(Noise, String)>> {
-        if self.method == Method::Qpn {
+        if self.method == Some(Method::Qpn) {
             let time_s = self
                 .interrogation_time
                 .unwrap_or(PAPER_INTERROGATION_TIME_S);
@@ -103,19 +120,28 @@ impl MethodFlags {
         };
         let mut line =
             format!("white noise: {white} µGal/√Hz, random walk: {walk} µGal/√s, as given");
-        if walk == 0.0 {
+        if walk == 0.0 && self.method != Some(Method::Adaptive) {
             line += "\nwarning: with no walk the estimate stops following gravity, while its σ shrinks for ever";
         }
         Ok(Some((Noise::from_levels(white, walk, cycle_s)?, line)))
     }
 
-    pub fn estimator<C: ControlInput>(&self, noise: Noise, control: C) -> Result<Estimator<C>> {
-        let estimator = match (self.method, self.prior.zip(self.variance)) {
-            (Method::Calibrated, _) => Estimator::calibrated(noise, control),
-            (Method::Qpn, None) => {
+    /// Without a `noise`, the estimator is the adaptive one.
+    pub fn estimator<C: ControlInput>(
+        &self,
+        method: Method,
+        noise: Option<Noise>,
+        cycle_s: f64,
+        control: C,
+    ) -> Result<Estimator<C>> {
+        let estimator = match (noise, method, self.prior.zip(self.variance)) {
+            (None, ..) => Estimator::adaptive(cycle_s, control)?,
+            (Some(noise), Method::Adaptive, _) => Estimator::adaptive_from(noise, control),
+            (Some(noise), Method::Calibrated, _) => Estimator::calibrated(noise, control),
+            (Some(noise), Method::Qpn, None) => {
                 Estimator::qpn_with_lead_in(noise, self.lead_in.unwrap_or(LEAD_IN), control)?
             }
-            (Method::Qpn, Some((prior, variance))) => {
+            (Some(noise), Method::Qpn, Some((prior, variance))) => {
                 Estimator::qpn(noise, Acceleration::from_microgal(prior), variance, control)?
             }
         };
@@ -125,6 +151,18 @@ impl MethodFlags {
             estimator
         })
     }
+}
+
+/// What an adaptive estimator believes of the noise, to three digits.
+pub fn believed_noise(estimator: &Estimator<impl ControlInput>) -> String {
+    let shown = |level: f64| {
+        format!(
+            "{level:.*}",
+            (2.0 - level.log10().floor()).clamp(0.0, 12.0) as usize
+        )
+    };
+    let [white, walk] = [estimator.noise().white(), estimator.noise().walk()].map(shown);
+    format!("the white noise is taken as {white} µGal/√Hz, and the random walk as {walk} µGal/√s")
 }
 
 pub const HEADER: &str = "unix_time_s,reading_ugal,control_ugal,estimate_ugal,sigma_ugal,status";

@@ -65,6 +65,17 @@ impl Source {
         format!("{summary}\ncontrol input: {}", self.control.description)
     }
 
+    /// The whole record, of all the `readings` that this gave, checked for the tide of `control`.
+    pub fn record(&self, readings: Vec<Reading>, control: &mut Control) -> Result<Record> {
+        let mut report = self.report();
+        if control.station.is_some() {
+            let check =
+                tide_check(&readings, control).map_err(|e| in_file(e, self.only_path.as_ref()))?;
+            report += &format!("\n{check}");
+        }
+        Ok(Record { readings, report })
+    }
+
     #[cold]
     fn pass_over(&self, error: &ReadError) -> Result<()> {
         let message = with_flag(error);
@@ -134,15 +145,7 @@ pub struct Record {
 pub fn read(files: &FileFlags, flags: &RecordFlags, control: &mut Control) -> Result<Record> {
     let mut source = Source::open(files, &flags.options(control)?, control)?;
     let readings = source.readings().collect::<Result<Vec<_>>>()?;
-    let mut report = source.report();
-    if control.station.is_some() {
-        let check = tide_check(&readings, control);
-        report += &format!(
-            "\n{}",
-            check.map_err(|e| in_file(e, source.only_path.as_ref()))?
-        );
-    }
-    Ok(Record { readings, report })
+    source.record(readings, control)
 }
 
 /// A line on whether `readings` hold the tide of `control`.

@@ -6,7 +6,7 @@ use anyhow::Result;
 use atomgrav::allan::{Analysis, Statistic};
 use atomgrav::{Acceleration, Estimate, Reading, Status, Track};
 
-use crate::common::plot::{self, GREY, Layer, NAVY, ORANGE, Panel, Shape, TEAL};
+use crate::common::plot::{self, GREY, Layer, NAVY, ORANGE, Panel, Scale, Shape, TEAL};
 use crate::common::say;
 
 pub(crate) fn save(
@@ -57,7 +57,26 @@ pub(crate) fn save(
     let steps = estimates
         .iter()
         .filter(|estimate| estimate.status() == Status::Step);
+    // The start-up's wide band and wild swings must not flatten the rest.
+    let sigmas = || {
+        estimates
+            .iter()
+            .filter_map(|estimate| Some(estimate.sigma()?.microgal()))
+    };
+    let usual_sigma = sigmas().sum::<f64>() / sigmas().count() as f64;
+    let has_settled = |estimate: &Estimate| match estimate.sigma() {
+        Some(sigma) => sigma.microgal() <= 1.5 * usual_sigma,
+        None => usual_sigma.is_nan() && !estimate.is_lead_in(),
+    };
+    let settled = &estimates[estimates.iter().position(has_settled).unwrap_or(0)..];
+    let in_view = settled.iter().flat_map(|estimate| {
+        let sigma = estimate
+            .sigma()
+            .map_or(0.0, |sigma| sigma.microgal().min(3.0 * usual_sigma));
+        [-2.0, 2.0].map(|sigmas| (time_s(estimate), level(estimate).1 + sigmas * sigma))
+    });
     let corrected = vec![
+        Layer::new(Shape::View, NAVY, "", in_view),
         Layer::new(Shape::Band, NAVY, "±1.96σ", band.flatten()),
         Layer::new(
             Shape::Line,
@@ -76,6 +95,20 @@ pub(crate) fn save(
             scatter(&|estimate| estimate.gravity().microgal()),
         ),
     ];
+    let whites = estimates
+        .iter()
+        .filter_map(|estimate| Some((time_s(estimate), estimate.white_level()?)));
+    let whites = Layer::new(
+        Shape::Line,
+        TEAL,
+        "white noise that the readings were weighted by",
+        whites,
+    );
+    if !whites.points.is_empty() {
+        let mut panel = Panel::against_time("", vec![whites]);
+        panel.y = (Scale::Logarithmic, "Noise (µGal/√Hz)".into());
+        panels.push(panel);
+    }
     let allan = |value: fn(&Estimate, &Reading) -> Option<Acceleration>| {
         let corrected = |(estimate, reading): (&Estimate, &Reading)| match value(estimate, reading)
         {

@@ -1,42 +1,50 @@
 //! Estimates gravity from a gravimeter's record.
 
+mod choice;
 #[path = "../common/mod.rs"]
 mod common;
 mod figure;
+mod stream;
+mod summary;
 
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Result, anyhow, bail};
-use atomgrav::fit::NoiseFit;
+use anyhow::{Result, bail};
 use atomgrav::simulate::{SimulatedReading, Simulation};
-use atomgrav::tide::{EarthTide, Station};
-use atomgrav::{Acceleration, Error, Estimate, Gate, Noise, NoiseVerdict, Status, Track};
+use atomgrav::tide::{ControlInput, EarthTide, NoTide, Station};
+use atomgrav::{Gate, Noise, Status};
 use clap::Parser;
 
+use choice::Choice;
 use common::control::{Control, TideFlags};
 use common::flags::{FileFlags, RecordFlags};
 use common::method::{HEADER, Method, MethodFlags, write_row};
 use common::progress::{for_each_row, with_progress};
-use common::record::{self, Record, cycle_s};
+use common::record::{Record, Source, cycle_s};
 use common::say;
+use summary::Interval;
 
 /// Estimates gravity from a gravimeter's record.
 ///
 /// Writes a CSV row for each reading to standard output, and a summary to standard error.
-/// Unless --white and --walk are given, the noise is fitted from the record.
-/// Without a FILE, the paper's 200 hours are simulated, and only the summary is printed.
+/// With no estimator flag, a record whose noise is steady gets the calibrated recursion with a fitted
+/// noise, and any other the adaptive one. Without a FILE, the paper's 200 hours are simulated, and
+/// only the summary is printed.
 #[derive(Debug, Parser)]
 #[command(name = "estimate", allow_negative_numbers = true)]
 #[command(group(clap::ArgGroup::new("needs_file").multiple(true).requires("file").args(["column", "time_column", "unit", "utc_offset", "date_order", "pressure_column", "sigma_column", "survey_station", "file_effects", "stamp"])))]
 struct Arguments {
     #[command(flatten)]
     files: FileFlags,
-    /// Use later readings too, by a backward pass (calibrated)
+    /// Use later readings too, by a backward pass
     #[arg(long)]
     smooth: bool,
-    /// Draw the readings, the estimate with its band, the residual and both Allan curves
+    /// Write smoothed means over so many seconds, or over `all`, with the control input removed
+    #[arg(long, value_name = "S|all", value_parser = Interval::parse)]
+    mean: Option<Interval>,
+    /// Draw the readings, the estimate with its band, the residual, the noise level and Allan curves
     #[arg(long, value_name = "FILE.svg", value_parser = common::plot::svg_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
@@ -53,50 +61,71 @@ fn main() -> ExitCode {
 
 fn run(arguments: Arguments) -> Result<()> {
     arguments.method.check()?;
-    let is_qpn = arguments.method.method == Method::Qpn;
-    if is_qpn && arguments.smooth {
-        bail!("--smooth needs --method calibrated");
-    }
-    let has_file = !arguments.files.paths.is_empty();
-    let (mut control, record, truth) = if has_file {
-        let mut control = arguments.tide.control()?;
-        let record = record::read(&arguments.files, &arguments.record, &mut control)?;
-        (control, record, Vec::new())
-    } else {
-        simulate(&arguments)?
-    };
-    let readings = &record.readings;
-    let cycle_s = cycle_s(arguments.record.cycle, readings)?;
-
-    let (noise, noise_report) = match arguments.method.noise(cycle_s)? {
-        Some(given) => given,
-        None => with_progress("fitting the noise", None, |_| {
-            NoiseFit::with_cycle(readings, cycle_s, &mut control.input)
-        })
-        .map(|fit| (fit.noise(), fit.to_string()))
-        .map_err(|error| match error {
-            Error::TooFewReadings { .. } | Error::ConstantRecord { .. } => {
-                anyhow!("{error} (give --white and --walk)")
-            }
-            other => other.into(),
-        })?,
-    };
-    let mut estimator = arguments.method.estimator(noise, control.input)?;
-    let track = with_progress("estimating", None, |_| {
+    if arguments.method.chosen() == Some(Method::Qpn) {
         if arguments.smooth {
-            estimator.smooth_record(readings)
-        } else {
-            estimator.filter_record(readings)
+            bail!("--smooth needs --method calibrated or adaptive");
+        } else if arguments.mean.is_some() {
+            bail!("--mean needs --method calibrated or adaptive");
         }
+    }
+    if arguments.files.paths.is_empty() {
+        let (control, record, truth) = simulate(&arguments)?;
+        return in_memory(&arguments, control, record, &truth);
+    }
+    let mut control = arguments.tide.control()?;
+    let options = arguments.record.options(&mut control)?;
+    let mut source = Source::open(&arguments.files, &options, &control)?;
+    let most = stream::most_held(&arguments);
+    let head = source.readings().take(most).collect::<Result<Vec<_>>>()?;
+    if head.len() == most {
+        return stream::run(&arguments, control, head, source);
+    }
+    let record = source.record(head, &mut control)?;
+    in_memory(&arguments, control, record, &[])
+}
+
+fn in_memory(
+    arguments: &Arguments,
+    mut control: Control,
+    record: Record,
+    truth: &[SimulatedReading],
+) -> Result<()> {
+    let Record {
+        mut readings,
+        report,
+    } = record;
+    let cycle_s = cycle_s(arguments.record.cycle, &readings)?;
+    // Once for all the passes that follow.
+    for reading in &mut readings {
+        *reading = control.input.attach_to(*reading)?;
+    }
+    let Choice {
+        mut estimator,
+        method,
+        reason,
+    } = choice::choose(&arguments.method, &readings, cycle_s)?;
+    let is_smoothed = arguments.smooth || arguments.mean.is_some();
+    let track = with_progress("estimating", None, |_| match is_smoothed {
+        true => estimator.smooth_record(&readings),
+        false => estimator.filter_record(&readings),
     })?;
+    let interval_s = arguments.mean.unwrap_or(Interval::All).seconds();
+    let means = match is_smoothed {
+        true => track.means(interval_s),
+        false => with_progress("averaging", None, |_| {
+            estimator.means(readings.iter().copied(), interval_s)
+        }),
+    };
 
     if let Some(path) = &arguments.plot {
         let title = arguments.files.title().unwrap_or("Simulated record".into());
         with_progress("drawing", None, |_| {
-            figure::save(path, &title, readings, &track, cycle_s)
+            figure::save(path, &title, &readings, &track, cycle_s)
         })?;
     }
-    if has_file {
+    if let Some(interval) = arguments.mean {
+        summary::write_means(means.as_ref().map_err(|error| *error)?, interval)?;
+    } else if truth.is_empty() {
         common::to_stdout(|out| {
             writeln!(out, "{HEADER}")?;
             for_each_row(readings.len(), |row| {
@@ -105,28 +134,13 @@ fn run(arguments: Arguments) -> Result<()> {
         })?;
     }
 
-    say(&record.report);
-    let method = if is_qpn {
-        "QPN"
-    } else if arguments.smooth {
-        "calibrated, smoothed"
-    } else {
-        "calibrated"
-    };
-    let gate = if estimator.gate().is_some() {
-        "on"
-    } else {
-        "off"
-    };
-    say(format_args!(
-        "method: {method}; gate {gate}; cycle {cycle_s:.3} s\n{noise_report}"
-    ));
+    say(report);
+    summary::of_method(method, is_smoothed, &estimator, &reason);
     if estimator.gate().is_none() {
-        let wild = estimator
+        let gated = estimator
             .with_gate(Gate::default())
-            .filter_record(readings)?
-            .counts()
-            .of(Status::Outlier);
+            .filter_record(&readings)?;
+        let wild = gated.counts().of(Status::Outlier);
         // Chance gives about one in a million.
         if wild > readings.len() as u64 / 100_000 {
             say(format_args!(
@@ -134,7 +148,19 @@ fn run(arguments: Arguments) -> Result<()> {
             ));
         }
     }
-    summarise(&track, &truth, control.station.is_some());
+    say(format_args!("status: {}", track.counts()));
+    let mut steps = summary::Steps::default();
+    track
+        .estimates()
+        .iter()
+        .for_each(|estimate| steps.note(estimate));
+    steps.say();
+    summary::of_end(&track.to_live(NoTide)?, method, track.noise_check());
+    summary::of_truth(&track, truth);
+    if let Ok(means) = &means {
+        summary::of_stretches(means);
+    }
+    summary::of_last(track.estimates().last(), method, control.station.is_some());
     Ok(())
 }
 
@@ -164,70 +190,4 @@ fn simulate(arguments: &Arguments) -> Result<(Control, Record, Vec<SimulatedRead
         ),
     };
     Ok((control, record, truth))
-}
-
-fn summarise(track: &Track, truth: &[SimulatedReading], has_tide: bool) {
-    const STEPS_LISTED: usize = 10;
-    let estimates = track.estimates();
-    say(format_args!("status: {}", track.counts()));
-    let steps = estimates
-        .windows(2)
-        .filter(|pair| pair[1].status() == Status::Step);
-    for pair in steps.take(STEPS_LISTED) {
-        let size = pair[1].corrected_gravity() - pair[0].corrected_gravity();
-        // No knock moves an instrument by 100 mGal.
-        let doubt = if size.microgal().abs() > 1e5 {
-            "; warning: is a number such as 0 marking missing readings?"
-        } else {
-            ""
-        };
-        say(format_args!(
-            "step of {size:+.1} flagged at {}{doubt}",
-            pair[1].time()
-        ));
-    }
-    match track.noise_check() {
-        Some(check) if check.verdict() == NoiseVerdict::Noisier => {
-            say(format_args!("warning: at their worst, {check}"))
-        }
-        Some(check) => say(format_args!("at the end, {check}")),
-        None => {}
-    }
-    if track.is_unsettled() {
-        say(
-            "warning: the record ends in a disturbance or an unconfirmed step, so the last estimates are in doubt",
-        );
-    }
-    if !truth.is_empty() {
-        let squared = |(e, s): (&Estimate, &SimulatedReading)| {
-            (e.gravity() - s.true_gravity()).microgal().powi(2)
-        };
-        let rms =
-            (estimates.iter().zip(truth).map(squared).sum::<f64>() / truth.len() as f64).sqrt();
-        say(format_args!(
-            "rms error against the simulated truth: {:.2}",
-            Acceleration::from_microgal(rms)
-        ));
-    }
-    let Some(last) = estimates.last() else { return };
-    if last.is_lead_in() {
-        say(
-            "warning: the record ends within a lead-in, so the estimate is a plain mean (see --lead-in and --prior)",
-        );
-    }
-    let name = if has_tide {
-        "gravity with the tide removed"
-    } else {
-        "gravity as read, with no tide removed"
-    };
-    let sigma = last
-        .sigma()
-        .map_or("µGal (the QPN recursion gives no σ)".into(), |sigma| {
-            format!("± {sigma:.2} (1σ, noise only)")
-        });
-    say(format_args!(
-        "{name}, at {}: {:.2} {sigma}",
-        last.time(),
-        last.corrected_gravity().microgal()
-    ));
 }

@@ -8,12 +8,14 @@ mod scale;
 mod scatter;
 mod search;
 mod site;
+mod steadiness;
 mod tide_check;
 
 pub use noise_fit::{FittedLevel, NoiseFit};
 pub use site::{
     FittedGroup, FittedValue, SiteAnalysis, SiteError, SiteFit, SiteFitBuilder, SiteResidual,
 };
+pub use steadiness::Steadiness;
 pub use tide_check::{TideCheck, TideChecker, TideVerdict};
 
 use crate::error::Error;

@@ -4,7 +4,7 @@ mod chain;
 mod hindsight;
 mod levels;
 mod means;
-mod pass;
+pub(crate) mod pass;
 mod record;
 pub(crate) mod values;
 

@@ -5,17 +5,19 @@ use alloc::vec::Vec;
 use super::chain::{Chain, Forward};
 use super::hindsight::{Hindsight, Row, WorstCheck};
 use super::levels::{Blocks, WhiteUntil};
-use super::values::NO_VALUE;
+use super::values::{NO_VALUE, next_input};
 use crate::checkpoint::settings::Settings;
 use crate::checkpoint::state::Input;
 use crate::error::Error;
-use crate::estimator::Status;
 use crate::estimator::engine::Engine;
+use crate::estimator::{Estimator, Status};
 use crate::noise::Noise;
 use crate::recursion::chosen::Method;
 use crate::recursion::gap::Interval;
 use crate::recursion::sample::Average;
 use crate::screen::check::NoiseCheck;
+use crate::tide::ControlInput;
+use crate::units::Reading;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Smoothed {
@@ -105,4 +107,18 @@ pub(super) fn smooth(
         noise_check: worst.or_last(&engine),
         engine,
     })
+}
+
+/// The white density of each block, µGal²·s, as the adaptive smoother finds it.
+pub(crate) fn white_levels(
+    readings: &[Reading],
+    cycle_s: f64,
+    control: impl ControlInput,
+) -> Result<Vec<f64>, Error> {
+    let (mut estimator, mut last) = (Estimator::adaptive(cycle_s, control)?, None);
+    let inputs = readings
+        .iter()
+        .map(|reading| next_input(reading, &mut estimator.control, &mut last));
+    let whites = smooth(*estimator.engine.settings(), inputs, |_| {})?.whites;
+    Ok(whites.iter().map(|white| white.density).collect())
 }

@@ -8,6 +8,7 @@ use super::axis::Axis;
 
 type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Pixel = (i32, i32);
+type Point = (f64, f64);
 
 const DOT: i32 = 2;
 /// A column of dots is drawn as so many bars at the most.
@@ -27,6 +28,8 @@ pub enum Shape {
     Marks,
     /// A dashed line, cut off at the frame.
     Guide,
+    /// Not drawn: it alone sets the vertical scale.
+    View,
 }
 
 pub struct Layer {
@@ -102,27 +105,7 @@ impl Layer {
                 }
                 return Ok(self.points.len() - self.points.iter().filter(is_in_view).count());
             }
-            Shape::Line => {
-                for stretch in self.unbroken(x, width) {
-                    let path: Vec<Pixel> = columns(&pixels(stretch)).flatten().collect();
-                    canvas.draw(&PathElement::new(path, self.colour.stroke_width(1)))?;
-                }
-            }
-            Shape::Band => {
-                for stretch in self.unbroken(x, width) {
-                    let edges: Vec<[Pixel; 2]> = columns(&pixels(stretch))
-                        .map(|[a, b]| [a.min(b), a.max(b)])
-                        .collect();
-                    let outline = edges
-                        .iter()
-                        .map(|e| e[0])
-                        .chain(edges.iter().rev().map(|e| e[1]));
-                    canvas.draw(&Polygon::new(
-                        outline.collect::<Vec<_>>(),
-                        self.colour.mix(0.25),
-                    ))?;
-                }
-            }
+            Shape::Line | Shape::Band | Shape::View => {}
             Shape::ErrorBars | Shape::Marks => {
                 let pixels = pixels(&self.points);
                 if self.shape == Shape::ErrorBars {
@@ -143,6 +126,46 @@ impl Layer {
             }
         }
         Ok(0)
+    }
+
+    /// A line or a band as SVG of its own, since plotters would round it to whole pixels, and so to stairs.
+    pub(super) fn curves(&self, canvas: &Canvas<'_>, x: &Axis, y: &Axis) -> String {
+        let ((left, top), (width, height)) = (canvas.get_base_pixel(), canvas.dim_in_pixel());
+        let place = |share: f64, from: i32, size: u32| {
+            f64::from(from) + share.clamp(0.0, 1.0) * f64::from(size - 1)
+        };
+        let placed = |&(a, b): &Point| {
+            (
+                place(x.share(a), left, width),
+                place(1.0 - y.share(b), top, height),
+            )
+        };
+        let listed = |points: Vec<Point>| {
+            points
+                .iter()
+                .map(|(x, y)| format!("{x:.1},{y:.2} "))
+                .collect::<String>()
+        };
+        let RGBColor(red, green, blue) = self.colour;
+        let colour = format!("#{red:02X}{green:02X}{blue:02X}");
+        let curve = |stretch: &[Point]| {
+            let points: Vec<Point> = stretch.iter().map(placed).collect();
+            if self.shape == Shape::Line {
+                let points = listed(columns(&points).flatten().collect());
+                return format!(
+                    "<polyline fill=\"none\" stroke=\"{colour}\" stroke-linejoin=\"round\" points=\"{points}\"/>\n"
+                );
+            }
+            let edges = |[a, b]: [Point; 2]| ((a.0, a.1.min(b.1)), (a.0, a.1.max(b.1)));
+            let (upper, lower): (Vec<Point>, Vec<Point>) = columns(&points).map(edges).unzip();
+            let points = listed(upper.into_iter().chain(lower.into_iter().rev()).collect());
+            format!("<polygon fill=\"{colour}\" opacity=\"0.25\" points=\"{points}\"/>\n")
+        };
+        let is_curve = matches!(self.shape, Shape::Line | Shape::Band);
+        self.unbroken(x, width)
+            .filter(|_| is_curve)
+            .map(curve)
+            .collect()
     }
 
     /// The stretches between gaps that are wide enough to see, and longer than the usual step.
@@ -174,14 +197,16 @@ fn extent(values: impl Iterator<Item = f64>) -> [f64; 2] {
     })
 }
 
-/// The highest and the lowest pixel of each column, in the order in which they came.
-fn columns(pixels: &[Pixel]) -> impl Iterator<Item = [Pixel; 2]> {
-    pixels.chunk_by(|a, b| a.0 == b.0).map(|column| {
-        let by_height = |&index: &usize| column[index].1;
-        let top = (0..column.len()).min_by_key(by_height).unwrap_or(0);
-        let bottom = (0..column.len()).max_by_key(by_height).unwrap_or(0);
-        [column[top.min(bottom)], column[top.max(bottom)]]
-    })
+/// The highest and the lowest point in each column of pixels, in the order in which they came.
+fn columns(points: &[Point]) -> impl Iterator<Item = [Point; 2]> {
+    points
+        .chunk_by(|a, b| a.0.floor() == b.0.floor())
+        .map(|column| {
+            let by_height = |&a: &usize, &b: &usize| column[a].1.total_cmp(&column[b].1);
+            let top = (0..column.len()).min_by(by_height).unwrap_or(0);
+            let bottom = (0..column.len()).max_by(by_height).unwrap_or(0);
+            [column[top.min(bottom)], column[top.max(bottom)]]
+        })
 }
 
 /// Rectangles that cover every dot. A column is cut only at its widest empty stretches.

@@ -51,7 +51,8 @@ impl Panel {
         }
     }
 
-    fn draw(&self, area: &DrawingArea<SVGBackend<'_>, plotters::coord::Shift>) -> Result<()> {
+    /// Gives the SVG of its lines and bands, which go on top.
+    fn draw(&self, area: &DrawingArea<SVGBackend<'_>, plotters::coord::Shift>) -> Result<String> {
         let extent = |side: fn(&Layer) -> [f64; 2]| {
             let ends = self
                 .layers
@@ -63,10 +64,9 @@ impl Panel {
             })
         };
         let x = Axis::new(self.x.0.clone(), extent(Layer::x_extent));
-        let y = Axis::new(
-            self.y.0.clone(),
-            self.without_far_outliers(extent(Layer::y_extent), extent(Layer::y_bulk)),
-        );
+        let view = self.layers.iter().find(|layer| layer.shape == Shape::View);
+        let all = || self.without_far_outliers(extent(Layer::y_extent), extent(Layer::y_bulk));
+        let y = Axis::new(self.y.0.clone(), view.map_or_else(all, Layer::y_extent));
 
         let (legend, area) = area.split_vertically(LEGEND_HEIGHT);
         let mut chart = ChartBuilder::on(&area)
@@ -86,8 +86,10 @@ impl Panel {
             .draw()?;
 
         let canvas = chart.plotting_area().strip_coord_spec();
-        let mut left = LEFT_MARGIN as i32;
-        for layer in self.layers.iter().filter(|layer| !layer.points.is_empty()) {
+        let (mut left, mut curves) = (LEFT_MARGIN as i32, String::new());
+        let is_shown = |layer: &&Layer| !layer.points.is_empty() && layer.shape != Shape::View;
+        for layer in self.layers.iter().filter(is_shown) {
+            curves += &layer.curves(&canvas, &x, &y);
             let off_scale = layer.draw(&canvas, &x, &y)?;
             let label = match off_scale {
                 0 => layer.label.clone(),
@@ -95,7 +97,7 @@ impl Panel {
             };
             left = layer.draw_key(&legend, left, &label)?;
         }
-        Ok(())
+        Ok(curves)
     }
 
     /// One wild reading must not flatten the rest, so the axis ends at twice the bulk's span from it.
@@ -125,7 +127,7 @@ pub fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
 
 /// Draws the panels one above another.
 pub fn save(path: &Path, title: &str, panels: &[Panel]) -> Result<()> {
-    let mut svg = String::new();
+    let (mut svg, mut curves) = (String::new(), String::new());
     {
         let height = TITLE_HEIGHT + panels.iter().map(Panel::height).sum::<u32>();
         let page = SVGBackend::with_string(&mut svg, (WIDTH, height)).into_drawing_area();
@@ -143,10 +145,11 @@ pub fn save(path: &Path, title: &str, panels: &[Panel]) -> Result<()> {
         let mut rest = page.split_vertically(TITLE_HEIGHT).1;
         for panel in panels {
             let (area, below) = rest.split_vertically(panel.height());
-            panel.draw(&area)?;
+            curves += &panel.draw(&area)?;
             rest = below;
         }
         page.present()?;
     }
+    svg.insert_str(svg.rfind("</svg>").unwrap_or(svg.len()), &curves);
     std::fs::write(path, svg).with_context(|| super::shown(path))
 }
