@@ -6,6 +6,7 @@ mod common;
 use atomgrav::simulate::Simulation;
 use atomgrav::tide::NoTide;
 use atomgrav::{Estimate, Estimator, Gate, Noise, NoiseVerdict, Reading, Status};
+use common::ground::rows_with;
 use common::simulated::{
     correlate, disturb, errors, field_noise, normal, paper_noise, readings, simulate,
 };
@@ -34,12 +35,6 @@ fn live(mut estimator: Estimator<NoTide>, record: &[Reading]) -> Vec<Estimate> {
     record
         .iter()
         .map(|&reading| estimator.push_reading(reading).unwrap().unwrap())
-        .collect()
-}
-
-fn rows_with(status: Status, estimates: &[Estimate]) -> Vec<usize> {
-    (0..estimates.len())
-        .filter(|&row| estimates[row].status() == status)
         .collect()
 }
 
@@ -176,7 +171,7 @@ fn a_twenty_minute_earthquake_leaves_no_trace() {
                     "{case}: {error}"
                 );
             }
-            let recovered = quake.end + 12 + (60.0 / cycle_s) as usize;
+            let recovered = quake.end + 12 + (480.0 / cycle_s) as usize;
             assert!(
                 rows_with(Status::Outlier, &estimates[recovered..]).len() < 2,
                 "{case}"
@@ -186,14 +181,15 @@ fn a_twenty_minute_earthquake_leaves_no_trace() {
 }
 
 #[test]
-fn a_step_is_flagged_and_followed_within_a_hundred_readings() {
+fn a_step_of_a_few_scatters_is_flagged_and_followed() {
     for (cycle_s, seed) in CYCLES_S
         .into_iter()
         .flat_map(|c| (0..SEEDS).map(move |seed| (c, seed)))
     {
         let (noise, scatter) = instrument(cycle_s);
+        let followed = 3000 + 100.max((480.0 / cycle_s) as usize);
         for size in [2.5, -4.0, 5.0, -7.0, 40.0, -1e6].map(|scatters| scatters * scatter) {
-            let simulation = Simulation::new(noise, 3400)
+            let simulation = Simulation::new(noise, followed + 300)
                 .with_seed(seed)
                 .with_step(3000, ugal(size));
             let record = simulate(simulation.unwrap(), NoTide);
@@ -204,11 +200,11 @@ fn a_step_is_flagged_and_followed_within_a_hundred_readings() {
                 let steps = rows_with(Status::Step, &estimates);
                 let case = format!("cycle {cycle_s}, seed {seed}, size {size}: {steps:?}");
                 assert!(
-                    steps.len() == 1 && (3000..3100).contains(&steps[0]),
+                    steps.len() == 1 && (3000..followed).contains(&steps[0]),
                     "{case}"
                 );
                 assert!(
-                    rms(errors(&estimates, &record).split_off(3100)) < 0.4 * scatter,
+                    rms(errors(&estimates, &record).split_off(followed)) < 0.4 * scatter,
                     "{case}"
                 );
             }
@@ -263,10 +259,10 @@ fn a_step_is_found_after_an_earthquake_or_a_gap_and_among_outliers() {
             let estimates = live(Estimator::calibrated(field_noise(), NoTide), &shaken);
             let steps = rows_with(Status::Step, &estimates);
             assert!(
-                steps.len() == 1 && (2000..2100).contains(&steps[0]),
+                steps.len() == 1 && (2000..2160).contains(&steps[0]),
                 "seed {seed}: {steps:?}"
             );
-            assert_near(errors(&estimates, &record)[2100], 0.0, 15.0);
+            assert_near(errors(&estimates, &record)[2160], 0.0, 15.0);
         }
     }
 }

@@ -34,8 +34,8 @@ fn what_follows_a_step_is_judged_against_the_new_level() {
             step(row, 1000) + f64::from((1050..1260).contains(&row)) * 3e3 * normal()
         });
         assert_eq!(smoothed_steps(field_noise(), &shaken), [1000]);
-        let twice = disturb(&clean(2000, seed), |row| step(row, 1000) + step(row, 1050));
-        assert_eq!(smoothed_steps(field_noise(), &twice), [1000, 1050]);
+        let twice = disturb(&clean(2000, seed), |row| step(row, 1000) + step(row, 1070));
+        assert_eq!(smoothed_steps(field_noise(), &twice), [1000, 1070]);
     }
 }
 

@@ -41,6 +41,9 @@ pub(super) fn from_version_1(settings: &Settings, old: &version_1::State) -> Res
         };
         let level = gate.alarm.map_or(latest, |alarm| alarm.before);
         screen.start_from(level, scatter);
+        if gate.alarm.is_some() {
+            screen.trust_scatter();
+        }
         decided_s = level.time_s;
     }
     let window = gate.window[..gate.window_len]

@@ -100,6 +100,14 @@ impl Screen {
         ));
     }
 
+    /// After [`start_from`](Self::start_from), where the next readings cannot serve to measure the noise.
+    pub(crate) fn trust_scatter(&mut self) {
+        if let Stage::Running(running) = &mut self.stage {
+            running.trust_guess();
+            running.set_limits(&self.setup, &self.learner);
+        }
+    }
+
     /// What has been measured still holds under another gate, but not under another noise.
     pub(crate) fn set_setup(&mut self, setup: Setup) {
         let is_new_noise = (setup.noise, setup.told) != (self.setup.noise, self.setup.told);

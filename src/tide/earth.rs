@@ -6,7 +6,7 @@ use nalgebra::Complex;
 
 use super::harmonics::{Expansion, LONG_PERIOD_FACTOR, Response, Wave};
 use super::station::StationFactors;
-use super::{ControlInput, Effect, SiteTide, Station, WaveGroup};
+use super::{ControlInput, Effect, Station};
 use crate::error::Error;
 use crate::units::{Acceleration, UtcTime};
 use crate::{check, fingerprint};
@@ -102,12 +102,8 @@ impl EarthTide {
         }))
     }
 
-    /// Replaces the model's factors by those measured at the site; see [`SiteTide`].
-    ///
-    /// # Errors
-    /// If two groups claim the same wave, or there are none or more than [`SiteTide::MAX_GROUPS`].
-    pub fn with_wave_groups(self, groups: &[WaveGroup]) -> Result<SiteTide, Error> {
-        SiteTide::new(self.body, groups)
+    pub(super) const fn body(&self) -> Body {
+        self.body
     }
 
     /// The station.

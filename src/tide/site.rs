@@ -4,7 +4,7 @@ use core::fmt;
 
 use nalgebra::Complex;
 
-use super::earth::Body;
+use super::earth::{Body, EarthTide};
 use super::harmonics::{CATALOGUE, Expansion, Response, Wave, phasor};
 use super::{ControlInput, Effect};
 use crate::error::Error;
@@ -68,7 +68,7 @@ impl WaveGroup {
 }
 
 /// The whole tide at a site, from its measured [`WaveGroup`]s. Made by
-/// [`EarthTide::with_wave_groups`](super::EarthTide::with_wave_groups).
+/// [`EarthTide::with_wave_groups`].
 ///
 /// - In a group, the wave that is largest at the station gets the group's factor, and the others
 ///   keep their modelled ratio to it. All get the phase lead.
@@ -95,6 +95,16 @@ impl WaveGroup {
 pub struct SiteTide {
     site: Site,
     expansion: Expansion,
+}
+
+impl EarthTide {
+    /// Replaces the model's factors by those measured at the site; see [`SiteTide`].
+    ///
+    /// # Errors
+    /// If two groups claim the same wave, or there are none or more than [`SiteTide::MAX_GROUPS`].
+    pub fn with_wave_groups(self, groups: &[WaveGroup]) -> Result<SiteTide, Error> {
+        SiteTide::new(self.body(), groups)
+    }
 }
 
 impl SiteTide {

@@ -12,7 +12,7 @@ use crate::math::{larger, smaller, square};
 use crate::recursion::calibrated::{absorb, first_level};
 use crate::recursion::sample::{Average, Level};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 struct Segment {
     /// It starts where the one before ends.
     end_s: f64,
@@ -32,7 +32,7 @@ pub(super) struct Forward {
     chain: Chain,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Chain {
     /// Levels are kept relative to this.
     datum: f64,

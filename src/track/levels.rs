@@ -26,7 +26,7 @@ pub(super) struct Blocks {
 }
 
 /// A block's white density, µGal²·s, for a reading of weight 1.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct WhiteUntil {
     pub(super) end_s: f64,
     pub(super) density: f64,

@@ -19,7 +19,7 @@ use crate::screen::check::NoiseCheck;
 use crate::tide::ControlInput;
 use crate::units::Reading;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub(super) struct Smoothed {
     pub(super) chain: Chain,
     /// Empty where the noise is fixed.

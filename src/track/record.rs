@@ -19,7 +19,7 @@ use crate::tide::ControlInput;
 use crate::units::{Reading, UtcTime};
 
 /// The estimates for a whole record: one for each reading, in order.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Track {
     estimates: Vec<Estimate>,
     noise_check: Option<NoiseCheck>,
@@ -27,6 +27,14 @@ pub struct Track {
     /// A live estimator after the last reading.
     end: Box<Checkpoint>,
     smoothed: Option<Box<Smoothed>>,
+}
+
+/// Tracks are equal if their estimates and warnings are.
+impl PartialEq for Track {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.estimates, self.noise_check, self.is_unsettled)
+            == (&other.estimates, other.noise_check, other.is_unsettled)
+    }
 }
 
 impl Track {

@@ -74,6 +74,7 @@ fn main() -> Result<(), atomgrav::Error> {
         Entrant::new("minikalman step", peers::minikalman),
         Entrant::new("adskalman step", peers::adskalman),
         Entrant::new("atomgrav push", ours::push),
+        Entrant::new("atomgrav adaptive", ours::adaptive),
         Entrant::new("atomgrav smooth", ours::smooth),
         Entrant::new("adskalman smooth", peers::adskalman_smooth),
     ];
@@ -95,6 +96,7 @@ fn main() -> Result<(), atomgrav::Error> {
         minikalman,
         adskalman,
         push,
+        adaptive,
         smooth,
         ads_smooth,
     ] = &entrants;
@@ -104,6 +106,8 @@ fn main() -> Result<(), atomgrav::Error> {
     smooth.assert_agrees(ads_smooth, 0, 1e-7);
     // `push` starts from the first reading and has R = 0, so it agrees only once that has worn off.
     push.assert_agrees(step, 2000, 0.05);
+    // It has a noise of its own, so it agrees only to within the estimate's error.
+    adaptive.assert_agrees(step, 20_000, 5.0);
     let squared_errors = step
         .levels
         .iter()
@@ -139,6 +143,10 @@ fn main() -> Result<(), atomgrav::Error> {
         push.median_ns() / fastest_peer
     );
     println!(
+        "ratio adaptive/fastest-peer {:.3}",
+        adaptive.median_ns() / fastest_peer
+    );
+    println!(
         "ratio smooth/adskalman {:.3}",
         smooth.median_ns() / ads_smooth.median_ns()
     );
@@ -170,13 +178,15 @@ fn race_generic<const N: usize>(problem: &Problem) {
 /// with its least time over several runs, which leaves out the operating system's interruptions.
 fn slowest_push_us(problem: &Problem) -> Result<f64, atomgrav::Error> {
     let loading = OceanLoading::from_blq([Acceleration::from_microgal(0.5); 11], [0.0; 11])?;
-    let mut least_us = vec![f64::INFINITY; 6000];
-    for _ in 0..9 {
-        let mut estimator =
-            Estimator::calibrated(problem.noise, problem.tide.clone().plus(loading.clone())?);
-        for (row, (&(time, gravity), least)) in
-            problem.readings.iter().zip(&mut least_us).enumerate()
-        {
+    let control = problem.tide.clone().plus(loading)?;
+    let estimators = [
+        Estimator::calibrated(problem.noise, control.clone()),
+        Estimator::adaptive(problem.noise.cycle_s(), control)?,
+    ];
+    let mut least_us = [(); 2].map(|()| vec![f64::INFINITY; 6000]);
+    for round in 0..18 {
+        let (mut estimator, least_us) = (estimators[round % 2].clone(), &mut least_us[round % 2]);
+        for (row, (&(time, gravity), least)) in problem.readings.iter().zip(least_us).enumerate() {
             let time = time.plus_seconds((row / 1500) as f64 * 1e6)?;
             let gravity = gravity
                 + Acceleration::from_microgal(if row == 0 {
@@ -189,5 +199,5 @@ fn slowest_push_us(problem: &Problem) -> Result<f64, atomgrav::Error> {
             *least = least.min(start.elapsed().as_secs_f64() * 1e6);
         }
     }
-    Ok(least_us.into_iter().fold(0.0, f64::max))
+    Ok(least_us.into_iter().flatten().fold(0.0, f64::max))
 }

@@ -1,6 +1,7 @@
 //! atomgrav, through its public interface with every check on. Each function writes X₂.
 
 use atomgrav::nalgebra::{Matrix2, Vector2};
+use atomgrav::tide::EarthTide;
 use atomgrav::{Estimator, KalmanFilter, Smoother, TwoStateModel};
 
 use crate::problem::{Problem, Q1, Q2, Q11, Q12, Q22, R, STEP};
@@ -21,7 +22,24 @@ pub fn step(problem: &Problem, levels: &mut [f64]) {
 
 /// The calibrated recursion with the Earth tide and the gate, from raw readings.
 pub fn push(problem: &Problem, levels: &mut [f64]) {
-    let mut estimator = Estimator::calibrated(problem.noise, problem.tide.clone());
+    push_all(
+        Estimator::calibrated(problem.noise, problem.tide.clone()),
+        problem,
+        levels,
+    );
+}
+
+/// The same for the adaptive estimator, which is told only the cycle.
+pub fn adaptive(problem: &Problem, levels: &mut [f64]) {
+    push_all(
+        Estimator::adaptive(STEP, problem.tide.clone()).unwrap(),
+        problem,
+        levels,
+    );
+}
+
+#[inline(never)]
+fn push_all(mut estimator: Estimator<EarthTide>, problem: &Problem, levels: &mut [f64]) {
     for (&(time, gravity), level) in problem.readings.iter().zip(levels) {
         *level = estimator
             .push(time, gravity)

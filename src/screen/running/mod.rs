@@ -106,6 +106,11 @@ impl Running {
         }
     }
 
+    /// Takes the white level that was guessed from the scatter as measured.
+    pub(super) fn trust_guess(&mut self) {
+        self.progress.footing = Footing::Calm;
+    }
+
     /// Takes the noise of a new `setup` as the usual one from now on.
     pub(super) fn expect_noise(&mut self, setup: &Setup) {
         let Some(known) = setup.known_white() else {
@@ -138,7 +143,7 @@ impl Running {
         if !is_wild {
             self.sums.add(shot);
         }
-        if square(self.sums.sum) > self.limits.for_sum {
+        if square(self.sums.sum) > self.limits.for_sum && self.is_sum_far(context.setup) {
             self.progress.footing = Footing::Unrest;
         }
         let was_unrest = self.progress.footing == Footing::Unrest;
@@ -161,6 +166,15 @@ impl Running {
     fn is_far(&self, shot: Shot) -> bool {
         let squared = shot.weight * square(shot.value - self.sums.centre);
         squared > self.limits.for_scatter + shot.weight * self.limits.for_level
+    }
+
+    /// The limit on the sum is for readings of the last block's weight, and these may have more.
+    #[cold]
+    fn is_sum_far(&self, setup: &Setup) -> bool {
+        let expected =
+            self.progress.weight * cycles_in_block(self.progress.blocks, setup.cycle_s()) as f64;
+        square(self.sums.sum * expected / self.sums.weight) > self.limits.for_sum
+            || self.sums.weight <= expected
     }
 
     /// For a shot that is far from the forecast.

@@ -2,7 +2,8 @@
 
 use nalgebra::Complex;
 
-use super::{Wave, phasor};
+use super::catalogue::Wave;
+use crate::math;
 use crate::units::UtcTime;
 
 /// Mean longitudes in degrees, as cubics in Julian centuries of TT from J2000, in the order of
@@ -146,6 +147,12 @@ fn fill_with_products<const LEN: usize>(rows: &mut [Table<16>], first_deg: f64, 
             .zip(&second)
             .for_each(|(product, power)| *product = factor * power);
     }
+}
+
+/// exp(i·angle).
+pub(in crate::tide) fn phasor(degrees: f64) -> Complex<f64> {
+    let (sin, cos) = math::sin_cos_deg(degrees);
+    Complex::new(cos, sin)
 }
 
 #[cfg(test)]

@@ -14,6 +14,7 @@ use nalgebra::Complex;
 use crate::error::Error;
 use crate::math;
 use crate::units::{Acceleration, UtcTime};
+pub(super) use angles::phasor;
 use angles::{Angles, Phasors};
 pub(super) use catalogue::{CATALOGUE, LONG_PERIOD_FACTOR, Wave};
 
@@ -174,10 +175,4 @@ impl fmt::Debug for Expansion {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("..")
     }
-}
-
-/// exp(i·angle).
-pub(super) fn phasor(degrees: f64) -> Complex<f64> {
-    let (sin, cos) = math::sin_cos_deg(degrees);
-    Complex::new(cos, sin)
 }
