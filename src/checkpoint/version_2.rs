@@ -181,6 +181,7 @@ fn visit_running<F: Fields>(
     for value in [a, b, c, d] {
         f.number("a recent value", value, LEVEL)?;
     }
+    f.index("the oldest recent value", &mut scatter.oldest, 3)?;
     visit_white(f, &mut running.white)?;
     visit_steps(f, &mut running.steps, past)
 }

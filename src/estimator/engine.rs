@@ -13,7 +13,7 @@ use crate::noise::Noise;
 use crate::recursion::calibrated::Calibrated;
 use crate::recursion::chosen::{Method, Recursion, SavedRecursion};
 use crate::recursion::qpn::{Moments, QpnStart};
-use crate::recursion::sample::{Level, Sample};
+use crate::recursion::sample::Level;
 use crate::screen::block::Shot;
 use crate::screen::judge::Screen;
 use crate::screen::state::Verdict;
@@ -111,38 +111,43 @@ impl Engine {
                 judged: None,
             });
         };
-        if self.counts.of(Status::Ok) == 0 {
-            self.anchor(time_s, control);
-        }
         let weight = sigma.map_or(1.0, |sigma| self.weight_for(sigma));
         let shot = Shot {
             time_s,
             value: gravity - control,
             weight,
         };
-        let verdict = self.screen.judge(shot, gravity)?;
-        let status = if verdict == Verdict::Calm {
-            self.recursion.take(
-                &self.settings.noise,
-                Sample {
-                    time_s,
-                    value: shot.value,
-                },
-                weight,
-            )?;
-            Status::Ok
-        } else {
-            self.carry_out(verdict)?
+        let (status, verdict) = match self.screen.judge_plain(shot, gravity)? {
+            Some(false) => {
+                self.recursion
+                    .take(&self.settings.noise, shot.into(), weight)?;
+                self.counts.add(Status::Ok);
+                (Status::Ok, Verdict::Calm)
+            }
+            plain => self.take_unusual(shot, [gravity, control], plain.map(|_| Verdict::Step))?,
         };
-        self.counts.add(status);
         Ok(Outcome {
             status,
             judged: Some((shot, verdict)),
         })
     }
 
+    /// Judges `shot`, unless there is a `verdict` already.
+    #[inline(never)]
+    fn take_unusual(
+        &mut self,
+        shot: Shot,
+        [as_read, control]: [f64; 2],
+        verdict: Option<Verdict>,
+    ) -> Result<(Status, Verdict), Error> {
+        self.anchor(shot.time_s, control);
+        let verdict = verdict.map_or_else(|| self.screen.judge(shot, as_read), Ok)?;
+        let status = self.carry_out(shot, verdict)?;
+        self.counts.add(status);
+        Ok((status, verdict))
+    }
+
     /// A prior holds the control input of the first reading's time, and needs no start-up.
-    #[cold]
     fn anchor(&mut self, time_s: f64, control: f64) {
         if let Method::Qpn(QpnStart::Given {
             prior,
@@ -176,24 +181,20 @@ impl Engine {
         (unit_variance / square(sigma)).clamp(1.0 / LARGEST_WEIGHT, LARGEST_WEIGHT)
     }
 
-    #[cold]
-    fn carry_out(&mut self, verdict: Verdict) -> Result<Status, Error> {
+    fn carry_out(&mut self, shot: Shot, verdict: Verdict) -> Result<Status, Error> {
         let Settings { noise, method, .. } = self.settings;
         Ok(match verdict {
-            Verdict::Calm => Status::Ok,
+            Verdict::Calm => {
+                self.recursion.take(&noise, shot.into(), shot.weight)?;
+                Status::Ok
+            }
             Verdict::Doubtful if method.is_adaptive() => Status::Ok,
             Verdict::Doubtful | Verdict::Wild | Verdict::Frozen => Status::Outlier,
             Verdict::Revised { is_kept } => {
                 // From scratch, since a short lead-in may have taken its R from a wild reading.
                 self.recursion = Recursion::load(noise, SavedRecursion::fresh(method));
-                for Shot {
-                    time_s,
-                    value,
-                    weight,
-                } in self.screen.kept_at_start()
-                {
-                    self.recursion
-                        .take(&noise, Sample { time_s, value }, weight)?;
+                for kept in self.screen.kept_at_start() {
+                    self.recursion.take(&noise, kept.into(), kept.weight)?;
                 }
                 if is_kept { Status::Ok } else { Status::Outlier }
             }

@@ -16,6 +16,12 @@ use crate::screen::tuning::{DOUBTFUL_PAUSE_CYCLES, DOUBTFUL_PAUSE_S, TYPICAL_WAL
 use crate::tide::ControlInput;
 use crate::units::{Acceleration, Reading, UtcTime};
 
+pub(crate) const NO_VALUE: Error = Error::TooFewReadings {
+    name: "an estimate",
+    needed: 1,
+    found: 0,
+};
+
 /// Turns a gravimeter's readings into estimates of gravity, one reading at a time.
 ///
 /// Choose [`adaptive`](Self::adaptive), which needs no settings and measures the noise as it runs.
@@ -195,12 +201,9 @@ impl<C: ControlInput> Estimator<C> {
     /// not finite. The estimator is then bit for bit as it was.
     #[inline(always)]
     pub fn push(&mut self, time: UtcTime, gravity: Acceleration) -> Result<Estimate, Error> {
-        let never = Error::TooFewReadings {
-            name: "an estimate",
-            needed: 1,
-            found: 0,
-        };
-        self.take(Reading::new(time, gravity)?)?.ok_or(never)
+        self.take(Reading::new(time, gravity)?, |estimate| {
+            estimate.ok_or(NO_VALUE)
+        })
     }
 
     /// As [`push`](Self::push), for a reading that may be missing or carry known effects.
@@ -211,20 +214,25 @@ impl<C: ControlInput> Estimator<C> {
     /// As [`push`](Self::push).
     #[inline]
     pub fn push_reading(&mut self, reading: Reading) -> Result<Option<Estimate>, Error> {
-        self.take(reading)
+        self.take(reading, Ok)
     }
 
+    /// Each way out ends in `finish`, since an estimate is costly to move once the ways have met.
     #[inline(always)]
-    fn take(&mut self, reading: Reading) -> Result<Option<Estimate>, Error> {
+    fn take<T>(
+        &mut self,
+        reading: Reading,
+        finish: impl FnOnce(Option<Estimate>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let time = reading.time();
         let elapsed_s = time.unix_seconds() - self.engine.last_time_s();
         if !(elapsed_s > 0.0 && elapsed_s <= self.longest_pause_s()) || self.held.is_some() {
-            return self.take_out_of_step(reading);
+            return finish(self.take_out_of_step(reading)?);
         }
         let (input, predicted) = input_for(&reading, &mut self.control)?;
         let outcome = self.engine.take(&input)?;
         (self.last_time, self.last_control) = (Some(time), Some(predicted));
-        self.engine.estimate(time, input.control, outcome)
+        finish(self.engine.estimate(time, input.control, outcome)?)
     }
 
     #[inline(always)]

@@ -13,8 +13,8 @@ use crate::model::TwoStateModel;
 /// fits all go through [`step`](Self::step).
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Calibrated {
-    filter: KalmanFilter<TwoStateModel>,
-    datum: f64,
+    model: TwoStateModel,
+    state: SavedCalibrated,
 }
 
 /// All that a [`Calibrated`] knows, since an exact observation leaves nothing of X₁ − Z.
@@ -89,50 +89,47 @@ impl Calibrated {
 
     #[inline]
     pub(crate) fn load(model: TwoStateModel, saved: SavedCalibrated) -> Self {
-        let belief = uncertain_level(saved.above_datum, saved.variance);
         Self {
-            filter: KalmanFilter::from_belief(model, belief),
-            datum: saved.datum,
+            model,
+            state: saved,
         }
     }
 
     #[inline]
     pub(crate) fn save(&self) -> SavedCalibrated {
-        SavedCalibrated {
-            datum: self.datum,
-            above_datum: self.filter.state().y,
-            variance: self.variance(),
-        }
+        self.state
     }
 
     /// Takes in the next `value`.
     #[inline(always)]
     pub(crate) fn step(&mut self, interval: Interval, value: f64) -> Result<Innovation, Error> {
-        let update = interval.cross(&mut self.filter, value - self.datum, 0.0)?;
-        Ok(Innovation {
-            value: update.innovation() / interval.length_s,
-            variance: update.innovation_variance() / square(interval.length_s),
-        })
+        self.step_with(self.model, interval, value)
     }
 
     /// The same, for a value that has a `model` of its own.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn step_with(
         &mut self,
         model: TwoStateModel,
         interval: Interval,
         value: f64,
     ) -> Result<Innovation, Error> {
-        let usual = core::mem::replace(self.filter.model_mut(), model);
-        let innovation = self.step(interval, value);
-        *self.filter.model_mut() = usual;
-        innovation
+        let state = &mut self.state;
+        // Made anew for each step, so that it lives in registers.
+        let mut filter =
+            KalmanFilter::from_belief(model, uncertain_level(state.above_datum, state.variance));
+        let update = interval.cross(&mut filter, value - state.datum, 0.0)?;
+        (state.above_datum, state.variance) = (filter.state().y, filter.covariance().m22);
+        Ok(Innovation {
+            value: update.innovation() / interval.length_s,
+            variance: update.innovation_variance() / square(interval.length_s),
+        })
     }
 
     /// Gravity at the end of the last step.
     #[inline]
     pub(crate) fn level(&self) -> f64 {
-        self.datum + self.filter.state().y
+        self.state.datum + self.state.above_datum
     }
 
     /// The same with its variance, for a step that ended at `time_s`.
@@ -147,11 +144,11 @@ impl Calibrated {
 
     #[inline]
     pub(crate) fn variance(&self) -> f64 {
-        self.covariance().m22
+        self.state.variance
     }
 
     #[inline]
     pub(crate) fn covariance(&self) -> Matrix2<f64> {
-        self.filter.covariance()
+        Matrix2::new(0.0, 0.0, 0.0, self.variance())
     }
 }

@@ -86,19 +86,17 @@ impl Recursion {
                 Ok(())
             };
         };
-        let (model, cycle_s) = (TwoStateModel::from(*noise), noise.cycle_s());
-        let weighted = || TwoStateModel::trusted(noise.q1() / weight, noise.q2());
+        let (model, cycle_s) = (
+            TwoStateModel::trusted(noise.q1() / weight, noise.q2()),
+            noise.cycle_s(),
+        );
         let Some((calibrated, time_s)) = running else {
-            let first = Calibrated::start(weighted(), cycle_s, sample.value);
-            *running = Some((Calibrated::load(model, first.save()), sample.time_s));
+            let first = Calibrated::start(model, cycle_s, sample.value).save();
+            *running = Some((Calibrated::load((*noise).into(), first), sample.time_s));
             return Ok(());
         };
         let interval = Interval::between_readings(sample.time_s - *time_s, cycle_s);
-        if weight == 1.0 {
-            calibrated.step(interval, sample.value)?;
-        } else {
-            calibrated.step_with(weighted(), interval, sample.value)?;
-        }
+        calibrated.step_with(model, interval, sample.value)?;
         *time_s = sample.time_s;
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::tuning::{BLOCK_DITHER, BLOCK_S};
 use crate::math::{larger, square};
-use crate::recursion::sample::{Average, Level};
+use crate::recursion::sample::{Average, Level, Sample};
 
 /// A reading as the screen takes it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -12,6 +12,13 @@ pub(crate) struct Shot {
     pub(crate) value: f64,
     /// 1, unless the reading came with a σ. Noise levels are those of a reading with weight 1.
     pub(crate) weight: f64,
+}
+
+impl From<Shot> for Sample {
+    #[inline]
+    fn from(Shot { time_s, value, .. }: Shot) -> Self {
+        Self { time_s, value }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

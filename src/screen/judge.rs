@@ -123,8 +123,35 @@ impl Screen {
         }
     }
 
-    /// `as_read` is the reading with its control input still in.
+    /// A short way through [`judge`](Self::judge) for a reading like most: it gives whether it confirms
+    /// a step, and is otherwise calm. For any other reading it gives `None`, and changes nothing.
     #[inline(always)]
+    pub(crate) fn judge_plain(&mut self, shot: Shot, as_read: f64) -> Result<Option<bool>, Error> {
+        let Self {
+            setup,
+            repeats,
+            stage,
+            learner,
+        } = self;
+        match stage {
+            Stage::Running(running) if repeats.is_plain(as_read) && running.is_plain(shot) => {
+                repeats.take_plain(as_read);
+                running
+                    .gather(
+                        shot,
+                        Context {
+                            setup,
+                            learner,
+                            repeats,
+                        },
+                    )
+                    .map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// `as_read` is the reading with its control input still in.
     pub(crate) fn judge(&mut self, shot: Shot, as_read: f64) -> Result<Verdict, Error> {
         let Self {
             setup,

@@ -28,14 +28,23 @@ impl Repeats {
         self.0
     }
 
+    /// Whether `reading` differs from the last by no less than any two before.
     #[inline(always)]
+    pub(super) fn is_plain(&self, reading: f64) -> bool {
+        (reading - self.0.last).abs() >= self.0.resolution && self.0.resolution > 0.0
+    }
+
+    #[inline(always)]
+    pub(super) fn take_plain(&mut self, reading: f64) {
+        (self.0.last, self.0.readings, self.0.run) = (reading, self.0.readings + 1, 0);
+    }
+
     pub(super) fn is_frozen_at(&mut self, reading: f64) -> bool {
-        let state = &mut self.0;
-        let change = (reading - core::mem::replace(&mut state.last, reading)).abs();
-        if change >= state.resolution && state.resolution > 0.0 {
-            (state.readings, state.run) = (state.readings + 1, 0);
+        if self.is_plain(reading) {
+            self.take_plain(reading);
             return false;
         }
+        let change = (reading - core::mem::replace(&mut self.0.last, reading)).abs();
         self.is_frozen_after(change)
     }
 

@@ -13,8 +13,9 @@ pub(crate) struct SavedScatter {
     pub(crate) variance: f64,
     /// How many blocks that rests on.
     pub(crate) blocks: f64,
-    /// The last values, wild ones included, oldest first.
+    /// A ring of the last values, wild ones included, and the place of the oldest.
     pub(crate) recent: [f64; NEIGHBOURS],
+    pub(crate) oldest: usize,
 }
 
 impl Scatter {
@@ -23,6 +24,7 @@ impl Scatter {
             variance,
             blocks,
             recent: [level; NEIGHBOURS],
+            oldest: 0,
         })
     }
 
@@ -56,8 +58,8 @@ impl Scatter {
 
     #[inline(always)]
     pub(super) fn note(&mut self, value: f64) {
-        let [_, a, b, c] = self.0.recent;
-        self.0.recent = [a, b, c, value];
+        let oldest = self.0.oldest % NEIGHBOURS;
+        (self.0.recent[oldest], self.0.oldest) = (value, (oldest + 1) % NEIGHBOURS);
     }
 
     /// Whether a `shot` that is far from the forecast has no company. If those before it were far too,

@@ -89,6 +89,33 @@ impl White {
         least: f64,
     ) -> Option<f64> {
         let state = &mut self.state;
+        // With no lower level to find, an ordinary term changes next to nothing but the mean.
+        if state.usual < 2.0 * least && term < 4.0 * state.usual && state.chances[USUAL_RUNG] > 0.99
+        {
+            self.add_to_usual(term, 1.0, least);
+            self.state.away_s = 0.0;
+            return None;
+        }
+        self.observe_on_ladder(term, length_s, patience_s, least)
+    }
+
+    #[inline]
+    fn add_to_usual(&mut self, term: f64, share: f64, least: f64) {
+        let state = &mut self.state;
+        state.blocks = smaller(state.blocks + share, WHITE_MEMORY_BLOCKS);
+        let usual = state.usual + (term - state.usual) * (share / state.blocks);
+        state.usual = smaller(larger(usual, least), LARGEST_WHITE);
+    }
+
+    #[inline(never)]
+    fn observe_on_ladder(
+        &mut self,
+        term: f64,
+        length_s: f64,
+        patience_s: f64,
+        least: f64,
+    ) -> Option<f64> {
+        let state = &mut self.state;
         let (prior, likelihoods) = (moved(&state.chances), likelihoods(term / state.usual));
         let joint: [f64; WHITE_RUNGS] = core::array::from_fn(|k| prior[k] * likelihoods[k]);
         let scale = 1.0 / sum(joint);
@@ -96,11 +123,10 @@ impl White {
         self.excess = excess_of(&state.chances);
 
         let share = state.chances[USUAL_RUNG];
-        state.blocks = smaller(state.blocks + share, WHITE_MEMORY_BLOCKS);
         // Beyond this the share is nil, but need not be zero.
         let term = smaller(term, 100.0 * state.usual);
-        let usual = state.usual + share * (term - state.usual) / state.blocks;
-        state.usual = smaller(larger(usual, least), LARGEST_WHITE);
+        self.add_to_usual(term, share, least);
+        let state = &mut self.state;
         state.away_s = larger(state.away_s + (1.0 - 2.0 * share) * length_s, 0.0);
         if state.away_s <= larger(patience_s, LEAST_PATIENCE_BLOCKS * length_s) {
             return None;

@@ -9,18 +9,12 @@ use crate::checkpoint::state::Input;
 use crate::cycle::{CycleCheck, ESTIMATE_TOLERANCE};
 use crate::error::Error;
 use crate::estimator::Status;
-use crate::estimator::live::input_for;
+use crate::estimator::live::{NO_VALUE, input_for};
 use crate::noise::Noise;
 use crate::recursion::chosen::Method;
 use crate::recursion::sample::Sample;
 use crate::tide::ControlInput;
 use crate::units::{Acceleration, Reading, UtcTime};
-
-pub(super) const NO_VALUE: Error = Error::TooFewReadings {
-    name: "an estimate",
-    needed: 1,
-    found: 0,
-};
 
 pub(crate) struct Values<'a> {
     readings: &'a [Reading],

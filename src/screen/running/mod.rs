@@ -127,7 +127,33 @@ impl Running {
         self.progress.footing = Footing::Calm;
     }
 
+    /// Whether [`judge`](Self::judge) would only have to [`gather`](Self::gather) this shot.
     #[inline(always)]
+    pub(super) fn is_plain(&self, shot: Shot) -> bool {
+        let sum = self.sums.sum + shot.weight * (shot.value - self.sums.centre);
+        shot.time_s <= self.progress.deadline_s
+            && self.progress.footing != Footing::Unrest
+            && !self.is_far(shot)
+            && square(sum) <= self.limits.for_sum
+    }
+
+    /// Gives whether the shot ends a block that confirms a step.
+    #[inline(always)]
+    pub(super) fn gather(&mut self, shot: Shot, context: Context<'_>) -> Result<bool, Error> {
+        self.scatter.note(shot.value);
+        self.sums.add(shot);
+        self.end_cycle(shot.time_s, context)
+    }
+
+    #[inline(always)]
+    fn end_cycle(&mut self, time_s: f64, mut context: Context<'_>) -> Result<bool, Error> {
+        self.progress.cycles_left -= 1;
+        if self.progress.cycles_left > 0 {
+            return Ok(false);
+        }
+        self.close(time_s, &mut context)
+    }
+
     pub(super) fn judge(
         &mut self,
         shot: Shot,
@@ -147,10 +173,13 @@ impl Running {
             self.progress.footing = Footing::Unrest;
         }
         let was_unrest = self.progress.footing == Footing::Unrest;
-        self.progress.cycles_left -= 1;
-        if self.progress.cycles_left == 0 {
-            has_stepped |= self.close(shot.time_s, context)?;
-        }
+        has_stepped |= self.end_cycle(
+            shot.time_s,
+            Context {
+                learner: context.learner,
+                ..*context
+            },
+        )?;
         Ok(if has_stepped {
             Verdict::Step
         } else if is_wild {
