@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 use super::notice::Notice;
 use super::numbers::NumberColumn;
 use super::time_columns::{TimeColumns, TimeForm};
+use crate::error::Error;
 use crate::io::error::{ReadError, Setting, refusal};
 use crate::io::heading::{StatedZone, stated_zone};
 use crate::io::options::RecordOptions;
@@ -364,6 +365,6 @@ fn not_a_time(text: &str) -> ReadError {
     }
 }
 
-fn impossible(text: &str, cause: crate::Error) -> ReadError {
+fn impossible(text: &str, cause: Error) -> ReadError {
     refusal!(Time, "{} is not a time: {cause}", Quoted(text))
 }
