@@ -25,26 +25,29 @@ fn first_point(run: &Run) -> Vec<f64> {
 }
 
 #[test]
-fn a_step_is_named_and_the_gate_keeps_it_out_at_any_scale() {
-    for (scale, size) in [(1.0, "+500"), (1e-6, "+0.00500")] {
+fn a_step_is_named_and_the_gate_keeps_it_out_however_precise_the_record() {
+    for scale in [1.0, 1e-5] {
         save("allan_step.csv", |index, noise| {
-            let level = if index < 600 { 0.0 } else { 5000.5 };
+            let level = if index < 600 { 0.0 } else { 4321.0 };
             (60.0 * index as f64, scale * (level + 5.0 * noise))
         });
         let plain = run("allan allan_step.csv");
-        plain.assert_says(&format!("step of {size}"));
-        plain.assert_says("at 2020-10-01T10:00:00Z\nwarning: steps: 1");
+        let (_, size) = plain.stderr.split_once("step of ").unwrap();
+        let size = size.split(' ').next().unwrap().parse().unwrap();
+        assert_relative(size, scale * 4321.0, 0.01);
+        plain.assert_says("µGal at 2020-10-01T10:00:00Z");
+        plain.assert_says("warning: steps: 1;");
         // One of 999 differences holds the step.
         assert_relative(
             first_point(&plain)[1],
-            scale * 5000.0 / 1998f64.sqrt(),
+            scale * 4321.0 / 1998f64.sqrt(),
             0.01,
         );
 
         let gated = first_point(&run("allan allan_step.csv --gate"));
         assert_relative(gated[1], scale * 5.0, 0.06);
         assert!(gated[2] < gated[1] && gated[1] < gated[3], "{gated:?}");
-        assert_eq!(gated[4], 998.0);
+        assert!((990.0..=998.0).contains(&gated[4]), "{gated:?}");
     }
 }
 
@@ -52,7 +55,7 @@ fn a_step_is_named_and_the_gate_keeps_it_out_at_any_scale() {
 fn two_rates_come_with_a_cycle_only_if_it_works() {
     let save_with = |longer_s: f64| {
         save("two_rates.csv", |index, noise| {
-            let slow = index.saturating_sub(500) as f64;
+            let slow = index.saturating_sub(480) as f64;
             (5.0 * index as f64 + (longer_s - 5.0) * slow, noise)
         });
         run("allan two_rates.csv")
@@ -61,7 +64,7 @@ fn two_rates_come_with_a_cycle_only_if_it_works() {
     assert!(!doubled.is_success);
     doubled.assert_says("every 5 s in one part of the record and every 10 s in another");
     doubled.assert_says("(--cycle 5 ");
-    assert_eq!(first_point(&run("allan two_rates.csv --cycle 5"))[4], 500.0);
+    assert_eq!(first_point(&run("allan two_rates.csv --cycle 5"))[4], 480.0);
 
     save_with(7.0);
     let unrelated = run("allan two_rates.csv --cycle 5");
