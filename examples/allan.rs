@@ -9,7 +9,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, anyhow};
 use atomgrav::allan::{Analysis, Curve, Statistic};
 use atomgrav::tide::{ControlInput, NoTide};
-use atomgrav::{Error, Estimate, Estimator, Reading, Status, Track};
+use atomgrav::{Error, Estimate, Estimator, Gate, Reading, Status, Track};
 use clap::{Parser, ValueEnum};
 
 use common::control::{Control, TideFlags};
@@ -32,7 +32,7 @@ struct Arguments {
     /// The deviation to compute
     #[arg(long, default_value = "oadev")]
     statistic: StatisticFlag,
-    /// Leave out outliers, and the terms that span a step
+    /// Leave out outliers, earthquakes, and the terms that span a step
     #[arg(long)]
     gate: bool,
     /// Draw the curve
@@ -88,6 +88,7 @@ fn run(arguments: Arguments) -> Result<()> {
     if arguments.gate {
         let track = screened.as_ref().map_err(|&e| e).context("--gate")?;
         readings = track.without_outliers(&readings);
+        unrest(track).for_each(|row| readings[row] = readings[row].without_value());
         step_times.extend(steps(track).map(|[_, after]| after.time()));
     }
     let analysis = Analysis::new(statistic).with_steps(&step_times);
@@ -128,6 +129,23 @@ fn run(arguments: Arguments) -> Result<()> {
     Ok(())
 }
 
+/// The rows in unrest, such as an earthquake: those whose noise is beyond the gate's threshold
+/// for the usual noise. The estimator keeps them at a low weight, but a curve has no weights.
+fn unrest(track: &Track) -> impl Iterator<Item = usize> {
+    let mut whites: Vec<f64> = track
+        .estimates()
+        .iter()
+        .flat_map(Estimate::white_level)
+        .collect();
+    whites.sort_unstable_by(f64::total_cmp);
+    let limit = whites
+        .get(whites.len() / 2)
+        .map(|usual| usual * Gate::default().threshold());
+    let rows = track.estimates().iter().enumerate();
+    rows.filter(move |(_, e)| e.status().is_used() && e.white_level() > limit)
+        .map(|(row, _)| row)
+}
+
 /// Where the record has two rates, the error names a --cycle only if that gives a curve.
 fn curve(analysis: Analysis<'_>, readings: &[Reading], cycle_s: f64) -> Result<Curve> {
     analysis
@@ -159,6 +177,7 @@ fn report(track: &Track, is_gated: bool) {
         say(format_args!("step of {size:+.places$} at {}", after.time()));
     }
     let [outliers, steps] = [Status::Outlier, Status::Step].map(|s| track.counts().of(s));
+    let outliers = outliers + unrest(track).count() as u64;
     if is_gated {
         say(format_args!("{outliers} outliers left out"));
     } else if outliers > 0 {

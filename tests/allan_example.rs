@@ -52,6 +52,24 @@ fn a_step_is_named_and_the_gate_keeps_it_out_however_precise_the_record() {
 }
 
 #[test]
+fn the_gate_leaves_out_an_earthquake() {
+    save("allan_earthquake.csv", |index, noise| {
+        let shaking = if (600..700).contains(&index) {
+            1000.0 * (index as f64).sin()
+        } else {
+            0.0
+        };
+        (6.0 * index as f64, shaking + 5.0 * noise)
+    });
+    assert!(first_point(&run("allan allan_earthquake.csv"))[1] > 100.0);
+    assert_relative(
+        first_point(&run("allan allan_earthquake.csv --gate"))[1],
+        5.0,
+        0.1,
+    );
+}
+
+#[test]
 fn two_rates_come_with_a_cycle_only_if_it_works() {
     let save_with = |longer_s: f64| {
         save("two_rates.csv", |index, noise| {
