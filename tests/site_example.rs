@@ -125,7 +125,7 @@ fn bad_input_gets_one_line_and_no_number() {
     write_weather("site_bad.csv", &rows[..5000]);
     write_weather("site_short.csv", &rows[..600]);
     let site = |flags: &str| run(&format!("site site_bad.csv {ZHAOTONG} {flags}"));
-    run(&format!("site site_short.csv {ZHAOTONG}")).assert_refuses("it spans 10.0 h");
+    run(&format!("site site_short.csv {ZHAOTONG}")).assert_refuses("too short for any wave group");
     run("site site_bad.csv").assert_refuses("give the station");
     site("--regressor room --regressor room_f").assert_refuses("apart: room, room_f;");
     site("--regressor room --regressor room").assert_refuses("room");

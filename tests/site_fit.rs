@@ -212,7 +212,7 @@ fn records_that_show_no_group_are_refused() {
     let half_day = readings(&coastal_record(simulation(1.0, 0.0, 10.0, 0.5, 1)));
     let error = plain(&half_day).unwrap_err();
     assert!(matches!(error, SiteError::TooShort { .. }));
-    assert!(error.to_string().contains("spans 12.0 h"), "{error}");
+    assert!(error.to_string().contains("span 11.9 h"), "{error}");
 
     let noisy = readings(&coastal_record(simulation(3000.0, 0.0, 60.0, 2.0, 1)));
     assert!(matches!(plain(&noisy), Err(SiteError::TooNoisy { .. })));

@@ -14,11 +14,12 @@ pub enum SiteError {
     Invalid(#[from] Error),
     /// The record cannot tell the diurnal tide from the semidiurnal one.
     #[error(
-        "the record is too short for any wave group: it spans {hours:.1} h, and needs {needed_hours:.1} h"
+        "the record is too short for any wave group: its usable readings span {hours:.1} h, and \
+         {needed_hours:.1} h are needed"
     )]
     #[non_exhaustive]
     TooShort {
-        /// Its span.
+        /// From the first reading that is used to the last.
         hours: f64,
         /// The least span that would do.
         needed_hours: f64,
