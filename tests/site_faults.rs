@@ -81,6 +81,26 @@ fn gaps_outliers_and_steps_do_not_mislead() {
 }
 
 #[test]
+fn a_frozen_instrument_is_not_taken_for_a_smaller_tide() {
+    let freeze = |clean: Simulation, _| {
+        let mut record = readings(&coastal_record(clean));
+        let rows = record.len() / 2..record.len() * 2 / 3;
+        let stuck = record[rows.start].gravity().unwrap();
+        for reading in &mut record[rows] {
+            *reading = Reading::new(reading.time(), stuck).unwrap();
+        }
+        record
+    };
+    assert_not_misled(atomic, 10, 1.3, freeze);
+    assert_not_misled(
+        |seed| simulation(70.0, 0.005, 600.0, 30.0, seed),
+        20,
+        1.3,
+        freeze,
+    );
+}
+
+#[test]
 fn steps_are_dated() {
     let stepped = atomic(1).with_step(30_000, ugal(40.0)).unwrap();
     let fit = fit(&readings(&coastal_record(stepped)));

@@ -4,7 +4,7 @@ use super::tuning::FROZEN_CHANCE;
 use crate::math::{powf, square};
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Repeats(SavedRepeats);
+pub(crate) struct Repeats(SavedRepeats);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct SavedRepeats {
@@ -39,7 +39,7 @@ impl Repeats {
         (self.0.last, self.0.readings, self.0.run) = (reading, self.0.readings + 1, 0);
     }
 
-    pub(super) fn is_frozen_at(&mut self, reading: f64) -> bool {
+    pub(crate) fn is_frozen_at(&mut self, reading: f64) -> bool {
         if self.is_plain(reading) {
             self.take_plain(reading);
             return false;

@@ -4,12 +4,14 @@
 //! a plain mean, in which correlated or alternating errors cancel as they should. Longer blocks
 //! weight those means by their noise, so an earthquake costs only the minutes that it lasts.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use crate::check;
 use crate::error::Error;
 use crate::estimator::Estimator;
 use crate::math::{self, sqrt, square};
+use crate::screen::repeats::Repeats;
 use crate::tide::{ControlInput, NoTide};
 use crate::units::{Acceleration, Reading, UtcTime};
 
@@ -110,6 +112,13 @@ impl Blocks {
     }
 }
 
+#[derive(Clone, Debug)]
+enum ShotScreen {
+    Whole(Box<Estimator<NoTide>>),
+    /// At a slow cycle, only the test for a frozen instrument, which needs the values as read.
+    Frozen(Repeats),
+}
+
 /// Makes [`Blocks`] of a stream of readings.
 #[derive(Clone, Debug)]
 pub(in crate::fit) struct Gatherer {
@@ -118,8 +127,7 @@ pub(in crate::fit) struct Gatherer {
     plenty: usize,
     doublings: u32,
     shortest_s: f64,
-    /// `None` for a slow cycle.
-    screen: Option<Estimator<NoTide>>,
+    screen: ShotScreen,
     previous: Option<UtcTime>,
     /// The latest reading. One without a σ keeps the weight of the one before.
     shot: Block,
@@ -133,7 +141,11 @@ impl Gatherer {
         // An even number, since instruments that reverse their wave vector alternate.
         let pairs = math::round(SHORTEST_S / (2.0 * cycle_s)).max(1.0);
         let shortest_s = cycle_s * if is_slow { 1.0 } else { 2.0 * pairs };
-        let screen = (!is_slow).then(|| Estimator::adaptive(cycle_s, NoTide));
+        let screen = if is_slow {
+            ShotScreen::Frozen(Repeats::default())
+        } else {
+            ShotScreen::Whole(Box::new(Estimator::adaptive(cycle_s, NoTide)?))
+        };
         Ok(Self {
             blocks: Blocks {
                 means: Vec::new(),
@@ -144,7 +156,7 @@ impl Gatherer {
             plenty: if is_slow { usize::MAX } else { plenty },
             doublings: 0,
             shortest_s,
-            screen: screen.transpose()?,
+            screen,
             previous: None,
             shot: Block {
                 weight: 1.0,
@@ -170,8 +182,10 @@ impl Gatherer {
         let weight = sigma.map_or(self.shot.weight, |sigma| 1.0 / square(sigma));
         let variance = match (&mut self.screen, reading.gravity()) {
             (_, None) => None,
-            (None, _) => Some(1.0 / weight),
-            (Some(screen), _) => {
+            (ShotScreen::Frozen(repeats), Some(gravity)) => {
+                (!repeats.is_frozen_at(gravity.microgal())).then_some(1.0 / weight)
+            }
+            (ShotScreen::Whole(screen), _) => {
                 let estimate = screen.push_reading(reading)?;
                 let used = estimate.filter(|estimate| estimate.status().is_used());
                 let white = used.and_then(|estimate| estimate.white_level());
