@@ -100,7 +100,11 @@ fn true_responses(body: &EarthTide, truth: &mut impl ControlInput, fit: &SiteFit
 #[ignore = "needs ../shared"]
 fn a_month_of_an_atomic_gravimeter_finds_new_zealands_loading() {
     let sites = io::read_blq(File::open(shared_file("field/new_zealand.blq")).unwrap()).unwrap();
-    let site = sites.site(Some("TGM01")).unwrap();
+    assert_eq!(sites.sites().len(), 2);
+    sites.sites().iter().for_each(assert_finds_loading);
+}
+
+fn assert_finds_loading(site: &io::BlqSite) {
     let body = EarthTide::new(site.station().unwrap());
     let mut truth = body.clone().plus(site.loading()).unwrap();
     let loading = rms_apart(&mut truth, body.clone(), 30.0);
@@ -128,7 +132,8 @@ fn a_month_of_an_atomic_gravimeter_finds_new_zealands_loading() {
         removed.iter().copied().fold(1.0, f64::min),
     );
     println!(
-        "loading {loading:.2} µGal rms; removed: mean {:.3}, least {least:.3}; covered {covered:.3} of {}",
+        "{}: loading {loading:.2} µGal rms; removed: mean {:.3}, least {least:.3}; covered {covered:.3} of {}",
+        site.name(),
         mean(removed),
         scores.len()
     );
