@@ -85,6 +85,27 @@ fn loading_and_a_springs_drift_are_no_mistake() {
 }
 
 #[test]
+fn a_short_records_warning_names_a_drift_where_that_could_be_the_cause() {
+    let mut warnings = Vec::new();
+    for seed in 0..50 {
+        let start = unix(START_S + 77_777.0 * seed as f64);
+        let record = scaled(
+            simulation(20.0, 0.01, 120.0, 0.1, seed).with_start(start),
+            1.0,
+        );
+        let check = check(&disturb(&record, |row| 300.0 * row as f64 / 720.0));
+        warnings.extend(check.is_mismatch().then(|| check.to_string()));
+    }
+    assert!(warnings.len() > 3);
+    assert!(
+        warnings.iter().all(|text| text.contains("a drift could")),
+        "{warnings:#?}"
+    );
+    let days = check(&scaled(simulation(20.0, 0.01, 120.0, 2.0, 1), 2.0));
+    assert!(days.is_mismatch() && !days.to_string().contains("drift"));
+}
+
+#[test]
 fn a_long_stream_costs_no_more_than_its_first_days() {
     let record = scaled(simulation(30.0, 0.01, 60.0, 300.0, 1), 2.0);
     let evaluations = |days: usize| {

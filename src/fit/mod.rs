@@ -10,6 +10,7 @@ mod search;
 mod site;
 mod steadiness;
 mod tide_check;
+mod tide_scale;
 
 pub use noise_fit::{FittedLevel, NoiseFit};
 pub use site::{

@@ -1,15 +1,12 @@
 //! Does a record hold the tide that is about to be removed from it?
 
-use alloc::vec::Vec;
 use core::fmt;
 
-use nalgebra::DMatrix;
 use num_traits::Float;
 
-use super::site::blocks::{Block, Blocks, Gatherer};
-use super::site::innovations::{Design, Normal};
-use super::site::regression::Regression;
+use super::site::blocks::Gatherer;
 use super::site::value::FittedValue;
+use super::tide_scale::{CERTAIN, LIKELY, find_shift, fit_scale, scale_of};
 use crate::check;
 use crate::error::Error;
 use crate::math::{self, sqrt, square};
@@ -21,14 +18,8 @@ const LOOKS_AT_S: f64 = 8.0 * 86_400.0;
 const LOOKS_AT_READINGS: [f64; 2] = [200.0, 1e6];
 const PLENTY_OF_BLOCKS: usize = 256;
 const READINGS_FOR_THE_CYCLE: usize = 1000;
-/// Clock errors are tried in half hours, to either side.
-const SHIFT_S: f64 = 1800.0;
-const SHIFTS: i32 = 28;
 /// Ocean loading moves the scale by about this much, which is no mistake of the user's.
 const LOADING: f64 = 0.06;
-/// In σ: what makes an effect likely, and what is needed to raise an alarm.
-const LIKELY: f64 = 3.0;
-const CERTAIN: f64 = 4.5;
 
 /// What a record holds of a tide.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,6 +44,12 @@ pub enum TideVerdict {
     Doubled,
     /// It holds the tide at some other scale, as a wrong unit or calibration gives.
     Scaled,
+}
+
+impl TideVerdict {
+    const fn is_mismatch(self) -> bool {
+        !matches!(self, Self::Present | Self::Undecided)
+    }
 }
 
 /// A test for the commonest mistakes in removing a tide: a column that is already corrected, a
@@ -82,12 +79,15 @@ pub enum TideVerdict {
 pub struct TideCheck {
     verdict: TideVerdict,
     scale: Option<FittedValue>,
+    /// The mismatch would be in doubt if a drift were allowed.
+    could_be_drift: bool,
 }
 
 impl TideCheck {
     const UNDECIDED: Self = Self {
         verdict: TideVerdict::Undecided,
         scale: None,
+        could_be_drift: false,
     };
 
     /// Tests the readings, less their known effects, against `tide`.
@@ -129,7 +129,7 @@ impl TideCheck {
 
     /// Whether removing this tide would make the record worse than it need be.
     pub const fn is_mismatch(&self) -> bool {
-        !matches!(self.verdict, TideVerdict::Present | TideVerdict::Undecided)
+        self.verdict.is_mismatch()
     }
 
     /// The power of ten, other than 1, that the size of the scale clearly is.
@@ -196,7 +196,11 @@ impl fmt::Display for TideCheck {
                 )
             }
             _ => f.write_str(cause),
+        }?;
+        if self.could_be_drift {
+            f.write_str("; in so short a record, a drift could also look like this")?;
         }
+        Ok(())
     }
 }
 
@@ -272,106 +276,9 @@ impl<C: ControlInput> TideChecker<C> {
         TideCheck {
             verdict,
             scale: Some(scale),
+            could_be_drift: verdict.is_mismatch() && !verdict_on(scale_of(&fit)).is_mismatch(),
         }
     }
-}
-
-/// The rows of a design. Those of any shifted tides come before the residual, which is the last.
-const TIDE: usize = 0;
-const DRIFT: usize = 1;
-const SHIFTED: usize = 2;
-
-fn design(blocks: &Blocks, shifted: &[&[f64]]) -> Design {
-    Design::from_fn(
-        SHIFTED + shifted.len() + 1,
-        blocks.means.len(),
-        |row, column| {
-            let block = &blocks.means[column];
-            match row {
-                TIDE => block.regressors[0],
-                DRIFT => block.time_s - blocks.means[0].time_s,
-                _ => shifted
-                    .get(row - SHIFTED)
-                    .map_or(block.residual, |tide| tide[column]),
-            }
-        },
-    )
-}
-
-fn fit_scale(blocks: &Blocks) -> Result<(Regression, FittedValue), Error> {
-    let design = design(blocks, &[]);
-    let fit = Regression::robust(blocks, &design)?;
-    let drift = fit.term(DRIFT);
-    // Over a few hours the tide is mostly a slope, which a needless drift would take from it.
-    let mut scale = if drift.value.abs() > LIKELY * drift.sigma {
-        fit.term(TIDE)
-    } else {
-        Regression::screened(&design.remove_row(DRIFT), fit.screen.clone())?.term(TIDE)
-    };
-    // The blocks are less one tide already.
-    scale.value += 1.0;
-    Ok((fit, scale))
-}
-
-/// The clock error in hours, if the tide of another time explains the record and this one does not.
-fn find_shift(
-    blocks: &Blocks,
-    fit: &Regression,
-    tide: &mut impl ControlInput,
-) -> Result<Option<f64>, Error> {
-    // A series may not reach as far as a shift, which is then not tried.
-    let shifted = |steps: i32| {
-        let shift_s = f64::from(steps) * SHIFT_S;
-        let mean = |block: &Block| block.mean_of(tide, shift_s).ok();
-        Some((
-            shift_s,
-            blocks
-                .means
-                .iter()
-                .map(mean)
-                .collect::<Option<Vec<f64>>>()?,
-        ))
-    };
-    let shifts: Vec<_> = (-SHIFTS..=SHIFTS)
-        .filter(|&steps| steps != 0)
-        .filter_map(shifted)
-        .collect();
-    let tides: Vec<&[f64]> = shifts.iter().map(|shift| shift.1.as_slice()).collect();
-    let normal = Normal::new(&design(blocks, &tides), &fit.screen, fit.ratio)?;
-
-    let residual = SHIFTED + tides.len();
-    let misfit = |rows: &[&[(usize, f64)]]| {
-        let mut mixing = DMatrix::zeros(rows.len(), residual + 1);
-        for (row, parts) in rows.iter().enumerate() {
-            parts
-                .iter()
-                .for_each(|&(part, weight)| mixing[(row, part)] = weight);
-        }
-        normal
-            .mixed(&mixing)
-            .solve()
-            .map(|solution| solution.squares)
-    };
-    let mut best = (
-        None,
-        misfit(&[&[(TIDE, 1.0)], &[(DRIFT, 1.0)], &[(residual, 1.0)]])?,
-    );
-    for (index, shift) in shifts.iter().enumerate() {
-        let swapped = [(residual, 1.0), (TIDE, 1.0), (SHIFTED + index, -1.0)];
-        let squares = misfit(&[&[(DRIFT, 1.0)], &swapped])?;
-        if squares < best.1 {
-            best = (Some(shift), squares);
-        }
-    }
-    let Some((shift_s, rival)) = best.0 else {
-        return Ok(None);
-    };
-
-    // The two tides compete in one fit, whose noise and screen favour neither.
-    let both = Regression::robust(blocks, &design(blocks, &[rival]))?;
-    let (own, rival) = (1.0 + both.term(TIDE).value, both.term(SHIFTED));
-    let has_won = rival.value > CERTAIN * rival.sigma && rival.value > own.abs();
-    Ok(has_won.then_some(shift_s / 3600.0))
 }
 
 /// How many σ a scale is from `expected`, with ocean loading allowed for.
