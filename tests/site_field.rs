@@ -147,7 +147,7 @@ fn real_ground_motion_with_an_earthquake_does_not_mislead() {
     let ground = number_rows(&shared_file("field/ground_karachi.csv"));
     let shaking = |second: usize| *ground[second % ground.len()].last().unwrap();
     let mut scores = Vec::new();
-    for seed in 0..12 {
+    for seed in 0..40 {
         let record = readings(&coastal_record(simulation(20.0, 0.005, 1.0, 3.0, seed)));
         let fit = fit(&disturb(&record, shaking));
         assert!(fit.steps().is_empty(), "{fit}");
@@ -158,5 +158,5 @@ fn real_ground_motion_with_an_earthquake_does_not_mislead() {
         rms(scores.iter().copied()),
         scores.len()
     );
-    assert_near(rms(scores), 1.0, 0.3);
+    assert_near(rms(scores), 1.0, 0.2);
 }

@@ -62,6 +62,11 @@ fn sigma_covers_the_errors() {
 #[test]
 fn the_groups_follow_the_length_and_the_noise() {
     assert_eq!(names(&fit(&hourly(3.0, 1)))[..2], ["K1", "M2"]);
+    // MU2 is far enough from M2 by now, but not from N2, which is five times its size.
+    assert_eq!(
+        names(&fit(&hourly(16.0, 1))),
+        ["O1", "K1", "M2", "S2", "M3"]
+    );
     let month = fit(&hourly(31.0, 1));
     for name in ["Q1", "O1", "K1", "N2", "M2", "S2", "M3"] {
         assert!(month.group(name).is_some(), "{month}");

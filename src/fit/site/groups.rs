@@ -110,11 +110,10 @@ impl Grouping {
         let mut by_size: Vec<usize> = (0..parts.len()).collect();
         by_size.sort_by(|&a, &b| parts[b].main.amplitude.total_cmp(&parts[a].main.amplitude));
         let mut leaders: Vec<usize> = Vec::new();
-        for index in by_size {
-            let part = &parts[index];
-            let distances = leaders
-                .iter()
-                .map(|&leader| part.distance_cpd(&parts[leader]));
+        for (rank, &index) in by_size.iter().enumerate() {
+            // From every larger wave, since one that cannot lead would join this group and outweigh it.
+            let larger = by_size[..rank].iter();
+            let distances = larger.map(|&other| parts[index].distance_cpd(&parts[other]));
             let nearest_cpd = distances.fold(f64::INFINITY, f64::min);
             if leaders.len() < most && nearest_cpd * days >= RAYLEIGH_CYCLES {
                 leaders.push(index);
