@@ -160,6 +160,31 @@ static void test_bad_pointers(AtomgravTide *tide) {
     atomgrav_tide_free(NULL);
 }
 
+// As a host that packs its structs passes them: to 4 bytes on 32-bit Windows, or to 1 in LabVIEW.
+static void test_packed(AtomgravTide *tide, size_t offset) {
+    static double room[3][COUNT + 1];
+    void *packed_times = (char *)room[0] + offset, *packed_gravity = (char *)room[1] + offset;
+    void *packed = (char *)room[2] + offset;
+    memcpy(packed_times, times, sizeof times);
+    memcpy(packed_gravity, gravity, sizeof gravity);
+
+    AtomgravNoiseFit fit;
+    OK(atomgrav_fit_noise(times, gravity, COUNT, 0.0, tide, &fit));
+    OK(atomgrav_fit_noise(packed_times, packed_gravity, COUNT, 0.0, tide, packed));
+    assert(memcmp(packed, &fit, sizeof fit) == 0);
+
+    AtomgravEstimator *estimator = NULL;
+    OK(atomgrav_estimator_new_calibrated(67.0, 0.06, 0.0, 5.7, tide, packed));
+    memcpy(&estimator, packed, sizeof estimator);
+    OK(atomgrav_smooth_record(estimator, times, gravity, 100, estimates));
+    OK(atomgrav_smooth_record(estimator, packed_times, packed_gravity, 100, packed));
+    assert(memcmp(packed, estimates, 100 * sizeof *estimates) == 0);
+    atomgrav_estimator_free(estimator);
+
+    void *no_handle = (char *)tide + offset;
+    FAILS(atomgrav_tide_set_pole(no_handle, 0.0, 0.0), ATOMGRAV_ERROR_POINTER, "misaligned");
+}
+
 int main(void) {
     assert(strlen(atomgrav_version()) >= 5 && strlen(atomgrav_last_error()) == 0);
     AtomgravTide *tide = NULL;
@@ -169,6 +194,8 @@ int main(void) {
     test_records(tide);
     test_live(tide);
     test_bad_pointers(tide);
+    test_packed(tide, 4);
+    test_packed(tide, 1);
     atomgrav_tide_free(tide);
     return 0;
 }

@@ -113,7 +113,7 @@ typedef struct AtomgravAllanPoint {
 // The call worked.
 #define ATOMGRAV_OK 0
 
-// A pointer is null or misaligned, or a count is impossible.
+// A pointer is null, a handle is misaligned, or a count is impossible.
 #define ATOMGRAV_ERROR_POINTER 1
 
 // A number is not finite or is out of range, or settings contradict each other.

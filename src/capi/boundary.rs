@@ -1,5 +1,6 @@
 //! What crosses the boundary safely: pointers in, and statuses with a message out.
 
+use std::borrow::Cow;
 use std::boxed::Box;
 use std::cell::RefCell;
 use std::ffi::{CString, c_char};
@@ -14,7 +15,7 @@ pub type AtomgravStatus = i32;
 
 /// The call worked.
 pub const ATOMGRAV_OK: AtomgravStatus = 0;
-/// A pointer is null or misaligned, or a count is impossible.
+/// A pointer is null, a handle is misaligned, or a count is impossible.
 pub const ATOMGRAV_ERROR_POINTER: AtomgravStatus = 1;
 /// A number is not finite or is out of range, or settings contradict each other.
 pub const ATOMGRAV_ERROR_VALUE: AtomgravStatus = 2;
@@ -88,8 +89,6 @@ fn check<T>(name: &str, pointer: *const T, count: usize) -> Result<(), Failure> 
         return Ok(());
     } else if pointer.is_null() {
         "is null".into()
-    } else if !pointer.is_aligned() {
-        "is misaligned".into()
     } else if std::alloc::Layout::array::<T>(count).is_err() {
         format!("cannot have {count} elements")
     } else {
@@ -98,32 +97,46 @@ fn check<T>(name: &str, pointer: *const T, count: usize) -> Result<(), Failure> 
     Err(Failure(ATOMGRAV_ERROR_POINTER, format!("`{name}` {fault}")))
 }
 
+/// The caller's own data may lie at any address, but a handle was allocated here.
+fn check_handle<T>(name: &str, handle: *const T) -> Result<(), Failure> {
+    check(name, handle, 1)?;
+    if handle.is_aligned() {
+        return Ok(());
+    }
+    let message = format!("`{name}` is misaligned");
+    Err(Failure(ATOMGRAV_ERROR_POINTER, message))
+}
+
 /// # Safety
 /// A pointer that is not null points to a live `T` that nothing else is changing.
 pub(super) unsafe fn shared<'a, T>(name: &str, pointer: *const T) -> Result<&'a T, Failure> {
-    check(name, pointer, 1)?;
+    check_handle(name, pointer)?;
     Ok(unsafe { &*pointer })
 }
 
 /// # Safety
 /// A pointer that is not null points to a live `T` that nothing else is using.
 pub(super) unsafe fn exclusive<'a, T>(name: &str, pointer: *mut T) -> Result<&'a mut T, Failure> {
-    check(name, pointer, 1)?;
+    check_handle(name, pointer)?;
     Ok(unsafe { &mut *pointer })
 }
 
 /// # Safety
 /// A pointer that is not null points to `count` elements.
-pub(super) unsafe fn array<'a, T>(
+pub(super) unsafe fn array<'a, T: Copy>(
     name: &str,
     pointer: *const T,
     count: usize,
-) -> Result<&'a [T], Failure> {
+) -> Result<Cow<'a, [T]>, Failure> {
     check(name, pointer, count)?;
     Ok(if count == 0 {
-        &[]
+        Cow::Borrowed(&[])
+    } else if pointer.is_aligned() {
+        Cow::Borrowed(unsafe { slice::from_raw_parts(pointer, count) })
     } else {
-        unsafe { slice::from_raw_parts(pointer, count) }
+        (0..count)
+            .map(|index| unsafe { pointer.add(index).read_unaligned() })
+            .collect()
     })
 }
 
@@ -160,7 +173,7 @@ impl<T> Out<T> {
     pub(super) fn fill(self, values: impl IntoIterator<Item = T>) {
         for (index, value) in (0..self.capacity).zip(values) {
             // SAFETY: `new` was promised room for `capacity` elements.
-            unsafe { self.pointer.add(index).write(value) };
+            unsafe { self.pointer.add(index).write_unaligned(value) };
         }
     }
 

@@ -294,7 +294,7 @@ pub unsafe extern "C" fn atomgrav_estimator_restore(
 ) -> AtomgravStatus {
     guarded(|| {
         let AtomgravEstimator(estimator) = unsafe { exclusive("estimator", estimator) }?;
-        let checkpoint = Checkpoint::from_bytes(unsafe { array("bytes", bytes, length) }?)?;
+        let checkpoint = Checkpoint::from_bytes(&unsafe { array("bytes", bytes, length) }?)?;
         estimator.restore(&checkpoint).map_err(Failure::from)
     })
 }

@@ -119,11 +119,12 @@ pub unsafe extern "C" fn atomgrav_tide_set_loading(
     phase_lags_deg: *const f64,
 ) -> AtomgravStatus {
     let apply = |tide: &mut AtomgravTide, _| {
-        let amplitudes = unsafe { shared::<[f64; 11]>("amplitudes_ugal", amplitudes_ugal.cast()) }?;
-        let lags = unsafe { shared::<[f64; 11]>("phase_lags_deg", phase_lags_deg.cast()) }?;
+        let amplitudes =
+            unsafe { array::<[f64; 11]>("amplitudes_ugal", amplitudes_ugal.cast(), 1) }?[0];
+        let lags = unsafe { array::<[f64; 11]>("phase_lags_deg", phase_lags_deg.cast(), 1) }?[0];
         tide.loading = Some(OceanLoading::from_blq(
             amplitudes.map(Acceleration::from_microgal),
-            *lags,
+            lags,
         )?);
         Ok(())
     };
