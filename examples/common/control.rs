@@ -186,7 +186,7 @@ impl StationFlags {
                 io::read_blq(file)?.site(self.site.as_deref()).cloned()
             })?;
             let name = site.name().escape_debug();
-            if let Some(other) = site.station().filter(|other| is_far(*other, station)) {
+            if let Some(other) = site.station().filter(|_| site.is_far_from(station)) {
                 let (lat, lon) = (other.latitude_deg(), other.longitude_deg());
                 say(format_args!(
                     "warning: the loading of site {name} is for {lat}° N, {lon}° E, not for this station"
@@ -206,11 +206,4 @@ fn read<T>(path: &Path, parse: impl FnOnce(File) -> Result<T, ReadError>) -> Res
     parse(file)
         .map_err(|error| with_flag(&error))
         .with_context(|| shown(path))
-}
-
-/// More than about 20 km apart.
-fn is_far(a: Station, b: Station) -> bool {
-    let east_deg = (a.longitude_deg() - b.longitude_deg() + 540.0) % 360.0 - 180.0;
-    (a.latitude_deg() - b.latitude_deg()).hypot(east_deg * a.latitude_deg().to_radians().cos())
-        > 0.2
 }
