@@ -133,6 +133,139 @@ static void test_live(const AtomgravTide *tide) {
     for (int which = 0; which < 3; which++) atomgrav_estimator_free(all[which]);
 }
 
+static void test_labview_time(void) {
+    double unix_time_s;
+    OK(atomgrav_unix_time_from_labview(3684355200.0, &unix_time_s));
+    assert(unix_time_s == START_S);
+    FAILS(atomgrav_unix_time_from_labview(NAN, &unix_time_s), ATOMGRAV_ERROR_VALUE, "LabVIEW");
+}
+
+static void test_scale(const AtomgravTide *tide) {
+    AtomgravNoiseFit fit;
+    int32_t is_confirmed;
+    OK(atomgrav_fit_noise_checked(times, gravity, COUNT, 0.0, tide, &fit, &is_confirmed));
+    assert(is_confirmed == 1);
+    // 200 fast shots, each the mean of 20 independent ones.
+    double fast[200], shots[200] = {0.0};
+    for (int i = 0; i < 200; i++) {
+        fast[i] = START_S + 0.5 * i;
+        for (int j = 0; j < 20; j++) shots[i] += gravity[i + j] / 20.0;
+    }
+    OK(atomgrav_fit_noise_checked(fast, shots, 200, 0.0, tide, &fit, &is_confirmed));
+    assert(is_confirmed == 0);
+}
+
+static void test_adaptive(const AtomgravTide *tide) {
+    AtomgravEstimator *estimator = NULL, *resumed = NULL;
+    FAILS(atomgrav_estimator_new_adaptive(-1.0, tide, &estimator), ATOMGRAV_ERROR_VALUE, "-1.0");
+    OK(atomgrav_estimator_new_adaptive(5.7, tide, &estimator));
+    for (int i = 0; i < COUNT; i++) OK(atomgrav_estimator_push(estimator, times[i], gravity[i], 0.0, &estimates[i]));
+    AtomgravEstimate last = estimates[COUNT - 1], one, other;
+    assert(isnan(estimates[0].sigma_ugal) && last.sigma_ugal < 4.0);
+    assert(fabs(last.corrected_ugal - G) < 3.0 * last.sigma_ugal);
+    double white, walk;
+    OK(atomgrav_estimator_noise(estimator, &white, &walk));
+    assert(fabs(white / 66.8 - 1.0) < 0.3 && walk < 0.2);
+    OK(atomgrav_estimator_check_cycle(estimator));
+
+    uint8_t saved[3072];
+    size_t length;
+    int32_t is_unsettled;
+    OK(atomgrav_estimator_checkpoint(estimator, saved, sizeof saved, &length));
+    OK(atomgrav_estimator_new_from_checkpoint(saved, length, tide, &resumed));
+    OK(atomgrav_estimator_is_unsettled(estimator, &is_unsettled));
+    assert(is_unsettled == 0);
+    for (int i = 0; i < 20; i++) {
+        double time_s = START_S + 5.7 * (COUNT + i), stepped = gravity[COUNT - 1 - i] + 900.0;
+        OK(atomgrav_estimator_push(estimator, time_s, stepped, 0.0, &one));
+        OK(atomgrav_estimator_push(resumed, time_s, stepped, 0.0, &other));
+        assert(memcmp(&one, &other, sizeof one) == 0);
+    }
+    OK(atomgrav_estimator_is_unsettled(estimator, &is_unsettled));
+    assert(is_unsettled == 1);
+    atomgrav_estimator_free(resumed);
+
+    AtomgravTide *newer = NULL;
+    OK(atomgrav_tide_new(27.33, 103.72, 1950.0, ATOMGRAV_SYSTEM_ZERO_TIDE, &newer));
+    OK(atomgrav_tide_set_pole(newer, 0.19, 0.33));
+    FAILS(atomgrav_estimator_new_from_checkpoint(saved, length, newer, &resumed), ATOMGRAV_ERROR_CHECKPOINT, "another");
+    OK(atomgrav_estimator_set_tide(estimator, newer));
+    FAILS(atomgrav_estimator_restore(estimator, saved, length), ATOMGRAV_ERROR_CHECKPOINT, "another");
+    OK(atomgrav_estimator_restore_with_new_tide(estimator, saved, length));
+    double last_s;
+    OK(atomgrav_estimator_last_time(estimator, &last_s));
+    assert(last_s == times[COUNT - 1]);
+    atomgrav_tide_free(newer);
+    atomgrav_estimator_free(estimator);
+
+    OK(atomgrav_estimator_new_adaptive(57.0, tide, &estimator));
+    OK(atomgrav_estimator_set_noise(estimator, 67.0, 0.06, 0.0, 57.0));
+    for (int i = 0; i < 200; i++) OK(atomgrav_estimator_push(estimator, times[i], gravity[i], 0.0, &estimates[i]));
+    assert(fabs(estimates[0].sigma_ugal - 67.0 / sqrt(57.0)) < 2.0);
+    FAILS(atomgrav_estimator_check_cycle(estimator), ATOMGRAV_ERROR_VALUE, "57.0");
+    atomgrav_estimator_free(estimator);
+}
+
+// With no walk, every mean is the readings' weighted mean, whose sigma has a closed form.
+static void test_sigmas_and_means(const AtomgravTide *tide) {
+    static double sigmas[COUNT], effects[COUNT], tides[COUNT];
+    OK(atomgrav_tide_at(tide, times, COUNT, tides));
+    AtomgravEstimator *estimator = NULL, *live = NULL;
+    OK(atomgrav_estimator_new_calibrated(67.0, 0.0, 0.0, 5.7, tide, &estimator));
+    AtomgravEstimate last;
+    FAILS(atomgrav_estimator_push_with_sigma(estimator, START_S, G, 0.0, 0.0, &last), ATOMGRAV_ERROR_VALUE, "positive");
+    double sum = 0.0, weights = 0.0;
+    for (int i = 0; i < COUNT; i++) {
+        sigmas[i] = i >= 600 && i < 1300 ? NAN : 28.0 * (1 + i % 3);
+        effects[i] = 3.0;
+        if (isnan(sigmas[i])) continue;
+        OK(atomgrav_estimator_push_with_sigma(estimator, times[i], gravity[i], sigmas[i], 3.0, &last));
+        sum += (gravity[i] - tides[i] - 3.0 - G) / (sigmas[i] * sigmas[i]);
+        weights += 1.0 / (sigmas[i] * sigmas[i]);
+    }
+    double level = G + sum / weights, sigma = 1.0 / sqrt(weights);
+    assert(fabs(last.corrected_ugal - level) < 1e-4 && fabs(last.sigma_ugal - sigma) < 1e-6);
+
+    AtomgravTrack *track = NULL;
+    AtomgravMean means[4];
+    size_t length;
+    int32_t is_unsettled;
+    OK(atomgrav_track_new(estimator, times, gravity, sigmas, effects, COUNT, 1, &track));
+    OK(atomgrav_track_estimates(track, estimates, COUNT, &length));
+    assert(length == COUNT && estimates[600].status == ATOMGRAV_READING_MISSING);
+    assert(fabs(estimates[0].corrected_ugal - level) < 1e-4);
+    OK(atomgrav_track_is_unsettled(track, &is_unsettled));
+    assert(is_unsettled == 0);
+    OK(atomgrav_track_mean(track, START_S, START_S + 600.0, means));
+    assert(fabs(means->corrected_ugal - level) < 1e-4 && fabs(means->sigma_ugal - sigma) < 1e-6 && means->readings == 106);
+    FAILS(atomgrav_track_mean(track, times[700], times[800], means), ATOMGRAV_ERROR_RECORD, "no reading");
+    FAILS(atomgrav_track_means(track, 3600.0, NULL, 0, &length), ATOMGRAV_ERROR_CAPACITY, "4 is needed");
+    OK(atomgrav_track_means(track, 3600.0, means, 4, &length));
+    assert(means[1].start_unix_s == START_S + 3600.0 && means[1].end_unix_s == START_S + 7200.0);
+    assert(means[1].readings == 0 && isnan(means[1].corrected_ugal) && fabs(means[2].corrected_ugal - level) < 1e-4);
+    OK(atomgrav_estimator_new_from_track(track, tide, &live));
+    OK(atomgrav_estimator_push_missing(live, times[COUNT - 1] + 5.7, &last));
+    assert(fabs(last.corrected_ugal - level) < 1e-4);
+    atomgrav_estimator_free(live);
+    atomgrav_track_free(track);
+
+    // Taking 500 uGal out of the second half is a step down.
+    double difference;
+    for (int i = 0; i < COUNT; i++) effects[i] = i < 1000 ? 0.0 : 500.0;
+    OK(atomgrav_track_new(estimator, times, gravity, NULL, effects, COUNT, 1, &track));
+    OK(atomgrav_track_change(track, times[0], times[900], times[1100], times[1999], &difference, &sigma));
+    assert(fabs(difference + 500.0) < 3.0 * sigma && fabs(sigma - 28.06 * sqrt(2.0 / 1000.0)) < 0.05);
+    atomgrav_track_free(track);
+
+    OK(atomgrav_track_new(estimator, times, gravity, NULL, effects, 1020, 0, &track));
+    OK(atomgrav_track_is_unsettled(track, &is_unsettled));
+    assert(is_unsettled == 1);
+    FAILS(atomgrav_track_mean(track, times[0], times[900], means), ATOMGRAV_ERROR_VALUE, "smoothed");
+    atomgrav_track_free(track);
+    FAILS(atomgrav_track_new(estimator, times, gravity, effects, NULL, COUNT, 1, &track), ATOMGRAV_ERROR_VALUE, "index 0");
+    atomgrav_estimator_free(estimator);
+}
+
 static void test_bad_pointers(AtomgravTide *tide) {
     AtomgravEstimator *estimator = NULL;
     NULL_FAILS(atomgrav_tide_new(0.0, 0.0, 0.0, 0, NULL));
@@ -156,6 +289,25 @@ static void test_bad_pointers(AtomgravTide *tide) {
     NULL_FAILS(atomgrav_filter_record(NULL, times, gravity, COUNT, estimates));
     NULL_FAILS(atomgrav_smooth_record(NULL, times, gravity, COUNT, estimates));
     NULL_FAILS(atomgrav_allan_deviation(times, gravity, COUNT, 0.0, tide, 0, NULL, 64, NULL));
+    NULL_FAILS(atomgrav_unix_time_from_labview(0.0, NULL));
+    NULL_FAILS(atomgrav_estimator_new_adaptive(1.0, NULL, &estimator));
+    NULL_FAILS(atomgrav_estimator_new_from_checkpoint(NULL, 1, tide, &estimator));
+    NULL_FAILS(atomgrav_estimator_new_from_track(NULL, tide, &estimator));
+    NULL_FAILS(atomgrav_estimator_restore_with_new_tide(NULL, NULL, 0));
+    NULL_FAILS(atomgrav_estimator_set_noise(NULL, 1.0, 1.0, 0.0, 1.0));
+    NULL_FAILS(atomgrav_estimator_set_tide(NULL, tide));
+    NULL_FAILS(atomgrav_estimator_push_with_sigma(NULL, 0.0, 0.0, 1.0, 0.0, estimates));
+    NULL_FAILS(atomgrav_estimator_noise(NULL, NULL, NULL));
+    NULL_FAILS(atomgrav_estimator_is_unsettled(NULL, NULL));
+    NULL_FAILS(atomgrav_estimator_check_cycle(NULL));
+    NULL_FAILS(atomgrav_fit_noise_checked(times, gravity, COUNT, 0.0, tide, NULL, NULL));
+    NULL_FAILS(atomgrav_track_new(NULL, times, gravity, NULL, NULL, COUNT, 1, NULL));
+    NULL_FAILS(atomgrav_track_estimates(NULL, estimates, COUNT, NULL));
+    NULL_FAILS(atomgrav_track_is_unsettled(NULL, NULL));
+    NULL_FAILS(atomgrav_track_mean(NULL, 0.0, 1.0, NULL));
+    NULL_FAILS(atomgrav_track_means(NULL, 1.0, NULL, 0, NULL));
+    NULL_FAILS(atomgrav_track_change(NULL, 0.0, 1.0, 2.0, 3.0, NULL, NULL));
+    atomgrav_track_free(NULL);
     atomgrav_estimator_free(NULL);
     atomgrav_tide_free(NULL);
 }
@@ -193,6 +345,10 @@ int main(void) {
     test_tide();
     test_records(tide);
     test_live(tide);
+    test_labview_time();
+    test_scale(tide);
+    test_adaptive(tide);
+    test_sigmas_and_means(tide);
     test_bad_pointers(tide);
     test_packed(tide, 4);
     test_packed(tide, 1);

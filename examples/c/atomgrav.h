@@ -2,8 +2,10 @@
 // Made by cbindgen from src/capi; do not edit. See docs/c.md.
 //
 // - Accelerations are in uGal (1e-8 m/s^2), and times in Unix seconds (UTC).
+//   LabVIEW counts from 1904, and so needs atomgrav_unix_time_from_labview().
 // - A call that fails changes nothing, and atomgrav_last_error() says why.
-// - A null pointer is an error, never a crash. Any other must point to what its type and count say.
+// - A null pointer is an error unless it is said to be allowed, and never a crash. Any other must point
+//   to what its type and count say. Structs and arrays may have any alignment; no struct has padding.
 // - A handle may move between threads, but must not be used by two at once.
 
 #ifndef ATOMGRAV_H
@@ -24,7 +26,7 @@
 // The reading was used, and the estimator started again because the level had jumped.
 #define ATOMGRAV_READING_STEP 3
 
-// There are too few readings to tell, or this is the QPN recursion.
+// There are too few readings to tell, or this is not the calibrated recursion.
 #define ATOMGRAV_NOISE_UNKNOWN 0
 
 // The readings are as noisy as the model says.
@@ -63,6 +65,9 @@ typedef struct AtomgravEstimator AtomgravEstimator;
 // A station's predictable changes in gravity. Calls that are given one copy what they need.
 typedef struct AtomgravTide AtomgravTide;
 
+// The estimates for a whole record.
+typedef struct AtomgravTrack AtomgravTrack;
+
 // What a call came to: `ATOMGRAV_OK`, or an `ATOMGRAV_ERROR_...`. Later releases may add errors.
 typedef int32_t AtomgravStatus;
 
@@ -74,7 +79,8 @@ typedef struct AtomgravEstimate {
   double corrected_ugal;
   // The tide, plus the reading's known effect.
   double control_ugal;
-  // The standard error from noise. NaN for the QPN recursion.
+  // The standard error from noise. NaN until the adaptive estimator has grounds for one, and
+  // for the QPN recursion.
   double sigma_ugal;
   // An `ATOMGRAV_READING_...`.
   int32_t status;
@@ -110,6 +116,18 @@ typedef struct AtomgravAllanPoint {
   uint64_t terms;
 } AtomgravAllanPoint;
 
+// The mean of gravity over an interval, with the control input taken out.
+typedef struct AtomgravMean {
+  double start_unix_s;
+  double end_unix_s;
+  // NaN, as is its sigma, if no reading in the interval was used.
+  double corrected_ugal;
+  // The standard error from noise. That of the estimates over sqrt(readings) is far too small.
+  double sigma_ugal;
+  // How many readings in the interval were used.
+  uint64_t readings;
+} AtomgravMean;
+
 // The call worked.
 #define ATOMGRAV_OK 0
 
@@ -122,7 +140,7 @@ typedef struct AtomgravAllanPoint {
 // A time does not advance, or the tide does not cover it.
 #define ATOMGRAV_ERROR_TIME 3
 
-// The record is too short or is constant.
+// The record is too short or is constant, or an interval has no reading.
 #define ATOMGRAV_ERROR_RECORD 4
 
 // The checkpoint is cut short, altered, impossible, newer, or from another configuration.
@@ -144,6 +162,37 @@ const char *atomgrav_last_error(void);
 
 // The library's version, such as "0.1.0".
 const char *atomgrav_version(void);
+
+// Writes a checkpoint to `bytes`, and its length to `length`. In this release 3072 bytes are enough;
+// a capacity of 0 asks for the length.
+AtomgravStatus atomgrav_estimator_checkpoint(const struct AtomgravEstimator *estimator,
+                                             uint8_t *bytes,
+                                             size_t capacity,
+                                             size_t *length);
+
+// Makes an estimator that carries on from a checkpoint of C, Rust or Python, with the settings saved
+// in it. The tide must be the one that it was made with.
+AtomgravStatus atomgrav_estimator_new_from_checkpoint(const uint8_t *bytes,
+                                                      size_t length,
+                                                      const struct AtomgravTide *tide,
+                                                      struct AtomgravEstimator **estimator);
+
+// Carries on from a checkpoint of an estimator that was set up like this one, in C, Rust or Python.
+AtomgravStatus atomgrav_estimator_restore(struct AtomgravEstimator *estimator,
+                                          const uint8_t *bytes,
+                                          size_t length);
+
+// As `atomgrav_estimator_restore`, for an estimator whose tide has been brought up to date since the
+// checkpoint. A change in the tide's value looks to it like a change in gravity.
+AtomgravStatus atomgrav_estimator_restore_with_new_tide(struct AtomgravEstimator *estimator,
+                                                        const uint8_t *bytes,
+                                                        size_t length);
+
+// Makes the adaptive estimator, which measures the noise while it runs, with the gate on. It has a
+// sigma within 10 minutes, or 32 readings if longer; or at once after `atomgrav_estimator_set_noise`.
+AtomgravStatus atomgrav_estimator_new_adaptive(double cycle_s,
+                                               const struct AtomgravTide *tide,
+                                               struct AtomgravEstimator **estimator);
 
 // Makes the calibrated recursion, with the gate on. `white` is in uGal/sqrt(Hz) and `walk` in
 // uGal/sqrt(s). `scatter_ugal` is that of single readings, or 0 to have the gate learn it.
@@ -183,6 +232,19 @@ AtomgravStatus atomgrav_estimator_set_gate(struct AtomgravEstimator *estimator,
                                            double threshold,
                                            double patience_s);
 
+// Gives an estimator a new noise and cycle, as for `atomgrav_estimator_new_calibrated`. It keeps its
+// estimate. The adaptive estimator goes on learning from this noise.
+AtomgravStatus atomgrav_estimator_set_noise(struct AtomgravEstimator *estimator,
+                                            double white,
+                                            double walk,
+                                            double scatter_ugal,
+                                            double cycle_s);
+
+// Brings an estimator's tide up to date, such as with new pole coordinates. A change in the tide's
+// value looks to the estimator like a change in gravity.
+AtomgravStatus atomgrav_estimator_set_tide(struct AtomgravEstimator *estimator,
+                                           const struct AtomgravTide *tide);
+
 // Takes a reading, and writes the estimate for its time. `known_effect_ugal` is what pressure, tilt
 // and the like did to the reading, or 0.
 AtomgravStatus atomgrav_estimator_push(struct AtomgravEstimator *estimator,
@@ -190,6 +252,15 @@ AtomgravStatus atomgrav_estimator_push(struct AtomgravEstimator *estimator,
                                        double gravity_ugal,
                                        double known_effect_ugal,
                                        struct AtomgravEstimate *estimate);
+
+// As `atomgrav_estimator_push`, with the instrument's sigma for this reading. The calibrated recursion
+// takes it as it stands, in place of its white noise, and the adaptive one as a relative weight.
+AtomgravStatus atomgrav_estimator_push_with_sigma(struct AtomgravEstimator *estimator,
+                                                  double unix_time_s,
+                                                  double gravity_ugal,
+                                                  double sigma_ugal,
+                                                  double known_effect_ugal,
+                                                  struct AtomgravEstimate *estimate);
 
 // Takes a cycle that gave no value, and writes the forecast for its time.
 AtomgravStatus atomgrav_estimator_push_missing(struct AtomgravEstimator *estimator,
@@ -206,25 +277,40 @@ AtomgravStatus atomgrav_estimator_noise_check(const struct AtomgravEstimator *es
                                               int32_t *verdict,
                                               double *variance_ratio);
 
-// Writes a checkpoint to `bytes`, and its length to `length`. In this release 3072 bytes are enough;
-// a capacity of 0 asks for the length.
-AtomgravStatus atomgrav_estimator_checkpoint(const struct AtomgravEstimator *estimator,
-                                             uint8_t *bytes,
-                                             size_t capacity,
-                                             size_t *length);
+// Writes the white level (uGal/sqrt(Hz)) and the walk (uGal/sqrt(s)) that the estimator was given, or
+// that the adaptive one now believes. Until its estimates have a sigma, that is a guess.
+AtomgravStatus atomgrav_estimator_noise(const struct AtomgravEstimator *estimator,
+                                        double *white,
+                                        double *walk);
 
-// Carries on from a checkpoint of an estimator that was set up like this one, in C or in Rust.
-AtomgravStatus atomgrav_estimator_restore(struct AtomgravEstimator *estimator,
-                                          const uint8_t *bytes,
-                                          size_t length);
+// Writes 1 while the readings are in unrest or may yet prove to be a step, and otherwise 0. Until that
+// is settled, sigma may not cover the error.
+AtomgravStatus atomgrav_estimator_is_unsettled(const struct AtomgravEstimator *estimator,
+                                               int32_t *is_unsettled);
+
+// Fails with `ATOMGRAV_ERROR_VALUE` if the time stamps so far contradict the cycle that was stated,
+// which makes sigma wrong.
+AtomgravStatus atomgrav_estimator_check_cycle(const struct AtomgravEstimator *estimator);
 
 // Fits the noise of `count` readings, in which NaN is a missing one. A cycle of 0 is taken from the times.
+// Prefer `atomgrav_fit_noise_checked`, which says when a short record may have misled the fit.
 AtomgravStatus atomgrav_fit_noise(const double *unix_times_s,
                                   const double *gravity_ugal,
                                   size_t count,
                                   double cycle_s,
                                   const struct AtomgravTide *tide,
                                   struct AtomgravNoiseFit *fit);
+
+// As `atomgrav_fit_noise`, and writes 1 if the record is long enough to show that its noise is white
+// at the scale fitted. If it is 0 and shots are correlated, the white level and every sigma that
+// follows from it can be far too small.
+AtomgravStatus atomgrav_fit_noise_checked(const double *unix_times_s,
+                                          const double *gravity_ugal,
+                                          size_t count,
+                                          double cycle_s,
+                                          const struct AtomgravTide *tide,
+                                          struct AtomgravNoiseFit *fit,
+                                          int32_t *is_scale_confirmed);
 
 // Writes the causal estimate for each of `count` readings, in which NaN is a missing one. The
 // estimator lends its settings, and is not changed.
@@ -235,7 +321,7 @@ AtomgravStatus atomgrav_filter_record(struct AtomgravEstimator *estimator,
                                       struct AtomgravEstimate *estimates);
 
 // As `atomgrav_filter_record`, with estimates that each use the whole record. It needs the
-// calibrated recursion.
+// adaptive or the calibrated recursion.
 AtomgravStatus atomgrav_smooth_record(struct AtomgravEstimator *estimator,
                                       const double *unix_times_s,
                                       const double *gravity_ugal,
@@ -289,6 +375,67 @@ AtomgravStatus atomgrav_tide_at(const struct AtomgravTide *tide,
                                 const double *unix_times_s,
                                 size_t count,
                                 double *effects_ugal);
+
+// Converts a LabVIEW time stamp, which counts from 1904, to Unix time. Passed as it stands, such a
+// stamp is a valid time 66 years late, and gets the wrong tide with no error.
+AtomgravStatus atomgrav_unix_time_from_labview(double labview_time_s, double *unix_time_s);
+
+// Makes the track of `count` readings: smoothed, as means need it, unless `smooth` is 0. `sigmas_ugal`
+// and `known_effects_ugal` are as for `atomgrav_estimator_push_with_sigma`, and either may be null.
+// NaN in any array but the times makes a missing reading. The estimator only lends its settings.
+AtomgravStatus atomgrav_track_new(const struct AtomgravEstimator *estimator,
+                                  const double *unix_times_s,
+                                  const double *gravity_ugal,
+                                  const double *sigmas_ugal,
+                                  const double *known_effects_ugal,
+                                  size_t count,
+                                  int32_t smooth,
+                                  struct AtomgravTrack **track);
+
+// Frees a track. Null is allowed.
+void atomgrav_track_free(struct AtomgravTrack *track);
+
+// Writes the estimate for each of the track's readings, and their number to `length`.
+AtomgravStatus atomgrav_track_estimates(const struct AtomgravTrack *track,
+                                        struct AtomgravEstimate *estimates,
+                                        size_t capacity,
+                                        size_t *length);
+
+// Writes 1 if the record ends in unrest or an unconfirmed step, which puts its last estimates in
+// doubt, and otherwise 0.
+AtomgravStatus atomgrav_track_is_unsettled(const struct AtomgravTrack *track,
+                                           int32_t *is_unsettled);
+
+// Writes a smoothed track's mean over an interval, through gaps and steps. An interval in which no
+// reading was used is `ATOMGRAV_ERROR_RECORD`.
+AtomgravStatus atomgrav_track_mean(const struct AtomgravTrack *track,
+                                   double start_unix_s,
+                                   double end_unix_s,
+                                   struct AtomgravMean *mean);
+
+// Writes a smoothed track's means over intervals that start at multiples of `interval_s` in Unix
+// time, and their number to `length`. A capacity of 0 asks for the length.
+AtomgravStatus atomgrav_track_means(const struct AtomgravTrack *track,
+                                    double interval_s,
+                                    struct AtomgravMean *means,
+                                    size_t capacity,
+                                    size_t *length);
+
+// Writes a smoothed track's mean over the interval after, less that over the interval before, and a
+// sigma that allows for the error that the two share.
+AtomgravStatus atomgrav_track_change(const struct AtomgravTrack *track,
+                                     double before_start_unix_s,
+                                     double before_end_unix_s,
+                                     double after_start_unix_s,
+                                     double after_end_unix_s,
+                                     double *difference_ugal,
+                                     double *sigma_ugal);
+
+// Makes a live estimator that carries on after a track's last reading, with all that the record
+// taught. The tide must be the one that the track was made with.
+AtomgravStatus atomgrav_estimator_new_from_track(const struct AtomgravTrack *track,
+                                                 const struct AtomgravTide *tide,
+                                                 struct AtomgravEstimator **estimator);
 
 #ifdef __cplusplus
 }  // extern "C"

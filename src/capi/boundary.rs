@@ -21,7 +21,7 @@ pub const ATOMGRAV_ERROR_POINTER: AtomgravStatus = 1;
 pub const ATOMGRAV_ERROR_VALUE: AtomgravStatus = 2;
 /// A time does not advance, or the tide does not cover it.
 pub const ATOMGRAV_ERROR_TIME: AtomgravStatus = 3;
-/// The record is too short or is constant.
+/// The record is too short or is constant, or an interval has no reading.
 pub const ATOMGRAV_ERROR_RECORD: AtomgravStatus = 4;
 /// The checkpoint is cut short, altered, impossible, newer, or from another configuration.
 pub const ATOMGRAV_ERROR_CHECKPOINT: AtomgravStatus = 5;
@@ -45,7 +45,9 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         let status = match error {
             Error::TimeNotAdvancing { .. } | Error::TimeNotCovered { .. } => ATOMGRAV_ERROR_TIME,
-            Error::TooFewReadings { .. } | Error::ConstantRecord { .. } => ATOMGRAV_ERROR_RECORD,
+            Error::TooFewReadings { .. }
+            | Error::ConstantRecord { .. }
+            | Error::EmptyInterval { .. } => ATOMGRAV_ERROR_RECORD,
             Error::Checkpoint(_) => ATOMGRAV_ERROR_CHECKPOINT,
             _ => ATOMGRAV_ERROR_VALUE,
         };
@@ -178,17 +180,21 @@ impl<T> Out<T> {
     }
 
     /// For results whose number the caller could not know: that goes to `count` in any case.
-    pub(super) fn fill_counted(
-        self,
-        values: impl ExactSizeIterator<Item = T>,
-        count: Out<usize>,
-    ) -> Result<(), Failure> {
-        let needed = values.len();
+    pub(super) fn require_room(&self, needed: usize, count: Out<usize>) -> Result<(), Failure> {
         count.set(needed);
         if needed > self.capacity {
             let message = format!("the capacity is {}, but {needed} is needed", self.capacity);
             return Err(Failure(ATOMGRAV_ERROR_CAPACITY, message));
         }
+        Ok(())
+    }
+
+    pub(super) fn fill_counted(
+        self,
+        values: impl ExactSizeIterator<Item = T>,
+        count: Out<usize>,
+    ) -> Result<(), Failure> {
+        self.require_room(values.len(), count)?;
         self.fill(values);
         Ok(())
     }

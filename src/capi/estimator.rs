@@ -1,14 +1,12 @@
-//! The live estimator and its checkpoints.
+//! The live estimator: making it, setting it and feeding it.
 
-use super::boundary::{AtomgravStatus, Failure, Out, array, exclusive, free, guarded, shared};
+use super::boundary::{AtomgravStatus, Out, exclusive, free, guarded, shared};
 use super::tide::{AtomgravTide, Control};
-use crate::checkpoint::Checkpoint;
 use crate::error::Error;
 use crate::estimator::{Estimate, Estimator, Status};
 use crate::noise::Noise;
 use crate::qpn::Interferometer;
 use crate::screen::Gate;
-use crate::screen::check::NoiseVerdict;
 use crate::units::{Acceleration, Reading, UtcTime};
 
 /// The reading was used.
@@ -19,15 +17,6 @@ pub const ATOMGRAV_READING_OUTLIER: i32 = 1;
 pub const ATOMGRAV_READING_MISSING: i32 = 2;
 /// The reading was used, and the estimator started again because the level had jumped.
 pub const ATOMGRAV_READING_STEP: i32 = 3;
-
-/// There are too few readings to tell, or this is the QPN recursion.
-pub const ATOMGRAV_NOISE_UNKNOWN: i32 = 0;
-/// The readings are as noisy as the model says.
-pub const ATOMGRAV_NOISE_FITS: i32 = 1;
-/// The readings are noisier than the model: sigma is too small.
-pub const ATOMGRAV_NOISE_NOISIER: i32 = 2;
-/// The readings are quieter than the model: sigma is larger than it need be.
-pub const ATOMGRAV_NOISE_QUIETER: i32 = 3;
 
 /// Turns readings into estimates of gravity.
 pub struct AtomgravEstimator(pub(super) Estimator<Control>);
@@ -41,7 +30,8 @@ pub struct AtomgravEstimate {
     pub corrected_ugal: f64,
     /// The tide, plus the reading's known effect.
     pub control_ugal: f64,
-    /// The standard error from noise. NaN for the QPN recursion.
+    /// The standard error from noise. NaN until the adaptive estimator has grounds for one, and
+    /// for the QPN recursion.
     pub sigma_ugal: f64,
     /// An `ATOMGRAV_READING_...`.
     pub status: i32,
@@ -82,6 +72,29 @@ unsafe fn make(
     })
 }
 
+fn noise(white: f64, walk: f64, scatter_ugal: f64, cycle_s: f64) -> Result<Noise, Error> {
+    let noise = Noise::from_levels(white, walk, cycle_s)?;
+    if scatter_ugal == 0.0 {
+        return Ok(noise);
+    }
+    noise.with_scatter(Acceleration::from_microgal(scatter_ugal))
+}
+
+/// Makes the adaptive estimator, which measures the noise while it runs, with the gate on. It has a
+/// sigma within 10 minutes, or 32 readings if longer; or at once after `atomgrav_estimator_set_noise`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn atomgrav_estimator_new_adaptive(
+    cycle_s: f64,
+    tide: *const AtomgravTide,
+    estimator: *mut *mut AtomgravEstimator,
+) -> AtomgravStatus {
+    unsafe {
+        make(tide, estimator, |control| {
+            Estimator::adaptive(cycle_s, control)
+        })
+    }
+}
+
 /// Makes the calibrated recursion, with the gate on. `white` is in uGal/sqrt(Hz) and `walk` in
 /// uGal/sqrt(s). `scatter_ugal` is that of single readings, or 0 to have the gate learn it.
 #[unsafe(no_mangle)]
@@ -94,10 +107,7 @@ pub unsafe extern "C" fn atomgrav_estimator_new_calibrated(
     estimator: *mut *mut AtomgravEstimator,
 ) -> AtomgravStatus {
     let build = |control| {
-        let mut noise = Noise::from_levels(white, walk, cycle_s)?;
-        if scatter_ugal != 0.0 {
-            noise = noise.with_scatter(Acceleration::from_microgal(scatter_ugal))?;
-        }
+        let noise = noise(white, walk, scatter_ugal, cycle_s)?;
         Ok(Estimator::calibrated(noise, control))
     };
     unsafe { make(tide, estimator, build) }
@@ -176,6 +186,38 @@ pub unsafe extern "C" fn atomgrav_estimator_set_gate(
     })
 }
 
+/// Gives an estimator a new noise and cycle, as for `atomgrav_estimator_new_calibrated`. It keeps its
+/// estimate. The adaptive estimator goes on learning from this noise.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn atomgrav_estimator_set_noise(
+    estimator: *mut AtomgravEstimator,
+    white: f64,
+    walk: f64,
+    scatter_ugal: f64,
+    cycle_s: f64,
+) -> AtomgravStatus {
+    guarded(|| {
+        let AtomgravEstimator(estimator) = unsafe { exclusive("estimator", estimator) }?;
+        estimator.set_noise(noise(white, walk, scatter_ugal, cycle_s)?);
+        Ok(())
+    })
+}
+
+/// Brings an estimator's tide up to date, such as with new pole coordinates. A change in the tide's
+/// value looks to the estimator like a change in gravity.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn atomgrav_estimator_set_tide(
+    estimator: *mut AtomgravEstimator,
+    tide: *const AtomgravTide,
+) -> AtomgravStatus {
+    guarded(|| {
+        let AtomgravEstimator(estimator) = unsafe { exclusive("estimator", estimator) }?;
+        let control = unsafe { shared("tide", tide) }?.control()?;
+        *estimator.control_input_mut() = control;
+        Ok(())
+    })
+}
+
 unsafe fn push(
     estimator: *mut AtomgravEstimator,
     reading: Result<Reading, Error>,
@@ -207,6 +249,27 @@ pub unsafe extern "C" fn atomgrav_estimator_push(
     unsafe { push(estimator, reading, estimate) }
 }
 
+/// As `atomgrav_estimator_push`, with the instrument's sigma for this reading. The calibrated recursion
+/// takes it as it stands, in place of its white noise, and the adaptive one as a relative weight.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn atomgrav_estimator_push_with_sigma(
+    estimator: *mut AtomgravEstimator,
+    unix_time_s: f64,
+    gravity_ugal: f64,
+    sigma_ugal: f64,
+    known_effect_ugal: f64,
+    estimate: *mut AtomgravEstimate,
+) -> AtomgravStatus {
+    let [gravity, sigma, effect] =
+        [gravity_ugal, sigma_ugal, known_effect_ugal].map(Acceleration::from_microgal);
+    let reading = UtcTime::from_unix_seconds(unix_time_s).and_then(|time| {
+        Reading::new(time, gravity)?
+            .with_sigma(sigma)?
+            .plus_effect(effect)
+    });
+    unsafe { push(estimator, reading, estimate) }
+}
+
 /// Takes a cycle that gave no value, and writes the forecast for its time.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn atomgrav_estimator_push_missing(
@@ -221,80 +284,4 @@ pub unsafe extern "C" fn atomgrav_estimator_push_missing(
             estimate,
         )
     }
-}
-
-/// Writes the time of the last reading, which the next must follow, or NaN if there has been none.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn atomgrav_estimator_last_time(
-    estimator: *const AtomgravEstimator,
-    unix_time_s: *mut f64,
-) -> AtomgravStatus {
-    guarded(|| {
-        let last = unsafe { shared("estimator", estimator) }?.0.last_time();
-        unsafe { Out::new("unix_time_s", unix_time_s, 1) }?
-            .set(last.map_or(f64::NAN, UtcTime::unix_seconds));
-        Ok(())
-    })
-}
-
-/// Writes whether the noise model still fits, as an `ATOMGRAV_NOISE_...`, and the observed over the
-/// modelled variance, or NaN if that is unknown.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn atomgrav_estimator_noise_check(
-    estimator: *const AtomgravEstimator,
-    verdict: *mut i32,
-    variance_ratio: *mut f64,
-) -> AtomgravStatus {
-    guarded(|| {
-        let check = unsafe { shared("estimator", estimator) }?.0.noise_check();
-        let (verdict, ratio) = unsafe {
-            (
-                Out::new("verdict", verdict, 1)?,
-                Out::new("variance_ratio", variance_ratio, 1)?,
-            )
-        };
-        verdict.set(match check.map(|check| check.verdict()) {
-            None => ATOMGRAV_NOISE_UNKNOWN,
-            Some(NoiseVerdict::Fits) => ATOMGRAV_NOISE_FITS,
-            Some(NoiseVerdict::Noisier) => ATOMGRAV_NOISE_NOISIER,
-            Some(NoiseVerdict::Quieter) => ATOMGRAV_NOISE_QUIETER,
-        });
-        ratio.set(check.map_or(f64::NAN, |check| check.variance_ratio()));
-        Ok(())
-    })
-}
-
-/// Writes a checkpoint to `bytes`, and its length to `length`. In this release 3072 bytes are enough;
-/// a capacity of 0 asks for the length.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn atomgrav_estimator_checkpoint(
-    estimator: *const AtomgravEstimator,
-    bytes: *mut u8,
-    capacity: usize,
-    length: *mut usize,
-) -> AtomgravStatus {
-    guarded(|| {
-        let checkpoint = unsafe { shared("estimator", estimator) }?.0.checkpoint();
-        let (bytes, length) = unsafe {
-            (
-                Out::new("bytes", bytes, capacity)?,
-                Out::new("length", length, 1)?,
-            )
-        };
-        bytes.fill_counted(checkpoint.as_bytes().iter().copied(), length)
-    })
-}
-
-/// Carries on from a checkpoint of an estimator that was set up like this one, in C or in Rust.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn atomgrav_estimator_restore(
-    estimator: *mut AtomgravEstimator,
-    bytes: *const u8,
-    length: usize,
-) -> AtomgravStatus {
-    guarded(|| {
-        let AtomgravEstimator(estimator) = unsafe { exclusive("estimator", estimator) }?;
-        let checkpoint = Checkpoint::from_bytes(&unsafe { array("bytes", bytes, length) }?)?;
-        estimator.restore(&checkpoint).map_err(Failure::from)
-    })
 }

@@ -5,6 +5,11 @@
 #![allow(unsafe_code, unreachable_pub)]
 
 mod boundary;
+mod checkpoint;
 mod estimator;
+mod health;
+mod readings;
 mod record;
 mod tide;
+mod time;
+mod track;

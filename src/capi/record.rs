@@ -1,10 +1,10 @@
 //! Whole records as arrays: the fit, the filter and smoother, and Allan deviations.
 
-use std::format;
 use std::vec::Vec;
 
-use super::boundary::{AtomgravStatus, Failure, Out, array, exclusive, guarded, shared};
+use super::boundary::{AtomgravStatus, Failure, Out, exclusive, guarded, shared};
 use super::estimator::{AtomgravEstimate, AtomgravEstimator};
+use super::readings::readings;
 use super::tide::{AtomgravTide, Control};
 use crate::allan::{Analysis, Statistic};
 use crate::error::Error;
@@ -12,7 +12,7 @@ use crate::estimator::Estimator;
 use crate::fit::NoiseFit;
 use crate::tide::ControlInput;
 use crate::track::Track;
-use crate::units::{Acceleration, Reading, UtcTime, typical_cycle_s};
+use crate::units::{Reading, typical_cycle_s};
 
 /// The overlapping Allan deviation.
 pub const ATOMGRAV_STATISTIC_OADEV: i32 = 0;
@@ -53,24 +53,6 @@ pub struct AtomgravAllanPoint {
     pub terms: u64,
 }
 
-unsafe fn readings(
-    unix_times_s: *const f64,
-    gravity_ugal: *const f64,
-    count: usize,
-) -> Result<Vec<Reading>, Failure> {
-    let times = unsafe { array("unix_times_s", unix_times_s, count) }?;
-    let values = unsafe { array("gravity_ugal", gravity_ugal, count) }?;
-    let reading = |index: usize| match (UtcTime::from_unix_seconds(times[index])?, values[index]) {
-        (time, value) if value.is_nan() => Ok(Reading::missing(time)),
-        (time, value) => Reading::new(time, Acceleration::from_microgal(value)),
-    };
-    let located =
-        |index: usize, Failure(status, text)| Failure(status, format!("at index {index}: {text}"));
-    (0..count)
-        .map(|index| reading(index).map_err(|error| located(index, error.into())))
-        .collect()
-}
-
 fn cycle_or_typical(cycle_s: f64, readings: &[Reading]) -> Result<f64, Error> {
     if cycle_s == 0.0 {
         typical_cycle_s(readings)
@@ -80,6 +62,7 @@ fn cycle_or_typical(cycle_s: f64, readings: &[Reading]) -> Result<f64, Error> {
 }
 
 /// Fits the noise of `count` readings, in which NaN is a missing one. A cycle of 0 is taken from the times.
+/// Prefer `atomgrav_fit_noise_checked`, which says when a short record may have misled the fit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn atomgrav_fit_noise(
     unix_times_s: *const f64,
@@ -89,11 +72,39 @@ pub unsafe extern "C" fn atomgrav_fit_noise(
     tide: *const AtomgravTide,
     fit: *mut AtomgravNoiseFit,
 ) -> AtomgravStatus {
+    unsafe {
+        atomgrav_fit_noise_checked(
+            unix_times_s,
+            gravity_ugal,
+            count,
+            cycle_s,
+            tide,
+            fit,
+            &mut 0,
+        )
+    }
+}
+
+/// As `atomgrav_fit_noise`, and writes 1 if the record is long enough to show that its noise is white
+/// at the scale fitted. If it is 0 and shots are correlated, the white level and every sigma that
+/// follows from it can be far too small.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn atomgrav_fit_noise_checked(
+    unix_times_s: *const f64,
+    gravity_ugal: *const f64,
+    count: usize,
+    cycle_s: f64,
+    tide: *const AtomgravTide,
+    fit: *mut AtomgravNoiseFit,
+    is_scale_confirmed: *mut i32,
+) -> AtomgravStatus {
     guarded(|| {
         let out = unsafe { Out::new("fit", fit, 1) }?;
+        let is_confirmed = unsafe { Out::new("is_scale_confirmed", is_scale_confirmed, 1) }?;
         let control = unsafe { shared("tide", tide) }?.control()?;
         let readings = unsafe { readings(unix_times_s, gravity_ugal, count) }?;
         let fit = NoiseFit::with_cycle(&readings, cycle_or_typical(cycle_s, &readings)?, control)?;
+        is_confirmed.set(fit.is_scale_confirmed().into());
         out.set(AtomgravNoiseFit {
             white: fit.white().value(),
             white_lower: fit.white().lower(),
@@ -157,7 +168,7 @@ pub unsafe extern "C" fn atomgrav_filter_record(
 }
 
 /// As `atomgrav_filter_record`, with estimates that each use the whole record. It needs the
-/// calibrated recursion.
+/// adaptive or the calibrated recursion.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn atomgrav_smooth_record(
     estimator: *mut AtomgravEstimator,
