@@ -1,0 +1,59 @@
+"""Gravity estimates from the noisy readings of a static atomic gravimeter.
+
+=================================  ======================================================
+`estimate`                         A record's estimates with σ, and from them its means
+`Estimator`                        The same live, one reading at a time, with checkpoints
+`Tide`                             A station's predictable changes in gravity
+`fit_noise`, `fit_site`            What a record says of its noise, and of its site's tide
+`allan_deviation`                  Stability against averaging time
+`read_record`                      Readings from an instrument's files
+=================================  ======================================================
+
+Gravity is in µGal (1e-8 m/s²), and NaN is a missing reading. Times are Unix seconds,
+``datetime64`` in UTC, or ``datetime`` with a time zone. A call that is refused raises
+`AtomgravError` and changes nothing; a result that is in doubt comes with an `AtomgravWarning`.
+"""
+
+from ._allan import AllanCurve, allan_deviation
+from ._convert import from_labview_time
+from ._live import Estimate, Estimator
+from ._means import Change, Mean, Means
+from ._native import VERSION as _VERSION
+from ._native import AtomgravError, CheckpointError, ReadError
+from ._noise_fit import NoiseFit, fit_noise
+from ._notices import AtomgravWarning
+from ._record import Record, read_record
+from ._settings import Gate, Noise, Qpn
+from ._tide import Tide
+from ._track import Track, estimate
+
+__version__ = _VERSION
+
+__all__ = [
+    "AllanCurve",
+    "AtomgravError",
+    "AtomgravWarning",
+    "Change",
+    "CheckpointError",
+    "Estimate",
+    "Estimator",
+    "Gate",
+    "Mean",
+    "Means",
+    "Noise",
+    "NoiseFit",
+    "Qpn",
+    "ReadError",
+    "Record",
+    "Tide",
+    "Track",
+    "allan_deviation",
+    "estimate",
+    "fit_noise",
+    "from_labview_time",
+    "read_record",
+]
+
+# Pickles and tracebacks then hold the public name, and outlive a move between private modules.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,78 @@
+"""Allan curves."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._convert import Floats, Times, numbers
+from ._notices import warn
+from ._readings import checked_readings
+from ._record import Record
+from ._table import Table
+from ._tide import Tide, native_tide
+
+
+class AllanCurve(Table):
+    """The result of `allan_deviation`, with a row for each τ that the record supports.
+
+    Attributes
+    ----------
+    tau_s : ndarray
+        The averaging time: a whole number of cycles.
+    deviation_ugal, lower_ugal, upper_ugal : ndarray
+        The deviation, and the ends of its χ² confidence interval.
+    terms : ndarray of int
+        The number of squared terms averaged.
+    """
+
+    tau_s: Floats
+    deviation_ugal: Floats
+    lower_ugal: Floats
+    upper_ugal: Floats
+    terms: NDArray[np.int64]
+
+
+def allan_deviation(
+    times: Times | Record,
+    gravity_ugal: ArrayLike | None = None,
+    *,
+    tide: Tide | None,
+    known_effect_ugal: ArrayLike | None = None,
+    cycle_s: float | None = None,
+    statistic: Literal["oadev", "adev", "mdev", "ohdev"] = "oadev",
+    taus_s: Literal["octave", "decade"] | ArrayLike = "octave",
+    confidence: float | None = None,
+) -> AllanCurve:
+    """Compute the Allan deviation of the readings less the tide. The record may have gaps.
+
+    Every reading counts. To leave out the outliers that `estimate` found, set them to NaN.
+
+    Parameters
+    ----------
+    times, gravity_ugal, tide, known_effect_ugal, cycle_s
+        As for `estimate`.
+    statistic : {"oadev", "adev", "mdev", "ohdev"}
+        Overlapping Allan, Allan, modified Allan, or overlapping Hadamard, which ignores a drift.
+    taus_s : {"octave", "decade"} or array_like
+        The averaging times. Each is rounded to a whole number of cycles.
+    confidence : float, optional
+        The probability that an interval holds the true deviation; by default 0.683.
+
+    Returns
+    -------
+    AllanCurve
+
+    Warns
+    -----
+    AtomgravWarning
+        If the record does not hold the tide, and for each τ that it cannot support.
+    """
+    readings = checked_readings(times, gravity_ugal, None, known_effect_ugal, tide)
+    taus = taus_s if isinstance(taus_s, str) else numbers("taus_s", taus_s).ravel().tolist()
+    columns, notices = _native.allan_deviation(
+        readings, readings.cycle_s(cycle_s), native_tide(tide), statistic, taus, confidence
+    )
+    warn(notices)
+    return AllanCurve(columns)

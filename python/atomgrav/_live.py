@@ -1,0 +1,201 @@
+"""The live estimator."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import _native
+from ._convert import FilePath, Time, number, unix_time_s
+from ._notices import warn
+from ._settings import Gate, Method, Noise, native_estimator
+from ._tide import Tide, native_tide
+
+
+class Estimate(NamedTuple):
+    """Gravity at the time of one reading: a row of a `Track`, with the same names.
+
+    Its numbers are NaN while every reading so far has been missing. ``pandas.DataFrame`` takes a
+    list of them.
+    """
+
+    time: np.datetime64
+    corrected_ugal: float
+    sigma_ugal: float
+    gravity_ugal: float
+    control_ugal: float
+    white_ugal_per_sqrt_hz: float
+    status: str
+
+
+class Estimator:
+    """Turns readings into estimates of gravity, one at a time and in constant memory.
+
+    It can be pickled and copied. A `checkpoint` also opens in Rust and C, and in every later
+    release. After either, the estimates are bit for bit those of a run that never stopped.
+
+    Parameters
+    ----------
+    cycle_s : float
+        The time from one reading to the next.
+    tide, method, noise, gate
+        As for `estimate`, but the calibrated method needs its `noise`.
+
+    Examples
+    --------
+    >>> noise = atomgrav.Noise(white_ugal_per_sqrt_hz=20, walk_ugal_per_sqrt_s=0.01)
+    >>> estimator = atomgrav.Estimator(cycle_s=4, tide=None, method="calibrated", noise=noise)
+    >>> first, second = estimator.push(0, 95), estimator.push(4, 105)
+    >>> print(f"{second.corrected_ugal:.1f} ± {second.sigma_ugal:.1f} µGal, {second.status}")
+    100.0 ± 7.1 µGal, ok
+    """
+
+    def __init__(
+        self,
+        *,
+        cycle_s: float,
+        tide: Tide | None,
+        method: Method = "adaptive",
+        noise: Noise | None = None,
+        gate: Gate | bool | None = None,
+    ) -> None:
+        self._start(native_estimator(cycle_s, tide, method, noise, gate), tide)
+
+    def _start(self, native: _native.Estimator, tide: Tide | None) -> None:
+        self._native, self._tide = native, tide
+        self._has_warned = False
+
+    @classmethod
+    def _around(cls, native: _native.Estimator, tide: Tide | None) -> "Estimator":
+        estimator = cls.__new__(cls)
+        estimator._start(native, tide)
+        return estimator
+
+    def push(
+        self,
+        time: Time,
+        gravity_ugal: float | None,
+        *,
+        sigma_ugal: float | None = None,
+        known_effect_ugal: float = 0.0,
+    ) -> Estimate:
+        """Take a reading, and give the estimate for its time.
+
+        Parameters
+        ----------
+        time : float, datetime64 or datetime
+            Unix seconds, ``datetime64`` in UTC, or ``datetime`` with a time zone.
+        gravity_ugal : float or None
+            The reading. None or NaN is a missing one, and gives the forecast.
+        sigma_ugal, known_effect_ugal : float, optional
+            As for `estimate`.
+
+        Returns
+        -------
+        Estimate
+
+        Raises
+        ------
+        AtomgravError
+            If time does not advance or a value is impossible. The estimator is then as it was.
+
+        Warns
+        -----
+        AtomgravWarning
+            When σ becomes wrong, since the readings are noisier than the model or their stamps
+            contradict the cycle. The reading has been taken.
+        """
+        time_us, values, status = self._native.push(
+            unix_time_s("time", time),
+            number("gravity_ugal", gravity_ugal),
+            None if sigma_ugal is None else number("sigma_ugal", sigma_ugal),
+            number("known_effect_ugal", known_effect_ugal),
+        )
+        doubt = self._native.doubt()
+        had_warned, self._has_warned = self._has_warned, doubt is not None
+        if doubt and not had_warned:
+            warn([doubt])
+        return Estimate._make([np.datetime64(time_us, "us"), *values, status])
+
+    @property
+    def noise(self) -> Noise:
+        """The noise that it was given, or that the adaptive estimator now believes.
+
+        That is a guess until its estimates have a σ.
+        """
+        return Noise(**self._native.noise())
+
+    def set_noise(self, noise: Noise) -> None:
+        """Keep the estimate, and go on with this noise. The adaptive estimator learns from there."""
+        self._native.set_noise(noise)
+
+    def set_tide(self, tide: Tide | None) -> None:
+        """Bring the tide up to date, such as with new pole coordinates.
+
+        A change in its value looks to the estimator like a change in gravity.
+        """
+        self._native.set_tide(native_tide(tide))
+        self._tide = tide
+
+    @property
+    def is_unsettled(self) -> bool:
+        """Whether the readings have left the forecast, and may yet prove to be a step.
+
+        Until that is settled, σ may not cover the error.
+        """
+        return self._native.is_unsettled()
+
+    @property
+    def last_time(self) -> np.datetime64 | None:
+        """The time of the last reading, in UTC. The next must be later."""
+        time_us = self._native.last_time_us()
+        return None if time_us is None else np.datetime64(time_us, "us")
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many readings were given each status."""
+        return dict(self._native.counts())
+
+    def checkpoint(self) -> bytes:
+        """Give the settings and the state, all but the tide, as at most 3072 bytes."""
+        return self._native.checkpoint()
+
+    def save(self, path: FilePath) -> None:
+        """Write a checkpoint, so that a power cut leaves the old file or the new one, whole."""
+        self._native.save(path)
+
+    @classmethod
+    def from_checkpoint(cls, checkpoint: bytes, *, tide: Tide | None) -> "Estimator":
+        """Carry on from a checkpoint that was made in Python, Rust or C.
+
+        Parameters
+        ----------
+        checkpoint : bytes
+            What `checkpoint` gave.
+        tide : Tide or None
+            The tide that it was made with.
+
+        Raises
+        ------
+        CheckpointError
+            If it is damaged, is from a newer release, or was made with another tide.
+        """
+        saved = bytes(memoryview(checkpoint))
+        return cls._around(_native.Estimator.from_checkpoint(saved, native_tide(tide)), tide)
+
+    @classmethod
+    def load(cls, path: FilePath, *, tide: Tide | None) -> "Estimator":
+        """Carry on from the file that `save` wrote, as `from_checkpoint` does."""
+        return cls.from_checkpoint(Path(path).read_bytes(), tide=tide)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"checkpoint": self.checkpoint(), "tide": self._tide}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        tide = state["tide"]
+        self._start(_native.Estimator.from_checkpoint(state["checkpoint"], native_tide(tide)), tide)
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{count} {status}" for status, count in self.counts.items())
+        last = "" if self.last_time is None else f"; last at {self.last_time}Z"
+        return f"<Estimator with a cycle of {self._native.cycle_s():g} s; {counts}{last}>"

@@ -1,0 +1,147 @@
+"""Records from files."""
+
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from typing import Literal
+
+from . import _native
+from ._convert import Datetimes, FilePath, Floats
+from ._native import AtomgravError
+from ._notices import warn
+from ._table import Table
+from ._tide import CONVENTIONAL_ADMITTANCE, Tide, native_tide
+
+
+class Record(Table):
+    """The readings of `read_record`, as columns.
+
+    Pass it whole in place of `times`, so that its σ and known effects go with its readings.
+
+    Attributes
+    ----------
+    time : ndarray of datetime64
+        The stamps, in UTC.
+    gravity_ugal : ndarray
+        The readings, with NaN for a missing one.
+    known_effect_ugal : ndarray
+        What is known to be in each besides the tide at its stamp: air pressure, the file's
+        effects, and the tide's change from the stamp to the middle of the reading.
+    sigma_ugal, pressure_hpa : ndarray
+        Only if their columns were asked for. Extra columns follow under their own names.
+    summary : str
+        What the reader chose and assumed. Read it once for each kind of file.
+    """
+
+    time: Datetimes
+    gravity_ugal: Floats
+    known_effect_ugal: Floats
+    sigma_ugal: Floats
+    pressure_hpa: Floats
+    summary: str
+    _has_pressure_effect = False
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()}\n{self.summary}"
+
+
+def read_record(
+    paths: FilePath | Iterable[FilePath],
+    *,
+    tide: Tide | None,
+    gravity_column: str | int | None = None,
+    time_column: str | int | None = None,
+    sigma_column: str | int | None = None,
+    pressure_column: str | int | None = None,
+    extra_columns: Sequence[str] = (),
+    unit: Literal["ugal", "nm/s2", "mgal", "m/s2"] | None = None,
+    utc_offset: str | None = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    station: str | None = None,
+    stamp: Literal["start", "middle", "end"] | None = None,
+    duration_s: float | None = None,
+    admittance_ugal_per_hpa: float | None = CONVENTIONAL_ADMITTANCE,
+    file_effects: bool = False,
+    skip_bad_rows: bool = False,
+) -> Record:
+    """Read a table of readings, or the files of an AQG, a CG-5, a CG-6 or TSoft.
+
+    A file with a clear header needs no settings. Where it could mean two things, the error names
+    the keyword that settles it.
+
+    Parameters
+    ----------
+    paths : path or iterable of paths
+        One record, in files of any order.
+    tide : Tide or None
+        The tide that you will use with the record. Where the meter removed its own, that is put
+        back. None leaves the readings as they are.
+    gravity_column, time_column, sigma_column, pressure_column : str or int, optional
+        A name, or a number **from 1**. The first two are found if not given; the others are read
+        only if given.
+    extra_columns : sequence of str
+        The names of up to eight more columns of numbers.
+    unit : {"ugal", "nm/s2", "mgal", "m/s2"}, optional
+        The unit of gravity, where the file states none.
+    utc_offset : str, optional
+        The zone of stamps that state none, such as ``"+08:00"``; by default UTC.
+    date_order : {"dmy", "mdy"}, optional
+        How to read a date such as 01/02/2020.
+    station : str, optional
+        One station of a survey file.
+    stamp : {"start", "middle", "end"}, optional
+        Where in its reading a stamp lies; by default as the format says, or else in the middle.
+    duration_s : float, optional
+        How long a reading lasts, if the stamp is not in its middle and the file does not say.
+    admittance_ugal_per_hpa : float or None
+        With a pressure column, its effect joins the known effects. None only reads the column,
+        as `fit_site` needs.
+    file_effects : bool
+        Whether the effects that the file itself lists, such as tilt, join the known effects.
+    skip_bad_rows : bool
+        Whether a damaged or backward row is a warning, and not an error.
+
+    Returns
+    -------
+    Record
+
+    Raises
+    ------
+    ReadError
+        If a file is damaged or ambiguous.
+    OSError
+        If one cannot be read.
+    """
+    if isinstance(extra_columns, str):
+        extra_columns = [extra_columns]
+    if taken := set(extra_columns) & set(Record.__annotations__):
+        raise AtomgravError(f"a Record has its own {taken.pop()!r}, so no extra column can have it")
+    has_pressure_effect = pressure_column is not None and admittance_ugal_per_hpa is not None
+    if has_pressure_effect and tide is None:
+        raise AtomgravError(
+            "the effect of air pressure needs the station's height: give a tide, or "
+            "admittance_ugal_per_hpa=None to only read the column"
+        )
+    columns, summary, notices = _native.read_record(
+        [paths] if isinstance(paths, str | PathLike) else list(paths),
+        native_tide(tide),
+        {
+            "gravity_column": gravity_column,
+            "time_column": time_column,
+            "sigma_column": sigma_column,
+            "pressure_column": pressure_column,
+            "extra_columns": extra_columns,
+            "unit": unit,
+            "utc_offset": utc_offset,
+            "date_order": date_order,
+            "station": station,
+            "stamp": stamp,
+            "duration_s": duration_s,
+            "admittance_ugal_per_hpa": admittance_ugal_per_hpa if has_pressure_effect else None,
+            "file_effects": file_effects,
+            "skip_bad_rows": skip_bad_rows,
+        },
+    )
+    warn(notices)
+    record = Record(columns)
+    record.summary, record._has_pressure_effect = summary, has_pressure_effect
+    return record

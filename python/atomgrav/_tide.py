@@ -1,0 +1,147 @@
+"""A station's predictable changes in gravity."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._convert import FilePath, Floats, Times, numbers, unix_times_s
+from ._native import AtomgravError
+from ._notices import warn
+
+CONVENTIONAL_ADMITTANCE = -0.3
+
+
+class Tide:
+    """The Earth tide at a station, from 1972 to 2099, with ocean loading and the pole if given.
+
+    Its values are *effects*: what the tide does to a reading. The Moon overhead gives a negative
+    one. Files are read at once, so a pickled tide does not need them.
+
+    Parameters
+    ----------
+    latitude_deg : float
+        Geodetic latitude, north positive.
+    longitude_deg : float
+        Longitude, **east** positive.
+    height_m : float
+        Height above sea level.
+    system : {"zero-tide", "mean-tide", "tide-free"}
+        The system that gravity is in once the tide is removed. Absolute gravimetry uses the first.
+    wave_groups : path or array_like, optional
+        Tidal parameters measured at the site: a file of them, or rows of from and to (cycles per
+        day), factor and phase lead (degrees). They contain the loading, and so exclude `blq`.
+    blq : path, optional
+        Ocean loading: a BLQ gravity file.
+    blq_site : str, optional
+        The site in that file, if it has several.
+    pole_arcsec : (float, float), optional
+        The IERS pole coordinates x and y, for the pole tide.
+
+    Examples
+    --------
+    >>> tide = atomgrav.Tide(latitude_deg=27.33, longitude_deg=103.72, height_m=1950)
+    >>> tide.effect_ugal(np.array(["2020-10-01T00", "2020-10-01T06"], "datetime64[h]")).round()
+    array([ 56., -95.])
+    """
+
+    def __init__(
+        self,
+        *,
+        latitude_deg: float,
+        longitude_deg: float,
+        height_m: float,
+        system: Literal["zero-tide", "mean-tide", "tide-free"] = "zero-tide",
+        wave_groups: FilePath | ArrayLike | None = None,
+        blq: FilePath | None = None,
+        blq_site: str | None = None,
+        pole_arcsec: tuple[float, float] | None = None,
+    ) -> None:
+        if blq is None and blq_site is not None:
+            raise AtomgravError(f"blq_site is {blq_site!r}, but there is no blq file")
+        settings = {
+            "position": (latitude_deg, longitude_deg, height_m),
+            "system": system,
+            "wave_groups": None if wave_groups is None else _rows_of(wave_groups),
+            "blq": None if blq is None else Path(blq).read_bytes(),
+            "blq_site": blq_site,
+            "pole_arcsec": None if pole_arcsec is None else tuple(pole_arcsec),
+        }
+        self.__setstate__(settings)
+        warn(self._native.notices)
+
+    def effect_ugal(self, times: Times) -> Floats:
+        """Compute the tide's effect on a reading. Subtract it to correct one.
+
+        Parameters
+        ----------
+        times : array_like
+            Unix seconds, ``datetime64`` in UTC, or ``datetime`` with a time zone.
+
+        Returns
+        -------
+        ndarray
+            In the shape of `times`.
+        """
+        seconds = unix_times_s("times", times)
+        return self._native.effect(seconds.ravel()).reshape(seconds.shape)[()]
+
+    def pressure_effect_ugal(
+        self, pressure_hpa: ArrayLike, *, admittance_ugal_per_hpa: float = CONVENTIONAL_ADMITTANCE
+    ) -> Floats:
+        """Compute the effect of air pressure at this station, to pass as `known_effect_ugal`.
+
+        Parameters
+        ----------
+        pressure_hpa : array_like
+            As measured at the station, and not reduced to sea level. NaN gives NaN.
+        admittance_ugal_per_hpa : float
+            From -1 to 0: higher pressure lowers the reading.
+
+        Returns
+        -------
+        ndarray
+            In the shape of `pressure_hpa`, and zero for the standard atmosphere at this height.
+        """
+        pressure = numbers("pressure_hpa", pressure_hpa)
+        effect = self._native.pressure_effect(pressure.ravel(), admittance_ugal_per_hpa)
+        return effect.reshape(pressure.shape)[()]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self._settings
+
+    def __setstate__(self, settings: dict[str, Any]) -> None:
+        self._native = _native.Tide(**settings)
+        self._settings = settings
+
+    def __repr__(self) -> str:
+        settings = self._settings
+        latitude, longitude, height = settings["position"]
+        parts = [f"{latitude}° N, {longitude}° E, {height} m", settings["system"]]
+        if settings["wave_groups"]:
+            parts.append(f"{len(settings['wave_groups'])} wave groups")
+        if settings["blq"]:
+            parts.append("ocean loading")
+        if settings["pole_arcsec"]:
+            parts.append("pole at {}″, {}″".format(*settings["pole_arcsec"]))
+        return f"<Tide at {'; '.join(parts)}>"
+
+
+def _rows_of(wave_groups: FilePath | ArrayLike) -> list[list[float]]:
+    if isinstance(wave_groups, str | PathLike):
+        return _native.read_wave_groups(Path(wave_groups).read_bytes())
+    rows = numbers("wave_groups", wave_groups)
+    if rows.shape[1:] != (4,):
+        raise AtomgravError(f"wave_groups must have rows of 4 numbers, but has shape {rows.shape}")
+    return [list(map(float, row)) for row in rows]
+
+
+def native_tide(tide: Tide | None) -> _native.Tide | None:
+    if tide is not None and not isinstance(tide, Tide):
+        raise TypeError(
+            f"tide must be a Tide or None, not {type(tide).__name__}; "
+            "a series of your own goes in known_effect_ugal"
+        )
+    return None if tide is None else tide._native

@@ -1,0 +1,210 @@
+"""Estimates for a whole record."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._convert import Datetimes, Floats, Time, Times, unix_time_s
+from ._live import Estimator
+from ._means import Change, Mean, Means
+from ._native import AtomgravError
+from ._noise_fit import fit_readings
+from ._notices import warn
+from ._readings import checked_readings
+from ._record import Record
+from ._settings import Gate, Method, Noise, native_estimator
+from ._table import Table
+from ._tide import Tide, native_tide
+
+
+class Track(Table):
+    """The result of `estimate`, with a row for each reading.
+
+    Its methods work from the estimator's own state, and not from the columns. A pickle or a copy
+    keeps only the columns.
+
+    Attributes
+    ----------
+    time : ndarray of datetime64
+        The reading's stamp, in UTC.
+    corrected_ugal : ndarray
+        The estimate with the tide and the known effects taken out: the station's value.
+    sigma_ugal : ndarray
+        Its standard error from noise, which does not cover systematic errors. It is NaN until the
+        adaptive estimator has grounds for one, and always for the QPN recursion.
+    gravity_ugal : ndarray
+        The estimate as the instrument feels it: `corrected_ugal` plus `control_ugal`.
+    control_ugal : ndarray
+        The tide plus the known effect.
+    white_ugal_per_sqrt_hz : ndarray
+        The white noise that the reading was weighted by. It is NaN where σ is.
+    status : ndarray of str
+        What became of the reading: ``"ok"``, ``"outlier"``, ``"missing"``, or ``"step"`` where
+        the level has jumped and the estimator starts again.
+    """
+
+    time: Datetimes
+    corrected_ugal: Floats
+    sigma_ugal: Floats
+    gravity_ugal: Floats
+    control_ugal: Floats
+    white_ugal_per_sqrt_hz: Floats
+    status: NDArray[np.str_]
+    _state: _native.Track | None = None
+    _tide: Tide | None = None
+
+    def mean(self, start: Time | None = None, end: Time | None = None) -> Mean:
+        """Compute the mean of gravity over an interval, through gaps and steps.
+
+        Do not average the estimates and take σ/√n: they share most of their error.
+
+        Parameters
+        ----------
+        start, end : float, datetime64 or datetime, optional
+            Both or neither; by default from the first reading used to the last.
+
+        Returns
+        -------
+        Mean
+
+        Raises
+        ------
+        AtomgravError
+            If the track is not smoothed, or no reading in the interval was used.
+        """
+        if (start is None) != (end is None):
+            raise TypeError("give both start and end, or neither")
+        row = self._whole().mean(None if start is None else _seconds("the interval", (start, end)))
+        first, last, *numbers = row.values()
+        return Mean(first[0], last[0], *(column.item() for column in numbers))
+
+    def means(self, interval_s: float) -> Means:
+        """Compute means, as `mean` does, at regular intervals.
+
+        Parameters
+        ----------
+        interval_s : float
+            Their length. They start at multiples of it in Unix time, so 3600 gives UTC's hours.
+
+        Returns
+        -------
+        Means
+        """
+        return Means(self._whole().means(float(interval_s)))
+
+    def means_between_steps(self) -> Means:
+        """Compute the mean, as `mean` does, of each stretch between steps."""
+        return Means(self._whole().means(None))
+
+    def change(self, before: tuple[Time, Time], after: tuple[Time, Time]) -> Change:
+        """Compute the mean `after` less the mean `before`: whether gravity has changed.
+
+        Parameters
+        ----------
+        before, after : (start, end)
+            Two intervals, as for `mean`.
+
+        Returns
+        -------
+        Change
+        """
+        return Change(*self._whole().change(_seconds("before", before), _seconds("after", after)))
+
+    def to_live(self) -> Estimator:
+        """Make an `Estimator` that carries on after the last reading, with all that it has learnt."""
+        return Estimator._around(self._whole().to_live(native_tide(self._tide)), self._tide)
+
+    def _whole(self) -> _native.Track:
+        if self._state is None:
+            raise AtomgravError("a copy of a track has only its columns; ask the original")
+        return self._state
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Track, (dict(self),)
+
+
+def _seconds(name: str, interval: tuple[object, object]) -> tuple[float, float]:
+    start, end = interval
+    return unix_time_s(name, start), unix_time_s(name, end)
+
+
+def estimate(
+    times: Times | Record,
+    gravity_ugal: ArrayLike | None = None,
+    *,
+    tide: Tide | None,
+    smooth: bool = False,
+    sigma_ugal: ArrayLike | None = None,
+    known_effect_ugal: ArrayLike | None = None,
+    cycle_s: float | None = None,
+    method: Method = "adaptive",
+    noise: Noise | None = None,
+    gate: Gate | bool | None = None,
+) -> Track:
+    """Estimate gravity, with its σ, at every reading of a record.
+
+    By default the noise is measured along the way, so there is nothing to tune.
+
+    Parameters
+    ----------
+    times : array_like or Record
+        Rising times: Unix seconds, ``datetime64`` in UTC, or ``datetime`` with a time zone. A
+        `Record` stands for this, `gravity_ugal`, `sigma_ugal` and `known_effect_ugal`.
+    gravity_ugal : array_like
+        The readings. NaN here or in the next two arrays makes a missing one.
+    tide : Tide or None
+        The tide that is in the readings, or None if they are already corrected.
+    smooth : bool
+        Whether each estimate uses the later readings too, which divides its error by √2. If not,
+        the estimates are those that an `Estimator` would have given live.
+    sigma_ugal : array_like, optional
+        The instrument's σ for each reading: a relative weight for the adaptive estimator, and the
+        white noise itself for the calibrated one.
+    known_effect_ugal : array_like, optional
+        What air pressure, tilt and the like did to each reading. It is subtracted.
+    cycle_s : float, optional
+        The time from one reading to the next; by default from the stamps.
+    method : "adaptive", "calibrated" or Qpn
+        Noise that is measured as it changes, noise that is constant, or the paper's recursion.
+    noise : Noise, optional
+        The adaptive estimator starts from it. The calibrated one keeps to it, and without it
+        calls `fit_noise`.
+    gate : bool or Gate, optional
+        Whether outliers are left out and steps flagged; by default they are, except by `Qpn`.
+
+    Returns
+    -------
+    Track
+
+    Raises
+    ------
+    AtomgravError
+        If the lengths differ, a time has no zone or does not advance, or a value is impossible.
+
+    Warns
+    -----
+    AtomgravWarning
+        If the record does not hold the tide, is noisier than `noise`, contradicts `cycle_s`, or
+        ends in a disturbance.
+
+    Examples
+    --------
+    >>> times = 1.6e9 + 5.0 * np.arange(5000)
+    >>> gravity = np.random.default_rng(1).normal(978_800_000, 30, times.size)
+    >>> track = atomgrav.estimate(times, gravity, tide=None, smooth=True)
+    >>> print(abs(track.corrected_ugal[2500] - 978_800_000) < 3 * track.sigma_ugal[2500] < 5)
+    True
+    """
+    readings = checked_readings(times, gravity_ugal, sigma_ugal, known_effect_ugal, tide)
+    cycle_s = readings.cycle_s(cycle_s)
+    if method == "calibrated" and noise is None:
+        noise = fit_readings(readings, cycle_s, tide)
+    native = _native.Track(native_estimator(cycle_s, tide, method, noise, gate), readings, smooth)
+    warn(native.notices())
+    if wrong_cycle := native.to_live(native_tide(tide)).wrong_cycle():
+        warn([wrong_cycle])
+    track = Track(native.columns())
+    track._state, track._tide = native, tide
+    return track

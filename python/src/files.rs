@@ -1,0 +1,181 @@
+//! Records and station files.
+
+use std::path::PathBuf;
+
+use atomgrav::io::{self, Column, NoticeKind, RecordFiles, RecordOptions, Row};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::columns::{Columns, datetime, microgal_or_nan};
+use crate::errors::{Failure, ReadError, Result, with_keyword};
+use crate::tide::{Control, Tide, control};
+
+/// So many bad rows are quoted. The rest are only counted.
+const QUOTED_ROWS: usize = 3;
+
+#[derive(FromPyObject)]
+enum ColumnKey {
+    Name(String),
+    Number(usize),
+}
+
+impl ColumnKey {
+    fn column(&self) -> Result<Column> {
+        Ok(match self {
+            Self::Name(name) => Column::named(name),
+            Self::Number(number) => Column::numbered(*number)?,
+        })
+    }
+}
+
+/// The keywords of Python's `read_record`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct Keywords {
+    gravity_column: Option<ColumnKey>,
+    time_column: Option<ColumnKey>,
+    sigma_column: Option<ColumnKey>,
+    pressure_column: Option<ColumnKey>,
+    extra_columns: Vec<String>,
+    unit: Option<String>,
+    utc_offset: Option<String>,
+    date_order: Option<String>,
+    station: Option<String>,
+    stamp: Option<String>,
+    duration_s: Option<f64>,
+    admittance_ugal_per_hpa: Option<f64>,
+    file_effects: bool,
+    skip_bad_rows: bool,
+}
+
+impl Keywords {
+    fn options(&self, tide: Option<&Tide>) -> Result<RecordOptions> {
+        let mut options = RecordOptions::new().with_control(&control(tide)?);
+        type Setter = fn(RecordOptions, Column) -> RecordOptions;
+        for (key, with) in [
+            (
+                &self.gravity_column,
+                RecordOptions::with_gravity_column as Setter,
+            ),
+            (&self.time_column, RecordOptions::with_time_column),
+            (&self.sigma_column, RecordOptions::with_sigma_column),
+            (&self.pressure_column, RecordOptions::with_pressure_column),
+        ] {
+            if let Some(key) = key {
+                options = with(options, key.column()?);
+            }
+        }
+        for name in &self.extra_columns {
+            options = options.with_extra_column(Column::named(name));
+        }
+        if let Some(unit) = &self.unit {
+            options = options.with_unit(unit.parse()?);
+        }
+        if let Some(offset) = &self.utc_offset {
+            options = options.with_utc_offset(offset.parse()?);
+        }
+        if let Some(order) = &self.date_order {
+            options = options.with_date_order(order.parse()?);
+        }
+        if let Some(name) = &self.station {
+            options = options.with_station(name);
+        }
+        if let Some(position) = &self.stamp {
+            options = options.with_stamp(position.parse()?);
+        }
+        if let Some(seconds) = self.duration_s {
+            options = options.with_duration_s(seconds);
+        }
+        if let Some((tide, admittance)) = tide.zip(self.admittance_ugal_per_hpa) {
+            options = options.with_air_pressure(tide.air(admittance)?);
+        }
+        if self.file_effects {
+            options = options.with_file_effects();
+        }
+        Ok(options)
+    }
+}
+
+/// The record's columns, its summary and its notices.
+#[pyfunction]
+pub(crate) fn read_record<'py>(
+    py: Python<'py>,
+    paths: Vec<PathBuf>,
+    tide: Option<&Tide>,
+    keywords: Keywords,
+) -> Result<(Bound<'py, PyDict>, String, Vec<String>)> {
+    let options = keywords.options(tide)?;
+    let mut notices = Vec::new();
+    let (rows, summary) = py.detach(|| {
+        let mut files = RecordFiles::open(&paths, &options)?;
+        if tide.is_some() && files.summary().lacks_dates() {
+            let message = "the times have no date, so no tide fits them (tide=None)";
+            return Err(ReadError::new_err(message).into());
+        }
+        let skipped = keywords.skip_bad_rows.then_some(&mut notices);
+        let rows = all_rows(&mut files, control(tide)?, skipped)?;
+        Result::Ok((rows, files.summary().clone()))
+    })?;
+    notices.extend(summary.notices().iter().map(|notice| match notice.kind() {
+        NoticeKind::UnusedEffects => format!("{notice} (file_effects=True removes them)"),
+        _ => notice.to_string(),
+    }));
+
+    let mut columns = Columns::of(py, &rows)
+        .with("time", |row| datetime(row.reading().time()))?
+        .with("gravity_ugal", |row| {
+            microgal_or_nan(row.reading().gravity())
+        })?
+        .with("known_effect_ugal", |row| {
+            row.reading().known_effect().microgal()
+        })?;
+    if keywords.sigma_column.is_some() {
+        columns = columns.with("sigma_ugal", |row| microgal_or_nan(row.reading().sigma()))?;
+    }
+    if keywords.pressure_column.is_some() {
+        columns = columns.with("pressure_hpa", |row| row.pressure_hpa().unwrap_or(f64::NAN))?;
+    }
+    for (index, name) in keywords.extra_columns.iter().enumerate() {
+        columns = columns.with(name, |row| row.extra(index).unwrap_or(f64::NAN))?;
+    }
+    Ok((columns.into_dict(), summary.to_string(), notices))
+}
+
+/// A bad row is an error, unless there is a list of the `skipped` ones.
+fn all_rows(
+    files: &mut RecordFiles,
+    mut control: Control,
+    mut skipped: Option<&mut Vec<String>>,
+) -> Result<Vec<Row>> {
+    let mut rows = Vec::new();
+    for row in files.by_ref() {
+        match (row, &mut skipped) {
+            (Ok(row), _) => rows.push(row.centred(&mut control).map_err(|error| {
+                Failure::from(ReadError::new_err(format!("line {}: {error}", row.line())))
+            })?),
+            (Err(error), _) if error.is_fatal() => return Err(error.into()),
+            (Err(error), None) => {
+                let way_out = "skip_bad_rows=True goes on past such rows";
+                let message = format!("{} ({way_out})", with_keyword(&error));
+                return Err(ReadError::new_err(message).into());
+            }
+            (Err(error), Some(list)) if list.len() < QUOTED_ROWS => {
+                list.push(format!("skipped: {}", with_keyword(&error)));
+            }
+            (Err(_), Some(_)) => {}
+        }
+    }
+    let refused = files.summary().refused_rows();
+    if let Some(list) = skipped.filter(|list| refused > list.len() as u64) {
+        list.push(format!("{refused} rows were skipped in all"));
+    }
+    Ok(rows)
+}
+
+/// Rows of from and to (cpd), factor and phase lead (°).
+#[pyfunction]
+pub(crate) fn read_wave_groups(bytes: &[u8]) -> Result<Vec<[f64; 4]>> {
+    let groups = io::read_wave_groups(bytes)?.into_iter();
+    let rows = groups.map(|g| [g.lower_cpd(), g.upper_cpd(), g.factor(), g.phase_lead_deg()]);
+    Ok(rows.collect())
+}

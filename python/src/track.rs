@@ -1,0 +1,139 @@
+//! The estimates for a whole record.
+
+use std::ops::Range;
+
+use atomgrav::{Mean, NoiseVerdict, Status, UtcTime};
+use numpy::PyFixedUnicode;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::columns::{Columns, datetime, microgal_or_nan};
+use crate::errors::{Failure, Result};
+use crate::estimator::Estimator;
+use crate::readings::Readings;
+use crate::tide::{Tide, control};
+
+/// More intervals than this and than readings are a slip of the unit, which would use up the memory.
+const MOST_INTERVALS: usize = 1_000_000;
+/// The longest interval that `means` takes. Its other results do not depend on that.
+const ANY_INTERVAL_S: f64 = 1e10;
+
+#[pyclass(frozen, module = "atomgrav._native")]
+pub(crate) struct Track(atomgrav::Track);
+
+#[pymethods]
+impl Track {
+    #[new]
+    fn new(py: Python<'_>, settings: &Estimator, record: &Readings, smooth: bool) -> Result<Self> {
+        let mut estimator = settings.0.clone();
+        Ok(Self(py.detach(|| {
+            if smooth {
+                estimator.smooth_record(&record.0)
+            } else {
+                estimator.filter_record(&record.0)
+            }
+        })?))
+    }
+
+    fn columns<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyDict>> {
+        Ok(Columns::of(py, self.0.estimates())
+            .with("time", |e| datetime(e.time()))?
+            .with("corrected_ugal", |e| e.corrected_gravity().microgal())?
+            .with("sigma_ugal", |e| microgal_or_nan(e.sigma()))?
+            .with("gravity_ugal", |e| e.gravity().microgal())?
+            .with("control_ugal", |e| e.control().microgal())?
+            .with("white_ugal_per_sqrt_hz", |e| {
+                e.white_level().unwrap_or(f64::NAN)
+            })?
+            .with("status", |e| word(e.status()))?
+            .into_dict())
+    }
+
+    /// One row: over the interval, or over the whole record.
+    fn mean<'py>(&self, py: Python<'py>, unix_s: Option<[f64; 2]>) -> Result<Bound<'py, PyDict>> {
+        let mean = py.detach(|| match unix_s {
+            Some(ends) => self.0.mean(interval(ends)?),
+            None => Ok(self.0.means(ANY_INTERVAL_S)?.overall()),
+        })?;
+        mean_columns(py, &[with_interval(&mean)])
+    }
+
+    /// At regular intervals, or between the steps.
+    fn means<'py>(&self, py: Python<'py>, interval_s: Option<f64>) -> Result<Bound<'py, PyDict>> {
+        let rows = py.detach(|| {
+            let means = self.0.means(interval_s.unwrap_or(ANY_INTERVAL_S))?;
+            let Some(interval_s) = interval_s else {
+                return Ok(means.stretches().iter().map(with_interval).collect());
+            };
+            let most = MOST_INTERVALS.max(self.0.estimates().len());
+            let rows: Vec<_> = means.regular().take(most + 1).collect();
+            if rows.len() > most {
+                let message = format!("an interval of {interval_s} s gives over {most} means");
+                return Err(Failure::refusal(message));
+            }
+            Ok(rows)
+        })?;
+        mean_columns(py, &rows)
+    }
+
+    fn change(&self, py: Python<'_>, before: [f64; 2], after: [f64; 2]) -> Result<(f64, f64)> {
+        let change = py.detach(|| self.0.change(interval(before)?, interval(after)?))?;
+        Ok((change.difference().microgal(), change.sigma().microgal()))
+    }
+
+    fn to_live(&self, tide: Option<&Tide>) -> Result<Estimator> {
+        Ok(self.0.to_live(control(tide)?)?.into())
+    }
+
+    fn notices(&self) -> Vec<String> {
+        let mut notices = Vec::new();
+        let check = self.0.noise_check();
+        if let Some(check) = check.filter(|check| check.verdict() == NoiseVerdict::Noisier) {
+            notices.push(format!("at their worst, {check}"));
+        }
+        if self.0.is_unsettled() {
+            let cause = "the record ends in a disturbance or an unconfirmed step";
+            notices.push(format!("{cause}, so the last estimates are in doubt"));
+        }
+        if self.0.estimates().last().is_some_and(|e| e.is_lead_in()) {
+            let cause = "the record ends within the lead-in";
+            notices.push(format!("{cause}, so the estimates are plain means"));
+        }
+        notices
+    }
+}
+
+type MeanRow = (Range<UtcTime>, Option<Mean>);
+
+fn interval([start, end]: [f64; 2]) -> std::result::Result<Range<UtcTime>, atomgrav::Error> {
+    Ok(UtcTime::from_unix_seconds(start)?..UtcTime::from_unix_seconds(end)?)
+}
+
+fn with_interval(mean: &Mean) -> MeanRow {
+    (mean.start()..mean.end(), Some(*mean))
+}
+
+fn mean_columns<'py>(py: Python<'py>, rows: &[MeanRow]) -> Result<Bound<'py, PyDict>> {
+    Ok(Columns::of(py, rows)
+        .with("start", |row| datetime(row.0.start))?
+        .with("end", |row| datetime(row.0.end))?
+        .with("corrected_ugal", |row| {
+            microgal_or_nan(row.1.map(|m| m.gravity()))
+        })?
+        .with("sigma_ugal", |row| {
+            microgal_or_nan(row.1.map(|m| m.sigma()))
+        })?
+        .with("readings", |row| row.1.map_or(0, |m| m.readings() as i64))?
+        .into_dict())
+}
+
+fn word(status: Status) -> PyFixedUnicode<7> {
+    let letters = match status {
+        Status::Ok => b"ok\0\0\0\0\0",
+        Status::Outlier => b"outlier",
+        Status::Missing => b"missing",
+        Status::Step => b"step\0\0\0",
+        _ => b"unknown",
+    };
+    letters.map(u32::from).into()
+}
