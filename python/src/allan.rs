@@ -45,7 +45,7 @@ pub(crate) fn allan_deviation<'py>(
         .with("upper_ugal", |point| point.upper())?
         .with("terms", |point| point.terms() as i64)?;
     let notices = curve.unsupported().iter().map(ToString::to_string);
-    Ok((columns.into_dict(), notices.collect()))
+    Ok((columns.into_dict()?, notices.collect()))
 }
 
 fn statistic_named(name: &str) -> Result<Statistic> {

@@ -9,42 +9,55 @@ use pyo3::types::PyDict;
 use crate::errors::{Failure, Result};
 
 pub(crate) type Numbers<'py> = PyReadonlyArray1<'py, f64>;
-pub(crate) type Array<'py, T> = Bound<'py, PyArray1<T>>;
 pub(crate) type Time = Datetime<units::Microseconds>;
 
-/// A new array with an element for each row. numpy allocates it, since it asks for huge pages.
-pub(crate) fn column<'py, R, T: Element>(
-    py: Python<'py>,
-    rows: &[R],
-    cell: impl Fn(&R) -> T,
-) -> Result<Array<'py, T>> {
-    let array = PyArray1::zeros(py, rows.len(), false);
-    for (place, row) in array.readwrite().as_slice_mut()?.iter_mut().zip(rows) {
-        *place = cell(row);
-    }
-    Ok(array)
-}
+/// So many rows stay in the cache while each column takes its part of them.
+const ROWS_AT_A_TIME: usize = 512;
+
+/// Writes a column's cells for some rows, given the index of the first.
+type Filler<'a, R> = Box<dyn FnMut(usize, &[R]) -> Result<()> + 'a>;
 
 /// Named columns of the same rows, in the order in which they are added.
 pub(crate) struct Columns<'py, 'rows, R> {
     named: Bound<'py, PyDict>,
     rows: &'rows [R],
+    fillers: Vec<Filler<'py, R>>,
 }
 
 impl<'py, 'rows, R> Columns<'py, 'rows, R> {
     pub(crate) fn of(py: Python<'py>, rows: &'rows [R]) -> Self {
-        let named = PyDict::new(py);
-        Self { named, rows }
+        Self {
+            named: PyDict::new(py),
+            rows,
+            fillers: Vec::new(),
+        }
     }
 
-    pub(crate) fn with<T: Element>(self, name: &str, cell: impl Fn(&R) -> T) -> Result<Self> {
-        let values = column(self.named.py(), self.rows, cell)?;
-        self.named.set_item(name, values)?;
+    pub(crate) fn with<T: Element + 'py>(
+        mut self,
+        name: &str,
+        cell: impl Fn(&R) -> T + 'py,
+    ) -> Result<Self> {
+        // numpy's allocator asks for huge pages, which are several times quicker to fill.
+        let array = PyArray1::<T>::zeros(self.named.py(), self.rows.len(), false);
+        self.named.set_item(name, &array)?;
+        let mut array = array.readwrite();
+        self.fillers.push(Box::new(move |first, rows| {
+            for (place, row) in array.as_slice_mut()?[first..].iter_mut().zip(rows) {
+                *place = cell(row);
+            }
+            Ok(())
+        }));
         Ok(self)
     }
 
-    pub(crate) fn into_dict(self) -> Bound<'py, PyDict> {
-        self.named
+    pub(crate) fn into_dict(mut self) -> Result<Bound<'py, PyDict>> {
+        for (index, rows) in self.rows.chunks(ROWS_AT_A_TIME).enumerate() {
+            for fill in &mut self.fillers {
+                fill(index * ROWS_AT_A_TIME, rows)?;
+            }
+        }
+        Ok(self.named)
     }
 }
 

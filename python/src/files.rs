@@ -136,9 +136,9 @@ pub(crate) fn read_record<'py>(
         columns = columns.with("pressure_hpa", |row| row.pressure_hpa().unwrap_or(f64::NAN))?;
     }
     for (index, name) in keywords.extra_columns.iter().enumerate() {
-        columns = columns.with(name, |row| row.extra(index).unwrap_or(f64::NAN))?;
+        columns = columns.with(name, move |row| row.extra(index).unwrap_or(f64::NAN))?;
     }
-    Ok((columns.into_dict(), summary.to_string(), notices))
+    Ok((columns.into_dict()?, summary.to_string(), notices))
 }
 
 /// A bad row is an error, unless there is a list of the `skipped` ones.

@@ -36,7 +36,7 @@ impl Track {
     }
 
     fn columns<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyDict>> {
-        Ok(Columns::of(py, self.0.estimates())
+        Columns::of(py, self.0.estimates())
             .with("time", |e| datetime(e.time()))?
             .with("corrected_ugal", |e| e.corrected_gravity().microgal())?
             .with("sigma_ugal", |e| microgal_or_nan(e.sigma()))?
@@ -46,7 +46,7 @@ impl Track {
                 e.white_level().unwrap_or(f64::NAN)
             })?
             .with("status", |e| word(e.status()))?
-            .into_dict())
+            .into_dict()
     }
 
     /// One row: over the interval, or over the whole record.
@@ -114,7 +114,7 @@ fn with_interval(mean: &Mean) -> MeanRow {
 }
 
 fn mean_columns<'py>(py: Python<'py>, rows: &[MeanRow]) -> Result<Bound<'py, PyDict>> {
-    Ok(Columns::of(py, rows)
+    Columns::of(py, rows)
         .with("start", |row| datetime(row.0.start))?
         .with("end", |row| datetime(row.0.end))?
         .with("corrected_ugal", |row| {
@@ -124,7 +124,7 @@ fn mean_columns<'py>(py: Python<'py>, rows: &[MeanRow]) -> Result<Bound<'py, PyD
             microgal_or_nan(row.1.map(|m| m.sigma()))
         })?
         .with("readings", |row| row.1.map_or(0, |m| m.readings() as i64))?
-        .into_dict())
+        .into_dict()
 }
 
 fn word(status: Status) -> PyFixedUnicode<7> {

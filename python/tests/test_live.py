@@ -96,11 +96,11 @@ def test_a_checkpoint_goes_from_python_through_c_and_rust_and_back(tmp_path, met
 
 
 def test_a_checkpoint_of_the_first_release_opens():
-    estimator = atomgrav.Estimator.load(DATA / "checkpoints" / "v1_calm.bin", tide=TIDE)
+    estimator = atomgrav.Estimator.load(DATA / "checkpoints" / "v1_no_gate.bin", tide=TIDE)
     known = pd.read_csv(DATA / "checkpoints" / "record.csv")[sum(estimator.counts.values()) :]
     estimates = pushed(estimator, known.unix_time_s, known.reading_ugal)
     assert len(estimates) > 100
-    assert_as_printed(estimates.gravity_ugal, known.calm)
+    assert_as_printed(estimates.gravity_ugal, known.no_gate)
 
 
 def test_a_bad_checkpoint_is_refused(tmp_path):
