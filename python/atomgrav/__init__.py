@@ -24,6 +24,7 @@ from ._noise_fit import NoiseFit, fit_noise
 from ._notices import AtomgravWarning
 from ._record import Record, read_record
 from ._settings import Gate, Noise, Qpn
+from ._site_fit import Fitted, SiteFit, fit_site
 from ._tide import Tide
 from ._track import Track, estimate
 
@@ -37,6 +38,7 @@ __all__ = [
     "CheckpointError",
     "Estimate",
     "Estimator",
+    "Fitted",
     "Gate",
     "Mean",
     "Means",
@@ -45,11 +47,13 @@ __all__ = [
     "Qpn",
     "ReadError",
     "Record",
+    "SiteFit",
     "Tide",
     "Track",
     "allan_deviation",
     "estimate",
     "fit_noise",
+    "fit_site",
     "from_labview_time",
     "read_record",
 ]

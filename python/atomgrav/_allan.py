@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._convert import Floats, Times, numbers
 from ._notices import warn
-from ._readings import checked_readings
+from ._readings import Arrays
 from ._record import Record
 from ._table import Table
 from ._tide import Tide, native_tide
@@ -69,7 +69,7 @@ def allan_deviation(
     AtomgravWarning
         If the record does not hold the tide, and for each τ that it cannot support.
     """
-    readings = checked_readings(times, gravity_ugal, None, known_effect_ugal, tide)
+    readings = Arrays.of(times, gravity_ugal, None, known_effect_ugal).checked_against(tide)
     taus = taus_s if isinstance(taus_s, str) else numbers("taus_s", taus_s).ravel().tolist()
     columns, notices = _native.allan_deviation(
         readings, readings.cycle_s(cycle_s), native_tide(tide), statistic, taus, confidence

@@ -20,6 +20,7 @@ __all__ = [
     "Track",
     "allan_deviation",
     "fit_noise",
+    "fit_site",
     "read_record",
     "read_wave_groups",
     "unix_from_labview",
@@ -110,6 +111,13 @@ def allan_deviation(
     confidence: float | None,
 ) -> tuple[_Columns, list[str]]: ...
 def fit_noise(record: Readings, cycle_s: float, tide: Tide | None) -> dict[str, Any]: ...
+def fit_site(
+    record: Readings,
+    cycle_s: float,
+    tide: Tide,
+    pressure_hpa: _Floats | None,
+    regressors: Sequence[tuple[str, _Floats]],
+) -> dict[str, Any]: ...
 def read_record(
     paths: Sequence[_Path], tide: Tide | None, keywords: dict[str, Any]
 ) -> tuple[_Columns, str, list[str]]: ...

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._convert import Times
 from ._notices import warn
-from ._readings import checked_readings
+from ._readings import Arrays
 from ._record import Record
 from ._settings import Noise
 from ._tide import Tide, native_tide
@@ -69,7 +69,7 @@ def fit_noise(
     AtomgravWarning
         If the record does not hold the tide, or is too short to rule out correlated shots.
     """
-    readings = checked_readings(times, gravity_ugal, None, known_effect_ugal, tide)
+    readings = Arrays.of(times, gravity_ugal, None, known_effect_ugal).checked_against(tide)
     return fit_readings(readings, readings.cycle_s(cycle_s), tide)
 
 

@@ -1,40 +1,51 @@
 """The arguments that every call on a whole record shares."""
 
+from typing import NamedTuple
+
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._convert import Times, column, flat, unix_times_s
+from ._convert import Floats, Times, column, flat, unix_times_s
 from ._notices import warn
 from ._record import Record
 from ._tide import Tide, native_tide
 
 
-def checked_readings(
-    times: Times | Record,
-    gravity_ugal: ArrayLike | None,
-    sigma_ugal: ArrayLike | None,
-    known_effect_ugal: ArrayLike | None,
-    tide: Tide | None,
-) -> _native.Readings:
-    """The readings, with a warning if they plainly do not hold the tide."""
-    if isinstance(times, Record):
-        if any(given is not None for given in (gravity_ugal, sigma_ugal, known_effect_ugal)):
-            raise TypeError("a Record brings its own readings, σ and effects; change its columns")
-        gravity_ugal, known_effect_ugal = times.gravity_ugal, times.known_effect_ugal
-        sigma_ugal, times = times.get("sigma_ugal"), times.time
-    elif gravity_ugal is None:
-        raise TypeError("give times and gravity_ugal, or a Record")
+class Arrays(NamedTuple):
+    """A record as arrays of equal length."""
 
-    seconds = flat("times", unix_times_s("times", times))
-    count = len(seconds)
-    readings = _native.Readings(
-        seconds,
-        column("gravity_ugal", gravity_ugal, count),
-        None if sigma_ugal is None else column("sigma_ugal", sigma_ugal, count),
-        None
-        if known_effect_ugal is None
-        else column("known_effect_ugal", known_effect_ugal, count),
-    )
-    if (control := native_tide(tide)) and (mismatch := readings.tide_mismatch(control)):
-        warn([mismatch])
-    return readings
+    unix_times_s: Floats
+    gravity_ugal: Floats
+    sigma_ugal: Floats | None
+    known_effect_ugal: Floats | None
+
+    @classmethod
+    def of(
+        cls,
+        times: Times | Record,
+        gravity: ArrayLike | None,
+        sigma: ArrayLike | None,
+        effect: ArrayLike | None,
+    ) -> "Arrays":
+        if isinstance(times, Record):
+            if any(given is not None for given in (gravity, sigma, effect)):
+                raise TypeError("a Record brings its own readings, σ and effects")
+            gravity, sigma = times.gravity_ugal, times.get("sigma_ugal")
+            effect, times = times.known_effect_ugal, times.time
+        elif gravity is None:
+            raise TypeError("give times and gravity_ugal, or a Record")
+
+        seconds = flat("times", unix_times_s("times", times))
+        return cls(
+            seconds,
+            column("gravity_ugal", gravity, len(seconds)),
+            None if sigma is None else column("sigma_ugal", sigma, len(seconds)),
+            None if effect is None else column("known_effect_ugal", effect, len(seconds)),
+        )
+
+    def checked_against(self, tide: Tide | None) -> _native.Readings:
+        """The readings, with a warning if they plainly do not hold the tide."""
+        readings = _native.Readings(*self)
+        if (control := native_tide(tide)) and (mismatch := readings.tide_mismatch(control)):
+            warn([mismatch])
+        return readings

@@ -38,7 +38,7 @@ class Record(Table):
     sigma_ugal: Floats
     pressure_hpa: Floats
     summary: str
-    _has_pressure_effect = False
+    _admittance_ugal_per_hpa: float | None = None
 
     def __repr__(self) -> str:
         return f"{super().__repr__()}\n{self.summary}"
@@ -93,8 +93,7 @@ def read_record(
     duration_s : float, optional
         How long a reading lasts, if the stamp is not in its middle and the file does not say.
     admittance_ugal_per_hpa : float or None
-        With a pressure column, its effect joins the known effects. None only reads the column,
-        as `fit_site` needs.
+        With a pressure column, its effect joins the known effects. None only reads the column.
     file_effects : bool
         Whether the effects that the file itself lists, such as tilt, join the known effects.
     skip_bad_rows : bool
@@ -115,8 +114,8 @@ def read_record(
         extra_columns = [extra_columns]
     if taken := set(extra_columns) & set(Record.__annotations__):
         raise AtomgravError(f"a Record has its own {taken.pop()!r}, so no extra column can have it")
-    has_pressure_effect = pressure_column is not None and admittance_ugal_per_hpa is not None
-    if has_pressure_effect and tide is None:
+    admittance = None if pressure_column is None else admittance_ugal_per_hpa
+    if admittance is not None and tide is None:
         raise AtomgravError(
             "the effect of air pressure needs the station's height: give a tide, or "
             "admittance_ugal_per_hpa=None to only read the column"
@@ -136,12 +135,12 @@ def read_record(
             "station": station,
             "stamp": stamp,
             "duration_s": duration_s,
-            "admittance_ugal_per_hpa": admittance_ugal_per_hpa if has_pressure_effect else None,
+            "admittance_ugal_per_hpa": admittance,
             "file_effects": file_effects,
             "skip_bad_rows": skip_bad_rows,
         },
     )
     warn(notices)
     record = Record(columns)
-    record.summary, record._has_pressure_effect = summary, has_pressure_effect
+    record.summary, record._admittance_ugal_per_hpa = summary, admittance
     return record

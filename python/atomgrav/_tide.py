@@ -109,6 +109,11 @@ class Tide:
         effect = self._native.pressure_effect(pressure.ravel(), admittance_ugal_per_hpa)
         return effect.reshape(pressure.shape)[()]
 
+    def _with_wave_groups(self, rows: list[list[float]]) -> "Tide":
+        tide = Tide.__new__(Tide)
+        tide.__setstate__({**self._settings, "wave_groups": rows})
+        return tide
+
     def __getstate__(self) -> dict[str, Any]:
         return self._settings
 

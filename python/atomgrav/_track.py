@@ -12,7 +12,7 @@ from ._means import Change, Mean, Means
 from ._native import AtomgravError
 from ._noise_fit import fit_readings
 from ._notices import warn
-from ._readings import checked_readings
+from ._readings import Arrays
 from ._record import Record
 from ._settings import Gate, Method, Noise, native_estimator
 from ._table import Table
@@ -197,7 +197,7 @@ def estimate(
     >>> print(abs(track.corrected_ugal[2500] - 978_800_000) < 3 * track.sigma_ugal[2500] < 5)
     True
     """
-    readings = checked_readings(times, gravity_ugal, sigma_ugal, known_effect_ugal, tide)
+    readings = Arrays.of(times, gravity_ugal, sigma_ugal, known_effect_ugal).checked_against(tide)
     cycle_s = readings.cycle_s(cycle_s)
     if method == "calibrated" and noise is None:
         noise = fit_readings(readings, cycle_s, tide)

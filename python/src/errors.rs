@@ -70,6 +70,12 @@ impl From<atomgrav::Error> for Failure {
     }
 }
 
+impl From<atomgrav::fit::SiteError> for Failure {
+    fn from(error: atomgrav::fit::SiteError) -> Self {
+        Self::refusal(error.to_string())
+    }
+}
+
 impl From<atomgrav::io::ReadError> for Failure {
     fn from(error: atomgrav::io::ReadError) -> Self {
         let message = with_keyword(&error);

@@ -8,7 +8,7 @@ use pyo3::types::PyDict;
 
 use crate::columns::{Columns, datetime, microgal_or_nan};
 use crate::errors::{Failure, ReadError, Result, with_keyword};
-use crate::tide::{Control, Tide, control};
+use crate::tide::{Control, Tide, control, group_row};
 
 /// So many bad rows are quoted. The rest are only counted.
 const QUOTED_ROWS: usize = 3;
@@ -172,10 +172,8 @@ fn all_rows(
     Ok(rows)
 }
 
-/// Rows of from and to (cpd), factor and phase lead (°).
 #[pyfunction]
 pub(crate) fn read_wave_groups(bytes: &[u8]) -> Result<Vec<[f64; 4]>> {
-    let groups = io::read_wave_groups(bytes)?.into_iter();
-    let rows = groups.map(|g| [g.lower_cpd(), g.upper_cpd(), g.factor(), g.phase_lead_deg()]);
-    Ok(rows.collect())
+    let groups = io::read_wave_groups(bytes)?;
+    Ok(groups.into_iter().map(group_row).collect())
 }

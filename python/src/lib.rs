@@ -9,8 +9,9 @@ mod columns;
 mod errors;
 mod estimator;
 mod files;
-mod fit;
+mod noise_fit;
 mod readings;
+mod site_fit;
 mod tide;
 mod track;
 
@@ -25,8 +26,9 @@ mod _native {
         errors::{AtomgravError, CheckpointError, ReadError},
         estimator::Estimator,
         files::{read_record, read_wave_groups},
-        fit::fit_noise,
+        noise_fit::fit_noise,
         readings::{Readings, unix_from_labview},
+        site_fit::fit_site,
         tide::Tide,
         track::Track,
     };

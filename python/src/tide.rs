@@ -109,6 +109,12 @@ impl Tide {
     }
 }
 
+/// From and to (cpd), factor and phase lead (°).
+pub(crate) fn group_row(group: WaveGroup) -> [f64; 4] {
+    let (from, to) = (group.lower_cpd(), group.upper_cpd());
+    [from, to, group.factor(), group.phase_lead_deg()]
+}
+
 fn tide_system(name: &str) -> Result<TideSystem> {
     match name {
         "zero-tide" => Ok(TideSystem::ZeroTide),

@@ -54,7 +54,9 @@ def as_csv(times, gravity, **more):
 
 
 def run(*command, text_in=None):
-    done = subprocess.run(command, input=text_in, capture_output=True, encoding="utf-8", check=False)
+    done = subprocess.run(
+        command, input=text_in, capture_output=True, encoding="utf-8", check=False
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout
 

@@ -1,4 +1,4 @@
-//! What a record says of itself.
+//! A record's noise.
 
 use atomgrav::fit::{FittedLevel, NoiseFit};
 use pyo3::prelude::*;

@@ -1,0 +1,157 @@
+"""A station's own tide, from its record."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._convert import Datetimes, FilePath, Floats, Times, column
+from ._native import AtomgravError
+from ._readings import Arrays
+from ._record import Record
+from ._table import Table
+from ._tide import Tide
+
+
+class Fitted(NamedTuple):
+    """A fitted number and its standard error from noise, in the same unit."""
+
+    value: float
+    sigma: float
+
+
+class SiteFit(Table):
+    """The result of `fit_site`, with a row for each wave group.
+
+    Attributes
+    ----------
+    name : ndarray of str
+        The group's largest wave, such as ``"M2"``.
+    factor, factor_sigma, lead_deg, lead_sigma_deg : ndarray
+        Its gravimetric factor δ and local phase lead, as measured.
+    body_factor : ndarray
+        The body tide's factor, to compare with.
+    from_cpd, to_cpd : ndarray
+        Its band, in cycles per day.
+    tide : Tide
+        The site's tide, ocean loading included. Its factors are drawn towards the body tide's as
+        far as their σ calls for, so that a poorly known group does no harm.
+    admittance_ugal_per_hpa : Fitted or None
+        The effect of air pressure, if there was a pressure.
+    drift_ugal_per_day : Fitted
+    regressors_ugal_per_unit : dict of Fitted
+    steps : ndarray of datetime64
+        When the level stepped.
+    residuals : dict of ndarray
+        The block means' ``time``, ``before_ugal`` and ``after_ugal``: less the body tide, and less
+        all that was fitted.
+    """
+
+    name: NDArray[np.str_]
+    factor: Floats
+    factor_sigma: Floats
+    lead_deg: Floats
+    lead_sigma_deg: Floats
+    body_factor: Floats
+    from_cpd: Floats
+    to_cpd: Floats
+    tide: Tide
+    admittance_ugal_per_hpa: Fitted | None
+    drift_ugal_per_day: Fitted
+    regressors_ugal_per_unit: dict[str, Fitted]
+    steps: Datetimes
+    residuals: Table
+    _table: str
+    _summary: str
+
+    def save_wave_groups(self, path: FilePath) -> None:
+        """Write the groups of `tide` as a table that ``Tide(wave_groups=path)`` and Rust read."""
+        Path(path).write_text(self._table, encoding="utf-8")
+
+    def __repr__(self) -> str:
+        return f"SiteFit\n{self._summary}"
+
+
+def fit_site(
+    times: Times | Record,
+    gravity_ugal: ArrayLike | None = None,
+    *,
+    tide: Tide,
+    pressure_hpa: ArrayLike | None = None,
+    regressors: Mapping[str, ArrayLike] | None = None,
+    sigma_ugal: ArrayLike | None = None,
+    known_effect_ugal: ArrayLike | None = None,
+    cycle_s: float | None = None,
+) -> SiteFit:
+    """Fit a station's tidal factors, pressure admittance and drift to a record of a day or more.
+
+    The record must still have the tide in it. It may have gaps, outliers and steps.
+
+    Parameters
+    ----------
+    times, gravity_ugal, sigma_ugal, known_effect_ugal, cycle_s
+        As for `estimate`.
+    tide : Tide
+        The station, with no `blq`. If it has wave groups, their bands are fitted; otherwise those
+        that the record can resolve.
+    pressure_hpa : array_like, optional
+        The air pressure at each reading, whose effect is then fitted and must not be among the
+        known ones. A `Record` with a pressure column sees to both.
+    regressors : mapping of str to array_like, optional
+        Other things measured with each reading, such as a temperature, whose effects are fitted.
+        NaN in one of these or in the pressure makes the reading a missing one.
+
+    Returns
+    -------
+    SiteFit
+
+    Raises
+    ------
+    AtomgravError
+        If the record is too short or too noisy for any group, or regressors repeat each other.
+
+    Warns
+    -----
+    AtomgravWarning
+        If the record does not hold the tide.
+    """
+    if not isinstance(tide, Tide):
+        raise TypeError(f"a site fit needs the station's Tide, not {type(tide).__name__}")
+    if tide._settings["blq"] is not None:
+        raise AtomgravError("the factors that are fitted contain the ocean loading; leave out blq")
+    if isinstance(times, Record) and "pressure_hpa" in times:
+        if pressure_hpa is not None:
+            raise TypeError("this Record brings its own pressure")
+        times, pressure_hpa = _with_pressure_left_in(times, tide), times.pressure_hpa
+
+    arrays = Arrays.of(times, gravity_ugal, sigma_ugal, known_effect_ugal)
+    count = len(arrays.unix_times_s)
+    pressure = None if pressure_hpa is None else column("pressure_hpa", pressure_hpa, count)
+    given = {} if regressors is None else regressors
+    named = [(name, column(name, values, count)) for name, values in given.items()]
+    for values in [pressure, *(values for _, values in named)]:
+        if values is not None:
+            gravity = np.where(np.isnan(values), np.nan, arrays.gravity_ugal)
+            arrays = arrays._replace(gravity_ugal=gravity)
+
+    readings = arrays.checked_against(tide)
+    found = _native.fit_site(readings, readings.cycle_s(cycle_s), tide._native, pressure, named)
+    fit = SiteFit(name=np.array(found["names"]), **found["groups"])
+    fit.tide = tide._with_wave_groups(found["adopted"])
+    fit.admittance_ugal_per_hpa = found["admittance"] and Fitted(*found["admittance"])
+    fit.drift_ugal_per_day = Fitted(*found["drift"])
+    fit.regressors_ugal_per_unit = {name: Fitted(*pair) for name, pair in found["regressors"]}
+    fit.steps = np.array(found["steps_us"], "datetime64[us]")
+    fit.residuals = Table(found["residuals"])
+    fit._table, fit._summary = found["table"], found["summary"]
+    return fit
+
+
+def _with_pressure_left_in(record: Record, tide: Tide) -> Record:
+    """The reader may have allowed for the pressure, but the fit wants its whole effect."""
+    admittance = record._admittance_ugal_per_hpa or 0.0
+    allowed = tide.pressure_effect_ugal(record.pressure_hpa, admittance_ugal_per_hpa=admittance)
+    return Record(record, known_effect_ugal=record.known_effect_ugal - allowed)

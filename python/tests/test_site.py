@@ -1,0 +1,83 @@
+"""The site fit."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import STATION, TIDE, as_csv, rust, simulate
+
+import atomgrav
+
+COAST = atomgrav.Tide(**STATION, wave_groups=[[0.5, 1.5, 1.14, 0], [1.5, 2.5, 1.25, 3]])
+TIMES, GRAVITY = simulate(30_000, cycle_s=60, tide=COAST)
+PRESSURE, ROOM = np.random.default_rng(2).normal([[800], [20]], 2, (2, len(TIMES)))
+GRAVITY += -0.4 * (PRESSURE - 800) + 1.5 * ROOM + np.where(np.arange(len(TIMES)) < 9000, 0, 300)
+PRESSURE[500] = ROOM[700] = np.nan
+
+
+@pytest.fixture(scope="module")
+def fit():
+    given = {"pressure_hpa": PRESSURE, "regressors": pd.DataFrame({"room": ROOM})}
+    return atomgrav.fit_site(TIMES, GRAVITY, tide=TIDE, **given)
+
+
+def test_it_finds_what_was_simulated(fit):
+    m2 = pd.DataFrame(fit).set_index("name").loc["M2"]
+    for value, sigma, truth, largest_sigma in [
+        (m2.factor, m2.factor_sigma, 1.25, 0.02),
+        (m2.lead_deg, m2.lead_sigma_deg, 3, 1),
+        (*fit.admittance_ugal_per_hpa, -0.4, 0.1),
+        (*fit.regressors_ugal_per_unit["room"], 1.5, 0.3),
+        (*fit.drift_ugal_per_day, 0, 10),
+    ]:
+        assert abs(value - truth) < 3 * sigma < 3 * largest_sigma
+    assert m2.from_cpd < 1.9323 < m2.to_cpd and m2.body_factor == pytest.approx(1.16, abs=0.01)
+    (step,) = fit.steps
+    assert abs(step - np.datetime64("2020-10-07T06")) < np.timedelta64(1, "h")
+    assert np.diff(fit.residuals["after_ugal"]).std() < np.diff(fit.residuals["before_ugal"]).std()
+
+
+def test_arrays_and_a_record_give_rusts_fit(fit, saved):
+    path = saved(as_csv(TIMES, GRAVITY, pressure_hpa=PRESSURE, room=ROOM))
+    printed = rust("site", "--pressure-column pressure_hpa --regressor room", path)
+    record = atomgrav.read_record(
+        path, tide=TIDE, pressure_column="pressure_hpa", extra_columns=["room"]
+    )
+    for each in [fit, atomgrav.fit_site(record, tide=TIDE, regressors={"room": record.room})]:
+        groups = np.column_stack(
+            [each.factor, each.factor_sigma, each.lead_deg, each.lead_sigma_deg]
+        )
+        others = each.admittance_ugal_per_hpa, each.regressors_ugal_per_unit["room"]
+        ours = np.vstack([groups.reshape(-1, 2), *others, each.drift_ugal_per_day])
+        assert list(printed.name[:-3:2]) == [f"{name}_factor" for name in each.name]
+        # Rust's digits follow σ.
+        assert (abs(ours - printed[["value", "sigma"]].to_numpy()) < 0.01 * ours[:, 1:]).all()
+
+
+def test_its_tide_is_the_sites_and_can_be_kept(fit, tmp_path):
+    def error(tide):
+        return np.std(tide.effect_ugal(TIMES) - COAST.effect_ugal(TIMES))
+
+    assert error(fit.tide) < 0.25 * error(TIDE)
+    fit.save_wave_groups(tmp_path / "groups.txt")
+    kept = atomgrav.Tide(**STATION, wave_groups=tmp_path / "groups.txt")
+    assert error(kept) == pytest.approx(error(fit.tide), abs=1e-3)
+    copy = pickle.loads(pickle.dumps(fit))
+    assert error(copy.tide) == error(fit.tide) and repr(copy) == repr(fit)
+
+
+def test_the_tides_own_bands_are_fitted():
+    fit = atomgrav.fit_site(TIMES[:9000], GRAVITY[:9000], tide=COAST)
+    assert list(fit.to_cpd) == [1.5, 2.5] and fit.admittance_ugal_per_hpa is None
+
+
+def test_what_cannot_be_fitted_is_refused():
+    for count, keywords, words in [
+        (600, {}, "too short"),
+        (5000, {"regressors": {"a": ROOM[:5000], "b": 2 * ROOM[:5000]}}, "apart: a, b"),
+        (5000, {"regressors": {"a": ROOM}}, "5000 times, but a has 30000"),
+        (5000, {"pressure_hpa": 100 * PRESSURE[:5000]}, "at index 0: the air pressure"),
+    ]:
+        with pytest.raises(atomgrav.AtomgravError, match=words):
+            atomgrav.fit_site(TIMES[:count], GRAVITY[:count], tide=TIDE, **keywords)
