@@ -69,7 +69,7 @@ class SiteFit(Table):
 
     def save_wave_groups(self, path: FilePath) -> None:
         """Write the groups of `tide` as a table that ``Tide(wave_groups=path)`` and Rust read."""
-        Path(path).write_text(self._table, encoding="utf-8")
+        Path(path).write_bytes(self._table.encode())
 
     def __repr__(self) -> str:
         return f"SiteFit\n{self._summary}"

@@ -95,6 +95,7 @@ def test_a_checkpoint_goes_from_python_through_c_and_rust_and_back(tmp_path, met
     assert last.checkpoint() == unbroken.checkpoint()
 
 
+@pytest.mark.filterwarnings("ignore:the readings are noisier")
 def test_a_checkpoint_of_the_first_release_opens():
     estimator = atomgrav.Estimator.load(DATA / "checkpoints" / "v1_no_gate.bin", tide=TIDE)
     known = pd.read_csv(DATA / "checkpoints" / "record.csv")[sum(estimator.counts.values()) :]

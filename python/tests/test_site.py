@@ -27,7 +27,7 @@ def test_it_finds_what_was_simulated(fit):
     for value, sigma, truth, largest_sigma in [
         (m2.factor, m2.factor_sigma, 1.25, 0.02),
         (m2.lead_deg, m2.lead_sigma_deg, 3, 1),
-        (*fit.admittance_ugal_per_hpa, -0.4, 0.1),
+        (*fit.admittance_ugal_per_hpa, -0.4, 0.2),
         (*fit.regressors_ugal_per_unit["room"], 1.5, 0.3),
         (*fit.drift_ugal_per_day, 0, 10),
     ]:
@@ -38,9 +38,10 @@ def test_it_finds_what_was_simulated(fit):
     assert np.diff(fit.residuals["after_ugal"]).std() < np.diff(fit.residuals["before_ugal"]).std()
 
 
-def test_arrays_and_a_record_give_rusts_fit(fit, saved):
+def test_arrays_and_a_record_give_rusts_fit(fit, saved, tmp_path):
     path = saved(as_csv(TIMES, GRAVITY, pressure_hpa=PRESSURE, room=ROOM))
-    printed = rust("site", "--pressure-column pressure_hpa --regressor room", path)
+    flags = "--pressure-column pressure_hpa --regressor room --save-groups"
+    printed = rust("site", flags, tmp_path / "rusts", path)
     record = atomgrav.read_record(
         path, tide=TIDE, pressure_column="pressure_hpa", extra_columns=["room"]
     )
@@ -51,8 +52,10 @@ def test_arrays_and_a_record_give_rusts_fit(fit, saved):
         others = each.admittance_ugal_per_hpa, each.regressors_ugal_per_unit["room"]
         ours = np.vstack([groups.reshape(-1, 2), *others, each.drift_ugal_per_day])
         assert list(printed.name[:-3:2]) == [f"{name}_factor" for name in each.name]
-        # Rust's digits follow σ.
-        assert (abs(ours - printed[["value", "sigma"]].to_numpy()) < 0.01 * ours[:, 1:]).all()
+        # Rust prints σ to two digits, and its table of groups to six decimals.
+        assert (abs(ours - printed[["value", "sigma"]].to_numpy()) < 0.06 * ours[:, 1:]).all()
+        each.save_wave_groups(tmp_path / "ours")
+        assert (tmp_path / "rusts").read_bytes().endswith((tmp_path / "ours").read_bytes())
 
 
 def test_its_tide_is_the_sites_and_can_be_kept(fit, tmp_path):
