@@ -44,10 +44,9 @@ def allan_deviation(
     statistic: Literal["oadev", "adev", "mdev", "ohdev"] = "oadev",
     taus_s: Literal["octave", "decade"] | ArrayLike = "octave",
     confidence: float | None = None,
+    gate: bool = False,
 ) -> AllanCurve:
     """Compute the Allan deviation of the readings less the tide. The record may have gaps.
-
-    Every reading counts. To leave out the outliers that `estimate` found, set them to NaN.
 
     Parameters
     ----------
@@ -59,6 +58,8 @@ def allan_deviation(
         The averaging times. Each is rounded to a whole number of cycles.
     confidence : float, optional
         The probability that an interval holds the true deviation; by default 0.683.
+    gate : bool
+        Whether to leave out outliers, and the terms that span a step.
 
     Returns
     -------
@@ -67,12 +68,18 @@ def allan_deviation(
     Warns
     -----
     AtomgravWarning
-        If the record does not hold the tide, and for each τ that it cannot support.
+        If the record does not hold the tide, if outliers or steps count as noise, and for each τ
+        that the record cannot support.
     """
     readings = Arrays.of(times, gravity_ugal, None, known_effect_ugal).checked_against(tide)
     taus = taus_s if isinstance(taus_s, str) else numbers("taus_s", taus_s).ravel().tolist()
-    columns, notices = _native.allan_deviation(
-        readings, readings.cycle_s(cycle_s), native_tide(tide), statistic, taus, confidence
-    )
+    keywords = {
+        "statistic": statistic,
+        "taus_s": taus,
+        "confidence": confidence,
+        "gate": bool(gate),
+    }
+    cycle_s = readings.cycle_s(cycle_s)
+    columns, notices = _native.allan_deviation(readings, cycle_s, native_tide(tide), keywords)
     warn(notices)
     return AllanCurve(columns)

@@ -20,6 +20,9 @@ Time: TypeAlias = float | np.integer[Any] | np.floating[Any] | np.datetime64 | d
 Times: TypeAlias = ArrayLike | Sequence[Time] | datetime
 FilePath: TypeAlias = str | PathLike[str]
 
+# As Unix time, this is in 2071.
+_LABVIEW_2005_S = 3.19e9
+
 
 def numbers(name: str, values: object) -> Floats:
     """Numbers in any shape. What is masked, None or pandas' NA becomes NaN."""
@@ -74,8 +77,10 @@ def unix_times_s(name: str, times: object) -> Floats:
 
 def unix_time_s(name: str, time: object) -> float:
     """One time."""
+    if type(time).__name__ == "NaTType":
+        return np.nan
     if isinstance(time, datetime):
-        if time.tzinfo is None or time.utcoffset() is None:
+        if time.utcoffset() is None:
             raise AtomgravError(
                 f"{name} holds {time}, which has no time zone; if it is UTC, say so with "
                 "replace(tzinfo=timezone.utc)"
@@ -113,6 +118,20 @@ def column(name: str, values: object, count: int) -> Floats:
     if len(array) != count:
         raise AtomgravError(f"there are {count} times, but {name} has {len(array)} values")
     return array
+
+
+def column_or_constant(name: str, values: object, count: int) -> Floats:
+    """As `column`, but one number may stand for all."""
+    array = numbers(name, values)
+    return np.full(count, array) if array.ndim == 0 else column(name, array, count)
+
+
+def labview_doubt(unix_time_s: float) -> str | None:
+    """What to say of a reading whose tide may be that of the wrong year."""
+    if unix_time_s < _LABVIEW_2005_S:
+        return None
+    year = np.datetime64(int(unix_time_s), "s").astype("datetime64[Y]")
+    return f"the tide is that of {year}; if the stamps are LabVIEW's, use from_labview_time"
 
 
 def from_labview_time(seconds: ArrayLike) -> Floats:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import _native
-from ._convert import FilePath, Time, number, unix_time_s
+from ._convert import FilePath, Time, labview_doubt, number, unix_time_s
 from ._notices import warn
 from ._settings import Gate, Method, Noise, native_estimator
 from ._tide import Tide, native_tide
@@ -105,13 +105,14 @@ class Estimator:
             When σ becomes wrong, since the readings are noisier than the model or their stamps
             contradict the cycle. The reading has been taken.
         """
+        seconds = unix_time_s("time", time)
         time_us, values, status = self._native.push(
-            unix_time_s("time", time),
+            seconds,
             number("gravity_ugal", gravity_ugal),
             None if sigma_ugal is None else number("sigma_ugal", sigma_ugal),
             number("known_effect_ugal", known_effect_ugal),
         )
-        doubt = self._native.doubt()
+        doubt = self._native.doubt() or (labview_doubt(seconds) if self._tide else None)
         had_warned, self._has_warned = self._has_warned, doubt is not None
         if doubt and not had_warned:
             warn([doubt])

@@ -106,9 +106,7 @@ def allan_deviation(
     record: Readings,
     cycle_s: float,
     tide: Tide | None,
-    statistic: str,
-    taus_s: str | list[float],
-    confidence: float | None,
+    keywords: dict[str, Any],
 ) -> tuple[_Columns, list[str]]: ...
 def fit_noise(record: Readings, cycle_s: float, tide: Tide | None) -> dict[str, Any]: ...
 def fit_site(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._convert import Floats, Times, column, flat, unix_times_s
+from ._convert import Floats, Times, column, column_or_constant, flat, labview_doubt, unix_times_s
 from ._notices import warn
 from ._record import Record
 from ._tide import Tide, native_tide
@@ -39,13 +39,16 @@ class Arrays(NamedTuple):
         return cls(
             seconds,
             column("gravity_ugal", gravity, len(seconds)),
-            None if sigma is None else column("sigma_ugal", sigma, len(seconds)),
-            None if effect is None else column("known_effect_ugal", effect, len(seconds)),
+            None if sigma is None else column_or_constant("sigma_ugal", sigma, len(seconds)),
+            None
+            if effect is None
+            else column_or_constant("known_effect_ugal", effect, len(seconds)),
         )
 
     def checked_against(self, tide: Tide | None) -> _native.Readings:
         """The readings, with a warning if they plainly do not hold the tide."""
         readings = _native.Readings(*self)
-        if (control := native_tide(tide)) and (mismatch := readings.tide_mismatch(control)):
-            warn([mismatch])
+        if control := native_tide(tide):
+            doubts = readings.tide_mismatch(control), labview_doubt(self.unix_times_s[0])
+            warn(filter(None, doubts))
         return readings

@@ -1,6 +1,7 @@
 """Records from files."""
 
 from collections.abc import Iterable, Sequence
+from io import IOBase
 from os import PathLike
 from typing import Literal
 
@@ -110,6 +111,8 @@ def read_record(
     OSError
         If one cannot be read.
     """
+    if isinstance(paths, IOBase):
+        raise TypeError("paths must name the files, and not be an open one")
     if isinstance(extra_columns, str):
         extra_columns = [extra_columns]
     if taken := set(extra_columns) & set(Record.__annotations__):

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+import numpy as np
+
 from . import _native
 from ._native import AtomgravError
 from ._notices import warn
@@ -86,6 +88,10 @@ def native_estimator(
     cycle_s: float, tide: Tide | None, method: Method, noise: Noise | None, gate: Gate | bool | None
 ) -> _native.Estimator:
     control = native_tide(tide)
+    if not isinstance(noise, Noise | None):
+        raise TypeError(f"noise must be a Noise or None, but is {noise!r}")
+    if not isinstance(gate, Gate | bool | np.bool_ | None):
+        raise TypeError(f"gate must be a Gate, True, False or None, but is {gate!r}")
     if isinstance(method, Qpn):
         if noise is not None:
             raise AtomgravError("the QPN recursion takes no noise: it runs on projection noise")

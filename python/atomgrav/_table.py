@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-_ROWS_AT_EACH_END = 3
+_MOST_ROWS_SHOWN, _ROWS_AT_EACH_END = 30, 3
 
 
 class _Printer(Protocol):
@@ -45,7 +45,7 @@ class Table(dict[str, NDArray[Any]]):
 
 
 def _cells(name: str, values: NDArray[Any]) -> list[str]:
-    if len(values) <= 4 * _ROWS_AT_EACH_END:
+    if len(values) <= _MOST_ROWS_SHOWN:
         return [_cell(name, value) for value in values]
     head, tail = values[:_ROWS_AT_EACH_END], values[-_ROWS_AT_EACH_END:]
     return [*_cells(name, head), "...", *_cells(name, tail)]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._convert import Datetimes, Floats, Time, Times, unix_time_s
+from ._convert import Datetimes, Floats, Time, Times, number, unix_time_s
 from ._live import Estimator
 from ._means import Change, Mean, Means
 from ._native import AtomgravError
@@ -92,7 +92,7 @@ class Track(Table):
         -------
         Means
         """
-        return Means(self._whole().means(float(interval_s)))
+        return Means(self._whole().means(number("interval_s", interval_s)))
 
     def means_between_steps(self) -> Means:
         """Compute the mean, as `mean` does, of each stretch between steps."""
@@ -159,10 +159,10 @@ def estimate(
     smooth : bool
         Whether each estimate uses the later readings too, which divides its error by √2. If not,
         the estimates are those that an `Estimator` would have given live.
-    sigma_ugal : array_like, optional
+    sigma_ugal : float or array_like, optional
         The instrument's σ for each reading: a relative weight for the adaptive estimator, and the
         white noise itself for the calibrated one.
-    known_effect_ugal : array_like, optional
+    known_effect_ugal : float or array_like, optional
         What air pressure, tilt and the like did to each reading. It is subtracted.
     cycle_s : float, optional
         The time from one reading to the next; by default from the stamps.
@@ -201,7 +201,9 @@ def estimate(
     cycle_s = readings.cycle_s(cycle_s)
     if method == "calibrated" and noise is None:
         noise = fit_readings(readings, cycle_s, tide)
-    native = _native.Track(native_estimator(cycle_s, tide, method, noise, gate), readings, smooth)
+    native = _native.Track(
+        native_estimator(cycle_s, tide, method, noise, gate), readings, bool(smooth)
+    )
     warn(native.notices())
     if wrong_cycle := native.to_live(native_tide(tide)).wrong_cycle():
         warn([wrong_cycle])

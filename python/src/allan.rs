@@ -1,7 +1,8 @@
 //! Allan curves.
 
 use atomgrav::allan::{Analysis, Statistic, Taus};
-use atomgrav::tide::ControlInput;
+use atomgrav::tide::{ControlInput, NoTide};
+use atomgrav::{Error, Estimate, Estimator, Status, Track, UtcTime};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -11,32 +12,52 @@ use crate::readings::Readings;
 use crate::tide::{Tide, control};
 
 #[derive(FromPyObject)]
-pub(crate) enum TauChoice {
+enum TauChoice {
     Named(String),
     Seconds(Vec<f64>),
 }
 
-/// The curve's columns, and a line for each τ that the record cannot support.
+/// The keywords of Python's `allan_deviation`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct Keywords {
+    statistic: String,
+    taus_s: TauChoice,
+    confidence: Option<f64>,
+    gate: bool,
+}
+
+/// The curve's columns, and its notices.
 #[pyfunction]
 pub(crate) fn allan_deviation<'py>(
     py: Python<'py>,
     record: &Readings,
     cycle_s: f64,
     tide: Option<&Tide>,
-    statistic: &str,
-    taus_s: TauChoice,
-    confidence: Option<f64>,
+    keywords: Keywords,
 ) -> Result<(Bound<'py, PyDict>, Vec<String>)> {
-    let mut analysis = Analysis::new(statistic_named(statistic)?).with_taus(taus(&taus_s)?);
-    if let Some(probability) = confidence {
+    let mut analysis =
+        Analysis::new(statistic_named(&keywords.statistic)?).with_taus(taus(&keywords.taus_s)?);
+    if let Some(probability) = keywords.confidence {
         analysis = analysis.with_confidence(probability)?;
     }
-    let curve = py.detach(|| {
+    let (curve, mut notices) = py.detach(|| {
         let (mut control, mut readings) = (control(tide)?, record.0.clone());
         for reading in &mut readings {
-            *reading = reading.plus_effect(control.at(reading.time())?)?;
+            *reading = control.attach_to(*reading)?;
         }
-        analysis.of_readings(&readings, cycle_s)
+        let screened = Estimator::adaptive(cycle_s, NoTide)?.smooth_record(&readings);
+        if keywords.gate {
+            let track = screened?;
+            let (steps, kept) = (step_times(&track), track.without_outliers(&readings));
+            let curve = analysis.with_steps(&steps).of_readings(&kept, cycle_s)?;
+            return Ok::<_, Error>((curve, Vec::new()));
+        }
+        let notices = match screened {
+            Ok(track) => counted_as_noise(&track),
+            Err(error) => vec![format!("outliers and steps were not looked for: {error}")],
+        };
+        Ok((analysis.of_readings(&readings, cycle_s)?, notices))
     })?;
     let columns = Columns::of(py, curve.points())
         .with("tau_s", |point| point.tau_s())?
@@ -44,8 +65,34 @@ pub(crate) fn allan_deviation<'py>(
         .with("lower_ugal", |point| point.lower())?
         .with("upper_ugal", |point| point.upper())?
         .with("terms", |point| point.terms() as i64)?;
-    let notices = curve.unsupported().iter().map(ToString::to_string);
-    Ok((columns.into_dict()?, notices.collect()))
+    notices.extend(curve.unsupported().iter().map(ToString::to_string));
+    Ok((columns.into_dict()?, notices))
+}
+
+fn step_times(track: &Track) -> Vec<UtcTime> {
+    let steps = track
+        .estimates()
+        .iter()
+        .filter(|e| e.status() == Status::Step);
+    steps.map(Estimate::time).collect()
+}
+
+fn counted_as_noise(track: &Track) -> Vec<String> {
+    let (outliers, steps) = (track.counts().of(Status::Outlier), step_times(track));
+    let mut notices = Vec::new();
+    if outliers > 0 {
+        notices.push(format!(
+            "outliers: {outliers}; they count as noise (gate=True leaves them out)"
+        ));
+    }
+    if let Some(first) = steps.first() {
+        notices.push(format!(
+            "steps: {}, the first at {first}; they count as noise (gate=True leaves out the terms \
+             that span one)",
+            steps.len()
+        ));
+    }
+    notices
 }
 
 fn statistic_named(name: &str) -> Result<Statistic> {

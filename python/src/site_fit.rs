@@ -54,8 +54,7 @@ pub(crate) fn fit_site<'py>(
         for (index, reading) in record.0.iter().enumerate() {
             values.clear();
             values.extend(series.iter().map(|all| all[index]));
-            let reading = reading.plus_effect(pole.at(reading.time())?)?;
-            let pushed = analysis.push(reading, &values);
+            let pushed = analysis.push(pole.attach_to(*reading)?, &values);
             pushed.map_err(|error| Failure::at_index(index, error))?;
         }
         Result::Ok(analysis.fit()?)

@@ -92,6 +92,8 @@ def test_what_cannot_be_right_is_refused(saved, tmp_path):
     with pytest.raises(FileNotFoundError, match="absent"):
         atomgrav.read_record(tmp_path / "absent", tide=None)
     path = saved("time_s,gravity_ugal,p\n0,1,800\n5,2,800\n10,3,800\n")
+    with path.open() as opened, pytest.raises(TypeError, match="open one"):
+        atomgrav.read_record(opened, tide=None)
     for keywords, words in [
         ({"tide": TIDE}, "no date"),
         ({"tide": None, "pressure_column": "p"}, "needs the station's height"),

@@ -93,6 +93,17 @@ def test_single_times_give_single_values():
         assert isinstance(effect, float) and effect == TIDE.effect_ugal([START_S])[0]
 
 
+def test_a_labview_stamp_is_a_warning_where_it_would_spoil_the_tide():
+    stamps = TIMES[:3] + 2_082_844_800
+    with pytest.warns(atomgrav.AtomgravWarning, match="from_labview_time"):
+        estimate(stamps, GRAVITY[:3])
+    live = atomgrav.Estimator(cycle_s=5.7, tide=TIDE)
+    with pytest.warns(atomgrav.AtomgravWarning, match="from_labview_time") as caught:
+        list(map(live.push, stamps, GRAVITY))
+    assert len(caught) == 1
+    atomgrav.estimate(stamps, GRAVITY[:3], tide=None)
+
+
 def test_every_mark_of_a_missing_reading_is_one():
     is_missing = np.arange(300) == 70
     with_nan = np.where(is_missing, np.nan, WHOLE)
@@ -123,6 +134,7 @@ def changed(values, value):
         (START_S, G, "one dimension"),
         (TIMES * 1000, GRAVITY, "at index 0: Unix time"),
         (changed(STAMPS, np.datetime64("NaT")), GRAVITY, "at index 7: .* NaN"),
+        (changed(np.array(CLOCKS["pandas stamps"]), pd.NaT), GRAVITY, "at index 7: .* NaN"),
         (np.ma.masked_equal(TIMES, TIMES[7]), GRAVITY, "at index 7: .* NaN"),
         (changed(TIMES, START_S), GRAVITY, "time must advance, but 2020-10-01T00:00:00Z follows"),
         (TIMES, changed(GRAVITY, np.inf), "at index 7: the reading"),
@@ -137,7 +149,8 @@ def test_a_bad_record_is_an_error_that_names_the_fault(times, gravity, words):
 
 
 @pytest.mark.parametrize("keyword", ["sigma_ugal", "known_effect_ugal"])
-def test_the_other_arrays_must_be_as_long(keyword):
+def test_the_other_arrays_are_as_long_or_one_number(keyword):
+    assert_same(*(estimate(TIMES, GRAVITY, **{keyword: given}) for given in (30, [30] * 300)))
     with pytest.raises(atomgrav.AtomgravError, match=f"{keyword} has 2 values"):
         estimate(TIMES, GRAVITY, **{keyword: [1, 2]})
 
@@ -162,6 +175,7 @@ def test_what_is_no_number_is_not_taken_for_one(times, gravity):
 def test_other_threads_run_during_a_long_call():
     """With a switch interval this long, only a call that releases the GIL lets the other thread in."""
     readings = atomgrav._native.Readings(*simulate(100_000), None, None)
+    allan = {"statistic": "oadev", "taus_s": "octave", "confidence": None, "gate": False}
     ticks, is_done = [], threading.Event()
 
     def tick():
@@ -179,7 +193,7 @@ def test_other_threads_run_during_a_long_call():
         for call in [
             lambda: atomgrav._native.Track(settings, readings, True),
             lambda: atomgrav._native.fit_noise(readings, 5.7, TIDE._native),
-            lambda: atomgrav._native.allan_deviation(readings, 5.7, None, "oadev", "octave", None),
+            lambda: atomgrav._native.allan_deviation(readings, 5.7, None, allan),
         ]:
             ticks.clear()
             assert any(call() and ticks for _ in range(100))

@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from support import TIDE, G, as_csv, assert_as_printed, rust, simulate
+from support import TIDE, G, as_csv, assert_as_printed, eventful, rust, simulate
 
 import atomgrav
 
@@ -37,6 +37,15 @@ def test_allan_curves_equal_rusts(saved, statistic):
     printed = rust("allan", f"--statistic {statistic}", saved(as_csv(times, gravity)))
     assert list(curve.columns) == list(printed.columns)
     assert_as_printed(curve, printed)
+
+
+def test_outliers_and_steps_are_a_warning_or_are_left_out(saved):
+    with pytest.warns(atomgrav.AtomgravWarning, match="they count as noise") as caught:
+        atomgrav.allan_deviation(*eventful(), tide=TIDE)
+    assert [str(each.message).split(":")[0] for each in caught] == ["outliers", "steps"]
+    taus_s = 5.7 * 2 ** np.arange(10)
+    curve = atomgrav.allan_deviation(*eventful(), tide=TIDE, gate=True, taus_s=taus_s)
+    assert_as_printed(pd.DataFrame(curve), rust("allan", "--gate", saved(as_csv(*eventful())))[:10])
 
 
 def test_chosen_taus_follow_the_definition():
