@@ -49,7 +49,7 @@ def test_the_version_and_licences_are_the_librarys():
         "utf-8"
     )
     for name in ["LICENSE-APACHE", "LICENSE-MIT"]:
-        assert (PACKAGE / name).read_bytes() == (REPOSITORY / name).read_bytes()
+        assert (PACKAGE / "licenses" / name).read_bytes() == (REPOSITORY / name).read_bytes()
 
 
 def test_the_plotting_example_draws(tmp_path):
