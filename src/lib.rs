@@ -2,10 +2,10 @@
 //!
 //! ```
 //! use atomgrav::tide::{EarthTide, Station};
-//! use atomgrav::{Acceleration, Estimator, Noise, UtcTime};
+//! use atomgrav::{Acceleration, Estimator, UtcTime};
 //!
 //! let tide = EarthTide::new(Station::new(27.33, 103.72, 1950.0)?);
-//! let mut estimator = Estimator::calibrated(Noise::from_levels(67.0, 0.06, 5.7)?, tide);
+//! let mut estimator = Estimator::adaptive(5.7, tide)?;
 //!
 //! let time = UtcTime::from_calendar(2020, 10, 1, 0, 0, 0.0)?;
 //! let estimate = estimator.push(time, Acceleration::from_nm_per_s2(9_788_000_563.0))?;
@@ -15,9 +15,11 @@
 //!
 //! | To | Use |
 //! |---|---|
+//! | Learn the crate, task by task | The [`manual`] |
 //! | Estimate gravity, live or over a record | [`Estimator`] |
+//! | Get hourly means, or a change, with σ | `Track` |
 //! | Predict the tide and other known effects | [`tide`] |
-//! | Find a record's noise, or smooth it in one call | `fit` |
+//! | Find a record's noise, or its site's tide | `fit` |
 //! | Judge stability | [`allan`] |
 //! | Resume after a power cut | [`Checkpoint`] |
 //! | Read records and station files | `io` |
@@ -31,7 +33,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | none | The live path, with tides and checkpoints: `no_std`, no allocation |
-//! | `alloc` | Whole records: smoothing, `fit`, and Allan statistics with intervals |
+//! | `alloc` | Whole records: smoothing, means, `fit`, and Allan statistics with intervals |
 //! | `std` (default) | `alloc`, checkpoint files, and `SystemTime` |
 //! | `serde` | `Serialize` and `Deserialize` for checkpoints |
 //! | `simulate` | Seeded, simulated records |
@@ -95,13 +97,35 @@ pub use track::{Change, Mean, Means, Track};
 pub use units::typical_cycle_s;
 pub use units::{Acceleration, Reading, UtcTime};
 
-/// The manual's Rust blocks are tests.
-#[cfg(all(doctest, feature = "io"))]
+/// The manual, page by page. Its Rust blocks are tests.
+#[cfg(doc)]
+pub mod manual {
+    /// A page's links to other pages name their files. These definitions come first, and so win.
+    macro_rules! pages {
+        ($($page:ident),*) => { pages!(@each [$($page),*] $($page),*); };
+        (@each $all:tt $($page:ident),*) => { $(pages!(@one $all $page);)* };
+        (@one [$($other:ident),*] $page:ident) => {
+            #[doc = concat!($("[", stringify!($other), ".md]: crate::manual::", stringify!($other), "\n"),*)]
+            #[doc = include_str!(concat!("../docs/", stringify!($page), ".md"))]
+            pub mod $page {}
+        };
+    }
+
+    pages!(
+        estimators,
+        screen,
+        site,
+        tides,
+        allan,
+        files,
+        running,
+        c,
+        paper,
+        validation,
+        performance
+    );
+}
+
+#[cfg(doctest)]
 #[doc = include_str!("../README.md")]
-#[doc = include_str!("../docs/estimators.md")]
-#[doc = include_str!("../docs/tides.md")]
-#[doc = include_str!("../docs/site.md")]
-#[doc = include_str!("../docs/allan.md")]
-#[doc = include_str!("../docs/files.md")]
-#[doc = include_str!("../docs/running.md")]
-struct Manual;
+struct Readme;

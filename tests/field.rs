@@ -7,7 +7,7 @@ use std::fs::File;
 
 use atomgrav::fit::{NoiseFit, TideCheck, TideVerdict};
 use atomgrav::tide::{AirPressure, ControlInput, EarthTide, Station, tilt_effect};
-use atomgrav::{Acceleration, Estimate, Estimator, Noise, NoiseVerdict, Reading, io};
+use atomgrav::{Acceleration, Estimate, Estimator, Noise, NoiseVerdict, Reading, Status, io};
 use common::{START_S, assert_near, mean, number_rows, rms, shared_file, unix};
 
 fn etna() -> Station {
@@ -123,10 +123,10 @@ fn real_records_are_forecast_without_tuning() {
     }
 }
 
-/// From 2017-05-01 16:40 the readings lie some 7 µGal higher for a while.
+/// From 2017-05-01 16:40 the readings lie some 7 µGal higher for half an hour.
 #[test]
 #[ignore = "needs ../shared"]
-fn both_edges_of_colorados_pulse_are_steps_or_sigma_covers_it() {
+fn both_edges_of_colorados_pulse_are_steps() {
     let (readings, tide) = (
         record("field/cg6_colorado.csv", 1),
         EarthTide::new(colorado()),
@@ -138,22 +138,13 @@ fn both_edges_of_colorados_pulse_are_steps_or_sigma_covers_it() {
         Estimator::calibrated(noise, tide),
     ] {
         let track = estimator.filter_record(&readings).unwrap();
-        let level = track.estimates()[start - 5].corrected_gravity();
-        for (reading, e) in readings
-            .iter()
-            .zip(track.estimates())
-            .skip(start - 5)
-            .take(50)
-        {
-            println!(
-                "{} {:6.2} {:6.2} {:.2} {}",
-                e.time(),
-                (reading.gravity().unwrap() - e.control() - level).microgal(),
-                (e.corrected_gravity() - level).microgal(),
-                e.sigma().unwrap().microgal(),
-                e.status()
-            );
-        }
+        let steps = track.estimates()[start..start + 40]
+            .windows(2)
+            .filter(|pair| pair[1].status() == Status::Step);
+        let rises: Vec<bool> = steps
+            .map(|pair| pair[1].corrected_gravity() > pair[0].corrected_gravity())
+            .collect();
+        assert_eq!(rises, [true, false]);
     }
 }
 

@@ -12,7 +12,7 @@ use std::time::Duration;
 use atomgrav::simulate::Simulation;
 use common::examples::{ESTIMATE_HEADER, ZHAOTONG, as_csv, example, run, scratch_file};
 use common::simulated::{disturb, field_noise, readings, simulate, zhaotong_tide};
-use common::ugal;
+use common::{data_file, ugal};
 
 const CALIBRATED: &str = "--white 67 --walk 0.06";
 
@@ -56,7 +56,7 @@ fn killed_at_many_points_it_gives_the_rows_of_an_unbroken_run() {
         }
     }));
 
-    for method in [CALIBRATED, "--method qpn --gate"] {
+    for method in [CALIBRATED, "--method qpn --gate", "--method adaptive"] {
         let [unbroken, _] = finish(method, &input);
         assert_eq!(unbroken.matches(",step").count(), 1);
         let _ = fs::remove_file(scratch_file("killed.checkpoint"));
@@ -150,4 +150,69 @@ fn a_checkpoint_that_cannot_be_used_is_left_alone() {
         run(&line).assert_refuses(cause);
         assert_eq!(fs::read(&path).unwrap(), bytes);
     }
+}
+
+#[test]
+fn told_only_the_cycle_it_is_adaptive_and_loses_one_reading_to_a_stamp_in_the_future() {
+    let input = fs::read_to_string(data_file("cases/future_stamp.csv")).unwrap();
+    let [rows, summary] = finish("--unit ugal", &input);
+    assert!(
+        summary.contains("method: adaptive") && !summary.contains("skipped"),
+        "{summary}"
+    );
+    assert!(summary.contains("299 ok, 1 outlier"), "{summary}");
+    let sigmas: Vec<&str> = rows
+        .lines()
+        .skip(1)
+        .map(|row| row.split(',').nth(4).unwrap())
+        .collect();
+    assert!(sigmas.len() == 300 && sigmas[0].is_empty() && !sigmas[105].is_empty());
+}
+
+#[test]
+fn a_new_pole_is_resumed_on_request() {
+    let _ = fs::remove_file(scratch_file("pole.checkpoint"));
+    finish(
+        "--checkpoint pole.checkpoint --pole 0.190 0.3",
+        "unix_time_s,g_ugal\n1601510400,5\n",
+    );
+    let moved = "--checkpoint pole.checkpoint --pole 0.191 0.3";
+    run(&format!("live --cycle 5.7 {ZHAOTONG} {moved}")).assert_refuses("--new-control");
+    let [_, summary] = finish(
+        &format!("{moved} --new-control"),
+        "unix_time_s,g_ugal\n1601510406,6\n",
+    );
+    assert!(
+        summary.contains("resumed") && summary.contains("2 ok"),
+        "{summary}"
+    );
+}
+
+#[test]
+fn a_checkpoint_that_cannot_be_saved_for_a_while_is_a_warning() {
+    let (path, in_the_way) = (
+        scratch_file("busy.checkpoint"),
+        scratch_file("busy.checkpoint.tmp"),
+    );
+    let _ = (fs::remove_file(&path), fs::remove_dir(&in_the_way));
+    let mut child = start("--unit ugal --checkpoint busy.checkpoint");
+    let mut rows = BufReader::new(child.stdout.take().unwrap()).lines();
+    let mut messages = BufReader::new(child.stderr.take().unwrap())
+        .lines()
+        .map(Result::unwrap);
+    rows.next().unwrap().unwrap();
+    fs::create_dir(&in_the_way).unwrap();
+    writeln!(child.stdin.as_mut().unwrap(), "1601510400,978800050").unwrap();
+    assert!(messages.any(|line| line.starts_with("warning: the checkpoint was not saved")));
+    fs::remove_dir(&in_the_way).unwrap();
+    writeln!(child.stdin.as_mut().unwrap(), "1601510406,978800060").unwrap();
+    assert!(messages.any(|line| line.contains("saved again")));
+    assert!(child.wait().unwrap().success());
+    assert!(
+        finish(
+            "--checkpoint busy.checkpoint",
+            "unix_time_s,g_ugal\n1601510412,5\n"
+        )[1]
+        .contains("3 ok")
+    );
 }
