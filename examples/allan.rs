@@ -9,7 +9,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, anyhow};
 use atomgrav::allan::{Analysis, Curve, Statistic};
 use atomgrav::tide::{ControlInput, NoTide};
-use atomgrav::{Error, Estimate, Estimator, Gate, Reading, Status, Track};
+use atomgrav::{Error, Estimate, Estimator, Reading, Status, Track};
 use clap::{Parser, ValueEnum};
 
 use common::control::{Control, TideFlags};
@@ -84,12 +84,17 @@ fn run(arguments: Arguments) -> Result<()> {
     let screened = with_progress("looking for outliers and steps", None, |_| {
         Estimator::adaptive(cycle_s, NoTide)?.smooth_record(&readings)
     });
-    let mut step_times = Vec::new();
-    if arguments.gate {
-        let track = screened.as_ref().map_err(|&e| e).context("--gate")?;
-        readings = track.without_outliers(&readings);
-        unrest(track).for_each(|row| readings[row] = readings[row].without_value());
-        step_times.extend(steps(track).map(|[_, after]| after.time()));
+    let present = |readings: &[Reading]| readings.iter().flat_map(Reading::gravity).count();
+    let (mut step_times, mut outliers) = (Vec::new(), 0);
+    if let Ok(track) = &screened {
+        let kept = track.without_outliers(&readings);
+        outliers = present(&readings) - present(&kept);
+        if arguments.gate {
+            readings = kept;
+            step_times.extend(steps(track).map(|[_, after]| after.time()));
+        }
+    } else if arguments.gate {
+        return screened.map(drop).context("--gate");
     }
     let analysis = Analysis::new(statistic).with_steps(&step_times);
     let curve = with_progress("averaging", None, |_| curve(analysis, &readings, cycle_s))?;
@@ -121,29 +126,12 @@ fn run(arguments: Arguments) -> Result<()> {
     ));
     curve.unsupported().iter().for_each(say);
     match screened {
-        Ok(track) => report(&track, arguments.gate),
+        Ok(track) => report(&track, outliers, arguments.gate),
         Err(error) => say(format_args!(
             "notice: outliers and steps were not looked for: {error}"
         )),
     }
     Ok(())
-}
-
-/// The rows in unrest, such as an earthquake: those whose noise is beyond the gate's threshold
-/// for the usual noise. The estimator keeps them at a low weight, but a curve has no weights.
-fn unrest(track: &Track) -> impl Iterator<Item = usize> {
-    let mut whites: Vec<f64> = track
-        .estimates()
-        .iter()
-        .flat_map(Estimate::white_level)
-        .collect();
-    whites.sort_unstable_by(f64::total_cmp);
-    let limit = whites
-        .get(whites.len() / 2)
-        .map(|usual| usual * Gate::default().threshold());
-    let rows = track.estimates().iter().enumerate();
-    rows.filter(move |(_, e)| e.status().is_used() && e.white_level() > limit)
-        .map(|(row, _)| row)
 }
 
 /// Where the record has two rates, the error names a --cycle only if that gives a curve.
@@ -169,15 +157,14 @@ fn steps(track: &Track) -> impl Iterator<Item = [&Estimate; 2]> {
     pairs.filter(|[_, after]| after.status() == Status::Step)
 }
 
-fn report(track: &Track, is_gated: bool) {
+fn report(track: &Track, outliers: usize, is_gated: bool) {
     for [before, after] in steps(track).take(STEPS_LISTED) {
         let size = after.corrected_gravity() - before.corrected_gravity();
         let sigma = |e: &Estimate| e.sigma().map_or(0.0, |sigma| sigma.microgal());
         let places = decimals(sigma(before).hypot(sigma(after)), 2, 1);
         say(format_args!("step of {size:+.places$} at {}", after.time()));
     }
-    let [outliers, steps] = [Status::Outlier, Status::Step].map(|s| track.counts().of(s));
-    let outliers = outliers + unrest(track).count() as u64;
+    let steps = track.counts().of(Status::Step);
     if is_gated {
         say(format_args!("{outliers} outliers left out"));
     } else if outliers > 0 {

@@ -192,11 +192,13 @@ impl Simulation {
 
         (0..recipe.readings).map(move |index| {
             while let Some(event) = events.next_if(|event| event.before == index) {
+                if let Some(new) = event.q1 {
+                    (q1, own_sigma) = (new, own_sigma_for(new));
+                    continue;
+                }
                 walk +=
                     event.step + sqrt(q2 * event.gap_s) * random.sample::<f64, _>(StandardNormal);
                 paused_s += event.gap_s;
-                q1 = event.q1.unwrap_or(q1);
-                own_sigma = own_sigma_for(q1);
             }
             // Every draw is made every time, so that outliers can be added to one and the same record.
             let [change, own]: [f64; 2] = core::array::from_fn(|_| random.sample(StandardNormal));
@@ -213,8 +215,7 @@ impl Simulation {
             let is_outlier = !is_missing && hit < recipe.outlier_probability;
             let mut error = Acceleration::from_microgal(own * own_sigma - change / 2.0);
             if is_outlier {
-                error = error
-                    + recipe.outlier_size * (2.0 * throw + if throw < 0.5 { -2.0 } else { 0.0 });
+                error += recipe.outlier_size * (2.0 * throw + if throw < 0.5 { -2.0 } else { 0.0 });
             }
             Ok(SimulatedReading {
                 reading: if is_missing {

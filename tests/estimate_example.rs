@@ -8,7 +8,7 @@ use std::fs;
 use approx::assert_abs_diff_eq;
 use atomgrav::tide::NoTide;
 use atomgrav::{Estimator, Reading, Status};
-use common::examples::{ESTIMATE_HEADER, ZHAOTONG, as_csv, run, scratch_file};
+use common::examples::{ESTIMATE_HEADER, as_csv, run, scratch_file};
 use common::ground::Shots::Independent;
 use common::ground::{DAY_S, HOUR_S, Instrument, instrument};
 use common::{START_S, data_file, mean, number_rows, ugal, unix};
@@ -153,9 +153,7 @@ fn frozen_and_rounded_records_get_an_estimate() {
     for name in ["frozen.csv", "rounded.csv"] {
         fs::copy(data_file(&format!("cases/{name}")), scratch_file(name)).unwrap();
     }
-    let frozen = run(&format!(
-        "estimate frozen.csv {ZHAOTONG} --white 67 --walk 0.06 --smooth"
-    ));
+    let frozen = run("estimate frozen.csv --no-tide --white 67 --walk 0.06 --smooth");
     frozen.assert_says(" 0 step");
     let rows = frozen.table(ESTIMATE_HEADER);
     for pair in rows.windows(2).filter(|pair| pair[1][5] == "outlier") {

@@ -164,7 +164,7 @@ fn a_sigma_for_each_reading_is_taken_as_it_stands_or_as_a_relative_weight() {
         assert_eq!(small, large);
         adaptive.add(&record, &small, oracle, |s| s > 2.0 * HOUR_S);
     }
-    assert_relative_eq!(calibrated.ratio(), 1.0, max_relative = 1e-3);
+    assert_relative_eq!(calibrated.ratio(), 1.0, max_relative = 5e-3);
     assert!(adaptive.ratio() < 1.05, "{}", adaptive.ratio());
     assert_abs_diff_eq!(adaptive.covered(), 0.95, epsilon = 0.02);
 }

@@ -87,8 +87,8 @@ fn estimators_are_small_and_can_move_between_threads() {
         println!("{}: {} bytes", std::any::type_name::<T>(), size_of::<T>());
         size_of::<T>()
     }
-    assert_eq!(size::<KalmanFilter<TwoStateModel>>(), 64);
-    assert!(size::<Estimator<EarthTide>>() < 3500);
+    assert_eq!(size::<KalmanFilter<TwoStateModel>>(), 96);
+    assert!(size::<Estimator<EarthTide>>() < 3600);
     assert!(size::<EarthTide>() < 600 && size::<OceanLoading>() < 700 && size::<SiteTide>() < 6800);
     assert!(size::<Checkpoint>() < 3100);
 }

@@ -160,7 +160,7 @@ fn in_memory(
     if let Ok(means) = &means {
         summary::of_stretches(means);
     }
-    summary::of_last(track.estimates().last(), method, control.station.is_some());
+    summary::of_last(track.estimates().last(), method, &control);
     Ok(())
 }
 

@@ -97,7 +97,7 @@ pub(crate) fn run(
         say(
             "notice: the record was streamed; --mean all gives the mean of each stretch between steps",
         );
-        summary::of_last(steps.last(), Method::Adaptive, control.station.is_some());
+        summary::of_last(steps.last(), Method::Adaptive, &control);
     }
     Ok(())
 }

@@ -11,8 +11,9 @@ use atomgrav::{
     UtcTime,
 };
 
+use crate::common::control::Control;
 use crate::common::method::{Method, believed_noise};
-use crate::common::{self, say};
+use crate::common::{self, decimals, say};
 
 /// No more steps or stretches than this are listed.
 const LISTED: usize = 10;
@@ -74,14 +75,8 @@ pub(crate) fn write_means(means: &Means, interval: Interval) -> Result<()> {
     })
 }
 
-/// The decimals that show two digits of `size`, and at least `least`.
-fn decimals(size: Acceleration, least: usize) -> usize {
-    let needed = 1.0 - size.microgal().abs().log10().floor();
-    (needed.clamp(0.0, 9.0) as usize).max(least)
-}
-
 fn with_sigma(gravity: Acceleration, sigma: Acceleration) -> String {
-    let digits = decimals(sigma, 2);
+    let digits = decimals(sigma.microgal(), 2, 2);
     format!("{:.digits$} ± {sigma:.digits$}", gravity.microgal())
 }
 
@@ -130,10 +125,8 @@ impl Steps {
     pub(crate) fn say(&self) {
         for [before, after] in &self.found {
             let size = after.corrected_gravity() - before.corrected_gravity();
-            let digits = decimals(
-                after.sigma().map_or(size, |sigma| sigma * 10.0),
-                decimals(size, 1),
-            );
+            let sigma = after.sigma().unwrap_or(size.abs() / 10.0);
+            let digits = decimals(sigma.microgal(), 1, 1);
             // No knock moves an instrument by 100 mGal.
             let doubt = if size.microgal().abs() > 1e5 {
                 "; warning: is a number such as 0 marking missing readings?"
@@ -206,17 +199,17 @@ pub(crate) fn of_stretches(means: &Means) {
     }
 }
 
-pub(crate) fn of_last(last: Option<&Estimate>, method: Method, has_tide: bool) {
+pub(crate) fn of_last(last: Option<&Estimate>, method: Method, control: &Control) {
     let Some(last) = last else { return };
     if last.is_lead_in() {
         say(
             "warning: the record ends within a lead-in, so the estimate is a plain mean (see --lead-in and --prior)",
         );
     }
-    let name = if has_tide {
-        "gravity with the tide removed"
-    } else {
-        "gravity as read, with no tide removed"
+    let name = match control.station {
+        Some(_) => "gravity with the tide removed",
+        None if last.control() == Acceleration::ZERO => "gravity as read, with no tide removed",
+        None => "gravity with the control input removed",
     };
     let gravity = last.corrected_gravity();
     let value = match last.sigma() {

@@ -201,7 +201,7 @@ impl Steps {
         Ok(())
     }
 
-    /// The median density of the blocks kept, which a few quiet ones in a storm do not lower.
+    /// The median density of the blocks kept.
     pub(super) fn median_density(&self) -> f64 {
         let mut densities = self.entries.map(|entry| entry.density);
         math::median(&mut densities[..self.len]).unwrap_or(0.0)

@@ -80,6 +80,8 @@ pub(super) const STEP_BLOCKS: usize = 6;
 /// A few blocks may agree by chance just as the noise rises. So up to this many, their mean is taken
 /// to be less sure than it looks.
 pub(super) const STEP_SURE_BLOCKS: f64 = 18.0;
+/// A few quiet blocks can make the white level seem lower than it is by up to this, in variance.
+pub(super) const LULL_VARIANCE_RATIO: f64 = 16.0;
 /// In standard errors. Chance passes it once in some 30 years of blocks.
 pub(super) const STEP_SIGNIFICANCE: f64 = 6.0;
 /// A step's first reading lies within so many blocks of the block that is found.

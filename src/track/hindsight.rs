@@ -159,7 +159,7 @@ impl Hindsight {
         Ok(())
     }
 
-    /// Moves a step from the reading that confirmed it to its first, and takes back those between.
+    /// Moves a step from the reading that confirmed it to its first, and judges those between afresh.
     fn place_step(&mut self) -> Result<(), Error> {
         let (screen, doubt_s) = (self.engine.screen(), self.onset_doubt_s());
         let (Some(step), Some(after), Some(last)) =
@@ -195,13 +195,12 @@ impl Hindsight {
         for row in self
             .rows
             .range_mut(onset..)
-            .filter(|row| row.status == Status::Outlier && !row.is_frozen)
+            .filter(|row| row.as_read.is_some() && !row.is_frozen)
         {
             let variance =
                 scatter / row.shot.weight + after.at(row.shot.time_s, screen.q2()).variance;
-            if square(row.shot.value - after.value) <= reach * variance {
-                row.status = Status::Ok;
-            }
+            let is_near = square(row.shot.value - after.value) <= reach * variance;
+            row.status = if is_near { Status::Ok } else { Status::Outlier };
         }
         let first = (onset..last)
             .find(|&index| self.rows[index].status.is_used())

@@ -15,6 +15,8 @@ use crate::error::Error;
 use crate::estimator::engine::{Engine, Outcome};
 use crate::estimator::live::NO_VALUE;
 use crate::estimator::{Counts, Estimate, Estimator, Status};
+use crate::math::{self, square};
+use crate::screen::Gate;
 use crate::screen::check::NoiseCheck;
 use crate::tide::ControlInput;
 use crate::units::{Reading, UtcTime};
@@ -72,13 +74,18 @@ impl Track {
         Estimator::from_checkpoint(&self.end, control)
     }
 
-    /// The `readings` that this track was made from, with its outliers made missing.
+    /// The `readings` that this track was made from, with its outliers made missing: for a statistic
+    /// that gives every reading the same weight, such as an Allan deviation.
+    ///
+    /// A reading that was weighted as over five times noisier than the record's median, as the adaptive
+    /// estimator does in an earthquake, counts as an outlier here.
     pub fn without_outliers(&self, readings: &[Reading]) -> Vec<Reading> {
-        let mut outliers = self
-            .estimates
-            .iter()
-            .filter(|e| e.status == Status::Outlier)
-            .peekable();
+        let mut whites: Vec<f64> = self.estimates.iter().map(|e| e.white).collect();
+        let limit = math::median(&mut whites).unwrap_or(0.0) * square(Gate::default().threshold());
+        let is_outlier = |e: &&Estimate| {
+            e.status == Status::Outlier || (e.variance.is_some() && e.white > limit)
+        };
+        let mut outliers = self.estimates.iter().filter(is_outlier).peekable();
         let masked = |reading: &Reading| {
             while outliers
                 .next_if(|outlier| outlier.time < reading.time())

@@ -8,8 +8,8 @@ use crate::screen::block::Block;
 use crate::screen::state::{Footing, Step};
 use crate::screen::steps::Suspect;
 use crate::screen::tuning::{
-    GROUNDS_READINGS, GROUNDS_S, HISTORY_BLOCKS, LEAST_PATIENCE_BLOCKS, ONSET_BLOCKS,
-    STEP_SIGNIFICANCE, SUSPECT_SIGNIFICANCE, UNREST_VARIANCE_RATIO,
+    GROUNDS_READINGS, GROUNDS_S, HISTORY_BLOCKS, LEAST_PATIENCE_BLOCKS, LULL_VARIANCE_RATIO,
+    ONSET_BLOCKS, STEP_SIGNIFICANCE, SUSPECT_SIGNIFICANCE, UNREST_VARIANCE_RATIO,
 };
 use crate::screen::white::White;
 
@@ -117,11 +117,12 @@ impl Running {
     fn look_for_step(&mut self, block: &Block, context: &mut Context<'_>) -> Result<bool, Error> {
         let (setup, walk) = (context.setup, context.learner.belief(context.setup));
         let density = self.density(setup);
-        let suspect = self.steps.search(
-            larger(density, self.steps.median_density()),
-            self.white.usual(),
-            &walk,
-        )?;
+        // A lull in a storm is no calm, but the end of an earthquake is.
+        let lasting = self
+            .steps
+            .median_density()
+            .clamp(density, LULL_VARIANCE_RATIO * density);
+        let suspect = self.steps.search(lasting, self.white.usual(), &walk)?;
         let passes = |sigmas: f64| suspect.squared_score > square(sigmas) * self.white.caution();
         // The time-out: readings that keep away from the forecast are followed, steady or not.
         let patience_s = larger(setup.patience_s(), LEAST_PATIENCE_BLOCKS * block.length_s);
