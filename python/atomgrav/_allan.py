@@ -68,7 +68,7 @@ def allan_deviation(
     Warns
     -----
     AtomgravWarning
-        If the record does not hold the tide, if outliers or steps count as noise, and for each τ
+        If the record does not hold the tide, if outliers or steps change the curve, and for each τ
         that the record cannot support.
     """
     readings = Arrays.of(times, gravity_ugal, None, known_effect_ugal).checked_against(tide)

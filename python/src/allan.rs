@@ -1,6 +1,6 @@
 //! Allan curves.
 
-use atomgrav::allan::{Analysis, Statistic, Taus};
+use atomgrav::allan::{Analysis, Curve, Statistic, Taus};
 use atomgrav::tide::{ControlInput, NoTide};
 use atomgrav::{Error, Estimate, Estimator, Status, Track, UtcTime};
 use pyo3::prelude::*;
@@ -41,23 +41,26 @@ pub(crate) fn allan_deviation<'py>(
     if let Some(probability) = keywords.confidence {
         analysis = analysis.with_confidence(probability)?;
     }
-    let (curve, mut notices) = py.detach(|| {
+    let (curve, doubt) = py.detach(|| {
         let (mut control, mut readings) = (control(tide)?, record.0.clone());
         for reading in &mut readings {
             *reading = control.attach_to(*reading)?;
         }
         let screened = Estimator::adaptive(cycle_s, NoTide)?.smooth_record(&readings);
-        if keywords.gate {
-            let track = screened?;
-            let (steps, kept) = (step_times(&track), track.without_outliers(&readings));
-            let curve = analysis.with_steps(&steps).of_readings(&kept, cycle_s)?;
-            return Ok::<_, Error>((curve, Vec::new()));
-        }
-        let notices = match screened {
-            Ok(track) => counted_as_noise(&track),
-            Err(error) => vec![format!("outliers and steps were not looked for: {error}")],
+        let gated = |track: &Track| {
+            let (steps, kept) = (step_times(track), track.without_outliers(&readings));
+            analysis.with_steps(&steps).of_readings(&kept, cycle_s)
         };
-        Ok((analysis.of_readings(&readings, cycle_s)?, notices))
+        if keywords.gate {
+            return Ok::<_, Error>((gated(&screened?)?, None));
+        }
+        let curve = analysis.of_readings(&readings, cycle_s)?;
+        let doubt = screened
+            .and_then(|track| Ok(differ(&curve, &gated(&track)?).then(|| disturbances(&track))))
+            .unwrap_or_else(|error| {
+                Some(format!("outliers and steps were not looked for: {error}"))
+            });
+        Ok((curve, doubt))
     })?;
     let columns = Columns::of(py, curve.points())
         .with("tau_s", |point| point.tau_s())?
@@ -65,7 +68,8 @@ pub(crate) fn allan_deviation<'py>(
         .with("lower_ugal", |point| point.lower())?
         .with("upper_ugal", |point| point.upper())?
         .with("terms", |point| point.terms() as i64)?;
-    notices.extend(curve.unsupported().iter().map(ToString::to_string));
+    let unsupported = curve.unsupported().iter().map(ToString::to_string);
+    let notices = doubt.into_iter().chain(unsupported).collect();
     Ok((columns.into_dict()?, notices))
 }
 
@@ -77,22 +81,26 @@ fn step_times(track: &Track) -> Vec<UtcTime> {
     steps.map(Estimate::time).collect()
 }
 
-fn counted_as_noise(track: &Track) -> Vec<String> {
+/// Whether the gate moves some deviation out of its confidence interval.
+fn differ(curve: &Curve, gated: &Curve) -> bool {
+    curve.points().iter().any(|point| {
+        let mut others = gated.points().iter();
+        others.any(|other| {
+            other.cycles() == point.cycles()
+                && !(point.lower()..=point.upper()).contains(&other.deviation())
+        })
+    })
+}
+
+fn disturbances(track: &Track) -> String {
     let (outliers, steps) = (track.counts().of(Status::Outlier), step_times(track));
-    let mut notices = Vec::new();
-    if outliers > 0 {
-        notices.push(format!(
-            "outliers: {outliers}; they count as noise (gate=True leaves them out)"
-        ));
-    }
-    if let Some(first) = steps.first() {
-        notices.push(format!(
-            "steps: {}, the first at {first}; they count as noise (gate=True leaves out the terms \
-             that span one)",
-            steps.len()
-        ));
-    }
-    notices
+    let first = steps
+        .first()
+        .map_or(String::new(), |time| format!(", the first at {time}"));
+    format!(
+        "outliers ({outliers}) and steps ({}{first}) count as noise; gate=True leaves them out",
+        steps.len()
+    )
 }
 
 fn statistic_named(name: &str) -> Result<Statistic> {
