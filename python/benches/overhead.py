@@ -2,7 +2,7 @@
 
 Usage: python overhead.py, with a release build of the package installed and cargo on the path.
 
-The two take turns, and the best round of each counts, since other work only ever adds time.
+The two take turns, and are timed by the CPU time of their processes.
 """
 
 import subprocess
@@ -36,16 +36,17 @@ def main() -> None:
                 for _ in range(ROUNDS):
                     print(mode, file=rust.stdin, flush=True)
                     whole_s, estimating_s, last_ugal = map(float, rust.stdout.readline().split())
-                    start = time.perf_counter()
+                    start = time.process_time()
                     track = atomgrav.estimate(times, gravity, tide=tide, smooth=mode == "smooth")
-                    rounds.append([time.perf_counter() - start, whole_s, estimating_s])
+                    rounds.append([time.process_time() - start, whole_s, estimating_s])
                     assert track.gravity_ugal[-1] == last_ugal
                     del track
-                python_ms, rust_ms, estimator_ms = 1000 * np.min(rounds, axis=0)
-                print(
-                    f"{mode}: Python {python_ms:.0f} ms, Rust {rust_ms:.0f} ms "
-                    f"(of which the estimator {estimator_ms:.0f}): {python_ms / rust_ms:.2f} times"
-                )
+                for name, pick in [("best", np.min), ("median", np.median)]:
+                    python_ms, rust_ms, estimator_ms = 1000 * pick(np.array(rounds), axis=0)
+                    print(
+                        f"{mode}, {name}: Python {python_ms:.0f} ms, Rust {rust_ms:.0f} ms (of which "
+                        f"the estimator {estimator_ms:.0f}): {python_ms / rust_ms:.2f} times"
+                    )
 
 
 if __name__ == "__main__":

@@ -1,17 +1,17 @@
 //! Rust's side of `overhead.py`: what a Rust program does for the same results, timed.
 //!
 //! It reads times and gravity from a file of doubles. For each line of its input, `filter` or
-//! `smooth`, it prints the seconds that the whole call took, the seconds of those that the
+//! `smooth`, it prints the CPU seconds that the whole call took, the seconds of those that the
 //! estimator took, and the last estimate.
 
 use std::error::Error;
 use std::hint::black_box;
-use std::time::Instant;
 use std::{env, fs, io};
 
 use atomgrav::fit::TideCheck;
 use atomgrav::tide::{EarthTide, Station};
 use atomgrav::{Acceleration, Estimator, Reading, UtcTime, typical_cycle_s};
+use cpu_time::ProcessTime;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let bytes = fs::read(env::args().nth(1).ok_or("give the file")?)?;
@@ -22,7 +22,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     for line in io::stdin().lines() {
         let smooth = line? == "smooth";
-        let start = Instant::now();
+        let start = ProcessTime::now();
         let mut readings = Vec::with_capacity(times.len());
         for (&seconds, &microgal) in times.iter().zip(gravity) {
             let time = UtcTime::from_unix_seconds(seconds)?;
@@ -30,7 +30,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
         black_box(TideCheck::new(&readings, &mut tide)?);
         let mut estimator = Estimator::adaptive(typical_cycle_s(&readings)?, &mut tide)?;
-        let prepared = Instant::now();
+        let prepared = ProcessTime::now();
         let track = if smooth {
             estimator.smooth_record(&readings)?
         } else {
