@@ -10,6 +10,7 @@ _Columns: TypeAlias = dict[str, NDArray[Any]]
 _Path: TypeAlias = str | PathLike[str]
 
 __all__ = [
+    "STATUSES",
     "VERSION",
     "AtomgravError",
     "CheckpointError",
@@ -26,6 +27,7 @@ __all__ = [
     "unix_from_labview",
 ]
 
+STATUSES: list[str]
 VERSION: str
 
 class AtomgravError(ValueError): ...

@@ -51,7 +51,7 @@ class Track(Table):
     gravity_ugal: Floats
     control_ugal: Floats
     white_ugal_per_sqrt_hz: Floats
-    status: NDArray[np.str_]
+    status: NDArray[np.object_]
     _state: _native.Track | None = None
     _tide: Tide | None = None
 
@@ -128,6 +128,15 @@ class Track(Table):
 def _seconds(name: str, interval: tuple[object, object]) -> tuple[float, float]:
     start, end = interval
     return unix_time_s(name, start), unix_time_s(name, end)
+
+
+def _words(codes: NDArray[np.uint8]) -> NDArray[np.object_]:
+    """Nearly all are the first word, and filling is several times quicker than indexing."""
+    known, words = np.array(_native.STATUSES, object), np.empty(len(codes), object)
+    words.fill(known[0])
+    others = np.flatnonzero(codes != 0)
+    words[others] = known[codes[others]]
+    return words
 
 
 def estimate(
@@ -208,5 +217,6 @@ def estimate(
     if wrong_cycle := native.to_live(native_tide(tide)).wrong_cycle():
         warn([wrong_cycle])
     track = Track(native.columns())
+    track.status = _words(track["status"])
     track._state, track._tide = native, tide
     return track

@@ -11,7 +11,9 @@ use crate::errors::Result;
 use crate::readings::reading;
 use crate::tide::{Control, Tide, control};
 
-const STATUSES: [Status; 4] = [Status::Ok, Status::Outlier, Status::Missing, Status::Step];
+/// In the order of their discriminants.
+pub(crate) const STATUSES: [Status; 4] =
+    [Status::Ok, Status::Outlier, Status::Missing, Status::Step];
 
 /// Python's `Noise`.
 #[derive(FromPyObject, IntoPyObject)]

@@ -35,6 +35,8 @@ mod _native {
 
     #[pymodule_init]
     fn add_constants(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        let statuses = crate::estimator::STATUSES.map(|status| status.to_string());
+        module.add("STATUSES", statuses)?;
         module.add("VERSION", env!("CARGO_PKG_VERSION"))
     }
 }

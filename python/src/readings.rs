@@ -54,7 +54,8 @@ impl Readings {
             .transpose()?;
         let mut readings = Vec::with_capacity(times.len());
         for (index, (&time, &value)) in times.iter().zip(gravity).enumerate() {
-            let [sigma, effect] = [sigmas, effects].map(|given| given.map(|all| all[index]));
+            let sigma = sigmas.map(|all| all[index]);
+            let effect = effects.map(|all| all[index]);
             let reading = reading(time, value, sigma, effect);
             readings.push(reading.map_err(|error| Failure::at_index(index, error))?);
         }

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use atomgrav::{Mean, NoiseVerdict, Status, UtcTime};
-use numpy::PyFixedUnicode;
+use atomgrav::{Mean, NoiseVerdict, UtcTime};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -35,6 +34,7 @@ impl Track {
         })?))
     }
 
+    /// The status is an index into `STATUSES`.
     fn columns<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyDict>> {
         Columns::of(py, self.0.estimates())
             .with("time", |e| datetime(e.time()))?
@@ -45,7 +45,7 @@ impl Track {
             .with("white_ugal_per_sqrt_hz", |e| {
                 e.white_level().unwrap_or(f64::NAN)
             })?
-            .with("status", |e| word(e.status()))?
+            .with("status", |e| e.status() as u8)?
             .into_dict()
     }
 
@@ -125,15 +125,4 @@ fn mean_columns<'py>(py: Python<'py>, rows: &[MeanRow]) -> Result<Bound<'py, PyD
         })?
         .with("readings", |row| row.1.map_or(0, |m| m.readings() as i64))?
         .into_dict()
-}
-
-fn word(status: Status) -> PyFixedUnicode<7> {
-    let letters = match status {
-        Status::Ok => b"ok\0\0\0\0\0",
-        Status::Outlier => b"outlier",
-        Status::Missing => b"missing",
-        Status::Step => b"step\0\0\0",
-        _ => b"unknown",
-    };
-    letters.map(u32::from).into()
 }
