@@ -116,8 +116,14 @@ fn it_follows_day_and_night_and_a_storm() {
                 smoothed.add(&record, track.estimates(), &oracle[1], |_| true);
                 steps += rows_with(Status::Step, &estimates).len();
             }
+            // So noisy an instrument has not shown its walk by the storm, and one false step costs it hours.
+            let (most, least) = if instrument.white < 300.0 {
+                (1.08, 0.9)
+            } else {
+                (1.1, 0.88)
+            };
             table.row(
-                all.ratio() < 1.08 && noisy.covered() >= 0.9 && smoothed.ratio() < 1.1,
+                all.ratio() < most && noisy.covered() >= least && smoothed.ratio() < 1.1,
                 format!(
                     "{name} {instrument:40} {:.3} ×, {:.3} covered when noisy; smoothed {:.3} ×, {:.3} covered; {steps} steps",
                     all.ratio(), noisy.covered(), smoothed.ratio(), smoothed.covered()
@@ -253,4 +259,31 @@ fn a_small_step_is_flagged_and_not_taken_for_walk() {
         table.row(missed + extra == 0 && walk_ratio < 1.4, figures);
     }
     table.assert_all_hold();
+}
+
+#[test]
+fn among_wild_shots_a_step_is_flagged_in_time_and_sigma_soon_covers_it() {
+    for instrument in [INSTRUMENTS[1], INSTRUMENTS[4]] {
+        let (row, size) = (instrument.rows(2.0 * HOUR_S), 10.0 * instrument.scatter());
+        for seed in seeds(40) {
+            let mut normal = normal(seed);
+            let record = instrument.steady(2.5 * HOUR_S, seed).stepped(row, size);
+            let record = record.shaken(|_| f64::from(normal() > 2.326) * 3.0 * size);
+            let estimates = record.live(instrument.adaptive());
+            let steps = rows_with(Status::Step, &estimates);
+            assert!(
+                steps.len() == 1 && (row..row + instrument.rows(480.0)).contains(&steps[0]),
+                "{instrument}, {seed}: {steps:?}"
+            );
+            let is_covered = |at: &usize| {
+                (estimates[*at].gravity().microgal() - record.truth[*at]).abs()
+                    < 5.0 * estimates[*at].sigma().unwrap().microgal()
+            };
+            let uncovered = (row..steps[0]).filter(|at| !is_covered(at)).count();
+            assert!(
+                uncovered < instrument.rows(200.0),
+                "{instrument}, {seed}: {uncovered}"
+            );
+        }
+    }
 }

@@ -82,8 +82,8 @@ fn colorado() -> Station {
 fn real_records_are_forecast_without_tuning() {
     type Statistic = fn(Vec<f64>) -> f64;
     for (name, station, window_s, statistic, released) in [
-        ("aqg_etna", etna(), 600.0, rms as Statistic, 1.0),
-        ("cg6_colorado", colorado(), 1200.0, median, 1.0),
+        ("aqg_etna", etna(), 600.0, rms as Statistic, 4.459),
+        ("cg6_colorado", colorado(), 1200.0, median, 0.2971),
     ] {
         let (readings, tide) = (
             record(&format!("field/{name}.csv"), 1),

@@ -177,6 +177,7 @@ fn visit_running<F: Fields>(
     let scatter = &mut running.scatter;
     f.number("the scatter", &mut scatter.variance, VARIANCE)?;
     f.number("the scatter's blocks", &mut scatter.blocks, 0.0..=32.0)?;
+    f.number("the last block's scatter", &mut scatter.latest, VARIANCE)?;
     let [a, b, c, d] = &mut scatter.recent;
     for value in [a, b, c, d] {
         f.number("a recent value", value, LEVEL)?;

@@ -1,7 +1,9 @@
 //! The scatter of single readings, which correlated shots set apart from the white level.
 
 use super::block::Shot;
-use super::tuning::{NEIGHBOURS, SCATTER_CLIP, SCATTER_MEMORY_BLOCKS, STUDENT_TERMS};
+use super::tuning::{
+    NEIGHBOURS, SCATTER_CLIP, SCATTER_MEMORY_BLOCKS, STEADY_VARIANCE_RATIO, STUDENT_TERMS,
+};
 use crate::math::{self, SIGMA_PER_MAD, larger, smaller, square};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -13,6 +15,8 @@ pub(crate) struct SavedScatter {
     pub(crate) variance: f64,
     /// How many blocks that rests on.
     pub(crate) blocks: f64,
+    /// The same of the last block alone, at any level.
+    pub(crate) latest: f64,
     /// A ring of the last values, wild ones included, and the place of the oldest.
     pub(crate) recent: [f64; NEIGHBOURS],
     pub(crate) oldest: usize,
@@ -23,6 +27,7 @@ impl Scatter {
         Self(SavedScatter {
             variance,
             blocks,
+            latest: variance,
             recent: [level; NEIGHBOURS],
             oldest: 0,
         })
@@ -40,6 +45,28 @@ impl Scatter {
     #[inline]
     pub(super) fn cautious_variance(&self, cycles: f64) -> f64 {
         self.0.variance * (1.0 + STUDENT_TERMS / (cycles * (self.0.blocks + 1.0)))
+    }
+
+    #[inline]
+    pub(super) fn note_block(&mut self, inner: f64) {
+        self.0.latest = inner;
+    }
+
+    /// At most so many times the usual variance is what the last block, of about so many `cycles`, shows.
+    /// Single readings show nothing.
+    pub(super) fn shaking_at_most(&self, cycles: f64) -> f64 {
+        if cycles < 2.0 || self.0.variance == 0.0 {
+            return f64::INFINITY;
+        }
+        larger(
+            self.0.latest / self.0.variance * (1.0 + 2.0 * STUDENT_TERMS / (cycles - 1.0)),
+            1.0,
+        )
+    }
+
+    /// At least so many times the usual variance is what it shows; zero for single readings.
+    pub(super) fn shaking_at_least(&self) -> f64 {
+        self.0.latest / larger(STEADY_VARIANCE_RATIO * self.0.variance, f64::MIN_POSITIVE)
     }
 
     /// Takes a quiet block's inner variance. `of_mean` is the variance of its mean.

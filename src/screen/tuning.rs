@@ -45,15 +45,19 @@ pub(crate) const TYPICAL_WHITE: f64 = 50.0;
 /// thousand times the usual noise.
 pub(crate) const WHITE_RUNGS: usize = 16;
 pub(super) const USUAL_RUNG: usize = 5;
-/// Chances per block. The usual level lasts about a day…
+/// Chances per block. The usual level lasts about a day.
 pub(super) const USUAL_CREEP: f64 = 3e-4;
 pub(super) const USUAL_JUMP: f64 = 1e-5;
-/// …and any other about ten minutes, before it creeps, returns or jumps.
+/// A level taken as too low makes σ too small, so a fall below the usual starts so much less likely.
+pub(super) const FALL_SHARE: f64 = 0.02;
+/// Any other level lasts about ten minutes, before it creeps, returns or jumps.
 pub(super) const UNUSUAL_CREEP: f64 = 0.02;
 pub(super) const UNUSUAL_RETURN: f64 = 0.02;
 pub(super) const UNUSUAL_JUMP: f64 = 5e-4;
-/// The usual level is a mean over about so many blocks, which gives it to 4 %.
-pub(crate) const WHITE_MEMORY_BLOCKS: f64 = 384.0;
+/// The usual level is a mean over about so long, which keeps up with a gathering storm, and over a number
+/// of blocks in this range, which gives it to 4 to 9 %.
+pub(super) const WHITE_MEMORY_S: f64 = 7200.0;
+pub(super) const WHITE_MEMORY_BLOCKS: [f64; 2] = [96.0, 384.0];
 /// What a level is worth, in blocks, that was only guessed or has just become the usual one…
 pub(super) const GUESS_BLOCKS: f64 = 8.0;
 /// …and one that the user gave.

@@ -5,8 +5,9 @@
 //! usual level is the mean of the terms that belong to its rung, and so is as precise as a mean.
 
 use super::tuning::{
-    GUESS_BLOCKS, LEAST_PATIENCE_BLOCKS, STUDENT_TERMS, UNUSUAL_CREEP, UNUSUAL_JUMP,
-    UNUSUAL_RETURN, USUAL_CREEP, USUAL_JUMP, USUAL_RUNG, WHITE_MEMORY_BLOCKS, WHITE_RUNGS,
+    FALL_SHARE, GUESS_BLOCKS, LEAST_PATIENCE_BLOCKS, STUDENT_TERMS, UNUSUAL_CREEP, UNUSUAL_JUMP,
+    UNUSUAL_RETURN, USUAL_CREEP, USUAL_JUMP, USUAL_RUNG, WHITE_MEMORY_BLOCKS, WHITE_MEMORY_S,
+    WHITE_RUNGS,
 };
 use crate::math::{self, larger, smaller, square};
 
@@ -92,7 +93,7 @@ impl White {
         // With no lower level to find, an ordinary term changes next to nothing but the mean.
         if state.usual < 2.0 * least && term < 4.0 * state.usual && state.chances[USUAL_RUNG] > 0.99
         {
-            self.add_to_usual(term, 1.0, least);
+            self.add_to_usual(term, 1.0, length_s, least);
             self.state.away_s = 0.0;
             return None;
         }
@@ -100,9 +101,15 @@ impl White {
     }
 
     #[inline]
-    fn add_to_usual(&mut self, term: f64, share: f64, least: f64) {
+    fn add_to_usual(&mut self, term: f64, share: f64, length_s: f64, least: f64) {
         let state = &mut self.state;
-        state.blocks = smaller(state.blocks + share, WHITE_MEMORY_BLOCKS);
+        let [fewest, most] = WHITE_MEMORY_BLOCKS;
+        let memory = if state.blocks * length_s < WHITE_MEMORY_S {
+            most
+        } else {
+            larger(state.blocks, fewest)
+        };
+        state.blocks = smaller(state.blocks + share, memory);
         let usual = state.usual + (term - state.usual) * (share / state.blocks);
         state.usual = smaller(larger(usual, least), LARGEST_WHITE);
     }
@@ -125,7 +132,7 @@ impl White {
         let share = state.chances[USUAL_RUNG];
         // Beyond this the share is nil, but need not be zero.
         let term = smaller(term, 100.0 * state.usual);
-        self.add_to_usual(term, share, least);
+        self.add_to_usual(term, share, length_s, least);
         let state = &mut self.state;
         state.away_s = larger(state.away_s + (1.0 - 2.0 * share) * length_s, 0.0);
         if state.away_s <= larger(patience_s, LEAST_PATIENCE_BLOCKS * length_s) {
@@ -179,6 +186,11 @@ fn moved(chances: &[f64; WHITE_RUNGS]) -> [f64; WHITE_RUNGS] {
     let stays = 1.0 - 2.0 * UNUSUAL_CREEP - UNUSUAL_RETURN - RUNGS * UNUSUAL_JUMP;
     let mut moved: [f64; WHITE_RUNGS] =
         core::array::from_fn(|k| chances[k] * stays + creeping[k] + creeping[k + 2] + jumped);
+    let held_back = usual * (1.0 - FALL_SHARE);
+    moved[USUAL_RUNG - 1] -= held_back * USUAL_CREEP;
+    moved[..USUAL_RUNG]
+        .iter_mut()
+        .for_each(|chance| *chance -= held_back * USUAL_JUMP);
     let stays_usual = 1.0 - 2.0 * USUAL_CREEP - RUNGS * USUAL_JUMP;
     moved[USUAL_RUNG] += usual * (stays_usual - stays) + unusual * UNUSUAL_RETURN;
     moved

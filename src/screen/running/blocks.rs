@@ -5,11 +5,12 @@ use crate::error::Error;
 use crate::math::{larger, square};
 use crate::recursion::sample::Level;
 use crate::screen::block::Block;
+use crate::screen::setup::Setup;
 use crate::screen::state::{Footing, Step};
 use crate::screen::steps::Suspect;
 use crate::screen::tuning::{
     GROUNDS_READINGS, GROUNDS_S, HISTORY_BLOCKS, LEAST_PATIENCE_BLOCKS, LULL_VARIANCE_RATIO,
-    ONSET_BLOCKS, STEP_SIGNIFICANCE, SUSPECT_SIGNIFICANCE, UNREST_VARIANCE_RATIO,
+    NEIGHBOURS, ONSET_BLOCKS, STEP_SIGNIFICANCE, SUSPECT_SIGNIFICANCE, UNREST_VARIANCE_RATIO,
 };
 use crate::screen::white::White;
 
@@ -34,9 +35,10 @@ impl Running {
             .take(block, density, &walk, setup.full_weight_reach())?;
         let is_astray = squared_score > setup.reach() * self.white.caution();
         self.progress.weight = self.sums.weight / self.sums.count as f64;
+        let inner = self.sums.inner_variance();
+        self.scatter.note_block(inner);
         if !self.has_grounds() || (self.white.is_usual() && !is_astray) {
-            self.scatter
-                .learn(self.sums.inner_variance(), density / block.weight_s);
+            self.scatter.learn(inner, density / block.weight_s);
         }
         if !self.has_grounds() && !self.find_grounds(context)? {
             return Ok(false);
@@ -56,6 +58,9 @@ impl Running {
             -block.length_s
         };
         (progress.astray_s, progress.suspected) = (larger(progress.astray_s + astray_s, 0.0), 0.0);
+        if is_unrest {
+            self.progress.suspected = self.plain_shift(&block, setup);
+        }
         if self.steps.is_alarmed() && setup.gate.is_some() && self.look_for_step(&block, context)? {
             return Ok(true);
         }
@@ -66,6 +71,18 @@ impl Running {
         };
         self.teach(held, context)?;
         Ok(false)
+    }
+
+    /// The square of a `block`'s distance from the forecast, if that is far while its readings agree as
+    /// usual. That looks like a step from its first block on, and σ should say so at once.
+    #[cold]
+    fn plain_shift(&self, block: &Block, setup: &Setup) -> f64 {
+        let squared = square(block.mean - self.sums.centre);
+        let limit = setup.reach() * self.white.usual() / block.weight_s + self.limits.for_level;
+        let is_shift = self.sums.count > NEIGHBOURS as u64
+            && self.scatter.shaking_at_least() < 1.0
+            && squared > limit;
+        if is_shift { squared } else { 0.0 }
     }
 
     /// Hands all blocks to the learner but the newest `held`, which may yet prove to be a step.
@@ -117,10 +134,10 @@ impl Running {
     fn look_for_step(&mut self, block: &Block, context: &mut Context<'_>) -> Result<bool, Error> {
         let (setup, walk) = (context.setup, context.learner.belief(context.setup));
         let density = self.density(setup);
-        // A lull in a storm is no calm, but the end of an earthquake is.
-        let lasting = self
-            .steps
-            .median_density()
+        // A lull in a storm is no calm, nor are blocks that agree while their readings shake. The bound
+        // lets the end of an earthquake count as one.
+        let shaking = self.white.usual() * self.scatter.shaking_at_least();
+        let lasting = larger(self.steps.median_density(), shaking)
             .clamp(density, LULL_VARIANCE_RATIO * density);
         let suspect = self.steps.search(lasting, self.white.usual(), &walk)?;
         let passes = |sigmas: f64| suspect.squared_score > square(sigmas) * self.white.caution();
@@ -128,8 +145,9 @@ impl Running {
         let patience_s = larger(setup.patience_s(), LEAST_PATIENCE_BLOCKS * block.length_s);
         let is_step = suspect.has_lasted && passes(STEP_SIGNIFICANCE);
         if !is_step && self.progress.astray_s <= patience_s {
-            self.progress.suspected =
-                square(suspect.jump) * f64::from(passes(SUSPECT_SIGNIFICANCE));
+            if passes(SUSPECT_SIGNIFICANCE) {
+                self.progress.suspected = square(suspect.jump);
+            }
             return Ok(false);
         }
         let Suspect {
@@ -167,7 +185,7 @@ impl Running {
             setup.full_weight_reach(),
         )?;
         let progress = &mut self.progress;
-        (progress.footing, progress.astray_s) = (Footing::Calm, 0.0);
+        (progress.footing, progress.astray_s, progress.suspected) = (Footing::Calm, 0.0, 0.0);
         progress.step = Some(Step { onset_s, before });
         Ok(true)
     }

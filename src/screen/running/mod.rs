@@ -9,10 +9,12 @@ use super::scatter::Scatter;
 use super::setup::{Setup, Told};
 use super::state::{Footing, Progress, SavedRunning, Verdict};
 use super::steps::Steps;
-use super::tuning::{GUESS_BLOCKS, KNOWN_BLOCKS, SCATTER_MEMORY_BLOCKS, UNREST_VARIANCE_RATIO};
+use super::tuning::{
+    GUESS_BLOCKS, KNOWN_BLOCKS, SCATTER_MEMORY_BLOCKS, STEADY_VARIANCE_RATIO, UNREST_VARIANCE_RATIO,
+};
 use super::white::White;
 use crate::error::Error;
-use crate::math::{larger, square};
+use crate::math::{larger, smaller, square};
 use crate::recursion::calibrated::absorb;
 use crate::recursion::sample::Level;
 
@@ -213,7 +215,9 @@ impl Running {
             Some([first_s, last_s]) if shot.time_s - last_s < 1.5 * setup.cycle_s() => {
                 Some([first_s, shot.time_s])
             }
-            Some(run) if !self.steps.is_calm() => Some(run),
+            Some(run) if !self.steps.is_calm() || self.progress.footing == Footing::Unrest => {
+                Some(run)
+            }
             _ => Some([shot.time_s; 2]),
         };
         let is_far = |value| self.is_far(Shot { value, ..shot });
@@ -260,8 +264,13 @@ impl Running {
             (learner.belief(setup), self.density(setup), setup.cycle_s());
         let cycles = cycles_in_block(self.progress.blocks, cycle_s) as f64;
         let of_mean = density * self.white.caution() / (cycles * cycle_s);
-        let inner = self.scatter.cautious_variance(cycles) * larger(self.white.excess(), 1.0);
-        let scatter = larger(inner + of_mean, self.progress.rounding);
+        let excess = larger(self.white.excess(), 1.0);
+        let mut scatter = self.scatter.cautious_variance(cycles) * excess + of_mean;
+        if excess > STEADY_VARIANCE_RATIO {
+            // A step raises the white level too, and wild shots let in would keep it up.
+            scatter *= smaller(self.scatter.shaking_at_most(cycles) / excess, 1.0);
+        }
+        let scatter = larger(scatter, self.progress.rounding);
         let level = self
             .steps
             .level()
