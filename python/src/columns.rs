@@ -38,7 +38,6 @@ impl<'py, 'rows, R> Columns<'py, 'rows, R> {
         name: &str,
         cell: impl Fn(&R) -> T + 'py,
     ) -> Result<Self> {
-        // numpy's allocator asks for huge pages, which are several times quicker to fill.
         let array = PyArray1::<T>::zeros(self.named.py(), self.rows.len(), false);
         self.named.set_item(name, &array)?;
         let mut array = array.readwrite();

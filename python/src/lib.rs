@@ -9,6 +9,8 @@ mod columns;
 mod errors;
 mod estimator;
 mod files;
+#[cfg(target_os = "linux")]
+mod huge_pages;
 mod noise_fit;
 mod readings;
 mod site_fit;
