@@ -5,9 +5,10 @@ mod allan_support;
 mod common;
 
 use allan_support::{STATISTICS, random_walk, reading, white};
+use approx::{assert_abs_diff_eq, assert_relative_eq};
 use atomgrav::allan::{Analysis, Curve, NoiseType, Point, Reason, Statistic, StreamingAllan, Taus};
 use atomgrav::{Error, Reading};
-use common::{assert_near, assert_relative, seeded, unix};
+use common::{seeded, unix};
 use proptest::prelude::*;
 
 const OVERLAPPING: Analysis = Analysis::new(Statistic::OverlappingAllan);
@@ -43,7 +44,12 @@ fn an_offset_of_full_gravity_changes_no_deviation() {
         let [plain, raised] = [&values, &offset].map(|v| analysis.of_values(v, 1.0).unwrap());
         assert_eq!(cycles(&plain), cycles(&raised));
         for (plain, raised) in plain.points().iter().zip(raised.points()) {
-            assert_relative(raised.deviation(), plain.deviation(), 1e-7);
+            assert_relative_eq!(
+                raised.deviation(),
+                plain.deviation(),
+                epsilon = 0.0,
+                max_relative = 1e-7
+            );
         }
     }
 }
@@ -59,10 +65,11 @@ fn a_long_steep_drift_keeps_its_digits() {
             point.terms() as usize,
             values.len() + 1 - 2 * point.cycles()
         );
-        assert_relative(
+        assert_relative_eq!(
             point.deviation(),
             slope * point.cycles() as f64 / 2f64.sqrt(),
-            1e-8,
+            epsilon = 0.0,
+            max_relative = 1e-8
         );
     }
 }
@@ -85,10 +92,11 @@ fn white_readings_give_sigma_over_root_m() {
         .unwrap();
     assert_eq!(cycles(&curve), [1, 7, 64]);
     for point in curve.points() {
-        assert_relative(
+        assert_relative_eq!(
             point.deviation(),
             20.0 / (point.cycles() as f64).sqrt(),
-            0.03,
+            epsilon = 0.0,
+            max_relative = 0.03
         );
     }
 }
@@ -199,10 +207,10 @@ fn too_few_readings_are_an_error() {
     assert!(too_few(
         Analysis::new(Statistic::OverlappingHadamard).of_values(&[1.0, 2.0], 1.0)
     ));
-    assert_near(
+    assert_abs_diff_eq!(
         OVERLAPPING.of_values(&[1.0, 3.0], 1.0).unwrap().points()[0].deviation(),
         2f64.sqrt(),
-        1e-15,
+        epsilon = 1e-15
     );
 }
 
@@ -248,7 +256,7 @@ proptest! {
                 let taus = [point.cycles()];
                 let alone = analysis.with_taus(Taus::Cycles(&taus)).of_values(&values, 1.0).unwrap();
                 prop_assert_eq!(alone.points()[0].noise_type(), point.noise_type());
-                assert_relative(alone.points()[0].upper(), point.upper(), 1e-9);
+                assert_relative_eq!(alone.points()[0].upper(), point.upper(), epsilon = 0.0, max_relative = 1e-9);
             }
         }
     }
@@ -260,7 +268,7 @@ proptest! {
         for statistic in STATISTICS {
             let [plain, scaled] = [&values, &scaled].map(|v| Analysis::new(statistic).of_values(v, 1.0).unwrap());
             for (plain, scaled) in plain.points().iter().zip(scaled.points()) {
-                assert_relative(scaled.lower(), scale * plain.lower(), 1e-9);
+                assert_relative_eq!(scaled.lower(), scale * plain.lower(), epsilon = 0.0, max_relative = 1e-9);
             }
         }
     }

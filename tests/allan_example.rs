@@ -5,8 +5,9 @@ mod allan_support;
 mod common;
 
 use allan_support::white;
+use approx::assert_relative_eq;
+use common::START_S;
 use common::examples::{Run, run, scratch_file};
-use common::{START_S, assert_relative};
 
 /// Saves 1000 rows. `row` makes the seconds and µGal of each from its number and a unit of white noise.
 fn save(name: &str, row: impl Fn(usize, f64) -> (f64, f64)) {
@@ -33,19 +34,20 @@ fn a_step_is_named_and_the_gate_keeps_it_out_however_precise_the_record() {
         });
         let plain = run("allan allan_step.csv");
         let (_, size) = plain.stderr.split_once("step of ").unwrap();
-        let size = size.split(' ').next().unwrap().parse().unwrap();
-        assert_relative(size, scale * 4321.0, 0.01);
+        let size: f64 = size.split(' ').next().unwrap().parse().unwrap();
+        assert_relative_eq!(size, scale * 4321.0, epsilon = 0.0, max_relative = 0.01);
         plain.assert_says("µGal at 2020-10-01T10:00:00Z");
         plain.assert_says("warning: steps: 1;");
         // One of 999 differences holds the step.
-        assert_relative(
+        assert_relative_eq!(
             first_point(&plain)[1],
             scale * 4321.0 / 1998f64.sqrt(),
-            0.01,
+            epsilon = 0.0,
+            max_relative = 0.01
         );
 
         let gated = first_point(&run("allan allan_step.csv --gate"));
-        assert_relative(gated[1], scale * 5.0, 0.06);
+        assert_relative_eq!(gated[1], scale * 5.0, epsilon = 0.0, max_relative = 0.06);
         assert!(gated[2] < gated[1] && gated[1] < gated[3], "{gated:?}");
         assert!((990.0..=998.0).contains(&gated[4]), "{gated:?}");
     }
@@ -62,10 +64,11 @@ fn the_gate_leaves_out_an_earthquake() {
         (6.0 * index as f64, shaking + 5.0 * noise)
     });
     assert!(first_point(&run("allan allan_earthquake.csv"))[1] > 100.0);
-    assert_relative(
+    assert_relative_eq!(
         first_point(&run("allan allan_earthquake.csv --gate"))[1],
         5.0,
-        0.1,
+        epsilon = 0.0,
+        max_relative = 0.1
     );
 }
 

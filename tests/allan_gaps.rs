@@ -5,9 +5,10 @@ mod allan_support;
 mod common;
 
 use allan_support::{CYCLE_S, STATISTICS, random_walk, reading, readings, uniform, white};
+use approx::{assert_abs_diff_eq, assert_relative_eq};
 use atomgrav::allan::{Analysis, Reason, Statistic, StreamingAllan, Taus};
 use atomgrav::{Error, Reading};
-use common::{START_S, assert_near, assert_relative, mean, seeded, ugal, unix};
+use common::{START_S, mean, seeded, ugal, unix};
 use proptest::prelude::*;
 
 /// A term and its white gain, summed straight from the documented rule.
@@ -135,7 +136,12 @@ fn assert_streaming_equals_batch(readings: &[Reading], cycle_s: f64) {
             (live.tau_s(), live.cycles(), live.terms()),
             (batch.tau_s(), batch.cycles(), batch.terms())
         );
-        assert_relative(live.deviation(), batch.deviation(), 1e-9);
+        assert_relative_eq!(
+            live.deviation(),
+            batch.deviation(),
+            epsilon = 0.0,
+            max_relative = 1e-9
+        );
     }
 }
 
@@ -159,7 +165,7 @@ proptest! {
                 let expected = brute_force(statistic, &cells, &steps, m);
                 prop_assert_eq!(point.map(|point| point.terms()), expected.map(|e| e.1));
                 if let (Some(point), Some((deviation, _))) = (point, expected) {
-                    assert_relative(point.deviation(), deviation, 1e-9);
+                    assert_relative_eq!(point.deviation(), deviation, epsilon = 0.0, max_relative = 1e-9);
                     prop_assert!((point.lower()..point.upper()).contains(&point.deviation()));
                 }
             }
@@ -178,7 +184,7 @@ proptest! {
         let analysis = Analysis::new(Statistic::OverlappingHadamard);
         let curve = |cells| analysis.of_readings(&readings_of(cells), CYCLE_S).unwrap();
         for (level, sloped) in curve(&cells).points().iter().zip(curve(&drifted).points()) {
-            assert_near(sloped.deviation(), level.deviation(), 1e-8);
+            assert_abs_diff_eq!(sloped.deviation(), level.deviation(), epsilon = 1e-8);
         }
     }
 }
@@ -291,7 +297,7 @@ fn two_rates_are_named_and_the_shorter_gives_a_curve() {
     }
     let point = analysis.of_readings(&record, 5.0).unwrap().points()[0];
     assert_eq!(point.terms(), 290);
-    assert_relative(point.deviation(), 1.0, 0.15);
+    assert_relative_eq!(point.deviation(), 1.0, epsilon = 0.0, max_relative = 0.15);
 }
 
 #[test]
@@ -306,10 +312,11 @@ fn a_wild_reading_millennia_away_costs_nothing_and_changes_nothing() {
         let alone = Analysis::new(statistic)
             .of_readings(&record, CYCLE_S)
             .unwrap();
-        assert_relative(
+        assert_relative_eq!(
             curve.points()[0].deviation(),
             alone.points()[0].deviation(),
-            1e-12,
+            epsilon = 0.0,
+            max_relative = 1e-12
         );
         assert!(curve.points().iter().all(|point| point.deviation() < 2.0));
         let longest = curve.unsupported().last().unwrap();
@@ -328,7 +335,12 @@ fn lost_terms_cost_degrees_of_freedom() {
         curve.points()[2].degrees_of_freedom()
     };
     let halved = freedom(&readings(&values, |i| !(2000..6000).contains(&i)));
-    assert_relative(halved, 0.5 * freedom(&readings(&values, |_| true)), 0.01);
+    assert_relative_eq!(
+        halved,
+        0.5 * freedom(&readings(&values, |_| true)),
+        epsilon = 0.0,
+        max_relative = 0.01
+    );
 }
 
 #[test]
@@ -342,6 +354,6 @@ fn known_effects_are_taken_out() {
     let curve = Analysis::new(Statistic::Allan)
         .of_readings(&record, CYCLE_S)
         .unwrap();
-    assert_near(curve.points()[0].deviation(), 0.0, 1e-14);
+    assert_abs_diff_eq!(curve.points()[0].deviation(), 0.0, epsilon = 1e-14);
     assert_streaming_equals_batch(&record[..2], CYCLE_S);
 }

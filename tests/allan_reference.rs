@@ -3,9 +3,10 @@
 
 mod common;
 
+use approx::assert_relative_eq;
 use atomgrav::allan::{Analysis, NoiseType, Point, Statistic, Taus};
 use atomgrav::{Acceleration, Reading, typical_cycle_s};
-use common::{assert_relative, number_rows, shared_file, unix};
+use common::{number_rows, shared_file, unix};
 
 /// The short test series of NIST SP 1065.
 const NIST_9: [f64; 9] = [
@@ -62,10 +63,11 @@ fn deviations_match_nist_sp_1065() {
     ];
     for (statistic, deviations) in published {
         for ((values, cycles), expected) in cases.into_iter().zip(deviations) {
-            assert_relative(
+            assert_relative_eq!(
                 point(Analysis::new(statistic), values, cycles).deviation(),
                 expected,
-                1e-6,
+                epsilon = 0.0,
+                max_relative = 1e-6
             );
         }
     }
@@ -161,10 +163,11 @@ fn degrees_of_freedom_match_allantools() {
             .into_iter()
             .zip(freedoms)
         {
-            assert_relative(
+            assert_relative_eq!(
                 point(analysis, &values, cycles).degrees_of_freedom(),
                 freedom,
-                tolerance,
+                epsilon = 0.0,
+                max_relative = tolerance
             );
         }
     }
@@ -199,9 +202,14 @@ fn deviations_terms_and_intervals_match_stable32() {
             let analysis = Analysis::new(statistic).with_noise_type(NoiseType::White);
             let point = point(analysis, &values, cycles as usize);
             assert_eq!(point.terms() as f64, terms);
-            assert_relative(point.deviation(), deviation, 1e-4);
-            assert_relative(point.lower(), lower, 2e-3);
-            assert_relative(point.upper(), upper, 2e-3);
+            assert_relative_eq!(
+                point.deviation(),
+                deviation,
+                epsilon = 0.0,
+                max_relative = 1e-4
+            );
+            assert_relative_eq!(point.lower(), lower, epsilon = 0.0, max_relative = 2e-3);
+            assert_relative_eq!(point.upper(), upper, epsilon = 0.0, max_relative = 2e-3);
         }
     }
 }

@@ -3,13 +3,12 @@
 
 mod common;
 
+use approx::{assert_abs_diff_eq, assert_relative_eq};
 use atomgrav::simulate::Simulation;
 use atomgrav::tide::{self, ControlInput, NoTide, Series};
 use atomgrav::{Error, Estimator, Noise, Reading, Status, UtcTime};
 use common::simulated::{field_noise, paper_noise, readings, simulate, zhaotong_tide};
-use common::{
-    START_S, assert_near, assert_relative, data_file, mean, number_rows, seeded, ugal, unix,
-};
+use common::{START_S, data_file, mean, number_rows, seeded, ugal, unix};
 use proptest::prelude::*;
 
 /// A vector file's rows, its readings, and its tide as a control input.
@@ -126,7 +125,11 @@ fn a_lead_in_gives_the_prior_and_the_variance() {
                 .corrected_gravity()
                 .microgal(),
         };
-        assert_near(estimate.corrected_gravity().microgal(), expected, 1e-5);
+        assert_abs_diff_eq!(
+            estimate.corrected_gravity().microgal(),
+            expected,
+            epsilon = 1e-5
+        );
     }
 }
 
@@ -158,11 +161,16 @@ fn a_missing_reading_is_dead_time_and_jitter_is_not() {
             .iter()
             .filter(|estimate| estimate.status().is_used());
         for (a, b) in used.zip(without.estimates()) {
-            assert_near(a.gravity().microgal(), b.gravity().microgal(), 1e-6);
-            assert_relative(
+            assert_abs_diff_eq!(
+                a.gravity().microgal(),
+                b.gravity().microgal(),
+                epsilon = 1e-6
+            );
+            assert_relative_eq!(
                 a.sigma().unwrap().microgal(),
                 b.sigma().unwrap().microgal(),
-                1e-9,
+                epsilon = 0.0,
+                max_relative = 1e-9
             );
         }
     }
@@ -191,11 +199,15 @@ fn a_smoothed_gap_is_a_brownian_bridge() {
         .smooth_record(&record)
         .unwrap();
     for (row, level, sigma) in [(0, 0.0, 1.0), (2, 1.5, 1.0), (4, 3.0, 2.0)] {
-        assert_near(track.estimates()[row].gravity().microgal(), level, 1e-3);
-        assert_near(
+        assert_abs_diff_eq!(
+            track.estimates()[row].gravity().microgal(),
+            level,
+            epsilon = 1e-3
+        );
+        assert_abs_diff_eq!(
             track.estimates()[row].sigma().unwrap().microgal(),
             sigma,
-            1e-3,
+            epsilon = 1e-3
         );
     }
 }
@@ -212,10 +224,10 @@ fn known_effects_join_the_control_input() {
             .push_reading(shifted.plus_effect(effect).unwrap())
             .unwrap()
             .unwrap();
-        assert_near(
+        assert_abs_diff_eq!(
             b.corrected_gravity().microgal(),
             a.corrected_gravity().microgal(),
-            1e-6,
+            epsilon = 1e-6
         );
         assert_eq!(b.control(), ugal(7.0) + effect);
     }

@@ -7,11 +7,12 @@ use std::fs;
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
+use approx::{assert_abs_diff_eq, assert_relative_eq};
 use atomgrav::simulate::Simulation;
 use atomgrav::tide::NoTide;
 use common::examples::{ESTIMATE_HEADER, ZHAOTONG, as_csv, example, run, scratch_file};
 use common::simulated::{disturb, field_noise, readings, simulate, zhaotong_tide};
-use common::{assert_near, assert_relative, data_file, number_rows, ugal};
+use common::{data_file, number_rows, ugal};
 
 fn number(cell: &str) -> f64 {
     cell.parse().unwrap()
@@ -69,9 +70,9 @@ fn estimate_reproduces_the_vectors() {
         assert_eq!(ours.len(), theirs.len());
         for (ours, theirs) in ours.iter().zip(theirs) {
             assert_eq!([number(ours[0]), number(ours[1])], theirs[..2]);
-            assert_near(number(ours[3]), theirs[columns[0]], 0.02);
+            assert_abs_diff_eq!(number(ours[3]), theirs[columns[0]], epsilon = 0.02);
             match columns.get(1) {
-                Some(&sigma) => assert_near(number(ours[4]), theirs[sigma], 1e-5),
+                Some(&sigma) => assert_abs_diff_eq!(number(ours[4]), theirs[sigma], epsilon = 1e-5),
                 None => assert_eq!(ours[4], ""),
             }
         }
@@ -204,10 +205,11 @@ fn what_is_left_in_the_result_is_said() {
         .assert_says("the gate would leave out");
     run(&format!("allan doubts.csv {ZHAOTONG}")).assert_says("look like outliers");
     let gated = run(&format!("allan doubts.csv {ZHAOTONG} --gate"));
-    assert_relative(
+    assert_relative_eq!(
         number(gated.table("tau_s,deviation_ugal,lower_ugal,upper_ugal,terms")[0][1]),
         28.06,
-        0.02,
+        epsilon = 0.0,
+        max_relative = 0.02
     );
 
     // It ends twenty readings after the step.
@@ -236,8 +238,8 @@ fn pressure_joins_the_control_input() {
         run(&format!("{line} --pressure-column p_hpa --admittance -0.4")),
     );
     let (a, b) = (without.table(ESTIMATE_HEADER), with.table(ESTIMATE_HEADER));
-    assert_near(number(b[0][2]) - number(a[0][2]), -4.0, 0.01);
-    assert_near(number(b[2][2]) - number(a[2][2]), 4.0, 0.01);
+    assert_abs_diff_eq!(number(b[0][2]) - number(a[0][2]), -4.0, epsilon = 0.01);
+    assert_abs_diff_eq!(number(b[2][2]) - number(a[2][2]), 4.0, epsilon = 0.01);
     assert_eq!(b[1][5], "missing");
     with.assert_says("1 readings have no pressure");
 }
@@ -250,7 +252,7 @@ fn tide_matches_eterna_and_takes_station_files() {
     assert_eq!(body.table(header).len(), reference.len());
     for (ours, theirs) in body.table(header).iter().zip(reference) {
         assert_eq!(number(ours[0]), theirs[0]);
-        assert_near(number(ours[1]), theirs[1] / 10.0, 0.06);
+        assert_abs_diff_eq!(number(ours[1]), theirs[1] / 10.0, epsilon = 0.06);
     }
 
     let rows = [
@@ -300,13 +302,14 @@ fn allan_gives_the_models_curve_once_the_tide_is_removed() {
         (15, "5.700000", "59999")
     );
     for row in &rows[..11] {
-        assert_relative(
+        assert_relative_eq!(
             number(row[1]),
             field_noise()
                 .allan_deviation(number(row[0]))
                 .unwrap()
                 .microgal(),
-            0.2,
+            epsilon = 0.0,
+            max_relative = 0.2
         );
         assert!(number(row[2]) < number(row[1]) && number(row[1]) < number(row[3]));
     }
@@ -407,7 +410,7 @@ fn the_custom_model_finds_the_drift() {
         .table("day,true_ugal,estimate_ugal,sigma_ugal,drift_ugal_per_day,drift_sigma_ugal_per_day")
         .remove(9);
     assert!(number(last[5]) < 0.5);
-    assert_near(number(last[4]), 12.0, 3.0 * number(last[5]));
+    assert_abs_diff_eq!(number(last[4]), 12.0, epsilon = 3.0 * number(last[5]));
 }
 
 #[test]

@@ -6,11 +6,12 @@ mod io_common;
 
 use std::fs;
 
+use approx::assert_abs_diff_eq;
 use atomgrav::io::{RecordOptions, parse_time};
 use atomgrav::tide::{ControlInput, EarthTide, Station};
 
 use common::examples::{ESTIMATE_HEADER, Run, ZHAOTONG, run, scratch_file};
-use common::{START_S, assert_near, mean, rms, shared_file, unix};
+use common::{START_S, mean, rms, shared_file, unix};
 use io_common::{AQG, CG6, read};
 
 /// Each row's estimate less its control input.
@@ -56,10 +57,10 @@ fn the_flags_reach_the_reader_and_messages_name_them() {
     fs::write(scratch_file("aqg.csv"), AQG).unwrap();
     let line = "estimate aqg.csv --no-tide --white 9 --walk 1";
     run(line).assert_says("(--file-effects removes them)");
-    assert_near(
+    assert_abs_diff_eq!(
         corrected(&run(&format!("{line} --file-effects")))[2],
         978_800_000.0,
-        1e-3,
+        epsilon = 1e-3
     );
     run(&format!("{line} --sigma-column 5")).assert_says("σ:        column 5");
     run(&format!("{line} --sigma-column u")).assert_refuses("(--sigma-column)");
@@ -135,7 +136,7 @@ fn the_tide_that_is_put_back_in_colorado_gives_the_converted_record() {
     let (converted, _) = read(field("cg6_colorado.csv"), &RecordOptions::new());
     for (own, converted) in own.iter().zip(converted) {
         let difference = own.reading().gravity().unwrap() - converted.reading().gravity().unwrap();
-        assert_near(difference.microgal(), 0.0, 1e-6);
+        assert_abs_diff_eq!(difference.microgal(), 0.0, epsilon = 1e-6);
     }
 }
 
@@ -152,6 +153,6 @@ fn simulated_files_give_the_gravity_that_they_were_made_with() {
         fs::copy(shared_file("cases").join(name), scratch_file(name)).unwrap();
         let values = corrected(&run(&format!("estimate {name} {ZHAOTONG} --smooth{flag}")));
         fs::remove_file(scratch_file(name)).unwrap();
-        assert_near(mean(values), microgal, tolerance);
+        assert_abs_diff_eq!(mean(values), microgal, epsilon = tolerance);
     }
 }

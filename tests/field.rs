@@ -5,10 +5,11 @@ mod common;
 
 use std::fs::File;
 
+use approx::assert_abs_diff_eq;
 use atomgrav::fit::{NoiseFit, TideCheck, TideVerdict};
 use atomgrav::tide::{AirPressure, ControlInput, EarthTide, Station, tilt_effect};
 use atomgrav::{Acceleration, Estimate, Estimator, Noise, NoiseVerdict, Reading, Status, io};
-use common::{START_S, assert_near, mean, number_rows, rms, shared_file, unix};
+use common::{START_S, mean, number_rows, rms, shared_file, unix};
 
 fn etna() -> Station {
     Station::new(37.76589, 15.016805, 2920.0).unwrap()
@@ -229,5 +230,5 @@ fn modelled_loading_predicts_what_was_measured_in_benin() {
     let pairs: Vec<(f64, f64)> = (0..8766).map(pair).collect();
     let slope = mean(pairs.iter().map(|(x, y)| x * y)) / mean(pairs.iter().map(|(x, _)| x * x));
     println!("slope {slope:.3}");
-    assert_near(slope, 0.9, 0.1);
+    assert_abs_diff_eq!(slope, 0.9, epsilon = 0.1);
 }

@@ -3,6 +3,7 @@
 
 mod common;
 
+use approx::{assert_abs_diff_eq, assert_relative_eq};
 use atomgrav::fit::{self, FittedLevel, NoiseFit, TideCheck, TideVerdict};
 use atomgrav::simulate::Simulation;
 use atomgrav::tide::{EarthTide, NoTide, Station};
@@ -10,7 +11,7 @@ use atomgrav::{Error, Estimate, Estimator, Noise, Reading};
 use common::simulated::{
     correlate, disturb, errors, field_noise, normal, readings, simulate, zhaotong_tide,
 };
-use common::{assert_near, assert_relative, mean, rms, seeded, ugal, unix};
+use common::{mean, rms, seeded, ugal, unix};
 use proptest::prelude::*;
 
 const READINGS_IN_200_H: usize = 126_316;
@@ -57,10 +58,15 @@ fn fitted_noise_reaches_the_optimum_with_honest_error_bars() {
         println!(
             "{white}: optimum {optimum:.3}, filter {filtered:.3} ({covered:.3}), smoother {smoothed:.3} ({smoothed_covered:.3})"
         );
-        assert_relative(filtered, optimum, 0.05);
-        assert_relative(smoothed, optimum / 2f64.sqrt(), 0.05);
-        assert_near(covered, 0.95, 0.02);
-        assert_near(smoothed_covered, 0.95, 0.02);
+        assert_relative_eq!(filtered, optimum, epsilon = 0.0, max_relative = 0.05);
+        assert_relative_eq!(
+            smoothed,
+            optimum / 2f64.sqrt(),
+            epsilon = 0.0,
+            max_relative = 0.05
+        );
+        assert_abs_diff_eq!(covered, 0.95, epsilon = 0.02);
+        assert_abs_diff_eq!(smoothed_covered, 0.95, epsilon = 0.02);
     }
 }
 
@@ -77,15 +83,15 @@ fn the_intervals_cover_the_truth_95_times_in_100() {
         )
     };
     let fits: Vec<NoiseFit> = (0..300).map(fit).map(Result::unwrap).collect();
-    assert_near(
+    assert_abs_diff_eq!(
         mean(fits.iter().map(|fit| f64::from(covers(fit.white(), 20.0)))),
         0.95,
-        0.035,
+        epsilon = 0.035
     );
-    assert_near(
+    assert_abs_diff_eq!(
         mean(fits.iter().map(|fit| f64::from(covers(fit.walk(), 0.06)))),
         0.95,
-        0.035,
+        epsilon = 0.035
     );
 }
 
@@ -106,9 +112,19 @@ fn gaps_outliers_and_steps_do_not_bias_the_fit() {
             zhaotong_tide(),
         )
         .unwrap();
-        assert_relative(fit.white().value(), 67.0, 0.01);
-        assert_relative(fit.walk().value(), 0.06, 0.12);
-        assert_relative(fit.scatter().microgal(), 28.06, 0.01);
+        assert_relative_eq!(
+            fit.white().value(),
+            67.0,
+            epsilon = 0.0,
+            max_relative = 0.01
+        );
+        assert_relative_eq!(fit.walk().value(), 0.06, epsilon = 0.0, max_relative = 0.12);
+        assert_relative_eq!(
+            fit.scatter().microgal(),
+            28.06,
+            epsilon = 0.0,
+            max_relative = 0.01
+        );
     }
 }
 
@@ -135,11 +151,16 @@ fn the_fit_finds_the_scale_at_which_shots_turn_white() {
         );
         let covered = average(|fit| f64::from(covers(fit.white(), 67.0)));
         println!("{cycle_s} s, {lag_one}: white {white:.1} (covered {covered:.2}), walk {walk:.3}");
-        assert_relative(white, 67.0, 0.15);
-        assert_relative(walk, 0.06, 0.25);
+        assert_relative_eq!(white, 67.0, epsilon = 0.0, max_relative = 0.15);
+        assert_relative_eq!(walk, 0.06, epsilon = 0.0, max_relative = 0.25);
         assert!(covered > 0.8);
         let scatter = 67.0 / cycle_s.sqrt() * ((1.0 - lag_one) / (1.0 + lag_one)).sqrt();
-        assert_relative(average(|fit| fit.scatter().microgal()), scatter, 0.04);
+        assert_relative_eq!(
+            average(|fit| fit.scatter().microgal()),
+            scatter,
+            epsilon = 0.0,
+            max_relative = 0.04
+        );
     }
 }
 
@@ -161,7 +182,12 @@ fn microseisms_widen_the_scatter_and_not_the_white_level() {
     );
     let fit = NoiseFit::new(&record, NoTide).unwrap();
     assert!(fit.scatter().microgal() > 3.0 * 67.0);
-    assert_relative(fit.white().value(), 67.0, 0.12);
+    assert_relative_eq!(
+        fit.white().value(),
+        67.0,
+        epsilon = 0.0,
+        max_relative = 0.12
+    );
 }
 
 #[test]
@@ -171,7 +197,12 @@ fn a_drift_does_not_swallow_the_white_level() {
         NoTide,
     ));
     let fit = NoiseFit::new(&disturb(&record, |row| 200.0 * row as f64 / 1440.0), NoTide).unwrap();
-    assert_relative(fit.white().value(), 20.0, 0.05);
+    assert_relative_eq!(
+        fit.white().value(),
+        20.0,
+        epsilon = 0.0,
+        max_relative = 0.05
+    );
 }
 
 #[test]
@@ -193,7 +224,11 @@ fn a_short_record_leaves_the_walk_unresolved_but_not_zero() {
         .with_gate(None)
         .filter_record(&creeping)
         .unwrap();
-    assert_near(errors(track.estimates(), &record)[99_999], 50.0, 5.0);
+    assert_abs_diff_eq!(
+        errors(track.estimates(), &record)[99_999],
+        50.0,
+        epsilon = 5.0
+    );
 }
 
 #[test]
@@ -284,8 +319,8 @@ proptest! {
         let scale = 10f64.powi(power);
         let scaled: Vec<Reading> = record.iter().map(|r| Reading::new(r.time(), r.gravity().unwrap() * scale).unwrap()).collect();
         let (a, b) = (NoiseFit::new(&record, NoTide).unwrap(), NoiseFit::new(&scaled, NoTide).unwrap());
-        assert_relative(b.white().value(), a.white().value() * scale, 1e-3);
-        assert_relative(b.walk().value(), a.walk().value() * scale, 2e-2);
+        assert_relative_eq!(b.white().value(), a.white().value() * scale, epsilon = 0.0, max_relative = 1e-3);
+        assert_relative_eq!(b.walk().value(), a.walk().value() * scale, epsilon = 0.0, max_relative = 2e-2);
     }
 
     #[test]

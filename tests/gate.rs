@@ -3,6 +3,7 @@
 
 mod common;
 
+use approx::assert_abs_diff_eq;
 use atomgrav::simulate::Simulation;
 use atomgrav::tide::NoTide;
 use atomgrav::{Estimate, Estimator, Gate, Noise, NoiseVerdict, Reading, Status};
@@ -10,7 +11,7 @@ use common::ground::rows_with;
 use common::simulated::{
     correlate, disturb, errors, field_noise, normal, paper_noise, readings, simulate,
 };
-use common::{assert_near, mean, rms, ugal};
+use common::{mean, rms, ugal};
 
 const SEEDS: u64 = 20;
 /// A fast, a typical and a slow instrument.
@@ -262,7 +263,7 @@ fn a_step_is_found_after_an_earthquake_or_a_gap_and_among_outliers() {
                 steps.len() == 1 && (2000..2160).contains(&steps[0]),
                 "seed {seed}: {steps:?}"
             );
-            assert_near(errors(&estimates, &record)[2160], 0.0, 15.0);
+            assert_abs_diff_eq!(errors(&estimates, &record)[2160], 0.0, epsilon = 15.0);
         }
     }
 }

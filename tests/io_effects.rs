@@ -4,10 +4,11 @@
 mod common;
 mod io_common;
 
+use approx::assert_abs_diff_eq;
 use atomgrav::io::{Column, NoticeKind, RecordOptions, Setting, StampPosition, Treatment};
 use atomgrav::tide::{self, AirPressure, ControlInput, EarthTide, OceanLoading, Station};
 
-use common::{START_S, assert_near, ugal};
+use common::{START_S, ugal};
 use io_common::{AQG, CG5, CG6, CG6_TABLET, TSOFT, assert_gravity, kinds, read, refusal};
 
 const AQG_UGAL: f64 = 978_800_000.0;
@@ -177,7 +178,11 @@ fn a_reading_that_lacks_what_it_needs_is_missing() {
     let air = air.with_pressure_column(Column::named("p_hpa"));
     let (rows, _) = read(file, &air);
     assert_eq!(rows[1].reading().gravity(), None);
-    assert_near(rows[1].reading().known_effect().microgal(), -3.0, 0.01);
+    assert_abs_diff_eq!(
+        rows[1].reading().known_effect().microgal(),
+        -3.0,
+        epsilon = 0.01
+    );
     assert!(!refusal(file.replace("809.9", "1013"), &air, "line 2").is_fatal());
 }
 

@@ -4,9 +4,10 @@
 mod common;
 mod io_common;
 
+use approx::assert_abs_diff_eq;
 use atomgrav::io::{Column, NoticeKind, ReadErrorKind, RecordOptions, Row, Setting, Unit};
 
-use common::{START_S, assert_near};
+use common::START_S;
 use io_common::{AQG, CG5, CG6, CG6_TABLET, TSOFT, assert_gravity, kinds, read, refusal};
 
 fn plain() -> RecordOptions {
@@ -36,10 +37,10 @@ fn each_format_is_read_with_no_setting_however_it_was_saved() {
         (TSOFT, 300.0, 1200.0),
     ] {
         let (rows, _) = read(file, &plain());
-        assert_near(
+        assert_abs_diff_eq!(
             rows[0].reading().gravity().unwrap().microgal(),
             microgal,
-            1e-6,
+            epsilon = 1e-6
         );
         assert_eq!((seconds(&rows)[0], seconds(&rows)[2]), (0.0, last_s));
 

@@ -4,8 +4,9 @@
 mod common;
 mod io_common;
 
+use approx::assert_abs_diff_eq;
 use atomgrav::io::{Column, NoticeKind, RecordOptions, RecordReader, Row, Unit};
-use common::{assert_near, shared_file};
+use common::shared_file;
 use io_common::{CLEAN, assert_reads, assert_reads_with, kinds, read, with_times, with_values};
 
 #[test]
@@ -176,7 +177,7 @@ fn pressure_is_converted_to_hectopascals() {
             format!("t,g_ugal,{name}\n1601510400,1,{value}\n1601510406,1,\n"),
             &options,
         );
-        assert_near(rows[0].pressure_hpa().unwrap(), 1013.25, 1e-9);
+        assert_abs_diff_eq!(rows[0].pressure_hpa().unwrap(), 1013.25, epsilon = 1e-9);
         assert_eq!(rows[1].pressure_hpa(), None);
         assert_eq!(
             kinds(&summary).contains(&NoticeKind::AssumedPressureUnit),
@@ -249,10 +250,10 @@ fn field_records() {
     assert_eq!(rows.len(), numbers.len());
     for (row, numbers) in rows.iter().zip(numbers) {
         assert_eq!(row.reading().time().unix_seconds(), numbers[0]);
-        assert_near(
+        assert_abs_diff_eq!(
             row.reading().gravity().unwrap().nm_per_s2(),
             numbers[1],
-            1e-5,
+            epsilon = 1e-5
         );
     }
 
@@ -270,10 +271,10 @@ fn field_records() {
     let microgal = |row: &Row| row.reading().gravity().unwrap().microgal();
     for ((with_tide, corrected), tide) in with_tide.iter().zip(&corrected).zip(&tide) {
         assert_eq!(with_tide.reading().time(), corrected.reading().time());
-        assert_near(
+        assert_abs_diff_eq!(
             microgal(corrected) - microgal(tide),
             microgal(with_tide),
-            1e-6,
+            epsilon = 1e-6
         );
     }
 }

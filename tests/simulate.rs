@@ -3,11 +3,12 @@
 
 mod common;
 
+use approx::{assert_abs_diff_eq, assert_relative_eq};
 use atomgrav::Noise;
 use atomgrav::simulate::Simulation;
 use atomgrav::tide::NoTide;
 use common::simulated::simulate;
-use common::{assert_near, assert_relative, mean, rms, ugal};
+use common::{mean, rms, ugal};
 
 #[test]
 fn a_simulation_has_the_noise_and_faults_asked_for() {
@@ -20,7 +21,12 @@ fn a_simulation_has_the_noise_and_faults_asked_for() {
         .map(|s| s.reading().gravity().unwrap().microgal())
         .collect();
     let allan = rms(values.windows(2).map(|pair| pair[1] - pair[0])) / 2f64.sqrt();
-    assert_relative(allan, noise.allan_deviation(4.0).unwrap().microgal(), 0.01);
+    assert_relative_eq!(
+        allan,
+        noise.allan_deviation(4.0).unwrap().microgal(),
+        epsilon = 0.0,
+        max_relative = 0.01
+    );
 
     let faulty = clean
         .with_outliers(0.02, ugal(1000.0))
@@ -33,19 +39,19 @@ fn a_simulation_has_the_noise_and_faults_asked_for() {
             .seconds_since(record[499].reading().time()),
         81.0
     );
-    assert_near(
+    assert_abs_diff_eq!(
         mean(
             record
                 .iter()
                 .map(|s| f64::from(s.reading().gravity().is_none())),
         ),
         0.1,
-        0.003,
+        epsilon = 0.003
     );
-    assert_near(
+    assert_abs_diff_eq!(
         mean(record.iter().map(|s| f64::from(s.is_outlier()))),
         0.018,
-        0.002,
+        epsilon = 0.002
     );
     for s in record.iter().filter(|s| s.is_outlier()) {
         assert!(

@@ -6,11 +6,12 @@ mod site_support;
 
 use std::fs;
 
+use approx::assert_abs_diff_eq;
 use atomgrav::io;
 use atomgrav::tide::ControlInput;
 use common::examples::{Run, ZHAOTONG, as_csv, run, scratch_file};
+use common::shared_file;
 use common::simulated::{disturb, normal, readings, simulate, zhaotong_tide};
-use common::{assert_near, shared_file};
 use site_support::*;
 
 const HEADER: &str = "name,value,sigma";
@@ -27,7 +28,7 @@ fn row(run: &Run, name: &str) -> [f64; 2] {
 fn assert_finds(run: &Run, name: &str, truth: f64, largest_sigma: f64) {
     let [value, sigma] = row(run, name);
     assert!(sigma < largest_sigma, "{name}: {value} ± {sigma}");
-    assert_near(value, truth, 4.0 * sigma);
+    assert_abs_diff_eq!(value, truth, epsilon = 4.0 * sigma);
 }
 
 /// Sixteen days at the coastal site, with −0.36 µGal/hPa, 1.5 µGal/°C and 4 µGal a day. Every
@@ -164,7 +165,11 @@ fn wettzell_is_read_and_fitted_as_it_stands() {
         "site {} --lat 49.1449 --lon 12.8769 --height 610 --column Gravity_SG030 --pressure-column Pressure_SG030",
         file.display()
     ));
-    assert_near(row(&fitted, "M2_factor")[0], 1.1845, 0.002);
-    assert_near(row(&fitted, "M2_lead_deg")[0], 1.45, 0.1);
-    assert_near(row(&fitted, "admittance_ugal_per_hpa")[0], -0.307, 0.02);
+    assert_abs_diff_eq!(row(&fitted, "M2_factor")[0], 1.1845, epsilon = 0.002);
+    assert_abs_diff_eq!(row(&fitted, "M2_lead_deg")[0], 1.45, epsilon = 0.1);
+    assert_abs_diff_eq!(
+        row(&fitted, "admittance_ugal_per_hpa")[0],
+        -0.307,
+        epsilon = 0.02
+    );
 }

@@ -6,11 +6,12 @@ mod site_support;
 
 use std::f64::consts::TAU;
 
+use approx::assert_abs_diff_eq;
 use atomgrav::Reading;
 use atomgrav::fit::SiteFit;
 use atomgrav::simulate::{SimulatedReading, Simulation};
 use common::simulated::{correlate, disturb, normal, readings};
-use common::{START_S, assert_near, mean, rms, ugal};
+use common::{START_S, mean, rms, ugal};
 use site_support::*;
 
 fn m2_sigma(fit: &SiteFit) -> f64 {
@@ -41,7 +42,11 @@ fn assert_not_misled(
         "rms z {z:.2} of {}; σ is {paid:.2} times the clean record's",
         scores.len()
     );
-    assert_near(z, 1.0, 0.05 + 3.0 / (2.0 * scores.len() as f64).sqrt());
+    assert_abs_diff_eq!(
+        z,
+        1.0,
+        epsilon = 0.05 + 3.0 / (2.0 * scores.len() as f64).sqrt()
+    );
     assert!(paid < cost);
 }
 
@@ -105,7 +110,11 @@ fn steps_are_dated() {
     let stepped = atomic(1).with_step(30_000, ugal(40.0)).unwrap();
     let fit = fit(&readings(&coastal_record(stepped)));
     assert_eq!(fit.steps().len(), 1, "{fit}");
-    assert_near(fit.steps()[0].unix_seconds(), START_S + 300_000.0, 900.0);
+    assert_abs_diff_eq!(
+        fit.steps()[0].unix_seconds(),
+        START_S + 300_000.0,
+        epsilon = 900.0
+    );
     let residuals = || fit.residuals().iter();
     let [before, after] = [
         rms(residuals().map(|r| r.before().microgal())),
@@ -121,7 +130,7 @@ fn an_overflow_marker_does_not_mislead_even_as_the_first_reading() {
         let marked = disturb(&record, |row| if row % 300 == 0 { 9.9e37 } else { 0.0 });
         let (clean, marked) = (fit(&record), fit(&marked));
         assert!(rms_apart(clean.tide(), marked.tide(), 0.0) < 100.0 * m2_sigma(&clean));
-        assert_near(m2_sigma(&marked) / m2_sigma(&clean), 1.0, 0.15);
+        assert_abs_diff_eq!(m2_sigma(&marked) / m2_sigma(&clean), 1.0, epsilon = 0.15);
     }
 }
 

@@ -7,12 +7,13 @@ mod site_support;
 use std::f64::consts::TAU;
 use std::fs::{self, File};
 
+use approx::assert_abs_diff_eq;
 use atomgrav::fit::SiteFit;
 use atomgrav::nalgebra::{DMatrix, DVector};
 use atomgrav::tide::{ControlInput, EarthTide, Station, WaveGroup};
 use atomgrav::{Acceleration, Reading, UtcTime, io};
 use common::simulated::{disturb, readings, simulate};
-use common::{START_S, assert_near, mean, number_rows, rms, shared_file, unix};
+use common::{START_S, mean, number_rows, rms, shared_file, unix};
 use site_support::*;
 
 /// Each hour's time, and its channels: gravity (nm/s²), pressure (hPa) and the owner's tide (nm/s²).
@@ -53,8 +54,8 @@ fn wettzell_agrees_with_its_owners_model() {
         ("M2", 1.1845, 1.45),
     ] {
         let group = fit.group(name).unwrap();
-        assert_near(group.factor().value(), factor, 0.002);
-        assert_near(group.lead_deg().value(), lead_deg, 0.1);
+        assert_abs_diff_eq!(group.factor().value(), factor, epsilon = 0.002);
+        assert_abs_diff_eq!(group.lead_deg().value(), lead_deg, epsilon = 0.1);
     }
     let from_owners = |tide: &mut dyn ControlInput| {
         let apart =
@@ -138,7 +139,7 @@ fn assert_finds_loading(site: &io::BlqSite) {
         scores.len()
     );
     assert!(least >= 0.8);
-    assert_near(covered, 0.95, 0.02);
+    assert_abs_diff_eq!(covered, 0.95, epsilon = 0.02);
 }
 
 #[test]
@@ -158,5 +159,5 @@ fn real_ground_motion_with_an_earthquake_does_not_mislead() {
         rms(scores.iter().copied()),
         scores.len()
     );
-    assert_near(rms(scores), 1.0, 0.2);
+    assert_abs_diff_eq!(rms(scores), 1.0, epsilon = 0.2);
 }

@@ -4,11 +4,12 @@
 mod common;
 mod site_support;
 
+use approx::assert_abs_diff_eq;
 use atomgrav::fit::{FittedGroup, SiteError, SiteFit};
 use atomgrav::tide::{ControlInput, WaveGroup};
 use atomgrav::{Error, Reading, io};
 use common::simulated::{disturb, normal, readings, simulate, zhaotong_tide};
-use common::{START_S, assert_near, rms, seeded, ugal, unix};
+use common::{START_S, rms, seeded, ugal, unix};
 use proptest::prelude::*;
 use site_support::*;
 
@@ -27,8 +28,8 @@ fn a_quiet_record_gives_the_tide_back_from_blocks_of_any_length() {
             0.01, 1e-6, cycle_s, days, 1,
         ))));
         let m2 = fit.group("M2").unwrap();
-        assert_near(m2.factor().value(), 1.16172 * 1.05, 1e-5);
-        assert_near(m2.lead_deg().value(), 2.5, 1e-3);
+        assert_abs_diff_eq!(m2.factor().value(), 1.16172 * 1.05, epsilon = 1e-5);
+        assert_abs_diff_eq!(m2.lead_deg().value(), 2.5, epsilon = 1e-3);
         assert!(rms_apart(fit.tide(), coastal_tide(), days) < 0.01, "{fit}");
     }
 }
@@ -121,7 +122,11 @@ fn pressure_drift_and_regressors_are_found_with_their_sigma() {
         ]);
     }
     for term in 0..3 {
-        assert_near(rms(scores.iter().map(|score| score[term])), 1.0, 0.25);
+        assert_abs_diff_eq!(
+            rms(scores.iter().map(|score| score[term])),
+            1.0,
+            epsilon = 0.25
+        );
     }
 }
 

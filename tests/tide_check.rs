@@ -6,12 +6,13 @@ mod site_support;
 
 use std::cell::Cell;
 
+use approx::assert_abs_diff_eq;
 use atomgrav::fit::{TideCheck, TideChecker, TideVerdict};
 use atomgrav::simulate::Simulation;
 use atomgrav::tide::{self, ControlInput};
 use atomgrav::{Error, Reading};
 use common::simulated::{disturb, readings, simulate, zhaotong_tide};
-use common::{START_S, assert_near, ugal, unix};
+use common::{START_S, ugal, unix};
 use site_support::*;
 
 fn scaled(simulation: Simulation, scale: f64) -> Vec<Reading> {
@@ -71,7 +72,7 @@ fn the_scales_sigma_covers_its_error() {
         };
         let covered = share_covered(&(0..200).map(score).collect::<Vec<_>>());
         println!("{days} days: {covered}");
-        assert_near(covered, 0.95, 0.04);
+        assert_abs_diff_eq!(covered, 0.95, epsilon = 0.04);
     }
 }
 

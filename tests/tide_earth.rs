@@ -2,9 +2,10 @@
 
 mod common;
 
+use approx::assert_abs_diff_eq;
 use atomgrav::tide::{ControlInput, EarthTide, Station, TideSystem};
 use atomgrav::{Error, UtcTime};
-use common::{START_S, assert_near, data_file, mean, number_rows, rms, seeded, unix};
+use common::{START_S, data_file, mean, number_rows, rms, seeded, unix};
 use proptest::prelude::*;
 
 fn zhaotong() -> Station {
@@ -46,12 +47,16 @@ fn matches_eterna_at_every_station() {
 #[test]
 fn matches_the_worked_example() {
     // Midnight is as far from a node as a time can be.
-    assert_near(
+    assert_abs_diff_eq!(
         nm(&mut EarthTide::rigid(zhaotong()), START_S),
         462.9278,
-        1e-3,
+        epsilon = 1e-3
     );
-    assert_near(nm(&mut EarthTide::new(zhaotong()), START_S), 563.2976, 1e-3);
+    assert_abs_diff_eq!(
+        nm(&mut EarthTide::new(zhaotong()), START_S),
+        563.2976,
+        epsilon = 1e-3
+    );
 }
 
 #[test]
@@ -64,15 +69,15 @@ fn the_tide_systems_differ_by_the_permanent_tide() {
         let tide = EarthTide::new(Station::new(latitude, 103.72, height).unwrap());
         let at = |system| nm(&mut tide.clone().with_system(system), START_S);
         assert_eq!(tide.system(), TideSystem::ZeroTide);
-        assert_near(
+        assert_abs_diff_eq!(
             at(TideSystem::ZeroTide) - at(TideSystem::MeanTide),
             permanent,
-            0.1,
+            epsilon = 0.1
         );
-        assert_near(
+        assert_abs_diff_eq!(
             at(TideSystem::TideFree) - at(TideSystem::ZeroTide),
             0.16 * permanent,
-            0.02,
+            epsilon = 0.02
         );
     }
 }
@@ -106,7 +111,11 @@ fn ut1_turns_the_earth() {
         .with_ut1_minus_utc_s(0.9)
         .unwrap();
     let mut east = EarthTide::new(Station::new(27.33, 103.72 + 0.9 / 240.0, 1950.0).unwrap());
-    assert_near(nm(&mut ahead, START_S), nm(&mut east, START_S), 1e-6);
+    assert_abs_diff_eq!(
+        nm(&mut ahead, START_S),
+        nm(&mut east, START_S),
+        epsilon = 1e-6
+    );
     assert!((nm(&mut ahead, START_S) - nm(&mut EarthTide::new(zhaotong()), START_S)).abs() > 0.01);
 }
 
@@ -116,10 +125,10 @@ fn is_continuous_over_a_leap_second() {
     let new_year = UtcTime::from_calendar(2017, 1, 1, 0, 0, 0.0)
         .unwrap()
         .unix_seconds();
-    assert_near(
+    assert_abs_diff_eq!(
         nm(&mut tide, new_year - 1e-3),
         nm(&mut tide, new_year),
-        0.01,
+        epsilon = 0.01
     );
 }
 
@@ -232,7 +241,7 @@ proptest! {
     ) {
         let unix_s = f64::from(span) * 14_400.0 + offset_s;
         let mut tide = EarthTide::rigid(Station::new(latitude, longitude, 0.0).unwrap());
-        assert_near(nm(&mut tide, unix_s), plain_sum(latitude, longitude, unix_s), 0.005);
+        assert_abs_diff_eq!(nm(&mut tide, unix_s), plain_sum(latitude, longitude, unix_s), epsilon = 0.005);
     }
 
     #[test]

@@ -2,12 +2,13 @@
 
 mod common;
 
+use approx::assert_abs_diff_eq;
 use atomgrav::tide::{
     AirPressure, ControlInput, EarthTide, OceanLoading, PoleTide, Series, Station, TideSystem,
     WaveGroup, tilt_effect,
 };
 use atomgrav::{Acceleration, Error};
-use common::{START_S, assert_near, mean, rms, seeded, ugal, unix};
+use common::{START_S, mean, rms, seeded, ugal, unix};
 use proptest::prelude::*;
 
 fn station() -> Station {
@@ -73,8 +74,8 @@ fn each_loading_wave_has_its_amplitude_phase_and_sign() {
         }
     }
     for ([in_phase, quadrature], amplitude) in sums.into_iter().zip(amplitudes) {
-        assert_near(in_phase / amplitude, -1.0, 0.01);
-        assert_near(quadrature / amplitude, 0.0, 0.01);
+        assert_abs_diff_eq!(in_phase / amplitude, -1.0, epsilon = 0.01);
+        assert_abs_diff_eq!(quadrature / amplitude, 0.0, epsilon = 0.01);
     }
 }
 
@@ -87,7 +88,7 @@ fn loading_follows_the_lunar_node() {
         let year = (-4380..4380).map(|hour| middle_s + 3600.0 * f64::from(hour));
         let m2 = 2.0
             * mean(year.map(|t| microgal(&mut loading, t) * blq_phases(t)[0].to_radians().cos()));
-        assert_near(m2, -factor, 0.004);
+        assert_abs_diff_eq!(m2, -factor, epsilon = 0.004);
     }
 }
 
@@ -99,10 +100,10 @@ fn a_group_scales_its_waves_and_a_lead_brings_them_earlier() {
         .with_wave_groups(&[group(0.0, 10.0, 2.0, 0.0)])
         .unwrap();
     month().for_each(|t| {
-        assert_near(
+        assert_abs_diff_eq!(
             microgal(&mut doubled, t),
             2.0 * microgal(&mut rigid.clone(), t),
-            1e-9,
+            epsilon = 1e-9
         )
     });
 
@@ -117,7 +118,13 @@ fn a_group_scales_its_waves_and_a_lead_brings_them_earlier() {
         .with_wave_groups(&by_order)
         .unwrap();
     let mut east = EarthTide::rigid(Station::new(45.0, 20.0, 0.0).unwrap());
-    month().for_each(|t| assert_near(microgal(&mut leading, t), microgal(&mut east, t), 1e-6));
+    month().for_each(|t| {
+        assert_abs_diff_eq!(
+            microgal(&mut leading, t),
+            microgal(&mut east, t),
+            epsilon = 1e-6
+        )
+    });
 }
 
 #[test]
@@ -130,7 +137,13 @@ fn groups_with_the_models_own_factors_change_nothing() {
     ];
     let mut body = EarthTide::new(station());
     let mut site = body.clone().with_wave_groups(&groups).unwrap();
-    month().for_each(|t| assert_near(microgal(&mut site, t), microgal(&mut body, t), 1e-3));
+    month().for_each(|t| {
+        assert_abs_diff_eq!(
+            microgal(&mut site, t),
+            microgal(&mut body, t),
+            epsilon = 1e-3
+        )
+    });
 }
 
 #[test]
@@ -170,23 +183,31 @@ fn overlaps_and_double_counting_are_refused() {
 
 #[test]
 fn pole_pressure_and_tilt_match_their_worked_figures() {
-    assert_near(
+    assert_abs_diff_eq!(
         PoleTide::new(station(), 0.07661, 0.28231)
             .unwrap()
             .effect()
             .nm_per_s2(),
         5.040,
-        5e-4,
+        epsilon = 5e-4
     );
     assert!(PoleTide::new(station(), 76.61, 282.31).is_err());
 
     let air = AirPressure::new(Station::new(27.33, 103.72, 1950.0).unwrap());
-    assert_near(air.normal_pressure_hpa(), 799.90, 5e-3);
-    assert_near(air.effect(810.0).unwrap().nm_per_s2(), -30.3, 0.02);
+    assert_abs_diff_eq!(air.normal_pressure_hpa(), 799.90, epsilon = 5e-3);
+    assert_abs_diff_eq!(
+        air.effect(810.0).unwrap().nm_per_s2(),
+        -30.3,
+        epsilon = 0.02
+    );
     let local = air
         .with_admittance(Acceleration::from_nm_per_s2(-3.5))
         .unwrap();
-    assert_near(local.effect(790.0).unwrap().nm_per_s2(), 34.65, 0.02);
+    assert_abs_diff_eq!(
+        local.effect(790.0).unwrap().nm_per_s2(),
+        34.65,
+        epsilon = 0.02
+    );
     for wrong in [80_000.0, 80.0, 1013.25, f64::NAN] {
         assert!(
             air.effect(wrong)
@@ -198,10 +219,10 @@ fn pole_pressure_and_tilt_match_their_worked_figures() {
     assert!(air.with_admittance(ugal(0.3)).is_err());
 
     let g = Acceleration::from_m_per_s2(9.8);
-    assert_near(
+    assert_abs_diff_eq!(
         tilt_effect(g, 3e-4, -4e-4).unwrap().microgal(),
         g.microgal() * (5e-4f64.cos() - 1.0),
-        1e-4,
+        epsilon = 1e-4
     );
 }
 
@@ -238,7 +259,7 @@ proptest! {
         let times = (0..1440).map(|minute| unix(start_s + 60.0 * f64::from(minute)));
         let mut series = Series::new(times.map(|time| (time, tide.at(time).unwrap())).collect::<Vec<_>>()).unwrap();
         for t in (0..1000).map(|i| start_s + 86.3 * f64::from(i)) {
-            assert_near(microgal(&mut series, t), microgal(&mut tide, t), 0.002);
+            assert_abs_diff_eq!(microgal(&mut series, t), microgal(&mut tide, t), epsilon = 0.002);
         }
     }
 
@@ -253,7 +274,7 @@ proptest! {
         let mut sum = body.clone().plus(loading.clone()).unwrap();
         prop_assert!(rms(month().map(|t| microgal(&mut loading, t))) > 1.0);
         for t in month() {
-            assert_near(microgal(&mut sum, t) + microgal(&mut opposite, t), microgal(&mut body, t), 1e-9);
+            assert_abs_diff_eq!(microgal(&mut sum, t) + microgal(&mut opposite, t), microgal(&mut body, t), epsilon = 1e-9);
         }
     }
 }

@@ -73,12 +73,12 @@ impl Block {
 pub(crate) fn cycles_in_block(index: u64, cycle_s: f64) -> u64 {
     // Multiples of the golden ratio spread evenly, and never fall into a period.
     let spread = index.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40;
-    let dither = (spread as f64 / f64::from(1 << 23) - 1.0) * BLOCK_DITHER;
+    let dither = (f64::from(spread as u32) / f64::from(1 << 23) - 1.0) * BLOCK_DITHER;
     let pairs = BLOCK_S / 2.0 / cycle_s;
     if pairs < 0.7 {
         1
     } else {
-        2 * (pairs * (1.0 + dither) + 0.5) as u64
+        2 * u64::from((pairs * (1.0 + dither) + 0.5) as u32)
     }
 }
 

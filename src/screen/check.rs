@@ -82,7 +82,7 @@ impl Checker {
         (self.0.span, self.0.level) = (Span::default(), None);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, block: &Block, noise: &Noise) -> Result<(), Error> {
         match self.0.span.add(block.with_density(noise.q1())) {
             Some(span) => self.add_span(span, noise.q2()),
@@ -90,6 +90,7 @@ impl Checker {
         }
     }
 
+    #[inline(never)]
     fn add_span(&mut self, span: Average, q2: f64) -> Result<(), Error> {
         let Some(before) = self.0.level else {
             self.0.level = Some(first_level(span, q2));

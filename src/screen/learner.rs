@@ -58,7 +58,7 @@ impl Learner {
 
     /// `weighted` gives the block as an adaptive filter takes it. A fixed noise is checked only on
     /// blocks that its recursion has used.
-    #[inline]
+    #[inline(always)]
     pub(super) fn learn(
         &mut self,
         block: &Block,

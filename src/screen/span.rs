@@ -13,7 +13,7 @@ pub(crate) struct Span {
 
 impl Span {
     /// Gives a span that is complete, or that a gap before `block` has ended.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(&mut self, block: Average) -> Option<Average> {
         let so_far = self.average;
         let gap_s = block.start_s() - so_far.end_s;

@@ -121,7 +121,10 @@ impl Steps {
 
     #[inline]
     fn at_age(&self, age: usize) -> &Entry {
-        &self.entries[(self.next + HISTORY_BLOCKS - 1 - age) % HISTORY_BLOCKS]
+        &self.entries[self
+            .next
+            .checked_sub(age + 1)
+            .unwrap_or(self.next + HISTORY_BLOCKS - 1 - age)]
     }
 
     #[inline]
@@ -142,7 +145,7 @@ impl Steps {
     }
 
     /// Takes in a block, and gives the square of its distance from the forecast, in σ.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take(
         &mut self,
         block: Block,
@@ -166,7 +169,11 @@ impl Steps {
             .map(|sum| smaller(larger(sum - CUSUM_ALLOWANCE, 0.0), CUSUM_CAP));
 
         self.entries[self.next] = entry;
-        self.next = (self.next + 1) % HISTORY_BLOCKS;
+        self.next = if self.next + 1 < HISTORY_BLOCKS {
+            self.next + 1
+        } else {
+            0
+        };
         self.len = HISTORY_BLOCKS.min(self.len + 1);
         self.unlearnt = self.len.min(self.unlearnt + 1);
         Ok(square(score))

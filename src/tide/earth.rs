@@ -102,10 +102,6 @@ impl EarthTide {
         }))
     }
 
-    pub(super) const fn body(&self) -> Body {
-        self.body
-    }
-
     /// The station.
     pub const fn station(&self) -> Station {
         self.body.station

@@ -103,7 +103,7 @@ impl EarthTide {
     /// # Errors
     /// If two groups claim the same wave, or there are none or more than [`SiteTide::MAX_GROUPS`].
     pub fn with_wave_groups(self, groups: &[WaveGroup]) -> Result<SiteTide, Error> {
-        SiteTide::new(self.body(), groups)
+        SiteTide::new(self.body, groups)
     }
 }
 
@@ -111,7 +111,7 @@ impl SiteTide {
     /// The most groups there is room for.
     pub const MAX_GROUPS: usize = 128;
 
-    pub(super) fn new(body: Body, groups: &[WaveGroup]) -> Result<Self, Error> {
+    fn new(body: Body, groups: &[WaveGroup]) -> Result<Self, Error> {
         let count = groups.len();
         check::within(
             "the number of wave groups",

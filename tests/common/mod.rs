@@ -66,17 +66,3 @@ pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
 pub fn rms(values: impl IntoIterator<Item = f64>) -> f64 {
     mean(values.into_iter().map(|v| v * v)).sqrt()
 }
-
-#[track_caller]
-pub fn assert_near(actual: f64, expected: f64, tolerance: f64) {
-    let off = (actual - expected).abs();
-    assert!(
-        off <= tolerance,
-        "{actual} is {off:e} from {expected}; allowed: {tolerance:e}"
-    );
-}
-
-#[track_caller]
-pub fn assert_relative(actual: f64, expected: f64, tolerance: f64) {
-    assert_near(actual, expected, tolerance * expected.abs());
-}

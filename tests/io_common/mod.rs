@@ -2,9 +2,10 @@
 // Each test binary uses its own few of them.
 #![allow(dead_code, unreachable_pub)]
 
+use approx::assert_abs_diff_eq;
 use atomgrav::io::{NoticeKind, ReadError, RecordOptions, RecordReader, Row, Summary};
 
-use crate::common::{START_S, assert_near};
+use crate::common::START_S;
 
 /// Seconds after [`START_S`], and µGal.
 pub const READINGS: [(f64, f64); 3] = [
@@ -39,10 +40,10 @@ pub fn refusal(file: impl AsRef<[u8]>, options: &RecordOptions, words: &str) -> 
 pub fn assert_gravity<const N: usize>(rows: &[Row], expected: [f64; N]) {
     assert_eq!(rows.len(), N);
     for (row, microgal) in rows.iter().zip(expected) {
-        assert_near(
+        assert_abs_diff_eq!(
             row.reading().gravity_less_effects().unwrap().microgal(),
             microgal,
-            1e-5,
+            epsilon = 1e-5
         );
     }
 }
@@ -64,8 +65,16 @@ pub fn assert_reads_with(file: impl AsRef<[u8]>, options: &RecordOptions) -> Sum
     let (rows, summary) = read(file, options);
     assert_eq!(rows.len(), READINGS.len(), "{summary}");
     for (row, (seconds, microgal)) in rows.iter().zip(READINGS) {
-        assert_near(row.reading().time().unix_seconds(), START_S + seconds, 1e-4);
-        assert_near(row.reading().gravity().unwrap().microgal(), microgal, 1e-6);
+        assert_abs_diff_eq!(
+            row.reading().time().unix_seconds(),
+            START_S + seconds,
+            epsilon = 1e-4
+        );
+        assert_abs_diff_eq!(
+            row.reading().gravity().unwrap().microgal(),
+            microgal,
+            epsilon = 1e-6
+        );
     }
     summary
 }

@@ -16,7 +16,7 @@ use crate::screen::white::White;
 
 impl Running {
     /// The block's own term counts before it is weighted, so the first wild one already counts little.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take(&mut self, block: Block, context: &mut Context<'_>) -> Result<bool, Error> {
         let (setup, walk) = (context.setup, context.learner.belief(context.setup));
         if let Some(last) = self.steps.newest_first().next() {
@@ -86,7 +86,7 @@ impl Running {
     }
 
     /// Hands all blocks to the learner but the newest `held`, which may yet prove to be a step.
-    #[inline]
+    #[inline(always)]
     fn teach(&mut self, held: usize, context: &mut Context<'_>) -> Result<(), Error> {
         let setup = context.setup;
         while let Some(entry) = self.steps.release(held) {

@@ -234,7 +234,7 @@ impl Running {
         Ok(has_stepped)
     }
 
-    #[inline]
+    #[inline(always)]
     fn open(&mut self, time_s: f64, context: &Context<'_>) {
         let (progress, cycle_s) = (&mut self.progress, context.setup.cycle_s());
         progress.blocks += 1;
@@ -258,7 +258,7 @@ impl Running {
         larger(self.white.level(), self.least_white(setup))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn set_limits(&mut self, setup: &Setup, learner: &Learner) {
         let (walk, density, cycle_s) =
             (learner.belief(setup), self.density(setup), setup.cycle_s());
