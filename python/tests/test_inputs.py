@@ -133,7 +133,7 @@ def changed(values, value):
         (TIMES, GRAVITY[:, None], r"one dimension, but has the shape \(300, 1\)"),
         (START_S, G, "one dimension"),
         (TIMES * 1000, GRAVITY, "at index 0: Unix time"),
-        (changed(STAMPS, np.datetime64("NaT")), GRAVITY, "at index 7: .* NaN"),
+        (changed(STAMPS, np.datetime64("NaT", "ms")), GRAVITY, "at index 7: .* NaN"),
         (changed(np.array(CLOCKS["pandas stamps"]), pd.NaT), GRAVITY, "at index 7: .* NaN"),
         (np.ma.masked_equal(TIMES, TIMES[7]), GRAVITY, "at index 7: .* NaN"),
         (changed(TIMES, START_S), GRAVITY, "time must advance, but 2020-10-01T00:00:00Z follows"),
