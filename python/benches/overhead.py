@@ -41,8 +41,8 @@ def main() -> None:
                     rounds.append([time.process_time() - start, whole_s, estimating_s])
                     assert track.gravity_ugal[-1] == last_ugal
                     del track
-                for name, pick in [("best", np.min), ("median", np.median)]:
-                    python_ms, rust_ms, estimator_ms = 1000 * pick(np.array(rounds), axis=0)
+                for name, percentile in [("best", 0), ("median", 50)]:
+                    python_ms, rust_ms, estimator_ms = 1000 * np.percentile(rounds, percentile, 0)
                     print(
                         f"{mode}, {name}: Python {python_ms:.0f} ms, Rust {rust_ms:.0f} ms (of which "
                         f"the estimator {estimator_ms:.0f}): {python_ms / rust_ms:.2f} times"
