@@ -105,17 +105,17 @@ fn in_memory(
         reason,
     } = choice::choose(&arguments.method, &readings, cycle_s)?;
     let is_smoothed = arguments.smooth || arguments.mean.is_some();
-    let track = with_progress("estimating", None, |_| match is_smoothed {
-        true => estimator.smooth_record(&readings),
-        false => estimator.filter_record(&readings),
-    })?;
     let interval_s = arguments.mean.unwrap_or(Interval::All).seconds();
-    let means = match is_smoothed {
-        true => track.means(interval_s),
-        false => with_progress("averaging", None, |_| {
-            estimator.means(readings.iter().copied(), interval_s)
-        }),
-    };
+    let (means, track) = with_progress("estimating", None, |_| {
+        if is_smoothed {
+            return estimator
+                .smooth_record(&readings)
+                .map(|track| (track.means(interval_s), track));
+        }
+        // The means first, so that their memory is free again for the track.
+        let means = estimator.means(readings.iter().copied(), interval_s);
+        Ok((means, estimator.filter_record(&readings)?))
+    })?;
 
     if let Some(path) = &arguments.plot {
         let title = arguments.files.title().unwrap_or("Simulated record".into());

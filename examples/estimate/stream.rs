@@ -73,7 +73,7 @@ pub(crate) fn run(
         say(tide_line(&checker.check()));
     }
     let why = format!(
-        "chosen because the record has over {held} readings, and only it needs to keep none"
+        "chosen because the record has over {held} readings, and this estimator need not keep them"
     );
     let reason = if arguments.method.chosen().is_none() {
         Some(why)
