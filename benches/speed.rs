@@ -99,6 +99,10 @@ fn main() {
     group.bench_function("push/calibrated", |b| {
         b.iter(|| pushes(calibrated.clone(), &readings))
     });
+    let adaptive = Estimator::adaptive(noise.cycle_s(), tide.clone()).unwrap();
+    group.bench_function("push/adaptive", |b| {
+        b.iter(|| pushes(adaptive.clone(), &readings))
+    });
     group.bench_function("push/qpn", |b| b.iter(|| pushes(qpn.clone(), &readings)));
     for step_s in [CYCLE_S, 60.0] {
         let mut tide = tide.clone();

@@ -1,20 +1,32 @@
 //! The calibrated recursion: the model has the real noise, and Z observes X₁ exactly.
 
-use nalgebra::Matrix2;
+use nalgebra::{Matrix2, Vector2};
 
 use super::gap::{Interval, uncertain_level};
 use super::sample::{Average, Level};
 use crate::error::Error;
-use crate::filter::KalmanFilter;
+use crate::filter::{KalmanFilter, Update};
 use crate::math::{larger, square};
 use crate::model::TwoStateModel;
 
 /// The recursion from its first reading on. The live estimators, the screen, the smoother and the
-/// fits all go through [`step`](Self::step).
+/// fits all take their steps through it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Calibrated {
     model: TwoStateModel,
     state: SavedCalibrated,
+    settled: SettledGain,
+}
+
+/// The filter's gain, while a cycle leaves its variance as it was to the last bit. It is a cache, so it
+/// shows in no comparison.
+#[derive(Clone, Copy, Debug, Default)]
+struct SettledGain(Option<f64>);
+
+impl PartialEq for SettledGain {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 /// All that a [`Calibrated`] knows, since an exact observation leaves nothing of X₁ − Z.
@@ -92,6 +104,7 @@ impl Calibrated {
         Self {
             model,
             state: saved,
+            settled: SettledGain::default(),
         }
     }
 
@@ -103,27 +116,52 @@ impl Calibrated {
     /// Takes in the next `value`.
     #[inline(always)]
     pub(crate) fn step(&mut self, interval: Interval, value: f64) -> Result<Innovation, Error> {
-        self.step_with(self.model, interval, value)
+        let update = self.filter_step(self.model, interval, value)?;
+        Ok(Innovation {
+            value: update.innovation() / interval.length_s,
+            variance: update.innovation_variance() / square(interval.length_s),
+        })
     }
 
-    /// The same, for a value that has a `model` of its own.
+    /// The same for a series of readings with one length, each with the model's white variance over its
+    /// `weight`. Once the gain has settled it is not worked out again, which changes no bit.
     #[inline(always)]
-    pub(crate) fn step_with(
+    pub(crate) fn take_reading(
+        &mut self,
+        interval: Interval,
+        value: f64,
+        weight: f64,
+    ) -> Result<(), Error> {
+        let (is_usual, state) = (weight == 1.0 && interval.dead_s == 0.0, &mut self.state);
+        if let (true, Some(gain)) = (is_usual, self.settled.0) {
+            let integral = |value: f64| value * interval.length_s;
+            state.above_datum +=
+                gain * (integral(value - state.datum) - integral(state.above_datum));
+            return Ok(());
+        }
+        let (model, before) = (
+            TwoStateModel::trusted(self.model.q1() / weight, self.model.q2()),
+            state.variance,
+        );
+        let update = self.filter_step(model, interval, value)?;
+        self.settled.0 = (is_usual && self.state.variance == before).then(|| update.gain().y);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn filter_step(
         &mut self,
         model: TwoStateModel,
         interval: Interval,
         value: f64,
-    ) -> Result<Innovation, Error> {
+    ) -> Result<Update<Vector2<f64>>, Error> {
         let state = &mut self.state;
         // Made anew for each step, so that it lives in registers.
         let mut filter =
             KalmanFilter::from_belief(model, uncertain_level(state.above_datum, state.variance));
         let update = interval.cross(&mut filter, value - state.datum, 0.0)?;
         (state.above_datum, state.variance) = (filter.state().y, filter.covariance().m22);
-        Ok(Innovation {
-            value: update.innovation() / interval.length_s,
-            variance: update.innovation_variance() / square(interval.length_s),
-        })
+        Ok(update)
     }
 
     /// Gravity at the end of the last step.
@@ -150,5 +188,34 @@ impl Calibrated {
     #[inline]
     pub(crate) fn covariance(&self) -> Matrix2<f64> {
         Matrix2::new(0.0, 0.0, 0.0, self.variance())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_settled_gain_changes_no_bit() {
+        for (q1, q2, length_s) in [
+            (4489.0, 0.0108, 5.7),
+            (25.0, 0.0012, 120.0),
+            (400.0, 0.1, 0.54),
+        ] {
+            let mut full = Calibrated::start(TwoStateModel::trusted(q1, q2), length_s, 9.8e8);
+            let (mut short, mut settled) = (full.clone(), 0);
+            for step in 1..20_000 {
+                let dead_s = if step % 6000 == 0 { 30.0 } else { 0.0 };
+                let (interval, value) = (
+                    Interval { dead_s, length_s },
+                    9.8e8 + f64::from(step * step % 97),
+                );
+                full.step(interval, value).unwrap();
+                short.take_reading(interval, value, 1.0).unwrap();
+                assert_eq!(short.save(), full.save());
+                settled += usize::from(short.settled.0.is_some());
+            }
+            assert!(settled > 9000, "{settled}");
+        }
     }
 }

@@ -28,6 +28,8 @@ impl Method {
 }
 
 #[derive(Clone, Debug, PartialEq)]
+// A tag of its own is quicker to read than one packed into the fields.
+#[repr(u8)]
 pub(crate) enum Recursion {
     /// The screen's own filter is the adaptive recursion, so there is nothing more to keep.
     Adaptive,
@@ -86,17 +88,15 @@ impl Recursion {
                 Ok(())
             };
         };
-        let (model, cycle_s) = (
-            TwoStateModel::trusted(noise.q1() / weight, noise.q2()),
-            noise.cycle_s(),
-        );
+        let cycle_s = noise.cycle_s();
         let Some((calibrated, time_s)) = running else {
+            let model = TwoStateModel::trusted(noise.q1() / weight, noise.q2());
             let first = Calibrated::start(model, cycle_s, sample.value).save();
             *running = Some((Calibrated::load((*noise).into(), first), sample.time_s));
             return Ok(());
         };
         let interval = Interval::between_readings(sample.time_s - *time_s, cycle_s);
-        calibrated.step_with(model, interval, sample.value)?;
+        calibrated.take_reading(interval, sample.value, weight)?;
         *time_s = sample.time_s;
         Ok(())
     }
