@@ -98,7 +98,7 @@ fn run(arguments: Arguments) -> Result<()> {
         )
     })?;
     say(format_args!("status: {}", estimator.counts()));
-    if method == Method::Adaptive && estimator.counts().total() > 0 {
+    if method == Method::Adaptive {
         say(format_args!("at the end, {}", believed_noise(&estimator)));
     }
     Ok(())

@@ -2,6 +2,7 @@
 
 use crate::check;
 use crate::error::Error;
+use crate::math::{ceil, floor};
 
 /// The tolerance of an estimator or a fit. Stamps that are rounded to three quarters of the cycle
 /// show one that is a third off, and are still of use.
@@ -41,6 +42,12 @@ impl CycleCheck {
         // Jitter at the two ends of a short record can add up to a cycle.
         let slack_s = seen_s * (tolerance + 1.0 / steps);
         let name = "the cycle (s) of these time stamps";
-        check::within(name, cycle_s, seen_s - slack_s, seen_s + slack_s).map(drop)
+        // To the microsecond, which is as far as a message need go.
+        let [min, max] = [
+            floor((seen_s - slack_s) * 1e6),
+            ceil((seen_s + slack_s) * 1e6),
+        ]
+        .map(|us| us / 1e6);
+        check::within(name, cycle_s, min, max).map(drop)
     }
 }

@@ -10,7 +10,8 @@ use common::ground::Shots::{Correlated, Independent};
 use common::ground::{
     DAY_S, HOUR_S, Instrument, Record, Score, Table, instrument, rows_with, seeds,
 };
-use common::{number_rows, shared_file};
+use common::simulated::normal;
+use common::{mean, number_rows, shared_file};
 
 const INSTRUMENTS: [Instrument; 10] = [
     instrument(0.1, 20.0, 0.02, Independent),
@@ -71,9 +72,9 @@ fn waves_of_three_milligal_are_no_step() {
                     };
                     // A reading is the wave's mean over its cycle.
                     let phase = |s: f64| TAU * s / period_s + seed as f64;
-                    let mean = (phase(s - instrument.cycle_s).cos() - phase(s).cos()) * period_s
+                    let average = (phase(s - instrument.cycle_s).cos() - phase(s).cos()) * period_s
                         / (TAU * instrument.cycle_s);
-                    f64::from((0.0..1.0).contains(&share)) * 3000.0 * envelope * mean
+                    f64::from((0.0..1.0).contains(&share)) * 3000.0 * envelope * average
                 };
                 instrument.steady(6.0 * HOUR_S, seed).shaken(wave)
             };
@@ -114,8 +115,11 @@ fn a_real_earthquake_is_no_step() {
     let mut table = Table::default();
     for instrument in INSTRUMENTS {
         let cycle_s = instrument.cycle_s;
-        let mean = |s: f64| (velocity(s) - velocity(s - cycle_s)) / cycle_s;
-        for (name, shaking) in [("averaged", &mean as &dyn Fn(f64) -> f64), ("sampled", &at)] {
+        let average = |s: f64| (velocity(s) - velocity(s - cycle_s)) / cycle_s;
+        for (name, shaking) in [
+            ("averaged", &average as &dyn Fn(f64) -> f64),
+            ("sampled", &at),
+        ] {
             let shaken = |seed| instrument.steady(DAY_S - 10.0, seed).shaken(shaking);
             // Sampled microseisms are not white over minutes, which can hide the walk on the first day.
             let most_sigmas = if name == "sampled" { 6.0 } else { 5.0 };
@@ -128,4 +132,35 @@ fn a_real_earthquake_is_no_step() {
         }
     }
     table.assert_all_hold();
+}
+
+#[test]
+fn a_step_hidden_in_an_earthquake_widens_the_sigma_of_the_means() {
+    let instrument = INSTRUMENTS[6];
+    for seed in seeds(12) {
+        let (quake_s, mut normal) = (5.5 * HOUR_S, normal(seed));
+        let shaking = |s: f64| {
+            f64::from(s > quake_s) * 3000.0 * (-(s - quake_s).abs() / 600.0).exp() * normal()
+        };
+        let record = instrument
+            .steady(12.0 * HOUR_S, seed)
+            .stepped(instrument.rows(quake_s), 100.0)
+            .shaken(shaking);
+        let means = instrument
+            .adaptive()
+            .means(record.readings.iter().copied(), HOUR_S)
+            .unwrap();
+        assert_eq!(means.stretches().len(), 2, "seed {seed}");
+        for (hour, (_, found)) in means.regular().enumerate() {
+            let rows = record.truth[instrument.rows(hour as f64 * HOUR_S)..]
+                .iter()
+                .take(instrument.rows(HOUR_S));
+            let (found, truth) = (found.unwrap(), mean(rows.copied()));
+            let (error, sigma) = (found.gravity().microgal() - truth, found.sigma().microgal());
+            assert!(
+                error.abs() < 4.5 * sigma,
+                "seed {seed}, hour {hour}: {error} ± {sigma}"
+            );
+        }
+    }
 }

@@ -62,6 +62,20 @@ fn with_no_flag_it_says_which_estimator_and_why() {
 }
 
 #[test]
+fn a_small_step_in_a_short_record_is_not_taken_for_walk() {
+    for seed in 0..4 {
+        write(
+            "small.csv",
+            &TYPICAL
+                .steady(6.0 * HOUR_S, seed)
+                .stepped(2000, 25.0)
+                .readings,
+        );
+        run("estimate small.csv --no-tide").assert_says(", 1 step");
+    }
+}
+
+#[test]
 fn means_have_a_row_for_each_interval_and_the_summary_one_for_each_stretch() {
     let record = TYPICAL.steady(12.0 * HOUR_S, 0).stepped(5000, 400.0);
     let is_kept = |reading: &&Reading| {

@@ -155,6 +155,10 @@ impl MethodFlags {
 
 /// What an adaptive estimator believes of the noise, to three digits.
 pub fn believed_noise(estimator: &Estimator<impl ControlInput>) -> String {
+    let used = estimator.counts().of(Status::Ok) as f64;
+    if used < (600.0 / estimator.noise().cycle_s()).max(32.0) {
+        return "the readings are too few to show their noise".into();
+    }
     let shown = |level: f64| {
         format!(
             "{level:.*}",

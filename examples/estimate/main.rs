@@ -103,7 +103,12 @@ fn in_memory(
         mut estimator,
         method,
         reason,
-    } = choice::choose(&arguments.method, &readings, cycle_s)?;
+    } = choice::choose(
+        &arguments.method,
+        &readings,
+        cycle_s,
+        arguments.record.cycle.is_some(),
+    )?;
     let is_smoothed = arguments.smooth || arguments.mean.is_some();
     let interval_s = arguments.mean.unwrap_or(Interval::All).seconds();
     let (means, track) = with_progress("estimating", None, |_| {

@@ -117,7 +117,7 @@ impl NoiseFit {
     /// the control input fails.
     pub fn new(readings: &[Reading], control: impl ControlInput) -> Result<Self, Error> {
         require_readings(readings.len())?;
-        Self::with_cycle(readings, typical_cycle_s(readings)?, control)
+        Self::at_cycle(readings, typical_cycle_s(readings)?, false, control)
     }
 
     /// As [`new`](Self::new), for a cycle that is known.
@@ -127,6 +127,15 @@ impl NoiseFit {
     pub fn with_cycle(
         readings: &[Reading],
         cycle_s: f64,
+        control: impl ControlInput,
+    ) -> Result<Self, Error> {
+        Self::at_cycle(readings, cycle_s, true, control)
+    }
+
+    fn at_cycle(
+        readings: &[Reading],
+        cycle_s: f64,
+        is_stated: bool,
         mut control: impl ControlInput,
     ) -> Result<Self, Error> {
         check::cycle(cycle_s)?;
@@ -135,7 +144,9 @@ impl NoiseFit {
         // A stuck meter is constant before the tide is taken out, and not after.
         require_change(read().map(Acceleration::microgal))?;
         let values = Values::new(readings, &mut control)?;
-        values.check_cycle(cycle_s)?;
+        if is_stated {
+            values.check_cycle(cycle_s)?;
+        }
 
         // The gate needs a noise and the fit needs the gate. So begin with a noise generous enough
         // to let all but plain outliers and steps through, and go round again if its fit disagrees.
@@ -184,6 +195,10 @@ impl NoiseFit {
         }
         if region.q1[0] == 0.0 {
             q1 = fit.region(CONFIDENCE_68)?.q1[1];
+        }
+        if q1 == 0.0 {
+            let microgal = screened.used().next().map_or(0.0, |used| used.value);
+            return Err(Error::ConstantRecord { microgal });
         }
         let noise = Noise::from_densities(q1, q2, screened.cycle_s)?;
         let scatter_variance = scatter::about_forecast(screened, noise)?.max(SMALLEST_VARIANCE);

@@ -1,6 +1,5 @@
 //! Whether one white level describes a whole record.
 
-use alloc::vec::Vec;
 use core::fmt;
 
 use crate::error::Error;
@@ -27,6 +26,7 @@ pub struct Steadiness {
     /// The lowest and the highest level that lasted, in µGal/√Hz; `None` if the record is too short.
     range: Option<[f64; 2]>,
     is_steady: bool,
+    steps: u64,
 }
 
 impl Steadiness {
@@ -40,7 +40,7 @@ impl Steadiness {
         cycle_s: f64,
         control: impl ControlInput,
     ) -> Result<Self, Error> {
-        let mut densities: Vec<f64> = white_levels(readings, cycle_s, control)?;
+        let (mut densities, steps) = white_levels(readings, cycle_s, control)?;
         let (blocks, covered_s) = (densities.len(), readings.len() as f64 * cycle_s);
         let share = larger(LEAST_SHARE, LEAST_SPELLS_S / covered_s);
         let lasting = LEAST_SPELLS_BLOCKS.max((share * blocks as f64) as usize);
@@ -48,12 +48,14 @@ impl Steadiness {
             return Ok(Self {
                 range: None,
                 is_steady: true,
+                steps,
             });
         };
         let [low, high] = [lasting, blocks - 1 - lasting]
             .map(|rank| *densities.select_nth_unstable_by(rank, f64::total_cmp).1);
         Ok(Self {
             range: Some([low, high].map(sqrt)),
+            steps,
             is_steady: high < OTHER_LEVEL * median && median < OTHER_LEVEL * low,
         })
     }
@@ -62,6 +64,12 @@ impl Steadiness {
     /// too short to show a change counts as steady.
     pub const fn is_steady(&self) -> bool {
         self.is_steady
+    }
+
+    /// How many steps the adaptive smoother finds. If the calibrated recursion finds fewer, its fit has
+    /// taken one for walk.
+    pub const fn steps(&self) -> u64 {
+        self.steps
     }
 }
 

@@ -93,7 +93,7 @@ pub(crate) const ONSET_BLOCKS: f64 = 3.0;
 /// From here on the estimate is in doubt.
 pub(super) const SUSPECT_SIGNIFICANCE: f64 = 4.5;
 /// A block so many σ from those after it is not at their level.
-pub(super) const SAME_LEVEL_SIGMAS: f64 = 4.0;
+pub(crate) const SAME_LEVEL_SIGMAS: f64 = 4.0;
 /// Chance seldom gives six blocks more than this many times their usual variance. Any excess may be
 /// a slow swing or a ramp, and so is not taken to average down.
 pub(super) const STEADY_VARIANCE_RATIO: f64 = 2.5;

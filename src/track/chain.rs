@@ -71,6 +71,12 @@ impl Forward {
         })
     }
 
+    /// Takes back the averages that end after `time_s`. One must be left.
+    pub(super) fn take_back_after(&mut self, time_s: f64) {
+        let segments = &mut self.chain.segments;
+        segments.truncate(segments.partition_point(|segment| segment.end_s <= time_s));
+    }
+
     /// Adds an `average` that follows `dead_s` of dead time, or a step if that is `None`.
     #[inline]
     pub(super) fn add(
@@ -283,13 +289,14 @@ impl Chain {
                 value: self.datum + value,
                 variance,
             };
-            if index == 0 || time_s >= b.end_s {
+            let is_jump = jumps.peek() == Some(&&index);
+            if index == 0 || (time_s >= b.end_s && !is_jump) {
                 let q2 = self.outer_q2[usize::from(index > 0)];
                 return level(b.level, b.variance + q2 * (time_s - b.end_s).abs());
             }
             let a = &self.segments[index - 1];
             let place = (time_s - a.end_s) / (b.end_s - a.end_s);
-            if jumps.peek() == Some(&&index) {
+            if is_jump {
                 return level(a.level, a.variance + place * b.walk);
             }
             let mut sum = Sum::default();

@@ -4,12 +4,12 @@ use alloc::vec::Vec;
 
 use super::chain::{Chain, Forward};
 use crate::error::Error;
-use crate::math::{self, larger};
+use crate::math::{self, larger, square};
 use crate::recursion::calibrated::{absorb, first_level};
 use crate::recursion::sample::{Average, Level};
 use crate::screen::block::{Block, Shot, Sums, cycles_in_block};
 use crate::screen::judge::Screen;
-use crate::screen::tuning::{HISTORY_BLOCKS, WALK_MEMORY_S};
+use crate::screen::tuning::{HISTORY_BLOCKS, SAME_LEVEL_SIGMAS, WALK_MEMORY_S};
 use crate::screen::walk::{Walk, WalkBelief};
 use crate::screen::white::White;
 
@@ -70,7 +70,9 @@ impl Blocks {
         let walks = self.walks(screen, &densities)?;
         let mut forward = Forward::with_capacity(self.blocks.len());
         let mut whites = Vec::with_capacity(self.blocks.len());
-        for (&(block, is_start), &density) in self.blocks.iter().zip(&densities) {
+        for (index, (&(block, is_start), &density)) in
+            self.blocks.iter().zip(&densities).enumerate()
+        {
             // The bank remembers a month, so half a month later it is centred on this block.
             let later =
                 walks.partition_point(|&(time_s, _)| time_s < block.end_s + WALK_MEMORY_S / 2.0);
@@ -81,6 +83,9 @@ impl Blocks {
                 ..walk
             };
             let density = walk.white_scale * walk.white_in(density, block.length_s);
+            if let Some(old) = forward.level().filter(|_| is_start) {
+                forward.take_back_after(self.surely_old_until_s(index, old, &densities, walk.q2));
+            }
             let before = forward.level().filter(|_| !is_start);
             let (average, dead_s) = weighted(&block, density, before, &walk, reach, self.cycle_s);
             forward.add(average, dead_s, walk.q2)?;
@@ -90,6 +95,42 @@ impl Blocks {
             });
         }
         Ok((forward.smooth(), whites))
+    }
+
+    /// The end of the last block that surely lies before the step at block `start`, from the `old` level.
+    ///
+    /// A step that comes with an earthquake shows only once the ground is quiet. The blocks that cannot
+    /// tell the two levels apart are then left out, so that the step may lie anywhere among them.
+    fn surely_old_until_s(&self, start: usize, old: Level, densities: &[f64], q2: f64) -> f64 {
+        let variance = |index: usize| densities[index] / self.blocks[index].0.weight_s;
+        let after = (start..self.blocks.len()).take(HISTORY_BLOCKS);
+        let after = after.take_while(|&index| index == start || !self.blocks[index].1);
+        let [sum, weight] = after.fold([0.0; 2], |[sum, weight], index| {
+            [
+                sum + (self.blocks[index].0.mean - old.value) / variance(index),
+                weight + 1.0 / variance(index),
+            ]
+        });
+        let jump = sum / weight;
+
+        // The deviance of an onset at each block, against the best so far.
+        let (mut last_old, mut deviance) = (start - 1, 0.0);
+        for index in (0..start).rev().take_while(|&index| !self.blocks[index].1) {
+            let block = self.blocks[index].0;
+            let (offset, variance) = (
+                block.mean - old.value,
+                variance(index) + old.at(block.end_s, q2).variance,
+            );
+            deviance = larger(
+                deviance + (square(offset - jump) - square(offset)) / variance,
+                0.0,
+            );
+            if deviance > square(SAME_LEVEL_SIGMAS) {
+                break;
+            }
+            last_old = index - 1;
+        }
+        self.blocks[last_old].0.end_s
     }
 
     /// Each block's Allan density: the mean of what the ladder gives from either side.

@@ -110,16 +110,18 @@ pub(super) fn smooth(
     })
 }
 
-/// The white density of each block, µGal²·s, as the adaptive smoother finds it.
+/// The white density of each block, µGal²·s, and the number of steps, as the adaptive smoother finds them.
 pub(crate) fn white_levels(
     readings: &[Reading],
     cycle_s: f64,
     control: impl ControlInput,
-) -> Result<Vec<f64>, Error> {
+) -> Result<(Vec<f64>, u64), Error> {
     let (mut estimator, mut last) = (Estimator::adaptive(cycle_s, control)?, None);
     let inputs = readings
         .iter()
         .map(|reading| next_input(reading, &mut estimator.control, &mut last));
-    let whites = smooth(*estimator.engine.settings(), inputs, |_| {})?.whites;
-    Ok(whites.iter().map(|white| white.density).collect())
+    let mut steps = 0;
+    let count = |row: &Row| steps += u64::from(row.status == Status::Step);
+    let whites = smooth(*estimator.engine.settings(), inputs, count)?.whites;
+    Ok((whites.iter().map(|white| white.density).collect(), steps))
 }
