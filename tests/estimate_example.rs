@@ -8,17 +8,13 @@ use std::fs;
 use approx::assert_abs_diff_eq;
 use atomgrav::tide::NoTide;
 use atomgrav::{Estimator, Reading, Status};
-use common::examples::{ESTIMATE_HEADER, as_csv, run, scratch_file};
+use common::examples::{ESTIMATE_HEADER, as_csv, number, run, scratch_file};
 use common::ground::Shots::Independent;
 use common::ground::{DAY_S, HOUR_S, Instrument, instrument};
 use common::{START_S, data_file, mean, number_rows, ugal, unix};
 
 const MEANS_HEADER: &str = "start_unix_s,end_unix_s,gravity_ugal,sigma_ugal,readings";
 const TYPICAL: Instrument = instrument(5.7, 50.0, 0.02, Independent);
-
-fn number(cell: &str) -> f64 {
-    cell.parse().unwrap()
-}
 
 /// Gives the readings as the file has them.
 fn write(name: &str, readings: &[Reading]) -> Vec<Reading> {

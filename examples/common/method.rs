@@ -7,6 +7,8 @@ use atomgrav::tide::ControlInput;
 use atomgrav::{Acceleration, Estimate, Estimator, Gate, Interferometer, Noise, Reading, Status};
 use clap::{Args, ValueEnum};
 
+use super::output::decimals;
+
 const PAPER_ATOMS: f64 = 1e6;
 const PAPER_INTERROGATION_TIME_S: f64 = 0.082;
 const LEAD_IN: usize = 100;
@@ -159,12 +161,7 @@ pub fn believed_noise(estimator: &Estimator<impl ControlInput>) -> String {
     if used < (600.0 / estimator.noise().cycle_s()).max(32.0) {
         return "the readings are too few to show their noise".into();
     }
-    let shown = |level: f64| {
-        format!(
-            "{level:.*}",
-            (2.0 - level.log10().floor()).clamp(0.0, 12.0) as usize
-        )
-    };
+    let shown = |level: f64| format!("{level:.*}", decimals(level, 3, 0));
     let [white, walk] = [estimator.noise().white(), estimator.noise().walk()].map(shown);
     format!("the white noise is taken as {white} µGal/√Hz, and the random walk as {walk} µGal/√s")
 }

@@ -5,6 +5,7 @@ use super::settings::Settings;
 use crate::cycle::CycleCheck;
 use crate::recursion::chosen::SavedRecursion;
 use crate::screen::judge::{SavedScreen, Screen};
+use crate::units::{Acceleration, Reading};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct State {
@@ -28,6 +29,18 @@ pub(crate) struct Input {
     /// The control input, plus the effects that the reading carried.
     pub(crate) control: f64,
     pub(crate) sigma: Option<f64>,
+}
+
+impl Input {
+    #[inline(always)]
+    pub(crate) fn of(reading: &Reading, control: f64) -> Self {
+        Self {
+            time_s: reading.time().unix_seconds(),
+            gravity: reading.gravity().map(Acceleration::microgal),
+            control,
+            sigma: reading.sigma().map(Acceleration::microgal),
+        }
+    }
 }
 
 impl State {

@@ -372,11 +372,6 @@ pub(crate) fn input_for(
         "the control input (µGal)",
         control.at(reading.time())?.microgal(),
     )?;
-    let input = Input {
-        time_s: reading.time().unix_seconds(),
-        gravity: reading.gravity().map(Acceleration::microgal),
-        control: predicted + reading.known_effect().microgal(),
-        sigma: reading.sigma().map(Acceleration::microgal),
-    };
+    let input = Input::of(reading, predicted + reading.known_effect().microgal());
     Ok((input, predicted))
 }

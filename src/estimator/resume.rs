@@ -3,6 +3,8 @@
 use super::engine::Engine;
 use super::live::Estimator;
 use crate::checkpoint::Checkpoint;
+use crate::checkpoint::settings::Settings;
+use crate::checkpoint::state::State;
 use crate::error::{CheckpointError, Error};
 use crate::tide::ControlInput;
 use crate::units::UtcTime;
@@ -42,11 +44,9 @@ impl<C: ControlInput> Estimator<C> {
     }
 
     fn restore_if(&mut self, checkpoint: &Checkpoint, is_same_control: bool) -> Result<(), Error> {
-        checkpoint
-            .contents()?
-            .0
-            .check_same(self.engine.settings())?;
-        let saved = Estimator::open(checkpoint, &mut self.control, is_same_control)?;
+        let (settings, state) = checkpoint.contents()?;
+        settings.check_same(self.engine.settings())?;
+        let saved = Estimator::open(settings, &state, &mut self.control, is_same_control)?;
         (self.engine, self.held) = (saved.engine, saved.held);
         (self.last_time, self.last_control) = (saved.last_time, saved.last_control);
         Ok(())
@@ -57,11 +57,16 @@ impl<C: ControlInput> Estimator<C> {
     /// # Errors
     /// As [`restore`](Self::restore), if `control` is not the control input that it was made with.
     pub fn from_checkpoint(checkpoint: &Checkpoint, control: C) -> Result<Self, Error> {
-        Self::open(checkpoint, control, true)
+        let (settings, state) = checkpoint.contents()?;
+        Self::open(settings, &state, control, true)
     }
 
-    fn open(checkpoint: &Checkpoint, mut control: C, is_same_control: bool) -> Result<Self, Error> {
-        let (settings, state) = checkpoint.contents()?;
+    fn open(
+        settings: Settings,
+        state: &State,
+        mut control: C,
+        is_same_control: bool,
+    ) -> Result<Self, Error> {
         let last_time_s = state.held.map(|held| held.time_s).or(state.run.last_time_s);
         let last_time = last_time_s.map(UtcTime::from_unix_seconds).transpose()?;
         if is_same_control && control.fingerprint() != state.run.control_fingerprint {
@@ -75,7 +80,7 @@ impl<C: ControlInput> Estimator<C> {
                 return Err(CheckpointError::OtherConfiguration { name, saved, given }.into());
             }
         }
-        let engine = Engine::load(settings, &state);
+        let engine = Engine::load(settings, state);
         let with_status = |held| {
             engine
                 .clone()

@@ -16,10 +16,8 @@ use crate::recursion::sample::{Average, Level};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Screen {
-    setup: Setup,
-    repeats: Repeats,
+    context: Context,
     stage: Stage,
-    learner: Learner,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -46,80 +44,70 @@ pub(crate) enum SavedStage {
 impl Screen {
     pub(crate) fn new(setup: Setup) -> Self {
         Self {
-            setup,
-            repeats: Repeats::default(),
+            context: Context {
+                setup,
+                learner: Learner::new(&setup),
+                repeats: Repeats::default(),
+            },
             stage: Stage::Starting(StartUp::default()),
-            learner: Learner::new(&setup),
         }
     }
 
     pub(crate) fn load(setup: Setup, saved: &SavedScreen) -> Self {
-        let learner = Learner::load(saved.learner);
-        Self {
+        let context = Context {
             setup,
+            learner: Learner::load(saved.learner),
             repeats: Repeats::load(saved.repeats),
-            stage: match &saved.stage {
-                SavedStage::Starting(start_up) => Stage::Starting(StartUp::load(*start_up)),
-                SavedStage::Running(running) => {
-                    Stage::Running(Running::load(running, &setup, &learner))
-                }
-            },
-            learner,
-        }
+        };
+        let stage = match &saved.stage {
+            SavedStage::Starting(start_up) => Stage::Starting(StartUp::load(*start_up)),
+            SavedStage::Running(running) => Stage::Running(Running::load(running, &context)),
+        };
+        Self { context, stage }
     }
 
     pub(crate) fn save(&self) -> SavedScreen {
         SavedScreen {
-            repeats: self.repeats.save(),
+            repeats: self.context.repeats.save(),
             stage: match &self.stage {
                 Stage::Starting(start_up) => SavedStage::Starting(start_up.save()),
                 Stage::Running(running) => SavedStage::Running(running.save()),
             },
-            learner: self.learner.save(),
+            learner: self.context.learner.save(),
         }
     }
 
     /// Skips the start-up, for a `level` and a variance of single readings that are known otherwise.
     pub(crate) fn start_from(&mut self, level: Level, scatter: f64) {
-        let Self {
-            setup,
-            repeats,
-            stage,
-            learner,
-        } = self;
-        let scatter = larger(scatter, setup.least_white() / setup.cycle_s());
-        *stage = Stage::Running(Running::new(
-            level,
+        let Self { context, stage } = self;
+        let scatter = larger(
             scatter,
-            1.0,
-            &Context {
-                setup,
-                learner,
-                repeats,
-            },
-        ));
+            context.setup.least_white() / context.setup.cycle_s(),
+        );
+        *stage = Stage::Running(Running::new(level, scatter, 1.0, context));
     }
 
     /// After [`start_from`](Self::start_from), where the next readings cannot serve to measure the noise.
     pub(crate) fn trust_scatter(&mut self) {
         if let Stage::Running(running) = &mut self.stage {
             running.trust_guess();
-            running.set_limits(&self.setup, &self.learner);
+            running.set_limits(&self.context);
         }
     }
 
     /// What has been measured still holds under another gate, but not under another noise.
     pub(crate) fn set_setup(&mut self, setup: Setup) {
-        let is_new_noise = (setup.noise, setup.told) != (self.setup.noise, self.setup.told);
-        self.setup = setup;
+        let is_new_noise =
+            (setup.noise, setup.told) != (self.context.setup.noise, self.context.setup.told);
+        self.context.setup = setup;
         if is_new_noise {
-            self.learner = Learner::new(&setup);
+            self.context.learner = Learner::new(&setup);
         }
         if let Stage::Running(running) = &mut self.stage {
             if is_new_noise {
                 running.expect_noise(&setup);
             }
-            running.set_limits(&setup, &self.learner);
+            running.set_limits(&self.context);
         }
     }
 
@@ -127,25 +115,13 @@ impl Screen {
     /// a step, and is otherwise calm. For any other reading it gives `None`, and changes nothing.
     #[inline(always)]
     pub(crate) fn judge_plain(&mut self, shot: Shot, as_read: f64) -> Result<Option<bool>, Error> {
-        let Self {
-            setup,
-            repeats,
-            stage,
-            learner,
-        } = self;
+        let Self { context, stage } = self;
         match stage {
-            Stage::Running(running) if repeats.is_plain(as_read) && running.is_plain(shot) => {
-                repeats.take_plain(as_read);
-                running
-                    .gather(
-                        shot,
-                        Context {
-                            setup,
-                            learner,
-                            repeats,
-                        },
-                    )
-                    .map(Some)
+            Stage::Running(running)
+                if context.repeats.is_plain(as_read) && running.is_plain(shot) =>
+            {
+                context.repeats.take_plain(as_read);
+                running.gather(shot, context).map(Some)
             }
             _ => Ok(None),
         }
@@ -153,24 +129,12 @@ impl Screen {
 
     /// `as_read` is the reading with its control input still in.
     pub(crate) fn judge(&mut self, shot: Shot, as_read: f64) -> Result<Verdict, Error> {
-        let Self {
-            setup,
-            repeats,
-            stage,
-            learner,
-        } = self;
-        if repeats.is_frozen_at(as_read) && setup.gate.is_some() {
+        let Self { context, stage } = self;
+        if context.repeats.is_frozen_at(as_read) && context.setup.gate.is_some() {
             return Ok(Verdict::Frozen);
         }
         match stage {
-            Stage::Running(running) => running.judge(
-                shot,
-                &mut Context {
-                    setup,
-                    learner,
-                    repeats,
-                },
-            ),
+            Stage::Running(running) => running.judge(shot, context),
             Stage::Starting(_) => self.judge_start_up(shot),
         }
     }
@@ -178,24 +142,19 @@ impl Screen {
     /// The start-up ends at the reading after its last, so that its final verdict can still be read.
     #[cold]
     fn judge_start_up(&mut self, shot: Shot) -> Result<Verdict, Error> {
-        let Self {
-            setup,
-            repeats,
-            stage,
-            learner,
-        } = self;
+        let Self { context, stage } = self;
         let Stage::Starting(start_up) = stage else {
             return Ok(Verdict::Calm);
         };
-        let rounding = repeats.rounding_variance();
+        let rounding = context.repeats.rounding_variance();
         if !start_up.is_over() {
-            return Ok(match start_up.judge(shot, setup, rounding) {
+            return Ok(match start_up.judge(shot, &context.setup, rounding) {
                 (is_kept, true) => Verdict::Revised { is_kept },
                 (true, false) => Verdict::Calm,
                 (false, false) => Verdict::Wild,
             });
         }
-        let (centre, kept) = (start_up.centre(setup, rounding), start_up.kept());
+        let (centre, kept) = (start_up.centre(&context.setup, rounding), start_up.kept());
         let weight = kept
             .clone()
             .map(|shot| shot.weight)
@@ -204,16 +163,11 @@ impl Screen {
             variance: centre.variance / weight,
             ..centre
         };
-        let mut context = Context {
-            setup,
-            learner,
-            repeats,
-        };
-        let mut running = Running::new(level, centre.variance, weight, &context);
+        let mut running = Running::new(level, centre.variance, weight, context);
         for earlier in kept {
-            running.judge(earlier, &mut context)?;
+            running.judge(earlier, context)?;
         }
-        let verdict = running.judge(shot, &mut context);
+        let verdict = running.judge(shot, context);
         *stage = Stage::Running(running);
         verdict
     }
@@ -231,14 +185,14 @@ impl Screen {
     #[inline]
     pub(crate) fn level(&self) -> Result<Option<Level>, Error> {
         match &self.stage {
-            Stage::Running(running) => running.level(&self.setup, self.q2()).map(Some),
+            Stage::Running(running) => running.level(&self.context.setup, self.q2()).map(Some),
             Stage::Starting(_) => self.level_at_start(),
         }
     }
 
     #[cold]
     fn level_at_start(&self) -> Result<Option<Level>, Error> {
-        let (cycle_s, q2) = (self.setup.cycle_s(), self.q2());
+        let (cycle_s, q2) = (self.context.setup.cycle_s(), self.q2());
         let mut averages = self.kept_at_start().map(|shot| Average {
             end_s: shot.time_s,
             length_s: cycle_s,
@@ -255,13 +209,13 @@ impl Screen {
     pub(crate) const fn white(&self) -> f64 {
         match &self.stage {
             Stage::Running(running) => running.white(),
-            Stage::Starting(_) => self.setup.noise.q1(),
+            Stage::Starting(_) => self.context.setup.noise.q1(),
         }
     }
 
     #[inline]
     pub(crate) const fn q2(&self) -> f64 {
-        self.learner.belief(&self.setup).q2
+        self.context.learner.belief(&self.context.setup).q2
     }
 
     /// Whether [`white`](Self::white) was given or has been measured.
@@ -269,7 +223,7 @@ impl Screen {
     pub(crate) const fn has_grounds(&self) -> bool {
         match &self.stage {
             Stage::Running(running) => running.has_grounds(),
-            Stage::Starting(_) => matches!(self.setup.told, Told::Fixed | Told::SoFar),
+            Stage::Starting(_) => matches!(self.context.setup.told, Told::Fixed | Told::SoFar),
         }
     }
 
@@ -284,7 +238,7 @@ impl Screen {
     /// The variance of a single reading of weight 1.
     pub(crate) fn scatter(&self) -> f64 {
         self.running()
-            .map_or(larger(self.setup.white_variance(), 0.0), Running::scatter)
+            .map_or(self.context.setup.white_variance(), Running::scatter)
     }
 
     /// The mean weight of recent readings.
@@ -308,8 +262,8 @@ impl Screen {
 
     /// What the blocks at the present level say of single readings, as if each had weight 1.
     pub(crate) fn moments(&self, level: Level) -> Moments {
-        let cycles =
-            self.running().map_or(0.0, |running| running.history_s().0) / self.setup.cycle_s();
+        let weight_s = |running: &Running| running.history().map(|block| block.weight_s).sum();
+        let cycles = self.running().map_or(0.0, weight_s) / self.context.setup.cycle_s();
         let count = (cycles as u64).clamp(2, 1 << 40);
         Moments {
             count,
@@ -327,17 +281,17 @@ impl Screen {
     /// The white density cannot be told from less than this.
     #[cfg(feature = "alloc")]
     pub(crate) fn least_white(&self) -> f64 {
-        larger(
-            self.setup.least_white(),
-            self.repeats.rounding_variance() * self.setup.cycle_s(),
-        )
+        let Context { setup, repeats, .. } = &self.context;
+        setup.least_white_with(repeats.rounding_variance())
     }
 
     /// No later verdict will change that on a reading before this time.
     #[cfg(feature = "alloc")]
     pub(crate) fn settled_before_s(&self) -> f64 {
-        self.running()
-            .map_or(f64::NEG_INFINITY, |running| running.history_s().1)
+        let oldest = self
+            .running()
+            .and_then(|running| running.history().next_back());
+        oldest.map_or(f64::NEG_INFINITY, |block| block.start_s())
     }
 
     pub(crate) fn is_unsettled(&self) -> bool {
@@ -345,13 +299,14 @@ impl Screen {
     }
 
     pub(crate) fn noise_check(&self) -> Option<NoiseCheck> {
-        self.learner
+        self.context
+            .learner
             .check()
-            .filter(|_| self.setup.told == Told::Fixed)
+            .filter(|_| self.context.setup.told == Told::Fixed)
     }
 
     #[cfg(feature = "alloc")]
     pub(crate) const fn setup(&self) -> &Setup {
-        &self.setup
+        &self.context.setup
     }
 }

@@ -2,7 +2,7 @@
 
 use super::gate::Gate;
 use super::tuning::FULL_WEIGHT_SHARE;
-use crate::math::square;
+use crate::math::{larger, square};
 use crate::noise::Noise;
 
 /// What a recursion's [`Noise`] says of the instrument.
@@ -49,6 +49,12 @@ impl Setup {
             Told::Fixed | Told::Projection { .. } => self.noise.q1(),
             Told::SoFar | Told::Nothing => crate::noise::SMALLEST_VARIANCE,
         }
+    }
+
+    /// The same for readings whose `rounding` has this variance.
+    #[inline]
+    pub(super) fn least_white_with(&self, rounding: f64) -> f64 {
+        larger(self.least_white(), rounding * self.cycle_s())
     }
 
     /// The variance of single readings, if it was given.

@@ -15,7 +15,7 @@ use crate::math::{self, larger, smaller, square};
 const SIGMAS: [f64; WHITE_RUNGS] = powers_of(2.0);
 const INVERSE_SIGMAS: [f64; WHITE_RUNGS] = powers_of(0.5);
 /// Keeps sums of squares far from overflowing.
-pub(crate) const LARGEST_WHITE: f64 = 1e140;
+const LARGEST_WHITE: f64 = 1e140;
 
 const fn powers_of(base: f64) -> [f64; WHITE_RUNGS] {
     let mut powers = [1.0; WHITE_RUNGS];

@@ -271,40 +271,40 @@ fn opening(values: &Values<'_>, settings: Settings) -> Result<(Vec<Estimate>, En
         }
         statuses.push(engine.take(&input)?.status);
     }
-    // A prior needs no start-up, and then nothing has been revised.
     let kept: Vec<f64> = engine
         .screen()
         .kept_at_start()
         .map(|shot| shot.time_s)
         .collect();
+    let (rows, unjudged) = (values.inputs().zip(statuses), |status| Outcome {
+        status,
+        judged: None,
+    });
+    // A prior needs no start-up, so the rows end with the first value, and nothing has been revised.
+    if kept.is_empty() {
+        let estimates = rows.map(|((time, input), status)| {
+            engine
+                .estimate(time, input.control, unjudged(status))?
+                .ok_or(NO_VALUE)
+        });
+        return Ok((estimates.collect::<Result<_, _>>()?, engine));
+    }
     let mut replay = Engine::new(Settings {
         gate: None,
         ..settings
     });
     let (mut estimates, mut waiting) = (Vec::new(), Vec::new());
-    for ((time, input), status) in values.inputs().zip(statuses) {
+    for ((time, input), status) in rows {
         let outcome = match status {
-            Status::Missing => Outcome {
-                status,
-                judged: None,
-            },
-            _ if kept.contains(&input.time_s) || (kept.is_empty() && status.is_used()) => {
-                replay.take(&input)?
-            }
-            _ => Outcome {
-                status: Status::Outlier,
-                judged: None,
-            },
+            Status::Missing => unjudged(status),
+            _ if kept.contains(&input.time_s) => replay.take(&input)?,
+            _ => unjudged(Status::Outlier),
         };
         // Rows before the first one used get its level.
         waiting.push((time, input.control, outcome));
-        if !estimates.is_empty()
-            || outcome.status.is_used()
-            || outcome.status == Status::Outlier && kept.is_empty()
-        {
-            let source = if kept.is_empty() { &engine } else { &replay };
+        if input.time_s >= kept[0] {
             for (time, control, outcome) in waiting.drain(..) {
-                estimates.push(source.estimate(time, control, outcome)?.ok_or(NO_VALUE)?);
+                estimates.push(replay.estimate(time, control, outcome)?.ok_or(NO_VALUE)?);
             }
         }
     }

@@ -14,7 +14,7 @@ use crate::noise::Noise;
 use crate::recursion::chosen::Method;
 use crate::recursion::sample::Sample;
 use crate::tide::ControlInput;
-use crate::units::{Acceleration, Reading, UtcTime};
+use crate::units::{Reading, UtcTime};
 
 pub(crate) struct Values<'a> {
     readings: &'a [Reading],
@@ -60,15 +60,7 @@ impl<'a> Values<'a> {
         self.readings
             .iter()
             .zip(&self.controls)
-            .map(|(reading, &control)| {
-                let input = Input {
-                    time_s: reading.time().unix_seconds(),
-                    gravity: reading.gravity().map(Acceleration::microgal),
-                    control,
-                    sigma: reading.sigma().map(Acceleration::microgal),
-                };
-                (reading.time(), input)
-            })
+            .map(|(reading, &control)| (reading.time(), Input::of(reading, control)))
     }
 
     pub(super) const fn last(&self) -> Option<(UtcTime, f64)> {

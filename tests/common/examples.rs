@@ -89,6 +89,11 @@ pub fn run(line: &str) -> Run {
     }
 }
 
+/// A cell of [`Run::table`].
+pub fn number(cell: &str) -> f64 {
+    cell.parse().unwrap()
+}
+
 pub fn scratch_file(name: &str) -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)
 }

@@ -17,8 +17,8 @@ use crate::screen::white::White;
 impl Running {
     /// The block's own term counts before it is weighted, so the first wild one already counts little.
     #[inline(always)]
-    pub(super) fn take(&mut self, block: Block, context: &mut Context<'_>) -> Result<bool, Error> {
-        let (setup, walk) = (context.setup, context.learner.belief(context.setup));
+    pub(super) fn take(&mut self, block: Block, context: &mut Context) -> Result<bool, Error> {
+        let (setup, walk) = (&context.setup, context.learner.belief(&context.setup));
         if let Some(last) = self.steps.newest_first().next() {
             let term = block.density_since(&last.block, walk.cautious_q2 / self.white.usual());
             let least = self.least_white(setup);
@@ -87,8 +87,8 @@ impl Running {
 
     /// Hands all blocks to the learner but the newest `held`, which may yet prove to be a step.
     #[inline(always)]
-    fn teach(&mut self, held: usize, context: &mut Context<'_>) -> Result<(), Error> {
-        let setup = context.setup;
+    fn teach(&mut self, held: usize, context: &mut Context) -> Result<(), Error> {
+        let setup = &context.setup;
         while let Some(entry) = self.steps.release(held) {
             let is_unrest = entry.density > UNREST_VARIANCE_RATIO * self.white.usual();
             let walk = context.learner.belief(setup);
@@ -102,8 +102,8 @@ impl Running {
 
     /// Once there are blocks enough, measures the white level on them and weights them afresh.
     #[cold]
-    fn find_grounds(&mut self, context: &Context<'_>) -> Result<bool, Error> {
-        let (setup, walk) = (context.setup, context.learner.belief(context.setup));
+    fn find_grounds(&mut self, context: &Context) -> Result<bool, Error> {
+        let (setup, walk) = (&context.setup, context.learner.belief(&context.setup));
         let blocks = self.steps.newest_first().map(|entry| entry.block);
         let (count, length_s) = (
             blocks.len(),
@@ -131,8 +131,8 @@ impl Running {
     }
 
     #[cold]
-    fn look_for_step(&mut self, block: &Block, context: &mut Context<'_>) -> Result<bool, Error> {
-        let (setup, walk) = (context.setup, context.learner.belief(context.setup));
+    fn look_for_step(&mut self, block: &Block, context: &mut Context) -> Result<bool, Error> {
+        let (setup, walk) = (&context.setup, context.learner.belief(&context.setup));
         let density = self.density(setup);
         // A lull in a storm is no calm, nor are blocks that agree while their readings shake. The bound
         // lets the end of an earthquake count as one.
@@ -182,7 +182,7 @@ impl Running {
             vague,
             density,
             &walk,
-            setup.full_weight_reach(),
+            context.setup.full_weight_reach(),
         )?;
         let progress = &mut self.progress;
         (progress.footing, progress.astray_s, progress.suspected) = (Footing::Calm, 0.0, 0.0);

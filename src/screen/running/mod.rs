@@ -2,7 +2,7 @@
 
 mod blocks;
 
-use super::block::{Shot, Sums, cycles_in_block};
+use super::block::{Block, Shot, Sums, cycles_in_block};
 use super::learner::Learner;
 use super::repeats::Repeats;
 use super::scatter::Scatter;
@@ -35,10 +35,11 @@ struct Limits {
 }
 
 /// The parts of the screen that outlive its start-up.
-pub(super) struct Context<'a> {
-    pub(super) setup: &'a Setup,
-    pub(super) learner: &'a mut Learner,
-    pub(super) repeats: &'a Repeats,
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Context {
+    pub(super) setup: Setup,
+    pub(super) learner: Learner,
+    pub(super) repeats: Repeats,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -53,8 +54,8 @@ pub(super) struct Running {
 
 impl Running {
     /// From a `level`, and the variance and mean weight of single readings.
-    pub(super) fn new(level: Level, scatter: f64, weight: f64, context: &Context<'_>) -> Self {
-        let setup = context.setup;
+    pub(super) fn new(level: Level, scatter: f64, weight: f64, context: &Context) -> Self {
+        let setup = &context.setup;
         // A white level that the first readings plainly contradict would make all of them unrest.
         let is_credible = |known: &f64| {
             setup.known_scatter().is_some()
@@ -85,7 +86,7 @@ impl Running {
         running
     }
 
-    pub(super) fn load(saved: &SavedRunning, setup: &Setup, learner: &Learner) -> Self {
+    pub(super) fn load(saved: &SavedRunning, context: &Context) -> Self {
         let mut running = Self {
             limits: Limits::default(),
             progress: saved.progress,
@@ -94,7 +95,7 @@ impl Running {
             white: White::load(saved.white),
             steps: Steps::load(&saved.steps),
         };
-        running.set_limits(setup, learner);
+        running.set_limits(context);
         running
     }
 
@@ -141,47 +142,37 @@ impl Running {
 
     /// Gives whether the shot ends a block that confirms a step.
     #[inline(always)]
-    pub(super) fn gather(&mut self, shot: Shot, context: Context<'_>) -> Result<bool, Error> {
+    pub(super) fn gather(&mut self, shot: Shot, context: &mut Context) -> Result<bool, Error> {
         self.scatter.note(shot.value);
         self.sums.add(shot);
         self.end_cycle(shot.time_s, context)
     }
 
     #[inline(always)]
-    fn end_cycle(&mut self, time_s: f64, mut context: Context<'_>) -> Result<bool, Error> {
+    fn end_cycle(&mut self, time_s: f64, context: &mut Context) -> Result<bool, Error> {
         self.progress.cycles_left -= 1;
         if self.progress.cycles_left > 0 {
             return Ok(false);
         }
-        self.close(time_s, &mut context)
+        self.close(time_s, context)
     }
 
-    pub(super) fn judge(
-        &mut self,
-        shot: Shot,
-        context: &mut Context<'_>,
-    ) -> Result<Verdict, Error> {
+    pub(super) fn judge(&mut self, shot: Shot, context: &mut Context) -> Result<Verdict, Error> {
         let mut has_stepped = false;
         if shot.time_s > self.progress.deadline_s {
             has_stepped = self.close(shot.time_s - context.setup.cycle_s(), context)?;
         }
         let is_far = self.is_far(shot);
-        let is_wild = is_far && self.is_wild(shot, context.setup);
+        let is_wild = is_far && self.is_wild(shot, &context.setup);
         self.scatter.note(shot.value);
         if !is_wild {
             self.sums.add(shot);
         }
-        if square(self.sums.sum) > self.limits.for_sum && self.is_sum_far(context.setup) {
+        if square(self.sums.sum) > self.limits.for_sum && self.is_sum_far(&context.setup) {
             self.progress.footing = Footing::Unrest;
         }
         let was_unrest = self.progress.footing == Footing::Unrest;
-        has_stepped |= self.end_cycle(
-            shot.time_s,
-            Context {
-                learner: context.learner,
-                ..*context
-            },
-        )?;
+        has_stepped |= self.end_cycle(shot.time_s, context)?;
         Ok(if has_stepped {
             Verdict::Step
         } else if is_wild {
@@ -227,7 +218,7 @@ impl Running {
 
     /// Ends the open block, and opens one that starts at `time_s`. Gives whether it confirmed a step.
     #[inline(never)]
-    fn close(&mut self, time_s: f64, context: &mut Context<'_>) -> Result<bool, Error> {
+    fn close(&mut self, time_s: f64, context: &mut Context) -> Result<bool, Error> {
         let block = self.sums.block(context.setup.cycle_s());
         let has_stepped = block.map_or(Ok(false), |block| self.take(block, context))?;
         self.open(time_s, context);
@@ -235,22 +226,19 @@ impl Running {
     }
 
     #[inline(always)]
-    fn open(&mut self, time_s: f64, context: &Context<'_>) {
+    fn open(&mut self, time_s: f64, context: &Context) {
         let (progress, cycle_s) = (&mut self.progress, context.setup.cycle_s());
         progress.blocks += 1;
         progress.cycles_left = cycles_in_block(progress.blocks, cycle_s);
         progress.deadline_s = time_s + 1.5 * progress.cycles_left as f64 * cycle_s;
         progress.rounding = context.repeats.rounding_variance();
         self.sums = Sums::about(self.steps.level().value);
-        self.set_limits(context.setup, context.learner);
+        self.set_limits(context);
     }
 
     #[inline]
     fn least_white(&self, setup: &Setup) -> f64 {
-        larger(
-            setup.least_white(),
-            self.progress.rounding * setup.cycle_s(),
-        )
+        setup.least_white_with(self.progress.rounding)
     }
 
     #[inline]
@@ -259,7 +247,8 @@ impl Running {
     }
 
     #[inline(always)]
-    pub(super) fn set_limits(&mut self, setup: &Setup, learner: &Learner) {
+    pub(super) fn set_limits(&mut self, context: &Context) {
+        let Context { setup, learner, .. } = context;
         let (walk, density, cycle_s) =
             (learner.belief(setup), self.density(setup), setup.cycle_s());
         let cycles = cycles_in_block(self.progress.blocks, cycle_s) as f64;
@@ -309,14 +298,9 @@ impl Running {
         Ok(level)
     }
 
-    /// The blocks at the present level: their cycles times their weights, and when the oldest began.
-    pub(super) fn history_s(&self) -> (f64, f64) {
-        let weights = self.steps.newest_first().map(|entry| entry.block.weight_s);
-        let oldest = self.steps.newest_first().next_back();
-        (
-            weights.sum(),
-            oldest.map_or(f64::NEG_INFINITY, |entry| entry.block.start_s()),
-        )
+    /// The blocks at the present level, newest first.
+    pub(super) fn history(&self) -> impl DoubleEndedIterator<Item = Block> {
+        self.steps.newest_first().map(|entry| entry.block)
     }
 
     #[inline]
