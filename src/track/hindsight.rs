@@ -1,6 +1,7 @@
 //! A record's statuses, once the screen has seen how things turned out.
 //!
-//! Rows wait in a buffer for as long as a later verdict can change them, so memory does not grow.
+//! Rows wait in a buffer for as long as a later verdict can change them. That span is counted in
+//! blocks, so the buffer grows only through a run of missing or frozen readings, which make none.
 
 use alloc::collections::VecDeque;
 

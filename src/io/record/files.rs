@@ -1,5 +1,6 @@
 //! A record that is kept in one or several files.
 
+use alloc::format;
 use alloc::vec::Vec;
 use core::iter::FusedIterator;
 use std::fs::File;
@@ -69,7 +70,7 @@ impl RecordFiles {
         let name = is_several.then_some(first.as_path());
         let mut reader = RecordReader::of_part(open(first)?, options, name, paths.len() > 1)?;
         for path in empty {
-            let text = format_args!("passed over {}, which has no rows", shown(&path));
+            let text = format!("passed over {}, which has no rows", shown(&path));
             reader
                 .summary
                 .add_general(Notice::new(NoticeKind::EmptyFile, None, text));
