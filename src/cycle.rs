@@ -8,6 +8,12 @@ use crate::math::{ceil, floor};
 /// show one that is a third off, and are still of use.
 pub(crate) const ESTIMATE_TOLERANCE: f64 = 1.0 / 3.0;
 
+/// A step of up to 1.5 cycles is one cycle, so that clock jitter costs nothing.
+#[inline(always)]
+pub(crate) fn is_gap(step_s: f64, cycle_s: f64) -> bool {
+    step_s > 1.5 * cycle_s
+}
+
 /// The steps between stamps that count as one cycle.
 ///
 /// Longer ones are gaps, so a cycle stated at half the true one or less cannot be seen here. Nor
@@ -21,7 +27,7 @@ pub(crate) struct CycleCheck {
 impl CycleCheck {
     #[inline(always)]
     pub(crate) fn note(&mut self, step_s: f64, cycle_s: f64) {
-        if step_s <= 1.5 * cycle_s {
+        if !is_gap(step_s, cycle_s) {
             self.add(step_s);
         }
     }

@@ -82,7 +82,7 @@ impl RecordFlags {
     }
 
     /// What to read. It leaves the pressure to the caller: see [`Self::options`].
-    pub fn reading_options(&self, control: &Control) -> RecordOptions {
+    fn reading_options(&self, control: &Control) -> RecordOptions {
         fn set<T>(
             options: &mut RecordOptions,
             value: Option<T>,

@@ -149,7 +149,7 @@ pub fn read(files: &FileFlags, flags: &RecordFlags, control: &mut Control) -> Re
 }
 
 /// A line on whether `readings` hold the tide of `control`.
-pub fn tide_check(readings: &[Reading], control: &mut Control) -> Result<String> {
+fn tide_check(readings: &[Reading], control: &mut Control) -> Result<String> {
     Ok(tide_line(&TideCheck::new(readings, &mut control.input)?))
 }
 

@@ -114,7 +114,7 @@ fn run(arguments: Arguments) -> Result<()> {
         let row = row?;
         let mut reading = row.reading();
         if let Some(pole) = &mut pole {
-            reading = reading.plus_effect(pole.at(reading.time())?)?;
+            reading = pole.attach_to(reading)?;
         }
         checker.push(reading)?;
         values.clear();

@@ -1,7 +1,7 @@
 //! Checkpoints, as bytes.
 
 use super::boundary::{AtomgravStatus, Failure, Out, array, exclusive, guarded, shared};
-use super::estimator::AtomgravEstimator;
+use super::estimator::{AtomgravEstimator, make};
 use super::tide::AtomgravTide;
 use crate::checkpoint::Checkpoint;
 use crate::estimator::Estimator;
@@ -42,13 +42,11 @@ pub unsafe extern "C" fn atomgrav_estimator_new_from_checkpoint(
     tide: *const AtomgravTide,
     estimator: *mut *mut AtomgravEstimator,
 ) -> AtomgravStatus {
-    guarded(|| {
-        let out = unsafe { Out::new("estimator", estimator, 1) }?;
-        let control = unsafe { shared("tide", tide) }?.control()?;
-        let resumed = Estimator::from_checkpoint(&unsafe { opened(bytes, length) }?, control)?;
-        out.set_handle(AtomgravEstimator(resumed));
-        Ok(())
-    })
+    let build = |control| {
+        let checkpoint = unsafe { opened(bytes, length) }?;
+        Estimator::from_checkpoint(&checkpoint, control).map_err(Failure::from)
+    };
+    unsafe { make(tide, estimator, build) }
 }
 
 /// Carries on from a checkpoint of an estimator that was set up like this one, in C, Rust or Python.

@@ -1,6 +1,6 @@
 //! The live estimator: making it, setting it and feeding it.
 
-use super::boundary::{AtomgravStatus, Out, exclusive, free, guarded, shared};
+use super::boundary::{AtomgravStatus, Failure, Out, exclusive, free, guarded, shared};
 use super::tide::{AtomgravTide, Control};
 use crate::error::Error;
 use crate::estimator::{Estimate, Estimator, Status};
@@ -58,11 +58,14 @@ impl AtomgravEstimate {
     }
 }
 
-unsafe fn make(
+pub(super) unsafe fn make<E>(
     tide: *const AtomgravTide,
     estimator: *mut *mut AtomgravEstimator,
-    build: impl FnOnce(Control) -> Result<Estimator<Control>, Error>,
-) -> AtomgravStatus {
+    build: impl FnOnce(Control) -> Result<Estimator<Control>, E>,
+) -> AtomgravStatus
+where
+    Failure: From<E>,
+{
     guarded(|| {
         let out = unsafe { Out::new("estimator", estimator, 1) }?;
         out.set_handle(AtomgravEstimator(build(
@@ -108,7 +111,7 @@ pub unsafe extern "C" fn atomgrav_estimator_new_calibrated(
 ) -> AtomgravStatus {
     let build = |control| {
         let noise = noise(white, walk, scatter_ugal, cycle_s)?;
-        Ok(Estimator::calibrated(noise, control))
+        Ok::<_, Error>(Estimator::calibrated(noise, control))
     };
     unsafe { make(tide, estimator, build) }
 }

@@ -77,9 +77,10 @@ impl Fit {
         let limit = self.best.deviance() + excess;
         let bounds = self.profile.bounds();
         let [low, high] = [self.edge(bounds[0], limit)?, self.edge(bounds[1], limit)?];
+        let q1 = self.best.q1_range(excess);
         let mut region = Region {
-            q1: self.best.q1_range(excess),
-            q2: self.best.q1_range(excess).map(|q1| q1 * self.best.ratio()),
+            q1,
+            q2: q1.map(|q1| q1 * self.best.ratio()),
         };
         for point in 0..EDGE_POINTS {
             let x = low + (high - low) * f64::from(point) / f64::from(EDGE_POINTS - 1);

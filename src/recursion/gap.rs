@@ -2,6 +2,7 @@
 
 use nalgebra::{Matrix2, Vector2};
 
+use crate::cycle;
 use crate::error::Error;
 use crate::filter::{Belief, KalmanFilter, Update};
 use crate::model::TwoStateModel;
@@ -16,10 +17,9 @@ pub(crate) struct Interval {
 }
 
 impl Interval {
-    /// A step of up to 1.5 cycles is one cycle, so that clock jitter costs nothing.
     #[inline]
     pub(crate) fn between_readings(elapsed_s: f64, cycle_s: f64) -> Self {
-        let is_gap = elapsed_s > 1.5 * cycle_s;
+        let is_gap = cycle::is_gap(elapsed_s, cycle_s);
         Self {
             dead_s: if is_gap { elapsed_s - cycle_s } else { 0.0 },
             length_s: cycle_s,
