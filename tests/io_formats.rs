@@ -222,6 +222,33 @@ fn a_survey_needs_its_station() {
     assert_gravity(&read(table, &plain().with_station("A")).0, [1.0, 3.0]);
 }
 
+/// [`CG6`] with its first two rows at one station, and its last at another.
+fn cg6_survey(first: &str, second: &str) -> String {
+    CG6.replacen("\n1\t", &format!("\n{first}\t"), 2)
+        .replace("\n1\t", &format!("\n{second}\t"))
+}
+
+#[test]
+fn a_stations_name_may_be_numbers_with_a_blank_between() {
+    for separator in ["\t", ",", ";"] {
+        let survey = cg6_survey("10 20", "10 21").replace('\t', separator);
+        for options in [plain(), plain().live()] {
+            refusal(&survey, &options, "choose one of \"10 20\", \"10 21\"");
+            assert_gravity(&read(&survey, &options.with_station("10 20")).0, [4e6; 2]);
+        }
+    }
+    let table = "t\tstation\tg_ugal\n1601510400\t1 2\t5\n1601510401\t1 3\t6\n";
+    assert_gravity(&read(table, &plain().with_station("1 3")).0, [6.0]);
+}
+
+#[test]
+fn between_blanks_a_station_of_two_words_is_refused() {
+    for (first, second) in [("10 20", "10 21"), ("pier A", "pier B")] {
+        let survey = cg6_survey(first, second).replace('\t', " ");
+        refusal(&survey, &plain(), "column");
+    }
+}
+
 #[test]
 fn a_cg5s_notes_and_survey_lines_tell_places_apart() {
     let header = &CG5[..CG5.find("Line").unwrap()];

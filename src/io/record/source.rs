@@ -13,7 +13,7 @@ use crate::io::error::{ReadError, ReadErrorKind, Setting, refusal};
 use crate::io::format::known::{Format, refusal_by_name};
 use crate::io::options::RecordOptions;
 use crate::io::table::header;
-use crate::io::table::line_kind::Pattern;
+use crate::io::table::line_kind::{Pattern, StationColumn};
 use crate::io::table::survey::Table;
 use crate::io::text::cells::{Cells, Separator, join_broken_cell};
 use crate::io::text::comment::is_content;
@@ -35,6 +35,8 @@ pub(super) struct Source<R> {
     /// The lines held for the survey.
     head: Vec<Line>,
     head_bytes: usize,
+    /// Where the header of live input has put the station.
+    station: Option<StationColumn>,
     /// Scratch space for the survey.
     cells: Cells,
     queued_errors: VecDeque<ReadError>,
@@ -55,6 +57,7 @@ impl<R: Read> Source<R> {
             parser: None,
             head: Vec::new(),
             head_bytes: 0,
+            station: None,
             cells: Cells::default(),
             queued_errors: VecDeque::new(),
             was_refused: false,
@@ -162,9 +165,10 @@ impl<R: Read> Source<R> {
 
     /// Takes in a line of live input that comes before the first good row.
     fn learn_from_line(&mut self, summary: &mut Summary) -> Result<(), ReadError> {
+        self.station = StationColumn::named_in(&self.line.text, &mut self.cells).or(self.station);
         if self.line.ending == Ending::Nuls {
             summary.add(Notice::ends_in_nuls(&self.line));
-        } else if Pattern::of(&self.line.text, &mut self.cells).is_some() {
+        } else if Pattern::of(&self.line.text, self.station, &mut self.cells).is_some() {
             self.head.push(self.line.clone());
             if let Err(error) = self.survey(summary) {
                 self.head.pop();

@@ -179,6 +179,12 @@ fn fitting_names(line: &str, rows: &Rows<'_>, cells: &mut Cells) -> Option<Vec<S
             if let Some(index) =
                 stamp.filter(|_| separator == Separator::Blanks && names.len() + 1 == width)
             {
+                // If the date has a name of its own, the spare cell is another, such as a
+                // station's second word.
+                let earlier = names.get(..index)?.last();
+                if earlier.is_some_and(|name| name.eq_ignore_ascii_case("date")) {
+                    return None;
+                }
                 names.insert(index + 1, names.get(index)?.clone());
             }
             (names.len() == width && are_names(&names)).then_some(names)

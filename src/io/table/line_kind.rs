@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
+use crate::io::heading::Heading;
 use crate::io::text::cells::{Cells, Separator};
-use crate::io::text::comment::is_content;
+use crate::io::text::comment::{comment, is_content};
 use crate::io::text::number::{self, DecimalMark};
 use crate::io::text::stamp::{Stamp, TimeOfDay};
 use crate::io::words::Words;
@@ -66,6 +67,40 @@ impl CellKind {
     }
 }
 
+/// Where a header puts the station, whose name is one cell even if it is `10 20`.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::io) struct StationColumn {
+    separator: Separator,
+    index: usize,
+    header_width: usize,
+}
+
+impl StationColumn {
+    pub(in crate::io) fn named_in(line: &str, cells: &mut Cells) -> Option<Self> {
+        const NAME: &str = "station";
+        // This spares the rows from being parsed as names.
+        if !line.to_ascii_lowercase().contains(NAME) {
+            return None;
+        }
+        let is_station = |name: &str| Heading::new(name, "").answers_to(NAME);
+        Separator::ALL.into_iter().find_map(|separator| {
+            cells.split(comment(line).unwrap_or(line), separator).ok()?;
+            let column = Self {
+                separator,
+                index: cells.iter().position(is_station)?,
+                header_width: cells.filled_len(),
+            };
+            // A header also names a time and gravity, which a title such as `Station,A` does not.
+            (separator != Separator::Blanks && column.header_width > 2).then_some(column)
+        })
+    }
+
+    /// Its place among `cells`, if they were split as the header is.
+    fn among(self, cells: &Cells, separator: Separator) -> Option<usize> {
+        (separator == self.separator && cells.len() >= self.header_width).then_some(self.index)
+    }
+}
+
 /// How a line that could be a row is built.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::io) struct Pattern {
@@ -75,7 +110,11 @@ pub(in crate::io) struct Pattern {
 
 impl Pattern {
     /// `None` unless some separator gives the line a value and another cell that is not text.
-    pub(in crate::io) fn of(line: &str, cells: &mut Cells) -> Option<Self> {
+    pub(in crate::io) fn of(
+        line: &str,
+        station: Option<StationColumn>,
+        cells: &mut Cells,
+    ) -> Option<Self> {
         if !is_content(line) {
             return None;
         }
@@ -85,12 +124,15 @@ impl Pattern {
             }
             cells.split(line, separator).ok()?;
             let kinds: Vec<_> = cells.iter().map(CellKind::of).collect();
+            let station = station.and_then(|column| column.among(cells, separator));
+            let is_unsplit = |index: usize| {
+                kinds[index] == CellKind::Text
+                    && Some(index) != station
+                    && is_several_values(cells.get(index))
+            };
             let is_row = kinds.iter().any(|kind| kind.is_value())
                 && kinds.iter().filter(|&&kind| kind != CellKind::Text).count() >= 2
-                && !cells
-                    .iter()
-                    .zip(&kinds)
-                    .any(|(cell, &kind)| kind == CellKind::Text && is_several_values(cell));
+                && !(0..kinds.len()).any(is_unsplit);
             is_row.then_some(Self { separator, kinds })
         })
     }

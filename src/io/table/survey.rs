@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
 use super::header::{Header, Rows};
-use super::line_kind::{CellKind, Pattern};
+use super::line_kind::{CellKind, Pattern, StationColumn};
 use crate::io::column::{Column, ColumnKey};
 use crate::io::error::{ReadError, Setting, refusal};
 use crate::io::format::known::Preamble;
@@ -50,9 +50,13 @@ impl<'a> Table<'a> {
             preamble.length
         };
         let lines = &all_lines[skipped..];
+        let mut station = None;
         let mut patterns: Vec<_> = lines
             .iter()
-            .map(|line| Pattern::of(&line.text, cells))
+            .map(|line| {
+                station = StationColumn::named_in(&line.text, cells).or(station);
+                Pattern::of(&line.text, station, cells)
+            })
             .collect();
         // A last line that may be cut is evidence only if there is no other.
         if let [others @ .., last] = patterns.as_mut_slice()
