@@ -38,7 +38,9 @@
 //! | `serde` | `Serialize` and `Deserialize` for checkpoints |
 //! | `simulate` | Seeded, simulated records |
 //! | `io` | Readers for records and station files |
+//! | `zip` | `io`, and datasets in zip files |
 //! | `capi` | The C interface |
+//! | `cli` | The program `atomgrav` |
 #![no_std]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
@@ -47,11 +49,17 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+#[cfg(feature = "alloc")]
+pub mod absolute;
 pub mod allan;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 pub mod discretization;
 pub mod filter;
 #[cfg(feature = "alloc")]
 pub mod fit;
+pub mod fringe;
 #[cfg(feature = "io")]
 pub mod io;
 pub mod model;

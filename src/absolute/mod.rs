@@ -1,0 +1,1 @@
+//! A campaign's value of gravity, with its corrections and its uncertainty budget.

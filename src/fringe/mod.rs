@@ -1,0 +1,1 @@
+//! From an interferometer's shots to readings.
