@@ -8,6 +8,8 @@ use layout_support::{Sources, read_folder};
 
 /// A module may use those on its own line and below.
 const LAYERS: &[&[&str]] = &[
+    &["bin"],
+    &["cli"],
     &["io", "capi"],
     &["fit"],
     &["track"],

@@ -1,7 +1,12 @@
 //! Reruns the simulations of Jiang and Wang (arXiv:2211.10108).
 
-#[path = "../common/mod.rs"]
-mod common;
+// Messages and plots are made as the command makes them, with part of its code.
+#[allow(dead_code)]
+#[path = "../../src/cli/output.rs"]
+mod output;
+#[allow(dead_code)]
+#[path = "../../src/cli/plot/mod.rs"]
+mod plot;
 mod runs;
 
 use std::io::Write;
@@ -12,8 +17,8 @@ use anyhow::{Context, Result};
 use atomgrav::allan::{Analysis, Statistic};
 use clap::Parser;
 
-use common::plot::{self, GREY, INK, Layer, NAVY, ORANGE, Panel, Shape};
-use common::{say, shown};
+use output::{exit_code, say, shown, to_stdout};
+use plot::{GREY, INK, Layer, NAVY, ORANGE, Panel, Shape};
 use runs::{CYCLE_S, Run, WALK, difference, rms};
 
 /// Reruns the two simulations in the supplement of Jiang and Wang (arXiv:2211.10108).
@@ -31,7 +36,7 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    common::main(run)
+    exit_code(Arguments::try_parse(), run).into()
 }
 
 fn run(Arguments { plots, seed }: Arguments) -> Result<()> {
@@ -101,7 +106,7 @@ fn run(Arguments { plots, seed }: Arguments) -> Result<()> {
         "walk",
         "Simulated: white noise and random walk",
     )?;
-    common::to_stdout(|out| {
+    to_stdout(|out| {
         writeln!(out, "figure,unit,paper,ours")?;
         rows.iter().try_for_each(|(figure, unit, paper, ours)| {
             Ok(writeln!(out, "{figure},{unit},{paper},{ours:.6}")?)

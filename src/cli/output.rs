@@ -3,17 +3,49 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
 use std::path::Path;
+use std::string::String;
+use std::string::ToString;
+use std::vec::Vec;
 
 use anyhow::{Result, anyhow};
 use atomgrav::io::{ReadError, Setting};
+use clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand;
 
 /// Writes a line to standard error. If that is closed, there is nobody to tell.
-pub fn say(line: impl Display) {
+pub(crate) fn say(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
+/// Runs `job` if the arguments were understood. Any failure is one line on standard error.
+pub(crate) fn exit_code<A>(
+    arguments: Result<A, clap::Error>,
+    job: impl FnOnce(A) -> Result<()>,
+) -> u8 {
+    let outcome = match arguments {
+        Ok(arguments) => job(arguments),
+        Err(help) if !help.use_stderr() => to_stdout(|out| Ok(write!(out, "{help}")?)),
+        Err(help) if help.kind() == DisplayHelpOnMissingArgumentOrSubcommand => {
+            say(help);
+            return 2;
+        }
+        Err(error) => {
+            let text = error.to_string();
+            let cause = text.split("\n\n").next().unwrap_or_default();
+            say(cause.split_whitespace().collect::<Vec<_>>().join(" "));
+            return 2;
+        }
+    };
+    outcome.map_or_else(
+        |error| {
+            say(format_args!("error: {error:#}"));
+            1
+        },
+        |()| 0,
+    )
+}
+
 /// Lets `write` fill standard output. A reader that has seen enough is no error.
-pub fn to_stdout(
+pub(crate) fn to_stdout(
     write: impl FnOnce(&mut BufWriter<StdoutLock<'static>>) -> Result<()>,
 ) -> Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
@@ -30,7 +62,7 @@ pub fn to_stdout(
 }
 
 /// The decimals that show `digits` significant digits of `sigma`, and at least `fewest`.
-pub fn decimals(sigma: f64, digits: u8, fewest: usize) -> usize {
+pub(crate) fn decimals(sigma: f64, digits: u8, fewest: usize) -> usize {
     let needed = f64::from(digits) - 1.0 - sigma.log10().floor();
     // A σ of zero has no digits to show.
     if needed.is_finite() {
@@ -41,12 +73,12 @@ pub fn decimals(sigma: f64, digits: u8, fewest: usize) -> usize {
 }
 
 /// A path as it can be shown on one line.
-pub fn shown(path: &Path) -> String {
+pub(crate) fn shown(path: &Path) -> String {
     path.to_string_lossy().replace(char::is_control, "\u{fffd}")
 }
 
 /// A reader's message, with the flag that is the way out.
-pub fn with_flag(error: &ReadError) -> anyhow::Error {
+pub(crate) fn with_flag(error: &ReadError) -> anyhow::Error {
     let flag = match error.setting() {
         Some(Setting::GravityColumn) => "--column",
         Some(Setting::TimeColumn) => "--time-column",

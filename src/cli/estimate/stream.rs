@@ -7,11 +7,12 @@ use atomgrav::fit::TideChecker;
 use atomgrav::tide::{ControlInput, NoTide};
 use atomgrav::{Estimator, Reading};
 
-use crate::common::control::Control;
-use crate::common::method::{HEADER, Method, write_row};
-use crate::common::record::{Source, cycle_s, tide_line};
-use crate::common::{self, say};
-use crate::{Arguments, summary};
+use super::{Arguments, summary};
+use crate::cli::control::Control;
+use crate::cli::method::{HEADER, Method, write_row};
+use crate::cli::output::{say, to_stdout};
+use crate::cli::prelude::*;
+use crate::cli::record::{Source, cycle_s, tide_line};
 
 /// How many readings are held before the rest is streamed.
 pub(crate) fn most_held(arguments: &Arguments) -> usize {
@@ -64,7 +65,7 @@ pub(crate) fn run(
         failure.map_or(Ok(()), Err)?;
         summary::write_means(means.insert(found?), interval)?;
     } else {
-        common::to_stdout(|out| write_rows(out, &mut estimator, &mut readings, &mut steps))?;
+        to_stdout(|out| write_rows(out, &mut estimator, &mut readings, &mut steps))?;
     }
     drop(readings);
 

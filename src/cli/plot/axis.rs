@@ -1,12 +1,17 @@
 //! Linear, logarithmic and UTC axes, with ticks at round values.
 
+use std::borrow::ToOwned;
+use std::format;
 use std::ops::Range;
+use std::string::String;
+use std::string::ToString;
+use std::vec::Vec;
 
 use atomgrav::UtcTime;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Scale {
+pub(crate) enum Scale {
     Linear,
     Logarithmic,
     /// Unix seconds, labelled in UTC.
@@ -16,7 +21,7 @@ pub enum Scale {
 }
 
 #[derive(Clone, Debug)]
-pub struct Axis {
+pub(crate) struct Axis {
     scale: Scale,
     low: f64,
     high: f64,
@@ -24,7 +29,7 @@ pub struct Axis {
 
 impl Axis {
     /// Covers the two values, with a margin.
-    pub fn new(scale: Scale, [low, high]: [f64; 2]) -> Self {
+    pub(crate) fn new(scale: Scale, [low, high]: [f64; 2]) -> Self {
         let [low, high] = if low <= high { [low, high] } else { [1.0, 1.0] };
         let margin = if scale == Scale::Time { 0.003 } else { 0.05 } * (high - low);
         let margin = if margin > 1e-12 * high.abs() {
@@ -41,7 +46,7 @@ impl Axis {
     }
 
     /// Where `value` lies, from 0 at the low end to 1 at the high one.
-    pub fn share(&self, value: f64) -> f64 {
+    pub(crate) fn share(&self, value: f64) -> f64 {
         match self.scale {
             Scale::Logarithmic => (value / self.low).ln() / (self.high / self.low).ln(),
             _ => (value - self.low) / (self.high - self.low),

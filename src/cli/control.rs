@@ -9,21 +9,22 @@ use atomgrav::tide::{ControlInput, EarthTide, PoleTide, Station, TideSystem, Wav
 use clap::{Args, ValueEnum};
 
 use super::output::{say, shown, with_flag};
+use super::prelude::*;
 
 // A station whose tide is removed, or the word that there is none to remove.
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Station")]
-pub struct TideFlags {
+pub(crate) struct TideFlags {
     /// Remove no tide: the readings are already corrected
     #[arg(long, conflicts_with = "lat")]
-    pub no_tide: bool,
+    pub(crate) no_tide: bool,
     #[command(flatten)]
-    pub station: StationFlags,
+    pub(crate) station: StationFlags,
 }
 
 impl TideFlags {
     /// The station's control input, or none if the user has said so.
-    pub fn control(&self) -> Result<Control> {
+    pub(crate) fn control(&self) -> Result<Control> {
         match self.station.control()? {
             Some(control) => Ok(control),
             None if self.no_tide => Ok(Control::none()),
@@ -36,7 +37,7 @@ impl TideFlags {
 
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Station")]
-pub struct StationFlags {
+pub(crate) struct StationFlags {
     /// Latitude, north positive
     #[arg(long, value_name = "DEG", requires_all = ["lon", "height"])]
     lat: Option<f64>,
@@ -48,7 +49,7 @@ pub struct StationFlags {
     height: Option<f64>,
     /// Ocean loading: a BLQ gravity file
     #[arg(long, value_name = "FILE", requires = "lat")]
-    pub blq: Option<PathBuf>,
+    pub(crate) blq: Option<PathBuf>,
     /// The site in the BLQ file, if it has several
     #[arg(long, value_name = "NAME", requires = "blq")]
     site: Option<String>,
@@ -71,7 +72,7 @@ enum SystemFlag {
 }
 
 /// A control input that can be copied, so that a reader and an estimator each have their own.
-pub trait Input: ControlInput {
+pub(crate) trait Input: ControlInput {
     fn boxed_copy(&self) -> Box<dyn Input>;
 }
 
@@ -89,14 +90,14 @@ impl Clone for Box<dyn Input> {
 
 /// A control input, and what it consists of.
 #[derive(Clone)]
-pub struct Control {
-    pub input: Box<dyn Input>,
-    pub station: Option<Station>,
-    pub description: String,
+pub(crate) struct Control {
+    pub(crate) input: Box<dyn Input>,
+    pub(crate) station: Option<Station>,
+    pub(crate) description: String,
 }
 
 impl Control {
-    pub fn none() -> Self {
+    pub(crate) fn none() -> Self {
         Self {
             input: Box::new(atomgrav::tide::NoTide),
             station: None,
@@ -104,7 +105,7 @@ impl Control {
         }
     }
 
-    pub fn earth_tide(tide: EarthTide) -> Self {
+    pub(crate) fn earth_tide(tide: EarthTide) -> Self {
         let (station, system) = (tide.station(), tide.system());
         let (lat, lon, height) = (
             station.latitude_deg(),
@@ -118,14 +119,18 @@ impl Control {
         }
     }
 
-    pub fn plus(mut self, part: impl ControlInput + Clone + 'static, name: &str) -> Result<Self> {
+    pub(crate) fn plus(
+        mut self,
+        part: impl ControlInput + Clone + 'static,
+        name: &str,
+    ) -> Result<Self> {
         self.add(part)?;
         self.mention(name);
         Ok(self)
     }
 
     /// Names a part in the description.
-    pub fn mention(&mut self, name: &str) {
+    pub(crate) fn mention(&mut self, name: &str) {
         self.description = match self.station {
             Some(_) => format!("{}, {name}", self.description),
             None => name.into(),
@@ -133,7 +138,7 @@ impl Control {
     }
 
     /// Adds a part that the description need not name.
-    pub fn add(&mut self, part: impl ControlInput + Clone + 'static) -> Result<()> {
+    pub(crate) fn add(&mut self, part: impl ControlInput + Clone + 'static) -> Result<()> {
         self.input = Box::new(self.input.clone().plus(part)?);
         Ok(())
     }
@@ -141,7 +146,7 @@ impl Control {
 
 impl StationFlags {
     /// The body tide alone; `None` if no station is given.
-    pub fn earth_tide(&self) -> Result<Option<EarthTide>> {
+    pub(crate) fn earth_tide(&self) -> Result<Option<EarthTide>> {
         let (Some(lat), Some(lon), Some(height)) = (self.lat, self.lon, self.height) else {
             return Ok(None);
         };
@@ -154,13 +159,13 @@ impl StationFlags {
         Ok(Some(tide))
     }
 
-    pub fn wave_groups(&self) -> Result<Option<Vec<WaveGroup>>> {
+    pub(crate) fn wave_groups(&self) -> Result<Option<Vec<WaveGroup>>> {
         let path = self.wave_groups.as_ref();
         path.map(|path| read(path, io::read_wave_groups))
             .transpose()
     }
 
-    pub fn pole_tide(&self, station: Station) -> Result<Option<PoleTide>> {
+    pub(crate) fn pole_tide(&self, station: Station) -> Result<Option<PoleTide>> {
         Ok(match self.pole[..] {
             [x, y] => Some(PoleTide::new(station, x, y)?),
             _ => None,
@@ -168,7 +173,7 @@ impl StationFlags {
     }
 
     /// `None` if no station is given.
-    pub fn control(&self) -> Result<Option<Control>> {
+    pub(crate) fn control(&self) -> Result<Option<Control>> {
         let Some(tide) = self.earth_tide()? else {
             return Ok(None);
         };

@@ -10,21 +10,22 @@ use clap::Args;
 
 use super::control::Control;
 use super::output::shown;
+use super::prelude::*;
 
 #[derive(Args, Debug)]
 #[group(id = "file_flags")]
-pub struct FileFlags {
+pub(crate) struct FileFlags {
     /// The record, in one file or in several of any order
     #[arg(id = "file", value_name = "FILE")]
-    pub paths: Vec<PathBuf>,
+    pub(crate) paths: Vec<PathBuf>,
     /// Report a bad or backward row and go on, rather than stop
     #[arg(long, requires = "file")]
-    pub skip_bad_rows: bool,
+    pub(crate) skip_bad_rows: bool,
 }
 
 impl FileFlags {
     /// A name for the record, without its folder; `None` if there is no file.
-    pub fn title(&self) -> Option<String> {
+    pub(crate) fn title(&self) -> Option<String> {
         let first = shown(self.paths.iter().min()?.file_name()?.as_ref());
         Some(match self.paths.len() - 1 {
             0 => first,
@@ -36,7 +37,7 @@ impl FileFlags {
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Reading the record")]
 #[group(id = "record_flags")]
-pub struct RecordFlags {
+pub(crate) struct RecordFlags {
     /// The gravity column: a name, or a number from 1
     #[arg(long, value_name = "NAME")]
     column: Option<Column>,
@@ -72,12 +73,12 @@ pub struct RecordFlags {
     stamp: Option<StampPosition>,
     /// The time from one reading to the next [default: from the time stamps]
     #[arg(long, value_name = "S")]
-    pub cycle: Option<f64>,
+    pub(crate) cycle: Option<f64>,
 }
 
 impl RecordFlags {
     /// Whether air pressure is read, and its effect is not given.
-    pub fn has_unknown_admittance(&self) -> bool {
+    pub(crate) fn has_unknown_admittance(&self) -> bool {
         self.pressure_column.is_some() && self.admittance.is_none()
     }
 
@@ -123,7 +124,7 @@ impl RecordFlags {
 
     /// What to read, with the effect of air pressure put on each reading. It also notes the
     /// options in `control`, so that summaries and checkpoints show them.
-    pub fn options(&self, control: &mut Control) -> Result<RecordOptions> {
+    pub(crate) fn options(&self, control: &mut Control) -> Result<RecordOptions> {
         let mut options = self.reading_options(control);
         if let Some(station) = control.station.filter(|_| self.pressure_column.is_some()) {
             let mut air = AirPressure::new(station);

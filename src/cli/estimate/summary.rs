@@ -11,9 +11,10 @@ use atomgrav::{
     UtcTime,
 };
 
-use crate::common::control::Control;
-use crate::common::method::{Method, believed_noise};
-use crate::common::{self, decimals, say};
+use crate::cli::control::Control;
+use crate::cli::method::{Method, believed_noise};
+use crate::cli::output::{decimals, say, to_stdout};
+use crate::cli::prelude::*;
 
 /// No more steps or stretches than this are listed.
 const LISTED: usize = 10;
@@ -44,7 +45,7 @@ impl Interval {
 }
 
 pub(crate) fn write_means(means: &Means, interval: Interval) -> Result<()> {
-    common::to_stdout(|out| {
+    to_stdout(|out| {
         writeln!(
             out,
             "start_unix_s,end_unix_s,gravity_ugal,sigma_ugal,readings"

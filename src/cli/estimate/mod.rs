@@ -1,29 +1,27 @@
 //! Estimates gravity from a gravimeter's record.
 
 mod choice;
-#[path = "../common/mod.rs"]
-mod common;
 mod figure;
 mod stream;
 mod summary;
 
 use std::io::Write;
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::{Result, bail};
 use atomgrav::simulate::{SimulatedReading, Simulation};
 use atomgrav::tide::{ControlInput, EarthTide, NoTide, Station};
 use atomgrav::{Gate, Noise, Status};
-use clap::Parser;
+use clap::Args;
 
+use super::control::{Control, TideFlags};
+use super::flags::{FileFlags, RecordFlags};
+use super::method::{HEADER, Method, MethodFlags, write_row};
+use super::output::{say, to_stdout};
+use super::prelude::*;
+use super::progress::{for_each_row, with_progress};
+use super::record::{Record, Source, cycle_s};
 use choice::Choice;
-use common::control::{Control, TideFlags};
-use common::flags::{FileFlags, RecordFlags};
-use common::method::{HEADER, Method, MethodFlags, write_row};
-use common::progress::{for_each_row, with_progress};
-use common::record::{Record, Source, cycle_s};
-use common::say;
 use summary::Interval;
 
 /// Estimates gravity from a gravimeter's record.
@@ -32,10 +30,12 @@ use summary::Interval;
 /// With no estimator flag, a record whose noise is steady gets the calibrated recursion with a fitted
 /// noise, and any other the adaptive one. Without a FILE, the paper's 200 hours are simulated, and
 /// only the summary is printed.
-#[derive(Debug, Parser)]
-#[command(name = "estimate", allow_negative_numbers = true)]
+#[derive(Args, Debug)]
+#[command(
+    before_help = "Example:\n  atomgrav estimate record.csv --no-tide --mean 3600 --plot means.svg > means.csv"
+)]
 #[command(group(clap::ArgGroup::new("needs_file").multiple(true).requires("file").args(["column", "time_column", "unit", "utc_offset", "date_order", "pressure_column", "sigma_column", "survey_station", "file_effects", "stamp"])))]
-struct Arguments {
+pub(super) struct Arguments {
     #[command(flatten)]
     files: FileFlags,
     /// Use later readings too, by a backward pass
@@ -45,7 +45,7 @@ struct Arguments {
     #[arg(long, value_name = "S|all", value_parser = Interval::parse)]
     mean: Option<Interval>,
     /// Draw the readings, the estimate with its band, the residual, the noise level and Allan curves
-    #[arg(long, value_name = "FILE.svg", value_parser = common::plot::svg_path)]
+    #[arg(long, value_name = "FILE.svg", value_parser = super::plot::svg_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
     tide: TideFlags,
@@ -55,11 +55,7 @@ struct Arguments {
     record: RecordFlags,
 }
 
-fn main() -> ExitCode {
-    common::main(run)
-}
-
-fn run(arguments: Arguments) -> Result<()> {
+pub(super) fn run(arguments: Arguments) -> Result<()> {
     arguments.method.check()?;
     if arguments.method.chosen() == Some(Method::Qpn) {
         if arguments.smooth {
@@ -131,7 +127,7 @@ fn in_memory(
     if let Some(interval) = arguments.mean {
         summary::write_means(means.as_ref().map_err(|error| *error)?, interval)?;
     } else if truth.is_empty() {
-        common::to_stdout(|out| {
+        to_stdout(|out| {
             writeln!(out, "{HEADER}")?;
             for_each_row(readings.len(), |row| {
                 write_row(out, &readings[row], track.estimates().get(row))

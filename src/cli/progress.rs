@@ -24,7 +24,7 @@ fn hidden_bar(label: &'static str, length: Option<u64>) -> ProgressBar {
 }
 
 /// The progress of an iterator, which its owner reports row by row.
-pub struct Progress {
+pub(crate) struct Progress {
     bar: ProgressBar,
     /// When to show the bar; `None` once that is done, or if it is to stay hidden.
     due: Option<Instant>,
@@ -33,7 +33,7 @@ pub struct Progress {
 
 impl Progress {
     /// With a `length` of 0 there is a spinner.
-    pub fn new(label: &'static str, length: u64) -> Self {
+    pub(crate) fn new(label: &'static str, length: u64) -> Self {
         Self {
             bar: hidden_bar(label, Some(length).filter(|&length| length > 0)),
             due: Some(Instant::now() + DELAY),
@@ -42,7 +42,7 @@ impl Progress {
     }
 
     #[inline]
-    pub fn advance(&mut self, position: impl FnOnce() -> u64) {
+    pub(crate) fn advance(&mut self, position: impl FnOnce() -> u64) {
         self.rows = self.rows.wrapping_add(1);
         if self.rows.is_multiple_of(ROWS_PER_UPDATE) {
             if self.due.take_if(|due| Instant::now() > *due).is_some() {
@@ -53,12 +53,12 @@ impl Progress {
     }
 
     /// Takes the bar away while `write` writes.
-    pub fn suspend(&self, write: impl FnOnce()) {
+    pub(crate) fn suspend(&self, write: impl FnOnce()) {
         self.bar.suspend(write);
     }
 
     /// Takes the bar away for good, as a job should that writes its rows to a terminal.
-    pub fn hide(&mut self) {
+    pub(crate) fn hide(&mut self) {
         self.due = None;
         self.bar.finish_and_clear();
     }
@@ -71,7 +71,7 @@ impl Drop for Progress {
 }
 
 /// Runs `job`, which may advance the bar towards `length`. With no length there is a spinner.
-pub fn with_progress<T>(
+pub(crate) fn with_progress<T>(
     label: &'static str,
     length: Option<u64>,
     job: impl FnOnce(&ProgressBar) -> T,
@@ -95,7 +95,7 @@ pub fn with_progress<T>(
 }
 
 /// Calls `write` with each row number. A bar would get among the rows on a terminal, so there is none then.
-pub fn for_each_row(
+pub(crate) fn for_each_row(
     rows: usize,
     mut write: impl FnMut(usize) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {

@@ -1,11 +1,14 @@
 //! The Allan plot.
 
+use std::format;
+use std::vec::Vec;
+
 use atomgrav::allan::{Curve, Point};
 
 use super::{INK, Layer, NAVY, ORANGE, Panel, Scale, Shape, TEAL};
 
 /// Up to two named curves in µGal, with guides for white noise and random walk.
-pub fn panel(statistic: &str, curves: &[(&str, &Curve)]) -> Panel {
+pub(crate) fn panel(statistic: &str, curves: &[(&str, &Curve)]) -> Panel {
     // A constant record has no place on a logarithmic axis.
     let drawable = |curve: &Curve| {
         curve

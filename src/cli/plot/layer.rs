@@ -1,5 +1,9 @@
 //! Series, reduced to what the pixels can show. Extremes are kept, never averaged away.
 
+use std::format;
+use std::string::String;
+use std::vec::Vec;
+
 use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::prelude::*;
@@ -15,7 +19,7 @@ const DOT: i32 = 2;
 const BARS_PER_COLUMN: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
+pub(crate) enum Shape {
     Dots,
     /// Larger dots, which do not set the scale.
     Outliers,
@@ -32,16 +36,16 @@ pub enum Shape {
     View,
 }
 
-pub struct Layer {
-    pub shape: Shape,
-    pub colour: RGBColor,
-    pub label: String,
+pub(crate) struct Layer {
+    pub(crate) shape: Shape,
+    pub(crate) colour: RGBColor,
+    pub(crate) label: String,
     /// In order of x.
-    pub points: Vec<(f64, f64)>,
+    pub(crate) points: Vec<(f64, f64)>,
 }
 
 impl Layer {
-    pub fn new(
+    pub(crate) fn new(
         shape: Shape,
         colour: RGBColor,
         label: &str,

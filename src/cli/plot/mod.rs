@@ -1,23 +1,26 @@
 //! Figures as SVG files, whose size does not grow with the record.
 
-pub mod allan;
+pub(crate) mod allan;
 mod axis;
 mod layer;
 
+use std::format;
 use std::path::{Path, PathBuf};
+use std::string::String;
+use std::vec::Vec;
 
 use anyhow::{Context, Result};
 use plotters::prelude::*;
 
 use axis::Axis;
-pub use axis::Scale;
-pub use layer::{Layer, Shape};
+pub(crate) use axis::Scale;
+pub(crate) use layer::{Layer, Shape};
 
-pub const GREY: RGBColor = RGBColor(150, 158, 170);
-pub const NAVY: RGBColor = RGBColor(0, 90, 170);
-pub const ORANGE: RGBColor = RGBColor(213, 94, 0);
-pub const TEAL: RGBColor = RGBColor(0, 140, 110);
-pub const INK: RGBColor = RGBColor(40, 40, 40);
+pub(crate) const GREY: RGBColor = RGBColor(150, 158, 170);
+pub(crate) const NAVY: RGBColor = RGBColor(0, 90, 170);
+pub(crate) const ORANGE: RGBColor = RGBColor(213, 94, 0);
+pub(crate) const TEAL: RGBColor = RGBColor(0, 140, 110);
+pub(crate) const INK: RGBColor = RGBColor(40, 40, 40);
 
 const WIDTH: u32 = 1100;
 const PANEL_HEIGHT: u32 = 270;
@@ -27,15 +30,15 @@ const LEGEND_HEIGHT: u32 = 26;
 const LEFT_MARGIN: u32 = 84;
 
 /// One pair of axes, and what is drawn on it.
-pub struct Panel {
-    pub x: (Scale, String),
-    pub y: (Scale, String),
-    pub layers: Vec<Layer>,
+pub(crate) struct Panel {
+    pub(crate) x: (Scale, String),
+    pub(crate) y: (Scale, String),
+    pub(crate) layers: Vec<Layer>,
 }
 
 impl Panel {
     /// Something in µGal, against Unix time.
-    pub fn against_time(quantity: &str, layers: Vec<Layer>) -> Self {
+    pub(crate) fn against_time(quantity: &str, layers: Vec<Layer>) -> Self {
         Self {
             x: (Scale::Time, "Time (UTC)".into()),
             y: (Scale::Linear, format!("{quantity} (µGal)")),
@@ -116,7 +119,7 @@ impl Panel {
 }
 
 /// Parses `--plot`, so that a slip cannot write a figure over a record.
-pub fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
+pub(crate) fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
     let is_svg = Path::new(text)
         .extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
@@ -125,8 +128,13 @@ pub fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
         .ok_or("the name must end in .svg")
 }
 
+/// Writes [`svg`] to a file.
+pub(crate) fn save(path: &Path, title: &str, panels: &[Panel]) -> Result<()> {
+    std::fs::write(path, svg(title, panels)?).with_context(|| super::output::shown(path))
+}
+
 /// Draws the panels one above another.
-pub fn save(path: &Path, title: &str, panels: &[Panel]) -> Result<()> {
+pub(crate) fn svg(title: &str, panels: &[Panel]) -> Result<String> {
     let (mut svg, mut curves) = (String::new(), String::new());
     {
         let height = TITLE_HEIGHT + panels.iter().map(Panel::height).sum::<u32>();
@@ -151,5 +159,5 @@ pub fn save(path: &Path, title: &str, panels: &[Panel]) -> Result<()> {
         page.present()?;
     }
     svg.insert_str(svg.rfind("</svg>").unwrap_or(svg.len()), &curves);
-    std::fs::write(path, svg).with_context(|| super::shown(path))
+    Ok(svg)
 }

@@ -6,8 +6,9 @@ use anyhow::Result;
 use atomgrav::allan::{Analysis, Statistic};
 use atomgrav::{Acceleration, Estimate, Reading, Status, Track};
 
-use crate::common::plot::{self, GREY, Layer, NAVY, ORANGE, Panel, Scale, Shape, TEAL};
-use crate::common::say;
+use crate::cli::output::say;
+use crate::cli::plot::{self, GREY, Layer, NAVY, ORANGE, Panel, Scale, Shape, TEAL};
+use crate::cli::prelude::*;
 
 pub(crate) fn save(
     path: &Path,

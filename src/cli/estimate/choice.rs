@@ -5,8 +5,9 @@ use atomgrav::fit::{NoiseFit, Steadiness};
 use atomgrav::tide::NoTide;
 use atomgrav::{Error, Estimator, Reading, Status};
 
-use crate::common::method::{Method, MethodFlags};
-use crate::common::progress::with_progress;
+use crate::cli::method::{Method, MethodFlags};
+use crate::cli::prelude::*;
+use crate::cli::progress::with_progress;
 
 pub(crate) struct Choice {
     pub(crate) estimator: Estimator<NoTide>,

@@ -8,13 +8,14 @@ use atomgrav::{Acceleration, Estimate, Estimator, Gate, Interferometer, Noise, R
 use clap::{Args, ValueEnum};
 
 use super::output::decimals;
+use super::prelude::*;
 
 const PAPER_ATOMS: f64 = 1e6;
 const PAPER_INTERROGATION_TIME_S: f64 = 0.082;
 const LEAD_IN: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Method {
+pub(crate) enum Method {
     /// Measures the noise as it runs, and needs no settings
     Adaptive,
     /// For a noise that is known and steady
@@ -24,7 +25,7 @@ pub enum Method {
 }
 
 impl Method {
-    pub const fn name(self) -> &'static str {
+    pub(crate) const fn name(self) -> &'static str {
         match self {
             Self::Adaptive => "adaptive",
             Self::Calibrated => "calibrated",
@@ -35,7 +36,7 @@ impl Method {
 
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Estimator")]
-pub struct MethodFlags {
+pub(crate) struct MethodFlags {
     /// The recursion [default with --white: calibrated]
     #[arg(long)]
     method: Option<Method>,
@@ -70,12 +71,12 @@ pub struct MethodFlags {
 
 impl MethodFlags {
     /// `None` if the flags leave the choice open.
-    pub fn chosen(&self) -> Option<Method> {
+    pub(crate) fn chosen(&self) -> Option<Method> {
         self.method.or(self.white.map(|_| Method::Calibrated))
     }
 
     /// Refuses a flag that the method would ignore.
-    pub fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         let has_qpn_flag = self.lead_in.is_some()
             || self
                 .prior
@@ -96,7 +97,7 @@ impl MethodFlags {
     }
 
     /// The noise that the flags give, and a line about it. `None` if they give none.
-    pub fn noise(&self, cycle_s: f64) -> Result<Option<(Noise, String)>> {
+    pub(crate) fn noise(&self, cycle_s: f64) -> Result<Option<(Noise, String)>> {
         if self.method == Some(Method::Qpn) {
             let time_s = self
                 .interrogation_time
@@ -129,7 +130,7 @@ impl MethodFlags {
     }
 
     /// Without a `noise`, the estimator is the adaptive one.
-    pub fn estimator<C: ControlInput>(
+    pub(crate) fn estimator<C: ControlInput>(
         &self,
         method: Method,
         noise: Option<Noise>,
@@ -156,7 +157,7 @@ impl MethodFlags {
 }
 
 /// What an adaptive estimator believes of the noise, to three digits.
-pub fn believed_noise(estimator: &Estimator<impl ControlInput>) -> String {
+pub(crate) fn believed_noise(estimator: &Estimator<impl ControlInput>) -> String {
     let used = estimator.counts().of(Status::Ok) as f64;
     if used < (600.0 / estimator.noise().cycle_s()).max(32.0) {
         return "the readings are too few to show their noise".into();
@@ -166,10 +167,11 @@ pub fn believed_noise(estimator: &Estimator<impl ControlInput>) -> String {
     format!("the white noise is taken as {white} µGal/√Hz, and the random walk as {walk} µGal/√s")
 }
 
-pub const HEADER: &str = "unix_time_s,reading_ugal,control_ugal,estimate_ugal,sigma_ugal,status";
+pub(crate) const HEADER: &str =
+    "unix_time_s,reading_ugal,control_ugal,estimate_ugal,sigma_ugal,status";
 
 /// Writes a row under [`HEADER`]. A live run has no estimate until it has had a value.
-pub fn write_row(
+pub(crate) fn write_row(
     out: &mut impl Write,
     reading: &Reading,
     estimate: Option<&Estimate>,

@@ -1,40 +1,40 @@
 //! Finds a station's own tide, pressure admittance and drift in its record.
 
-#[path = "../common/mod.rs"]
-mod common;
 mod figure;
 
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
 use atomgrav::Reading;
 use atomgrav::fit::{FittedValue, SiteFit, TideChecker};
 use atomgrav::io::Row;
 use atomgrav::tide::{AirPressure, ControlInput};
-use clap::Parser;
+use clap::Args;
 
-use common::control::{Control, StationFlags};
-use common::flags::{FileFlags, RecordFlags};
-use common::progress::with_progress;
-use common::record::{self, Source};
-use common::{say, shown};
+use super::control::{Control, StationFlags};
+use super::flags::{FileFlags, RecordFlags};
+use super::output::{say, shown, to_stdout};
+use super::prelude::*;
+use super::progress::with_progress;
+use super::record::{self, Source};
 
 const ROWS_FOR_THE_CYCLE: usize = 1000;
 
 /// Finds a station's tidal factors, pressure admittance and drift in a record that holds the tide.
 ///
 /// Writes `name,value,sigma` to standard output, and a summary to standard error.
-#[derive(Debug, Parser)]
-#[command(name = "site", allow_negative_numbers = true)]
+#[derive(Args, Debug)]
+#[command(
+    before_help = "Example:\n  atomgrav site record.csv --lat 27.33 --lon 103.72 --height 1950 --save-groups groups.txt"
+)]
 #[command(mut_arg("file", |file| file.required(true)))]
 #[command(mut_arg("wave_groups", |flag| flag.help("Fit the bands of this table [default: those that the record resolves]")))]
 #[command(mut_arg("pressure_column", |flag| flag.help("The air pressure column, whose admittance is fitted")))]
 #[command(mut_arg("admittance", |flag| flag.help("Take this as the effect of air pressure, and do not fit it")))]
 #[command(mut_arg("blq", |flag| flag.hide(true)), mut_arg("site", |flag| flag.hide(true)))]
-struct Arguments {
+pub(super) struct Arguments {
     #[command(flatten)]
     files: FileFlags,
     /// Fit the effect of another column, such as a temperature; may be repeated
@@ -44,7 +44,7 @@ struct Arguments {
     #[arg(long, value_name = "FILE")]
     save_groups: Option<PathBuf>,
     /// Draw the factors, the leads, and the residual before and after the fit
-    #[arg(long, value_name = "FILE.svg", value_parser = common::plot::svg_path)]
+    #[arg(long, value_name = "FILE.svg", value_parser = super::plot::svg_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
     station: StationFlags,
@@ -52,11 +52,7 @@ struct Arguments {
     record: RecordFlags,
 }
 
-fn main() -> ExitCode {
-    common::main(run)
-}
-
-fn run(arguments: Arguments) -> Result<()> {
+pub(super) fn run(arguments: Arguments) -> Result<()> {
     let Arguments {
         files,
         station,
@@ -148,7 +144,7 @@ fn run(arguments: Arguments) -> Result<()> {
     if let Some(path) = &arguments.plot {
         figure::save(path, &files.title().unwrap_or_default(), &fit)?;
     }
-    common::to_stdout(|out| write_table(out, &fit))?;
+    to_stdout(|out| write_table(out, &fit))?;
     say(source.report());
     if incomplete > 0 {
         say(format_args!("notice: {lacking}"));

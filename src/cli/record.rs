@@ -10,24 +10,29 @@ use atomgrav::io::{NoticeKind, ReadError, RecordFiles, RecordOptions, Row, Summa
 use super::control::Control;
 use super::flags::{FileFlags, RecordFlags};
 use super::output::{say, shown, with_flag};
+use super::prelude::*;
 use super::progress::Progress;
 
 /// The rows of one or several files, in order of time and in constant memory.
 ///
 /// Each row's reading is ready for an estimator with the control input that this was opened with.
 /// An error is the end: rows that may be skipped are reported here.
-pub struct Source {
+pub(crate) struct Source {
     files: RecordFiles,
     control: Control,
     skip_bad_rows: bool,
     /// The reader's own messages name the file only where there are several.
     only_path: Option<PathBuf>,
-    pub progress: Progress,
+    pub(crate) progress: Progress,
 }
 
 impl Source {
     /// `options` come from [`RecordFlags`], for this `control`.
-    pub fn open(flags: &FileFlags, options: &RecordOptions, control: &Control) -> Result<Self> {
+    pub(crate) fn open(
+        flags: &FileFlags,
+        options: &RecordOptions,
+        control: &Control,
+    ) -> Result<Self> {
         let only_path = flags
             .paths
             .first()
@@ -55,18 +60,18 @@ impl Source {
     }
 
     /// The readings alone. [`Self::report`] is still to be had afterwards.
-    pub fn readings(&mut self) -> impl Iterator<Item = Result<Reading>> {
+    pub(crate) fn readings(&mut self) -> impl Iterator<Item = Result<Reading>> {
         self.map(|row| Ok(row?.reading()))
     }
 
     /// Lines for the summary: what was assumed, and what looks wrong.
-    pub fn report(&self) -> String {
+    pub(crate) fn report(&self) -> String {
         let summary = described(self.files.summary());
         format!("{summary}\ncontrol input: {}", self.control.description)
     }
 
     /// The whole record, of all the `readings` that this gave, checked for the tide of `control`.
-    pub fn record(&self, readings: Vec<Reading>, control: &mut Control) -> Result<Record> {
+    pub(crate) fn record(&self, readings: Vec<Reading>, control: &mut Control) -> Result<Record> {
         let mut report = self.report();
         if control.station.is_some() {
             let check =
@@ -123,7 +128,7 @@ fn in_file(error: anyhow::Error, path: Option<&PathBuf>) -> anyhow::Error {
 }
 
 /// A reader's summary, with the flag that answers its warning.
-pub fn described(summary: &Summary) -> String {
+pub(crate) fn described(summary: &Summary) -> String {
     let mut notices = summary.notices().iter();
     let text = summary.to_string();
     match notices.find(|notice| notice.kind() == NoticeKind::UnusedEffects) {
@@ -135,14 +140,18 @@ pub fn described(summary: &Summary) -> String {
     }
 }
 
-pub struct Record {
-    pub readings: Vec<Reading>,
+pub(crate) struct Record {
+    pub(crate) readings: Vec<Reading>,
     /// Lines for the summary: what was assumed, and what looks wrong.
-    pub report: String,
+    pub(crate) report: String,
 }
 
 /// Reads a whole record, and checks that it holds the tide of `control`.
-pub fn read(files: &FileFlags, flags: &RecordFlags, control: &mut Control) -> Result<Record> {
+pub(crate) fn read(
+    files: &FileFlags,
+    flags: &RecordFlags,
+    control: &mut Control,
+) -> Result<Record> {
     let mut source = Source::open(files, &flags.options(control)?, control)?;
     let readings = source.readings().collect::<Result<Vec<_>>>()?;
     source.record(readings, control)
@@ -154,7 +163,7 @@ fn tide_check(readings: &[Reading], control: &mut Control) -> Result<String> {
 }
 
 /// The summary's line for a tide check.
-pub fn tide_line(check: &TideCheck) -> String {
+pub(crate) fn tide_line(check: &TideCheck) -> String {
     if check.is_mismatch() {
         format!("warning: {check} (see --no-tide, --column, --unit, --utc-offset and --lon)")
     } else if check.verdict() == TideVerdict::Undecided {
@@ -165,7 +174,7 @@ pub fn tide_line(check: &TideCheck) -> String {
 }
 
 /// The cycle given, or else the one that the time stamps show.
-pub fn cycle_s(given: Option<f64>, readings: &[Reading]) -> Result<f64> {
+pub(crate) fn cycle_s(given: Option<f64>, readings: &[Reading]) -> Result<f64> {
     let typical = atomgrav::typical_cycle_s(readings);
     let cycle_s = match (given, typical) {
         (Some(cycle_s), _) | (None, Ok(cycle_s)) => cycle_s,

@@ -6,7 +6,8 @@ use anyhow::Result;
 use atomgrav::Acceleration;
 use atomgrav::fit::{FittedGroup, FittedValue, SiteFit, SiteResidual};
 
-use crate::common::plot::{self, GREY, Layer, NAVY, ORANGE, Panel, Scale, Shape};
+use crate::cli::plot::{self, GREY, Layer, NAVY, ORANGE, Panel, Scale, Shape};
+use crate::cli::prelude::*;
 
 /// A group's value by the body tide, as measured, and as adopted.
 type Values = (f64, FittedValue, f64);

@@ -1,0 +1,5 @@
+//! The same as `atomgrav estimate`, for a checkout where the program is not installed.
+
+fn main() -> std::process::ExitCode {
+    atomgrav::cli::run_subcommand("estimate")
+}

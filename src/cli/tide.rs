@@ -1,0 +1,71 @@
+//! Predicts the tide at a station.
+
+use std::io::Write;
+
+use anyhow::{Context, Result, ensure};
+use atomgrav::UtcTime;
+use clap::Args;
+
+use super::control::StationFlags;
+use super::output::to_stdout;
+use super::progress::for_each_row;
+
+/// Predicts the tide at a station, as CSV on standard output.
+///
+/// The value is the change in what a gravimeter reads: subtract it to correct a reading.
+#[derive(Args, Debug)]
+#[command(
+    before_help = "Example:\n  atomgrav tide --lat 27.33 --lon 103.72 --height 1950 --start 2020-10-01T00:00:00Z --step 600 --count 144"
+)]
+pub(super) struct Arguments {
+    /// The first time, such as 2020-10-01T00:00:00Z; UTC if it has no offset
+    #[arg(long, value_name = "RFC3339", value_parser = atomgrav::io::parse_time)]
+    start: UtcTime,
+    /// The spacing
+    #[arg(long, value_name = "S")]
+    step: f64,
+    /// The number of values
+    #[arg(long, value_name = "N")]
+    count: usize,
+    #[command(flatten)]
+    station: StationFlags,
+}
+
+pub(super) fn run(
+    Arguments {
+        start,
+        step,
+        count,
+        station,
+    }: Arguments,
+) -> Result<()> {
+    let mut control = station
+        .control()?
+        .context("give the station: --lat, --lon and --height")?;
+    ensure!(
+        step.is_finite() && step > 0.0,
+        "--step must be positive, but is {step}"
+    );
+    let time_of = |row: usize| start.plus_seconds(row as f64 * step);
+    // Fail before the first row rather than half way.
+    control.input.at(start)?;
+    control.input.at(time_of(count.saturating_sub(1))?)?;
+
+    to_stdout(|out| {
+        writeln!(out, "unix_time_s,tide_ugal")?;
+        for_each_row(count, |row| {
+            let time = time_of(row)?;
+            Ok(writeln!(
+                out,
+                "{},{:.6}",
+                time.unix_seconds(),
+                control.input.at(time)?.microgal()
+            )?)
+        })
+    })?;
+    super::output::say(format_args!(
+        "{}\n{count} values from {start}; subtract them to correct a reading",
+        control.description
+    ));
+    Ok(())
+}
