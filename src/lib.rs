@@ -83,6 +83,7 @@ mod fingerprint;
 mod math;
 mod recursion;
 mod screen;
+mod stats;
 #[cfg(feature = "alloc")]
 mod track;
 mod units;

@@ -2,9 +2,6 @@
 
 use num_traits::Float;
 
-/// The standard deviation of a normal variable over its median absolute deviation.
-pub(crate) const SIGMA_PER_MAD: f64 = 1.4826;
-
 macro_rules! forward {
     ($($name:ident),*) => {$(
         #[inline]
@@ -43,10 +40,4 @@ pub(crate) fn larger(a: f64, b: f64) -> f64 {
 #[inline]
 pub(crate) fn smaller(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
-}
-
-/// The median, reordering `values`; of an even number, the lower of the middle two.
-pub(crate) fn median(values: &mut [f64]) -> Option<f64> {
-    let middle = values.len().checked_sub(1)? / 2;
-    Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
 }

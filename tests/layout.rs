@@ -21,7 +21,15 @@ const LAYERS: &[&[&str]] = &[
     &["model"],
     &["qpn", "noise", "discretization"],
     &["tide", "allan"],
-    &["units", "error", "check", "cycle", "math", "fingerprint"],
+    &[
+        "units",
+        "error",
+        "check",
+        "cycle",
+        "math",
+        "stats",
+        "fingerprint",
+    ],
 ];
 
 fn layer(file: &str) -> Option<usize> {

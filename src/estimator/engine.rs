@@ -12,11 +12,12 @@ use crate::math::square;
 use crate::noise::Noise;
 use crate::recursion::calibrated::Calibrated;
 use crate::recursion::chosen::{Method, Recursion, SavedRecursion};
-use crate::recursion::qpn::{Moments, QpnStart};
+use crate::recursion::qpn::QpnStart;
 use crate::recursion::sample::Level;
 use crate::screen::block::Shot;
 use crate::screen::judge::Screen;
 use crate::screen::state::Verdict;
+use crate::stats::Moments;
 use crate::units::UtcTime;
 
 /// No reading counts for more than this many others, nor for less than one in as many.

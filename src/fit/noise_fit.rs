@@ -11,14 +11,14 @@ use crate::estimator::Status;
 use crate::math::{sqrt, square};
 use crate::noise::Noise;
 use crate::noise::SMALLEST_VARIANCE;
+use crate::stats::CHI_SQUARED_95;
 use crate::tide::ControlInput;
 use crate::track::values::Values;
 use crate::units::{Acceleration, Reading, typical_cycle_s};
 
 const FEWEST_READINGS: usize = 32;
-/// χ² with one degree of freedom, at 95 % and at 68 %.
-const CONFIDENCE_95: f64 = 3.841;
-const CONFIDENCE_68: f64 = 1.0;
+/// The excess of deviance at one standard error.
+const ONE_SIGMA: f64 = 1.0;
 
 /// A record's white noise, random walk and scatter, by maximum likelihood.
 ///
@@ -183,7 +183,7 @@ impl NoiseFit {
             is_confirmed,
         } = Scale::find(screened)?.ok_or_else(too_few)?;
 
-        let mut region = fit.region(CONFIDENCE_95)?;
+        let mut region = fit.region(CHI_SQUARED_95)?;
         // What correlation leaves of a bias halves with each octave, so it is about the last change.
         let end = usize::from(q1_drift > 1.0);
         region.q1[end] *= q1_drift;
@@ -191,10 +191,10 @@ impl NoiseFit {
         // With no walk the filter would stop following gravity, and with no white noise it would
         // follow every reading. Take a level that the record cannot rule out.
         if region.q2[0] == 0.0 {
-            q2 = fit.region(CONFIDENCE_68)?.q2[1];
+            q2 = fit.region(ONE_SIGMA)?.q2[1];
         }
         if region.q1[0] == 0.0 {
-            q1 = fit.region(CONFIDENCE_68)?.q1[1];
+            q1 = fit.region(ONE_SIGMA)?.q1[1];
         }
         if q1 == 0.0 {
             let microgal = screened.used().next().map_or(0.0, |used| used.value);

@@ -4,10 +4,11 @@ use alloc::vec::Vec;
 
 use super::blocks::Screened;
 use crate::error::Error;
-use crate::math::{self, SIGMA_PER_MAD, square};
+use crate::math::square;
 use crate::noise::Noise;
 use crate::recursion::calibrated::Calibrated;
 use crate::recursion::gap::Interval;
+use crate::stats::{self, SIGMA_PER_MAD};
 use crate::track::values::Values;
 
 /// Far enough apart for most correlation between shots to have died away.
@@ -24,7 +25,7 @@ pub(super) fn robust_variance(values: &Values<'_>) -> f64 {
     let total = sizes.len() as f64;
     sizes.retain(|&size| size > 0.0);
     let share = sizes.len() as f64 / total;
-    math::median(&mut sizes).map_or(0.0, |size| share * square(SIGMA_PER_MAD * size) / 2.0)
+    stats::median(&mut sizes).map_or(0.0, |size| share * square(SIGMA_PER_MAD * size) / 2.0)
 }
 
 /// The variance of the used readings about the forecast, less the forecast's own.

@@ -11,6 +11,7 @@ use super::blocks::Block;
 use super::likelihood::Pass;
 use crate::error::Error;
 use crate::math::{ceil, ln, round, square};
+use crate::stats::{bisect, minimum_near};
 
 /// Of the lattice, in ln(ratio). Its points are counted down from the greatest ratio.
 const SPACING: f64 = 0.5;
@@ -20,9 +21,6 @@ const REACH: i32 = 2;
 const SURVEY_STRIDE: usize = 7;
 /// So many passes side by side keep the processor busy.
 const LANES: usize = 3;
-/// Each narrows a bracket of one or two spacings to less than a thousandth.
-const GOLDEN_SECTIONS: usize = 16;
-const BISECTIONS: usize = 12;
 /// The edge of a confidence region is traced at so many ratios.
 const EDGE_POINTS: u8 = 9;
 
@@ -48,21 +46,11 @@ impl Fit {
         profile.survey()?;
         let point = profile.descend()?;
 
-        let (mut best, around) = (profile.passes[&point], profile.around(point)?);
-        let mut centre = best.log_ratio();
-        let (mut near, mut far) = (centre - SPACING, centre + SPACING);
-        for _ in 0..GOLDEN_SECTIONS {
-            if (near - centre).abs() > (far - centre).abs() {
-                (near, far) = (far, near);
-            }
-            let x = centre + 0.381_966 * (far - centre);
-            let candidate = Pass::interpolated(&around, profile.clamped(x));
-            if candidate.deviance() < best.deviance() {
-                (near, centre, best) = (centre, x, candidate);
-            } else {
-                far = x;
-            }
-        }
+        let around = profile.around(point)?;
+        let pass = |x: f64| Pass::interpolated(&around, profile.clamped(x));
+        let best = pass(minimum_near(profile.log_ratio(point), SPACING, |x| {
+            pass(x).deviance()
+        }));
         Ok(Self { best, profile })
     }
 
@@ -106,7 +94,7 @@ impl Fit {
     fn edge(&mut self, bound: f64, limit: f64) -> Result<f64, Error> {
         let mut is_inside = |x: f64| self.profile.at(x).map(|pass| pass.deviance() <= limit);
         let (mut inside, mut stride) = (self.best.log_ratio(), SPACING / 32.0);
-        let mut outside = loop {
+        let outside = loop {
             let next = bound.clamp(inside - stride, inside + stride);
             if !is_inside(next)? {
                 break next;
@@ -115,15 +103,7 @@ impl Fit {
             }
             (inside, stride) = (next, (2.0 * stride).min(2.0 * SPACING));
         };
-        for _ in 0..BISECTIONS {
-            let middle = (inside + outside) / 2.0;
-            if is_inside(middle)? {
-                inside = middle;
-            } else {
-                outside = middle;
-            }
-        }
-        Ok((inside + outside) / 2.0)
+        bisect(inside, outside, is_inside)
     }
 }
 

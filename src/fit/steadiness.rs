@@ -3,7 +3,8 @@
 use core::fmt;
 
 use crate::error::Error;
-use crate::math::{self, larger, sqrt};
+use crate::math::{larger, sqrt};
+use crate::stats;
 use crate::tide::ControlInput;
 use crate::track::pass::white_levels;
 use crate::units::Reading;
@@ -44,7 +45,7 @@ impl Steadiness {
         let (blocks, covered_s) = (densities.len(), readings.len() as f64 * cycle_s);
         let share = larger(LEAST_SHARE, LEAST_SPELLS_S / covered_s);
         let lasting = LEAST_SPELLS_BLOCKS.max((share * blocks as f64) as usize);
-        let Some(median) = math::median(&mut densities).filter(|_| blocks > 2 * lasting) else {
+        let Some(median) = stats::median(&mut densities).filter(|_| blocks > 2 * lasting) else {
             return Ok(Self {
                 range: None,
                 is_steady: true,
@@ -52,7 +53,7 @@ impl Steadiness {
             });
         };
         let [low, high] = [lasting, blocks - 1 - lasting]
-            .map(|rank| *densities.select_nth_unstable_by(rank, f64::total_cmp).1);
+            .map(|rank| stats::ranked(&mut densities, rank).unwrap_or(median));
         Ok(Self {
             range: Some([low, high].map(sqrt)),
             steps,

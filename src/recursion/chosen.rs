@@ -4,11 +4,12 @@ use nalgebra::Matrix2;
 
 use super::calibrated::{Calibrated, SavedCalibrated};
 use super::gap::Interval;
-use super::qpn::{Moments, Qpn, QpnStart, SavedQpn};
+use super::qpn::{Qpn, QpnStart, SavedQpn};
 use super::sample::{Level, Sample};
 use crate::error::Error;
 use crate::model::TwoStateModel;
 use crate::noise::Noise;
+use crate::stats::Moments;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Method {

@@ -10,6 +10,7 @@ use crate::filter::{Belief, KalmanFilter};
 use crate::math::{sqrt, square};
 use crate::model::{Model, TwoStateModel};
 use crate::noise::{LARGEST_VARIANCE, Noise};
+use crate::stats::Moments;
 use crate::units::Acceleration;
 
 /// Where the prior and R, the variance of tide-free readings, come from.
@@ -32,35 +33,6 @@ impl QpnStart {
     pub(crate) fn lead_in(readings: u64) -> Result<Self, Error> {
         check::within("the lead-in (readings)", readings as f64, 2.0, 1e9)?;
         Ok(Self::LeadIn { readings })
-    }
-}
-
-/// A running mean and variance (Welford's).
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Moments {
-    pub(crate) count: u64,
-    pub(crate) mean: f64,
-    pub(crate) squares: f64,
-}
-
-impl Moments {
-    pub(crate) fn add(&mut self, value: f64) {
-        self.count += 1;
-        let before = value - self.mean;
-        self.mean += before / self.count as f64;
-        self.squares += before * (value - self.mean);
-    }
-
-    pub(crate) fn variance(&self) -> f64 {
-        self.squares / self.count.saturating_sub(1).max(1) as f64
-    }
-}
-
-impl FromIterator<f64> for Moments {
-    fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Self {
-        let mut moments = Self::default();
-        values.into_iter().for_each(|value| moments.add(value));
-        moments
     }
 }
 

@@ -6,10 +6,11 @@ use super::block::Block;
 use super::span::Span;
 use super::tuning::{CHECK_CLIP, CHECK_LEAST_SPANS, CHECK_MEMORY_SPANS, CHECK_SIGNIFICANCE};
 use crate::error::Error;
-use crate::math::{smaller, sqrt, square};
+use crate::math::{smaller, square};
 use crate::noise::Noise;
 use crate::recursion::calibrated::{absorb, first_level};
 use crate::recursion::sample::{Average, Level};
+use crate::stats::variance_ratio_at;
 
 /// Whether the noise model fits the recent readings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -113,12 +114,8 @@ impl Checker {
         if weights <= CHECK_LEAST_SPANS {
             return None;
         }
-        // Wilson and Hilferty: the cube root of χ²/ν is close to normal.
-        let spread = 2.0 / 9.0 * squared_weights / square(weights);
-        let limit = |deviations: f64| {
-            let root = 1.0 - spread + deviations * sqrt(spread);
-            root * root * root
-        };
+        let freedom = square(weights) / squared_weights;
+        let limit = |deviations: f64| variance_ratio_at(freedom, deviations);
         let variance_ratio = ratios / weights;
         let verdict = if variance_ratio > limit(CHECK_SIGNIFICANCE) {
             NoiseVerdict::Noisier

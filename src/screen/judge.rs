@@ -11,8 +11,8 @@ use super::state::{SavedRunning, Step, Verdict};
 use crate::error::Error;
 use crate::math::larger;
 use crate::recursion::calibrated::{absorb, first_level};
-use crate::recursion::qpn::Moments;
 use crate::recursion::sample::{Average, Level};
+use crate::stats::Moments;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Screen {

@@ -4,7 +4,8 @@ use super::block::Shot;
 use super::tuning::{
     NEIGHBOURS, SCATTER_CLIP, SCATTER_MEMORY_BLOCKS, STEADY_VARIANCE_RATIO, STUDENT_TERMS,
 };
-use crate::math::{self, SIGMA_PER_MAD, larger, smaller, square};
+use crate::math::{larger, smaller, square};
+use crate::stats::median_and_variance;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Scatter(SavedScatter);
@@ -112,12 +113,4 @@ impl Scatter {
         let (median, own) = median_and_variance(&mut [a, b, c, d, shot.value]);
         square(shot.value - median) > reach * larger(variance / shot.weight, own)
     }
-}
-
-/// The median, and the variance as judged by the nearer half. It overwrites `values`.
-pub(super) fn median_and_variance(values: &mut [f64]) -> (f64, f64) {
-    let median = math::median(values).unwrap_or(0.0);
-    values.iter_mut().for_each(|v| *v = (*v - median).abs());
-    let deviation = math::median(values).unwrap_or(0.0);
-    (median, square(SIGMA_PER_MAD * deviation))
 }

@@ -1,11 +1,11 @@
 //! The first readings, which can only be judged against each other.
 
 use super::block::Shot;
-use super::scatter::median_and_variance;
 use super::setup::Setup;
 use super::tuning::{START_UP_READINGS, STUDENT_TERMS};
 use crate::math::{larger, square};
 use crate::recursion::sample::Level;
+use crate::stats::median_and_variance;
 
 /// Fewer readings than this say too little about their own scatter.
 const READINGS_FOR_A_SCATTER: usize = 5;
@@ -71,7 +71,7 @@ impl StartUp {
         for (change, pair) in changes.iter_mut().zip(shots.windows(2)) {
             *change = square(pair[1].value - pair[0].value) * pair[1].weight.min(pair[0].weight);
         }
-        let swing = crate::math::median(&mut changes[..count.saturating_sub(1)])
+        let swing = crate::stats::median(&mut changes[..count.saturating_sub(1)])
             .filter(|_| count >= READINGS_FOR_A_SCATTER);
         let measured = (variance * (1.0 + STUDENT_TERMS / count as f64))
             .max(swing.unwrap_or(0.0) / 4.0)

@@ -11,9 +11,10 @@ use super::tuning::{
 };
 use super::walk::WalkBelief;
 use crate::error::Error;
-use crate::math::{self, larger, smaller, sqrt, square};
+use crate::math::{larger, smaller, sqrt, square};
 use crate::recursion::calibrated::{absorb, first_level};
 use crate::recursion::sample::{Average, Level};
+use crate::stats;
 
 /// A block, as the filter met it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -211,7 +212,7 @@ impl Steps {
     /// The median density of the blocks kept.
     pub(super) fn median_density(&self) -> f64 {
         let mut densities = self.entries.map(|entry| entry.density);
-        math::median(&mut densities[..self.len]).unwrap_or(0.0)
+        stats::median(&mut densities[..self.len]).unwrap_or(0.0)
     }
 
     /// Goes back from the newest block for as long as they share a level, if they have the white

@@ -9,7 +9,8 @@ use super::tuning::{
     UNUSUAL_RETURN, USUAL_CREEP, USUAL_JUMP, USUAL_RUNG, WHITE_MEMORY_BLOCKS, WHITE_MEMORY_S,
     WHITE_RUNGS,
 };
-use crate::math::{self, larger, smaller, square};
+use crate::math::{larger, smaller, square};
+use crate::stats;
 
 /// Each rung's σ over the usual one, and the inverse of that.
 const SIGMAS: [f64; WHITE_RUNGS] = powers_of(2.0);
@@ -64,7 +65,7 @@ impl White {
     /// At the mean of some `terms`, less any that are out of all proportion, but not below `least`.
     pub(crate) fn from_terms(terms: &mut [f64], least: f64) -> Self {
         // 50 times the median of χ² is 4.8σ.
-        let limit = 50.0 * math::median(terms).unwrap_or(0.0);
+        let limit = 50.0 * stats::median(terms).unwrap_or(0.0);
         let kept = || terms.iter().filter(|&&term| term <= limit);
         let count = larger(kept().count() as f64, 1.0);
         Self::new(larger(kept().sum::<f64>() / count, least), count)

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::chain::{Chain, Forward};
 use crate::error::Error;
-use crate::math::{self, larger, square};
+use crate::math::{larger, square};
 use crate::recursion::calibrated::{absorb, first_level};
 use crate::recursion::sample::{Average, Level};
 use crate::screen::block::{Block, Shot, Sums, cycles_in_block};
@@ -12,6 +12,7 @@ use crate::screen::judge::Screen;
 use crate::screen::tuning::{HISTORY_BLOCKS, SAME_LEVEL_SIGMAS, WALK_MEMORY_S};
 use crate::screen::walk::{Walk, WalkBelief};
 use crate::screen::white::White;
+use crate::stats;
 
 /// The readings that are used, gathered as the screen gathers them, but never across a step.
 #[derive(Clone, Debug)]
@@ -146,7 +147,7 @@ impl Blocks {
             return alloc::vec![screen.white(); self.blocks.len()];
         }
         let (least, patience_s) = (screen.least_white(), screen.setup().patience_s());
-        let slack = screen.q2() / larger(math::median(&mut all).unwrap_or(0.0), least);
+        let slack = screen.q2() / larger(stats::median(&mut all).unwrap_or(0.0), least);
         let lengths = self.blocks.iter().map(|(block, _)| block.length_s);
         let observe = |white: &mut White, (term, length_s): (Option<f64>, f64)| {
             if let Some(term) = term {

@@ -15,9 +15,10 @@ use crate::error::Error;
 use crate::estimator::engine::{Engine, Outcome};
 use crate::estimator::live::NO_VALUE;
 use crate::estimator::{Counts, Estimate, Estimator, Status};
-use crate::math::{self, square};
+use crate::math::square;
 use crate::screen::Gate;
 use crate::screen::check::NoiseCheck;
+use crate::stats;
 use crate::tide::ControlInput;
 use crate::units::{Reading, UtcTime};
 
@@ -81,7 +82,7 @@ impl Track {
     /// estimator does in an earthquake, counts as an outlier here.
     pub fn without_outliers(&self, readings: &[Reading]) -> Vec<Reading> {
         let mut whites: Vec<f64> = self.estimates.iter().map(|e| e.white).collect();
-        let limit = math::median(&mut whites).unwrap_or(0.0) * square(Gate::default().threshold());
+        let limit = stats::median(&mut whites).unwrap_or(0.0) * square(Gate::default().threshold());
         let is_outlier = |e: &&Estimate| {
             e.status == Status::Outlier || (e.variance.is_some() && e.white > limit)
         };

@@ -129,7 +129,7 @@ pub fn typical_cycle_s(readings: &[Reading]) -> Result<f64, Error> {
     for pair in readings.windows(2) {
         steps.push(check::advancing(pair[0].time, pair[1].time)?.seconds_since(pair[0].time));
     }
-    let median = crate::math::median(&mut steps).ok_or(Error::TooFewReadings {
+    let median = crate::stats::median(&mut steps).ok_or(Error::TooFewReadings {
         name: "finding the cycle",
         needed: 2,
         found: readings.len(),

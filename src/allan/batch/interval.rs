@@ -1,17 +1,10 @@
 //! χ² confidence intervals for a deviation.
 
-use core::f64::consts::SQRT_2;
 use core::ops::Range;
 
-use statrs::distribution::{ChiSquared, ContinuousCDF};
-use statrs::function::erf::erf_inv;
-
 use crate::error::Error;
+use crate::stats::chi_squared_quantile;
 use crate::{check, math};
-
-/// Inverting the χ² distribution takes time that grows as √ν. From here on Wilson and Hilferty's
-/// cube-root approximation gives a bound to 2e-6 of itself.
-const MANY_DEGREES: f64 = 5000.0;
 
 /// The probability that an interval holds the truth.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,19 +23,6 @@ impl Confidence {
     pub(super) fn deviation_factors(self, freedom: f64) -> Range<f64> {
         let factor = |probability| math::sqrt(freedom / chi_squared_quantile(freedom, probability));
         factor(0.5 * (1.0 + self.0))..factor(0.5 * (1.0 - self.0))
-    }
-}
-
-/// `probability` must lie between 0 and 1, or statrs panics; [`Confidence`] sees to that.
-fn chi_squared_quantile(freedom: f64, probability: f64) -> f64 {
-    match ChiSquared::new(freedom) {
-        Ok(distribution) if freedom < MANY_DEGREES => distribution.inverse_cdf(probability),
-        _ => {
-            let normal = SQRT_2 * erf_inv(2.0 * probability - 1.0);
-            let variance = 2.0 / (9.0 * freedom);
-            let cube_root = 1.0 - variance + normal * math::sqrt(variance);
-            freedom * cube_root * math::square(cube_root)
-        }
     }
 }
 

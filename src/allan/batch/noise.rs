@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::math;
+use crate::stats::Moments;
 
 /// The fewest pairs of neighbouring windows whose correlation is worth reading.
 const FEWEST_PAIRS: usize = 30;
@@ -122,13 +123,8 @@ struct Correlation {
 
 impl Correlation {
     fn of(series: &[Option<f64>]) -> Option<Self> {
-        let present = || series.iter().flatten();
-        let count = present().count() as f64;
-        let mean = present().sum::<f64>() / count;
-        let variance = present()
-            .map(|level| math::square(level - mean))
-            .sum::<f64>()
-            / count;
+        let moments: Moments = series.iter().flatten().copied().collect();
+        let (mean, variance) = (moments.mean, moments.squares / moments.count as f64);
         let (pairs, products) = series
             .windows(2)
             .filter_map(|pair| Some((pair[0]? - mean) * (pair[1]? - mean)))

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Add;
 
-use crate::math;
+use crate::stats;
 
 /// Replaces each item by the sum of the `width` items from it on, and drops those that have fewer.
 ///
@@ -31,5 +31,5 @@ pub(super) fn slide<T: Copy + Default + Add<Output = T>>(items: &mut Vec<T>, wid
 pub(super) fn typical_value(count: usize, value: impl Fn(usize) -> f64) -> f64 {
     const SAMPLED: usize = 64;
     let mut sample: Vec<f64> = (0..count).step_by(count / SAMPLED + 1).map(value).collect();
-    math::median(&mut sample).unwrap_or(0.0)
+    stats::median(&mut sample).unwrap_or(0.0)
 }

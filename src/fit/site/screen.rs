@@ -6,7 +6,8 @@ use super::blocks::Blocks;
 use crate::check::LARGEST_UGAL;
 use crate::error::Error;
 use crate::estimator::{Estimator, Status};
-use crate::math::{self, sqrt, square};
+use crate::math::{sqrt, square};
+use crate::stats;
 use crate::tide::NoTide;
 use crate::units::{Acceleration, Reading};
 
@@ -39,7 +40,7 @@ impl Screen {
     /// What the adaptive estimator makes, with hindsight, of the blocks' `residuals` (µGal).
     pub(super) fn of_residuals(blocks: &Blocks, residuals: &[f64]) -> Result<Self, Error> {
         let mut weights: Vec<f64> = blocks.means.iter().map(|block| block.weight).collect();
-        let usual_weight = math::median(&mut weights).unwrap_or(1.0);
+        let usual_weight = stats::median(&mut weights).unwrap_or(1.0);
         let mut record = Vec::with_capacity(residuals.len());
         for (block, residual) in blocks.means.iter().zip(residuals) {
             let residual = Acceleration::from_microgal(residual.clamp(-LARGEST_UGAL, LARGEST_UGAL));
@@ -68,7 +69,7 @@ impl Screen {
     /// From each stretch's blocks and their variances, on any scale.
     fn new(blocks: &Blocks, stretches: &[Vec<(usize, f64)>]) -> Self {
         let mut variances: Vec<f64> = stretches.iter().flatten().map(|used| used.1).collect();
-        let usual_variance = math::median(&mut variances).unwrap_or(1.0);
+        let usual_variance = stats::median(&mut variances).unwrap_or(1.0);
         let epochs = |stretch: &Vec<(usize, f64)>| {
             let mut end = f64::INFINITY;
             let epoch = |&(block, variance): &(usize, f64)| {

@@ -7,9 +7,8 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::math::{ln, powf, square};
+use crate::stats::CHI_SQUARED_95;
 
-/// τ stays zero unless it lowers the deviance by this much: χ² with one degree of freedom at 95 %.
-const EVIDENCE: f64 = 3.841;
 /// τ² is tried from the sum of the squared departures down, in steps of this ratio.
 const STEP: f64 = 0.8;
 const STEPS: u8 = 200;
@@ -28,8 +27,9 @@ pub(super) fn shrunk(departures: &DVector<f64>, covariance: DMatrix<f64>) -> DVe
     };
 
     let priors = (0..STEPS).map(|step| departures.norm_squared() * powf(STEP, step.into()));
+    // τ stays zero unless it lowers the deviance significantly.
     let (prior, _) = priors.map(|prior| (prior, deviance(prior))).fold(
-        (0.0, deviance(0.0) - EVIDENCE),
+        (0.0, deviance(0.0) - CHI_SQUARED_95),
         |a, b| {
             if b.1 < a.1 { b } else { a }
         },

@@ -8,7 +8,7 @@ use crate::io::error::{ReadError, Setting, refusal};
 use crate::io::options::StampPosition;
 use crate::io::text::cells::Cells;
 use crate::io::text::number;
-use crate::math;
+use crate::stats;
 use crate::units::UtcTime;
 
 /// No reading is a mean over more than a day, which would have little tide left in it.
@@ -36,7 +36,7 @@ impl Middle {
         let median_step_s = || {
             let stamps = stamps();
             let steps = stamps.windows(2).map(|pair| pair[1].seconds_since(pair[0]));
-            math::median(&mut steps.collect::<Vec<_>>())
+            stats::median(&mut steps.collect::<Vec<_>>())
         };
         let duration_s = if position == StampPosition::Middle || column.is_some() {
             0.0

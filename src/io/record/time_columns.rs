@@ -116,9 +116,9 @@ impl TimeColumns {
         heading: &Heading,
     ) -> Result<Option<Self>, ReadError> {
         let parse = |cell| number::parse(cell, DecimalMark::Point);
-        let mut sorted: Vec<f64> = table.column(index).filter_map(parse).collect();
-        sorted.sort_by(f64::total_cmp);
-        let Some(&value) = sorted.get(sorted.len() / 2) else {
+        let mut values: Vec<f64> = table.column(index).filter_map(parse).collect();
+        let upper_middle = values.len() / 2;
+        let Some(value) = crate::stats::ranked(&mut values, upper_middle) else {
             return Ok(None);
         };
         if let Some(indices) = year_to_second(table, index, value) {
