@@ -1,14 +1,16 @@
-//! Criterion benchmarks. Each reports the time for a record; its throughput is per reading.
+//! Criterion benchmarks. Those of `record` report the time for a record; their throughput is per reading.
 
 use std::hint::black_box;
 
-use atomgrav::allan::{Analysis, Statistic};
+use atomgrav::allan::{Analysis, Statistic, StreamingAllan};
 use atomgrav::fit::NoiseFit;
 use atomgrav::model::Scalar;
 use atomgrav::nalgebra::{Matrix3, RowVector3, SMatrix, SVector, Vector3, convert};
 use atomgrav::simulate::Simulation;
 use atomgrav::tide::{ControlInput, EarthTide, Station};
-use atomgrav::{Estimator, Interferometer, KalmanFilter, Model, Noise, Reading, TwoStateModel};
+use atomgrav::{
+    Discretization, Estimator, Interferometer, KalmanFilter, Model, Noise, Reading, TwoStateModel,
+};
 use criterion::{Criterion, Throughput};
 
 const READINGS: usize = 100_000;
@@ -58,6 +60,36 @@ fn pushes(mut estimator: Estimator<EarthTide>, readings: &[Reading]) {
         );
     }
     black_box(&estimator);
+}
+
+fn streamed_allan(readings: &[Reading]) -> f64 {
+    let mut allan = StreamingAllan::new(CYCLE_S).unwrap();
+    for &reading in readings {
+        allan.push(reading).unwrap();
+    }
+    allan.points().unwrap().map(|point| point.deviation()).sum()
+}
+
+/// What is computed once for an instrument, or once for a step of a new length.
+fn parameters(criterion: &mut Criterion) {
+    criterion.bench_function("parameters/qpn", |b| {
+        b.iter(|| {
+            let (interrogation_time_s, atoms, cycle_s) = black_box((0.082, 1e6, CYCLE_S));
+            let interferometer = Interferometer::rubidium_87(interrogation_time_s, atoms).unwrap();
+            interferometer.projection_noise(cycle_s).unwrap()
+        })
+    });
+    criterion.bench_function("parameters/discretization", |b| {
+        b.iter(|| {
+            let (q1, q2, step) = black_box((4489.0, 0.0108, CYCLE_S));
+            let matrices = Discretization::new(q1, q2, step).unwrap();
+            (
+                matrices.transition(),
+                matrices.control_gain(),
+                matrices.process_noise(),
+            )
+        })
+    });
 }
 
 fn main() {
@@ -131,6 +163,8 @@ fn main() {
     group.bench_function("allan/readings", |b| {
         b.iter(|| allan.of_readings(&readings, CYCLE_S).unwrap())
     });
+    group.bench_function("allan/streaming", |b| b.iter(|| streamed_allan(&readings)));
     group.finish();
+    parameters(&mut criterion);
     criterion.final_summary();
 }

@@ -1,0 +1,6 @@
+//! Allan statistics.
+
+mod gaps;
+mod reference;
+mod simulation;
+mod unbroken;

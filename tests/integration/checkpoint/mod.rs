@@ -1,0 +1,4 @@
+//! Saving and resuming.
+
+mod resume;
+mod stored;

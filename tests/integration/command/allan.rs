@@ -1,0 +1,91 @@
+//! What the `allan` example says of steps and of a change of rate, on simulated records.
+
+use approx::assert_relative_eq;
+
+use crate::common::START_S;
+use crate::common::allan::white;
+use crate::common::examples::{Run, run, scratch_file};
+
+/// Saves 1000 rows. `row` makes the seconds and µGal of each from its number and a unit of white noise.
+fn save(name: &str, row: impl Fn(usize, f64) -> (f64, f64)) {
+    let line = |(index, noise)| {
+        let (seconds, microgal) = row(index, noise);
+        format!("{},{microgal}\n", START_S + seconds)
+    };
+    let rows: String = white(1000, 1).into_iter().enumerate().map(line).collect();
+    std::fs::write(scratch_file(name), format!("unix_time_s,g_ugal\n{rows}")).unwrap();
+}
+
+/// τ, the deviation, its bounds and the number of terms, at one cycle.
+fn first_point(run: &Run) -> Vec<f64> {
+    let table = run.table("tau_s,deviation_ugal,lower_ugal,upper_ugal,terms");
+    table[0].iter().map(|cell| cell.parse().unwrap()).collect()
+}
+
+#[test]
+fn a_step_is_named_and_the_gate_keeps_it_out_however_precise_the_record() {
+    for scale in [1.0, 1e-5] {
+        save("allan_step.csv", |index, noise| {
+            let level = if index < 600 { 0.0 } else { 4321.0 };
+            (60.0 * index as f64, scale * (level + 5.0 * noise))
+        });
+        let plain = run("allan allan_step.csv");
+        let (_, size) = plain.stderr.split_once("step of ").unwrap();
+        let size: f64 = size.split(' ').next().unwrap().parse().unwrap();
+        assert_relative_eq!(size, scale * 4321.0, epsilon = 0.0, max_relative = 0.01);
+        plain.assert_says("µGal at 2020-10-01T10:00:00Z");
+        plain.assert_says("warning: steps: 1;");
+        // One of 999 differences holds the step.
+        assert_relative_eq!(
+            first_point(&plain)[1],
+            scale * 4321.0 / 1998f64.sqrt(),
+            epsilon = 0.0,
+            max_relative = 0.01
+        );
+
+        let gated = first_point(&run("allan allan_step.csv --gate"));
+        assert_relative_eq!(gated[1], scale * 5.0, epsilon = 0.0, max_relative = 0.06);
+        assert!(gated[2] < gated[1] && gated[1] < gated[3], "{gated:?}");
+        assert!((990.0..=998.0).contains(&gated[4]), "{gated:?}");
+    }
+}
+
+#[test]
+fn the_gate_leaves_out_an_earthquake() {
+    save("allan_earthquake.csv", |index, noise| {
+        let shaking = if (600..700).contains(&index) {
+            1000.0 * (index as f64).sin()
+        } else {
+            0.0
+        };
+        (6.0 * index as f64, shaking + 5.0 * noise)
+    });
+    assert!(first_point(&run("allan allan_earthquake.csv"))[1] > 100.0);
+    assert_relative_eq!(
+        first_point(&run("allan allan_earthquake.csv --gate"))[1],
+        5.0,
+        epsilon = 0.0,
+        max_relative = 0.1
+    );
+}
+
+#[test]
+fn two_rates_come_with_a_cycle_only_if_it_works() {
+    let save_with = |longer_s: f64| {
+        save("two_rates.csv", |index, noise| {
+            let slow = index.saturating_sub(480) as f64;
+            (5.0 * index as f64 + (longer_s - 5.0) * slow, noise)
+        });
+        run("allan two_rates.csv")
+    };
+    let doubled = save_with(10.0);
+    assert!(!doubled.is_success);
+    doubled.assert_says("every 5 s in one part of the record and every 10 s in another");
+    doubled.assert_says("(--cycle 5 ");
+    assert_eq!(first_point(&run("allan two_rates.csv --cycle 5"))[4], 480.0);
+
+    save_with(7.0);
+    let unrelated = run("allan two_rates.csv --cycle 5");
+    unrelated.assert_says("every 7 s");
+    assert!(!unrelated.stderr.contains("(--cycle"));
+}

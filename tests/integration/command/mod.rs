@@ -1,0 +1,9 @@
+//! The command lines, run as a script would run them.
+
+mod allan;
+mod estimate;
+mod formats;
+mod live;
+mod records;
+mod site;
+mod without_record;

@@ -1,0 +1,7 @@
+//! The fits of a record's noise and of its site's tide.
+
+mod noise;
+mod site;
+mod site_faults;
+mod site_field;
+mod tide_check;

@@ -1,0 +1,19 @@
+//! All integration tests, in one program so that they link once.
+//!
+//! `cargo test --test integration io::` runs one topic. The crate is its own dev-dependency, so
+//! every feature is on.
+#![allow(unreachable_pub)]
+
+mod allan;
+mod checkpoint;
+mod command;
+mod common;
+mod estimator;
+mod filter;
+mod fit;
+mod io;
+mod layout;
+mod screen;
+mod simulate;
+mod tide;
+mod units;

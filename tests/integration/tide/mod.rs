@@ -1,0 +1,4 @@
+//! The control inputs.
+
+mod earth;
+mod parts;
