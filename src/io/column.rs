@@ -1,6 +1,7 @@
 //! How a caller points at a column.
 
 use alloc::string::String;
+use core::fmt;
 use core::str::FromStr;
 
 use super::error::{ReadError, refusal};
@@ -44,6 +45,16 @@ impl FromStr for Column {
             Ok(number) => Self::numbered(number),
             Err(_) if text.trim().is_empty() => Err(refusal!(Column, "the column's name is empty")),
             Err(_) => Ok(Self::named(text)),
+        }
+    }
+}
+
+/// The name or the number, as it parses.
+impl fmt::Display for Column {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            ColumnKey::Name(name) => f.write_str(name),
+            ColumnKey::Index(index) => write!(f, "{}", index + 1),
         }
     }
 }

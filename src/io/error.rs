@@ -101,6 +101,10 @@ pub enum Setting {
     FileEffects,
     /// [`with_duration_s`](super::RecordOptions::with_duration_s).
     Duration,
+    /// [`with_tilt_columns`](super::RecordOptions::with_tilt_columns).
+    TiltColumns,
+    /// A regressor of a [`SiteFile`](super::SiteFile).
+    Regressor,
 }
 
 impl ReadError {

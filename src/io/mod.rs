@@ -9,7 +9,9 @@ mod error;
 mod format;
 mod heading;
 mod options;
+mod pole_table;
 mod record;
+mod site_file;
 mod table;
 mod text;
 mod unit;
@@ -20,9 +22,11 @@ pub use blq::{BlqFile, BlqSite, read_blq};
 pub use column::Column;
 pub use error::{ReadError, ReadErrorKind, Setting};
 pub use options::{RecordOptions, StampPosition};
+pub use pole_table::read_pole_table;
 pub use record::{
     FileEffect, Notice, NoticeKind, RecordFiles, RecordReader, Row, Summary, Treatment,
 };
+pub use site_file::SiteFile;
 pub use text::stamp::parse_time;
 pub use text::zone::{DateOrder, UtcOffset};
 pub use unit::Unit;

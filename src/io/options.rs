@@ -3,6 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
+use core::ops::Range;
 use core::str::FromStr;
 
 use super::column::{Column, ColumnKey};
@@ -12,7 +13,7 @@ use super::text::zone::{DateOrder, UtcOffset};
 use super::unit::Unit;
 use crate::error::Error;
 use crate::fingerprint;
-use crate::tide::{AirPressure, ControlInput, Effect};
+use crate::tide::{AirPressure, ControlInput, Effect, Station};
 use crate::units::{Acceleration, UtcTime};
 
 /// Settings for a [`RecordReader`](super::RecordReader). A file with a clear header needs none.
@@ -51,6 +52,23 @@ pub struct RecordOptions {
     pub(super) effects_left_out: Vec<Column>,
     pub(super) stamp: Option<StampPosition>,
     pub(super) duration_s: Option<f64>,
+    pub(super) tilt_columns: Option<[Column; 2]>,
+    pub(super) regressors: Vec<Regressor>,
+    /// The drift in a day, and when it is zero.
+    pub(super) drift: Option<(Acceleration, Option<UtcTime>)>,
+    pub(super) location: Option<Station>,
+    pub(super) period: [Option<UtcTime>; 2],
+    pub(super) excluded: Vec<Range<UtcTime>>,
+    /// The files list half the quartz's effect, as an AQG's early software did.
+    pub(super) has_half_quartz: bool,
+}
+
+/// A column whose effect is `per_unit` × (value − `zero_at`).
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Regressor {
+    pub(super) column: Column,
+    pub(super) per_unit: Acceleration,
+    pub(super) zero_at: f64,
 }
 
 impl RecordOptions {
@@ -130,6 +148,47 @@ impl RecordOptions {
         self
     }
 
+    /// Puts the [effect of tilt](crate::tide::tilt_effect) on each reading, in place of any that the
+    /// file lists. Each column's name must state its unit: rad, mrad, µrad, arcsec or deg.
+    pub fn with_tilt_columns(mut self, x: Column, y: Column) -> Self {
+        self.tilt_columns = Some([x, y]);
+        self
+    }
+
+    /// Puts a known [`Drift`](crate::tide::Drift) on each reading. It is zero at `zero_at`, or else
+    /// at the record's first row.
+    pub fn with_drift(mut self, per_day: Acceleration, zero_at: Option<UtcTime>) -> Self {
+        self.drift = Some((per_day, zero_at));
+        self
+    }
+
+    /// Where the record was taken. With this, the warning about a pressure column that is not
+    /// used can give its whole effect, and not only how much that varies.
+    pub fn with_location(mut self, station: Station) -> Self {
+        self.location = Some(station);
+        self
+    }
+
+    /// Reads only the rows that are stamped at or after `from`, and before `to`.
+    pub fn with_period(mut self, from: Option<UtcTime>, to: Option<UtcTime>) -> Self {
+        self.period = [from, to];
+        self
+    }
+
+    /// Leaves out the rows that are stamped in `period`. There can be any number of these.
+    pub fn without_period(mut self, period: Range<UtcTime>) -> Self {
+        self.excluded.push(period);
+        self
+    }
+
+    #[inline]
+    pub(super) fn admits(&self, time: UtcTime) -> bool {
+        let [from, to] = self.period;
+        from.is_none_or(|from| time >= from)
+            && to.is_none_or(|to| time < to)
+            && !self.excluded.iter().any(|period| period.contains(&time))
+    }
+
     /// Puts the [effects that the file lists](super::Summary::file_effects) on each reading as
     /// known effects, which an estimator removes. Those that the meter has removed are not among
     /// them, nor are those that are [modelled](Self::with_control), nor that of air pressure if
@@ -169,7 +228,7 @@ impl RecordOptions {
     }
 
     /// A control input that adds nothing, and whose fingerprint stands for what these options
-    /// put on the readings: air pressure, the file's effects and the stamps' position. Add it to
+    /// put on the readings: measured effects, the file's own, a drift and the stamps' position. Add it to
     /// a live estimator's control input, and a checkpoint made with other settings is refused.
     pub fn mark(&self) -> impl ControlInput + Clone + Send + Sync + fmt::Debug + use<> {
         // Checkpoints store the sum of these, so none may change.
@@ -191,10 +250,21 @@ impl RecordOptions {
             Some(StampPosition::End) => Some(fingerprint::of_settings("stamp", [1.0])),
             Some(StampPosition::Middle) | None => None,
         };
+        let tilt = self.tilt_columns.as_ref();
+        let tilt = tilt.map(|_| fingerprint::of_settings("tilt", []));
+        let drift = self.drift.map(|(per_day, zero_at)| {
+            let zero_at = zero_at.map(UtcTime::unix_seconds);
+            fingerprint::of_settings("drift", [per_day.microgal()].into_iter().chain(zero_at))
+        });
+        let regressors = self.regressors.iter().map(|regressor| {
+            let settings = [regressor.per_unit.microgal(), regressor.zero_at];
+            fingerprint::of_settings("regressor", settings)
+        });
         Mark(
-            [pressure, effects, stamp]
+            [pressure, effects, stamp, tilt, drift]
                 .into_iter()
                 .flatten()
+                .chain(regressors)
                 .fold(0, u64::wrapping_add),
         )
     }

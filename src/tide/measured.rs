@@ -66,7 +66,12 @@ impl AirPressure {
             min,
             max,
         )?;
-        Ok(self.per_hpa * (pressure_hpa - normal))
+        Ok(self.effect_unchecked(pressure_hpa))
+    }
+
+    /// For a pressure that need not be this station's.
+    pub(crate) fn effect_unchecked(&self, pressure_hpa: f64) -> Acceleration {
+        self.per_hpa * (pressure_hpa - self.normal_pressure_hpa)
     }
 }
 

@@ -21,19 +21,25 @@
 #[cfg(feature = "alloc")]
 pub(crate) mod band;
 mod control;
+mod drift;
 pub(crate) mod earth;
 pub(crate) mod harmonics;
 mod loading;
 mod measured;
+#[cfg(feature = "alloc")]
+mod moving_pole;
 mod pole;
 mod series;
 pub(crate) mod site;
 mod station;
 
 pub use control::{ControlInput, Effect, FromFn, NoTide, Sum, from_fn};
+pub use drift::Drift;
 pub use earth::{EarthTide, TideSystem};
 pub use loading::OceanLoading;
 pub use measured::{AirPressure, tilt_effect};
+#[cfg(feature = "alloc")]
+pub use moving_pole::{MovingPole, PoleTable};
 pub use pole::PoleTide;
 pub use series::Series;
 pub use site::{SiteTide, WaveGroup};

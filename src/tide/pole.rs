@@ -11,8 +11,7 @@ const EARTH_RADIUS_M: f64 = 6_378_137.0;
 
 /// The effect of polar motion, for one position of the pole. No mean pole is subtracted.
 ///
-/// It changes by up to 0.1 µGal a day. For a long record, put the [`effect`](Self::effect) of each
-/// day's coordinates in a [`Series`](super::Series).
+/// It changes by up to 0.1 µGal a day. For a long record, use a `PoleTable`.
 ///
 /// ```
 /// use atomgrav::tide::{PoleTide, Station};

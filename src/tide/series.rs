@@ -26,9 +26,9 @@ use crate::{check, fingerprint};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Series<S> {
     samples: S,
+    /// What errors call it.
+    name: &'static str,
 }
-
-const NAME: &str = "the series";
 
 impl<S: AsRef<[(UtcTime, Acceleration)]>> Series<S> {
     /// From samples in order of time.
@@ -36,23 +36,30 @@ impl<S: AsRef<[(UtcTime, Acceleration)]>> Series<S> {
     /// # Errors
     /// If there are fewer than two, their times do not advance, or a value is not finite.
     pub fn new(samples: S) -> Result<Self, Error> {
+        Self::named("the series", samples)
+    }
+
+    pub(super) fn named(name: &'static str, samples: S) -> Result<Self, Error> {
         let all = samples.as_ref();
-        span(all)?;
+        span(name, all)?;
         for (_, value) in all {
             check::acceleration("a value of the series (µGal)", value.microgal())?;
         }
         for pair in all.windows(2) {
             check::advancing(pair[0].0, pair[1].0)?;
         }
-        Ok(Self { samples })
+        Ok(Self { samples, name })
     }
 }
 
-fn span(samples: &[(UtcTime, Acceleration)]) -> Result<(UtcTime, UtcTime), Error> {
+fn span(
+    name: &'static str,
+    samples: &[(UtcTime, Acceleration)],
+) -> Result<(UtcTime, UtcTime), Error> {
     match samples {
         [(first, _), .., (last, _)] => Ok((*first, *last)),
         _ => Err(Error::TooFewReadings {
-            name: NAME,
+            name,
             needed: 2,
             found: samples.len(),
         }),
@@ -62,10 +69,10 @@ fn span(samples: &[(UtcTime, Acceleration)]) -> Result<(UtcTime, UtcTime), Error
 impl<S: AsRef<[(UtcTime, Acceleration)]>> ControlInput for Series<S> {
     fn at(&mut self, time: UtcTime) -> Result<Acceleration, Error> {
         let samples = self.samples.as_ref();
-        let (first, last) = span(samples)?;
+        let (first, last) = span(self.name, samples)?;
         if !(first..=last).contains(&time) {
             return Err(Error::TimeNotCovered {
-                name: NAME,
+                name: self.name,
                 time,
                 first,
                 last,

@@ -1,5 +1,7 @@
 //! Where the gravimeter stands, and how strongly each spherical harmonic acts there.
 
+use core::fmt;
+
 use crate::error::Error;
 use crate::{check, math};
 
@@ -59,8 +61,24 @@ impl Station {
         self.height_m
     }
 
-    pub(super) fn coordinates(&self) -> [f64; 3] {
+    pub(crate) fn coordinates(&self) -> [f64; 3] {
         [self.latitude_deg, self.longitude_deg, self.height_m]
+    }
+
+    /// The arc to a place nearby. A degree is 111 km.
+    #[cfg(feature = "io")]
+    pub(crate) fn distance_deg(&self, other: Self) -> f64 {
+        let north_deg = self.latitude_deg - other.latitude_deg;
+        let east_deg = (self.longitude_deg - other.longitude_deg + 540.0) % 360.0 - 180.0;
+        north_deg.hypot(east_deg * self.latitude_deg.to_radians().cos())
+    }
+}
+
+/// Such as `27.33° N, 103.72° E, 1950 m`.
+impl fmt::Display for Station {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [latitude, longitude, height] = self.coordinates();
+        write!(f, "{latitude}° N, {longitude}° E, {height} m")
     }
 }
 

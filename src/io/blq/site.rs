@@ -30,10 +30,7 @@ impl BlqSite {
 
     /// Whether that position is more than about 20 km from `station`, whose loading this then is not.
     pub fn is_far_from(&self, station: Station) -> bool {
-        self.station.is_some_and(|own| {
-            let north_deg = own.latitude_deg() - station.latitude_deg();
-            let east_deg = (own.longitude_deg() - station.longitude_deg() + 540.0) % 360.0 - 180.0;
-            north_deg.hypot(east_deg * own.latitude_deg().to_radians().cos()) > 0.2
-        })
+        self.station
+            .is_some_and(|own| own.distance_deg(station) > 0.2)
     }
 }

@@ -41,6 +41,7 @@ fn cause(heading: &Heading) -> Option<Cause> {
         ["ocean", ..] => Cause::Predicted(Effect::OceanLoading),
         ["polar", ..] => Cause::Predicted(Effect::PoleTide),
         ["pressure", ..] => Cause::AirPressure,
+        ["tilt", ..] => Cause::Tilt,
         ["height", ..] => Cause::Height,
         _ => Cause::Instrument,
     })

@@ -6,10 +6,11 @@
 use alloc::vec::Vec;
 
 use super::gravity::GravityColumn;
-use super::ledger::{FileEffect, Ledger, Span, Treatment};
+use super::ledger::{FileEffect, Ledger, Treatment};
 use super::notice::{Notice, NoticeKind};
 use super::numbers::NumberColumn;
 use super::row::Row;
+use super::span::{Span, sampling_weight};
 use crate::io::error::{ReadError, Setting, refusal};
 use crate::io::format::declared::{Cause, Declared, Listed, Roles, Switch, TIDE};
 use crate::io::options::RecordOptions;
@@ -19,10 +20,6 @@ use crate::io::text::quote::Quoted;
 use crate::io::unit::Unit;
 use crate::tide::AirPressure;
 use crate::units::{Acceleration, Reading};
-
-/// An effect that is only reported is read from the first rows, and then from one row in so many.
-const ROWS_ALL_SAMPLED: u64 = 4096;
-const SAMPLING_STRIDE: u64 = 61;
 
 #[derive(Debug)]
 pub(super) struct Effects {
@@ -73,6 +70,10 @@ impl Effects {
             if is_raw {
                 listed.switch = Switch::Off;
             }
+            let is_quartz = |index: usize| table.headings[index].words.has(&["quartz"]);
+            if is_raw && options.has_half_quartz && listed.column.is_some_and(is_quartz) {
+                listed.sign *= 2.0;
+            }
             let treatment = treatment(listed, options, &left_out);
             let is_needed = matches!(treatment, Treatment::Modelled | Treatment::Removed);
             let column = match listed
@@ -107,6 +108,7 @@ impl Effects {
                 effects.entries.push(FileEffect {
                     name: table.headings[index].stem().into(),
                     treatment,
+                    cause: listed.cause,
                     span: Span::default(),
                     was_removed: None,
                 });
@@ -176,6 +178,9 @@ impl Effects {
             ),
             None => None,
         };
+        if let Some(effect) = from_air.filter(|_| self.air.is_some()) {
+            ledger.air.include(effect);
+        }
         let from_file = self.read_listed(cells, declared, row.line, ledger, notices)?;
         let known_effect = from_air.zip(from_file).map(|(air, (_, known))| air + known);
         let known_effect = known_effect.unwrap_or(ledger.last_known_effect);
@@ -207,8 +212,8 @@ impl Effects {
         ledger: &mut Ledger,
         notices: &mut Vec<Notice>,
     ) -> Result<Option<(Acceleration, Acceleration)>, ReadError> {
-        let is_sampled =
-            ledger.rows < ROWS_ALL_SAMPLED || ledger.rows.is_multiple_of(SAMPLING_STRIDE);
+        let sampled = sampling_weight(ledger.rows);
+        let is_sampled = sampled.is_some();
         ledger.rows += 1;
         if !is_sampled && self.is_only_reported {
             return Ok(Some((Acceleration::ZERO, Acceleration::ZERO)));
@@ -244,6 +249,7 @@ impl Effects {
                 }
                 (_, false) => None,
             };
+            let weight = sampled.filter(|_| sum.is_none()).unwrap_or(1.0);
             let effect = match sum {
                 Some(sum) => {
                     let effect = column.read(cells)?;
@@ -255,7 +261,7 @@ impl Effects {
             };
             effect
                 .into_iter()
-                .for_each(|effect| entry.span.include(effect));
+                .for_each(|effect| entry.span.include_weighted(effect, weight));
             if entry.treatment == Treatment::Unused {
                 unused = plus(unused, effect).or(unused);
             }
@@ -290,6 +296,7 @@ fn treatment(listed: Listed, options: &RecordOptions, left_out: &[usize]) -> Tre
             options.air_pressure.is_some()
                 || (options.pressure_column.is_some() && options.removes_file_effects)
         }
+        Cause::Tilt => options.tilt_columns.is_some(),
         _ => false,
     };
     if is_modelled {

@@ -8,6 +8,7 @@ use core::ops::RangeInclusive;
 use super::clock::Clock;
 use super::effects::Effects;
 use super::gravity::GravityColumn;
+use super::measured::Measured;
 use super::middle::Middle;
 use super::notice::{Notice, NoticeKind};
 use super::numbers::NumberColumn;
@@ -39,6 +40,7 @@ pub(super) struct Layout {
     pressure: Option<PressureColumn>,
     extras: Vec<NumberColumn>,
     pub(super) effects: Effects,
+    pub(super) measured: Measured,
     middle: Middle,
     pub(super) station_column: Option<usize>,
     /// The columns that the format's header declared, which a later one must repeat.
@@ -131,6 +133,7 @@ impl Layout {
             widths: table.widths.clone(),
             header: table.header.map(|line| line.text.clone()),
             effects: Effects::new(table, (roles, declared), &gravity, sigma, options, notices)?,
+            measured: Measured::new(table, options, notices)?,
             pressure: pressure
                 .map(|index| PressureColumn::new(table, index, notices))
                 .transpose()?,
@@ -205,6 +208,7 @@ impl Layout {
         index == self.gravity.numbers.index
             || self.clock.indices().contains(&index)
             || self.effects.uses(index)
+            || self.measured.uses(index)
             || self.extras.iter().any(|extra| extra.index == index)
             || self
                 .pressure

@@ -1,19 +1,27 @@
 //! The account of the effects that a file lists: what is done with each, and how large it is.
 
 use alloc::format;
-use alloc::string::String;
+use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt;
 
+use super::notice::NoticeKind;
+use super::span::Span;
+use super::unused::UnusedColumn;
+use crate::io::format::declared::Cause;
 use crate::io::text::quote::Quoted;
-use crate::units::Acceleration;
+use crate::units::{Acceleration, UtcTime};
+
+/// An effect under this is lost in the rounding of a file, and is worth no warning.
+const NEGLIGIBLE: Acceleration = Acceleration::from_microgal(0.05);
 
 /// An effect that a file lists in a column of its own, such as an AQG's `delta_g_tilt`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct FileEffect {
     pub(super) name: String,
     pub(super) treatment: Treatment,
-    pub(super) span: Span,
+    pub(in crate::io) cause: Cause,
+    pub(in crate::io) span: Span,
     /// Whether the meter had removed it from the first row.
     pub(super) was_removed: Option<bool>,
 }
@@ -47,43 +55,12 @@ impl FileEffect {
 
     /// Its least and greatest value so far, as an effect on the reading. A long record is sampled.
     pub fn range(&self) -> Option<(Acceleration, Acceleration)> {
-        let (least, greatest) = self.span.0?;
-        Some((
-            Acceleration::from_microgal(least),
-            Acceleration::from_microgal(greatest),
-        ))
-    }
-}
-
-/// The least and greatest of some values in µGal.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Span(Option<(f64, f64)>);
-
-impl Span {
-    pub(super) fn include(&mut self, effect: Acceleration) {
-        // Adding zero turns −0 into +0.
-        let value = effect.microgal() + 0.0;
-        let (least, greatest) = self.0.unwrap_or((value, value));
-        self.0 = Some((least.min(value), greatest.max(value)));
-    }
-
-    fn is_zero(self) -> bool {
-        self.0.is_none_or(|span| span == (0.0, 0.0))
-    }
-}
-
-impl fmt::Display for Span {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            Some((least, greatest)) if greatest - least < 0.05 => write!(f, "{least:.1} µGal"),
-            Some((least, greatest)) => write!(f, "{least:.1} to {greatest:.1} µGal"),
-            None => f.write_str("no value"),
-        }
+        self.span.range()
     }
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Ledger {
+pub(in crate::io) struct Ledger {
     pub(super) effects: Vec<FileEffect>,
     /// The sum of the unused effects.
     pub(super) unused: Span,
@@ -93,10 +70,48 @@ pub(super) struct Ledger {
     pub(super) without_pressure: u64,
     pub(super) without_effect: u64,
     pub(super) without_sigma: u64,
+    /// The effect of the pressure column.
+    pub(in crate::io) air: Span,
+    /// The effects that are worked out from other columns or from the time, with their names.
+    pub(in crate::io) measured: Vec<((Cause, String), Span)>,
+    /// As `last_known_effect`, for those.
+    pub(super) last_measured_effect: Acceleration,
+    pub(super) without_measurement: u64,
+    /// Of pressure and of tilt.
+    pub(in crate::io) unused_columns: [Option<UnusedColumn>; 2],
+    pub(super) first_time: Option<UtcTime>,
+    /// The rows outside the periods asked for.
+    pub(super) left_out: u64,
 }
 
 impl Ledger {
-    pub(super) fn warning(&self) -> Option<String> {
+    /// The warnings that the rows so far call for.
+    pub(super) fn warnings(&self) -> impl Iterator<Item = (NoticeKind, String)> {
+        let is_listed =
+            |cause| (self.effects.iter()).any(|e| e.cause == cause && !e.span.is_zero());
+        let columns = (self.unused_columns.iter().flatten())
+            .filter(move |column| !is_listed(column.cause) && column.size() > Some(NEGLIGIBLE))
+            .map(|column| match column.cause {
+                Cause::Tilt => (NoticeKind::UnusedTilt, column.to_string()),
+                _ => (NoticeKind::UnusedPressure, column.to_string()),
+            });
+        let tilts = (self.effects.iter())
+            .filter(|e| e.cause == Cause::Tilt && e.treatment != Treatment::Modelled)
+            .filter(|e| e.range().is_some_and(|(_, greatest)| greatest > NEGLIGIBLE))
+            .map(|e| {
+                let (name, span) = (Quoted(&e.name), e.span);
+                let text = format!(
+                    "{name} gives tilt a positive effect ({span}), but tilt can only lower a \
+                     reading; check its sign, or work it out from the tilt columns"
+                );
+                (NoticeKind::PositiveTilt, text)
+            });
+        let effects = self.unused_effects();
+        let effects = effects.map(|text| (NoticeKind::UnusedEffects, text));
+        effects.into_iter().chain(columns).chain(tilts)
+    }
+
+    fn unused_effects(&self) -> Option<String> {
         let is_unused = |e: &&FileEffect| e.treatment == Treatment::Unused && !e.span.is_zero();
         let unused = self.effects.iter().filter(is_unused);
         let sizes: Vec<_> = unused
@@ -132,12 +147,16 @@ impl fmt::Display for Ledger {
                 write!(f, "\neffects:  {words}: {}", names.join(", "))?;
             }
         }
+        for ((_, name), span) in &self.measured {
+            write!(f, "\neffects:  worked out here: {} {span}", Quoted(name))?;
+        }
         for (count, what) in [
             (self.without_pressure, "pressure"),
             (
                 self.without_effect,
                 "value for an effect that the file lists",
             ),
+            (self.without_measurement, "value for a tilt or a regressor"),
             (self.without_sigma, "positive σ"),
         ] {
             if count > 0 {

@@ -53,6 +53,22 @@ pub enum NoticeKind {
     LeapSecond,
     /// One of several files has no rows.
     EmptyFile,
+    /// A column of air pressure is not used. It gives the size of its effect in the rows so far.
+    UnusedPressure,
+    /// The same for columns of tilt.
+    UnusedTilt,
+    /// The file gives tilt an effect that raises the reading, which tilt cannot have.
+    PositiveTilt,
+}
+
+impl NoticeKind {
+    /// Whether results may be wrong because of it. A [`Summary`](crate::io::Summary) shows these as warnings.
+    pub const fn is_warning(self) -> bool {
+        matches!(
+            self,
+            Self::UnusedEffects | Self::UnusedPressure | Self::UnusedTilt | Self::PositiveTilt
+        )
+    }
 }
 
 impl Notice {

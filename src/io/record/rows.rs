@@ -167,6 +167,11 @@ impl RowParser {
             return summary.stations.check(wanted).map(|()| None);
         }
         let mut row = result.map_err(|error| at_row(error, line))?;
+        summary.ledger.first_time.get_or_insert(row.reading.time());
+        if !options.admits(row.reading.time()) {
+            summary.ledger.left_out += 1;
+            return Ok(None);
+        }
         if !self.layout.effects.is_empty() {
             let (declared, mut notices) = (&self.format.declared, Vec::new());
             let outcome = self.layout.effects.apply(
@@ -179,6 +184,9 @@ impl RowParser {
             notices.into_iter().for_each(|notice| summary.add(notice));
             outcome.map_err(|error| at_row(error, line))?;
         }
+        (self.layout.measured)
+            .apply(&mut row, &self.cells, &mut summary.ledger)
+            .map_err(|error| at_row(error, line))?;
         Ok(Some(row))
     }
 

@@ -153,6 +153,9 @@ impl<R: Read> Source<R> {
             summary.add(notice);
         }
         summary.choices = Some(layout.choices(&table, &roles));
+        if summary.ledger.first_time.is_none() {
+            layout.measured.open(&mut summary.ledger);
+        }
         if summary.ledger.rows == 0 {
             summary.ledger.effects.clone_from(&layout.effects.entries);
         }

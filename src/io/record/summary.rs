@@ -36,7 +36,7 @@ pub struct Summary {
     unlisted_notices: u64,
     /// The header's settings by name, with their first and their latest value.
     facts: Vec<[String; 3]>,
-    pub(super) ledger: Ledger,
+    pub(in crate::io) ledger: Ledger,
     pub(super) stations: Stations,
     /// The file being read, if there are several.
     pub(super) file: Option<PathBuf>,
@@ -74,6 +74,11 @@ impl Summary {
     /// The rows that gave an error in place of a [`Row`].
     pub fn refused_rows(&self) -> u64 {
         self.refused_rows
+    }
+
+    /// The rows outside the [periods](crate::io::RecordOptions::with_period) asked for.
+    pub fn rows_left_out(&self) -> u64 {
+        self.ledger.left_out
     }
 
     /// The gravity column, counted from 1.
@@ -130,12 +135,11 @@ impl Summary {
     }
 
     /// Brings the size of the unused effects up to date.
-    pub(super) fn renew_warning(&mut self) {
+    pub(in crate::io) fn renew_warning(&mut self) {
+        self.notices.retain(|notice| !notice.kind().is_warning());
+        let warnings = self.ledger.warnings();
         self.notices
-            .retain(|notice| notice.kind() != NoticeKind::UnusedEffects);
-        let warning = self.ledger.warning();
-        self.notices
-            .extend(warning.map(|text| Notice::new(NoticeKind::UnusedEffects, None, text)));
+            .extend(warnings.map(|(kind, text)| Notice::new(kind, None, text)));
     }
 
     /// Adds a notice about the file being read.
@@ -195,6 +199,9 @@ impl fmt::Display for Summary {
         if self.refused_rows > 0 {
             write!(f, "; {} refused", self.refused_rows)?;
         }
+        if self.ledger.left_out > 0 {
+            write!(f, "; {} left out by their time", self.ledger.left_out)?;
+        }
         if self.files > 1 {
             write!(f, "; in {} files", self.files)?;
         }
@@ -230,7 +237,7 @@ impl fmt::Display for Summary {
         write!(f, "{}", self.ledger)?;
         for notice in &self.notices {
             match notice.kind() {
-                NoticeKind::UnusedEffects => write!(f, "\nwarning: {notice}")?,
+                kind if kind.is_warning() => write!(f, "\nwarning: {notice}")?,
                 _ => write!(f, "\nnotice:   {notice}")?,
             }
         }
