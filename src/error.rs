@@ -162,6 +162,15 @@ pub enum Error {
         /// The longer one.
         longer_s: f64,
     },
+    /// A number that stands for a sign is neither 1 nor −1.
+    #[error("{name} must be 1 or -1, but is {value:?}")]
+    #[non_exhaustive]
+    NotASign {
+        /// The quantity.
+        name: &'static str,
+        /// Its value.
+        value: f64,
+    },
 }
 
 impl Error {

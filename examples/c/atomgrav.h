@@ -26,6 +26,36 @@
 // The reading was used, and the estimator started again because the level had jumped.
 #define ATOMGRAV_READING_STEP 3
 
+// The cycle has a value, and nothing is in doubt.
+#define ATOMGRAV_FRINGE_SOUND 0
+
+// No value: a pause came before the cycle's last shot.
+#define ATOMGRAV_FRINGE_CUT_SHORT 1
+
+// No value: too few shots are usable.
+#define ATOMGRAV_FRINGE_TOO_FEW_SHOTS 2
+
+// Shots were left out for a probability far outside 0 to 1. The rest may still give a value.
+#define ATOMGRAV_FRINGE_PROBABILITY 3
+
+// No value: the shots lie at fewer than three phases, and no contrast is given.
+#define ATOMGRAV_FRINGE_TWO_PHASES 4
+
+// No value: no fringe stands out of the noise.
+#define ATOMGRAV_FRINGE_FLAT 5
+
+// No value: a lock's shots are not on the fringe's two slopes.
+#define ATOMGRAV_FRINGE_LOCK_LOST 6
+
+// No value: earlier shots had a direction that this cycle lacks.
+#define ATOMGRAV_FRINGE_ONE_DIRECTION 7
+
+// The value may be a fringe off.
+#define ATOMGRAV_FRINGE_NEAR_EDGE 8
+
+// The value lies many fringes from the gravity that the chirp cancels.
+#define ATOMGRAV_FRINGE_FAR_FROM_CHIRP 9
+
 // There are too few readings to tell, or this is not the calibrated recursion.
 #define ATOMGRAV_NOISE_UNKNOWN 0
 
@@ -62,6 +92,9 @@
 // Turns readings into estimates of gravity.
 typedef struct AtomgravEstimator AtomgravEstimator;
 
+// Turns an interferometer's shots into readings.
+typedef struct AtomgravFringe AtomgravFringe;
+
 // A station's predictable changes in gravity. Calls that are given one copy what they need.
 typedef struct AtomgravTide AtomgravTide;
 
@@ -87,6 +120,21 @@ typedef struct AtomgravEstimate {
   // 1 while the QPN recursion is still gathering its prior, and otherwise 0.
   int32_t is_lead_in;
 } AtomgravEstimate;
+
+// The result of one cycle of shots.
+typedef struct AtomgravCycle {
+  // Midway between the first shot and the last.
+  double unix_time_s;
+  // Tide included. NaN, as are the next three, for a missing reading.
+  double gravity_ugal;
+  // NaN too if there are no more shots than unknowns.
+  double sigma_ugal;
+  double offset;
+  double contrast;
+  int32_t shots_used;
+  // An `ATOMGRAV_FRINGE_...`. Later releases may add some.
+  int32_t doubt;
+} AtomgravCycle;
 
 // A record's noise, with 95 % intervals. A lower end of 0 means that the level is unresolved; the
 // value is then one that the record cannot rule out.
@@ -266,6 +314,35 @@ AtomgravStatus atomgrav_estimator_push_with_sigma(struct AtomgravEstimator *esti
 AtomgravStatus atomgrav_estimator_push_missing(struct AtomgravEstimator *estimator,
                                                double unix_time_s,
                                                struct AtomgravEstimate *estimate);
+
+// Makes a tracker for cycles of `shots` shots. `near_ugal` must be within half a fringe of gravity.
+// `is_bright` is 1 if the probability is greatest at the fringe's centre, and otherwise 0.
+// `contrast` is 0, unless the shots lie at two phases and so cannot show it.
+AtomgravStatus atomgrav_fringe_new(double wavelength_m,
+                                   double interrogation_time_s,
+                                   double near_ugal,
+                                   size_t shots,
+                                   int32_t is_bright,
+                                   double contrast,
+                                   struct AtomgravFringe **fringe);
+
+// Frees a tracker. Null is allowed.
+void atomgrav_fringe_free(struct AtomgravFringe *fringe);
+
+// Takes a shot, whose `k_sign` is 1 or -1 and whose probability is NaN if it failed. If that ends a
+// cycle, it writes the cycle and 1 to `has_cycle`; otherwise only 0 to `has_cycle`.
+AtomgravStatus atomgrav_fringe_push(struct AtomgravFringe *fringe,
+                                    double unix_time_s,
+                                    double chirp_hz_per_s,
+                                    int32_t k_sign,
+                                    double phase_rad,
+                                    double probability,
+                                    struct AtomgravCycle *cycle,
+                                    int32_t *has_cycle);
+
+// Writes what a cycle's `doubt` means and what to do, as UTF-8 that ends in a zero. Text that does
+// not fit is cut; 512 bytes are enough.
+AtomgravStatus atomgrav_fringe_doubt_text(int32_t doubt, char *text, size_t capacity);
 
 // Writes the time of the last reading, which the next must follow, or NaN if there has been none.
 AtomgravStatus atomgrav_estimator_last_time(const struct AtomgravEstimator *estimator,

@@ -206,6 +206,13 @@ impl<T> Out<*mut T> {
     }
 }
 
+/// Writes as many whole characters as fit before a closing zero.
+pub(super) fn write_text(text: impl ToString, out: Out<c_char>) {
+    let mut text = text.to_string();
+    while text.len() >= out.capacity && text.pop().is_some() {}
+    out.fill(text.bytes().chain([0]).map(|byte| byte as c_char));
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

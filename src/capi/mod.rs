@@ -7,6 +7,7 @@
 mod boundary;
 mod checkpoint;
 mod estimator;
+mod fringe;
 mod health;
 mod readings;
 mod record;

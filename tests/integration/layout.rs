@@ -15,7 +15,7 @@ const LAYERS: &[&[&str]] = &[
     &["checkpoint"],
     &["screen"],
     &["recursion"],
-    &["filter", "simulate"],
+    &["filter", "simulate", "fringe"],
     &["model"],
     &["qpn", "noise", "discretization"],
     &["tide", "allan"],

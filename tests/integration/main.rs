@@ -11,6 +11,7 @@ mod common;
 mod estimator;
 mod filter;
 mod fit;
+mod fringe;
 mod io;
 mod layout;
 mod screen;

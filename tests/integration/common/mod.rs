@@ -7,6 +7,7 @@ pub mod ground;
 pub mod imports;
 pub mod models;
 pub mod records;
+pub mod shots;
 pub mod simulated;
 pub mod site;
 

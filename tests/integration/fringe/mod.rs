@@ -1,0 +1,4 @@
+//! From shots to readings.
+
+mod accuracy;
+mod faults;
