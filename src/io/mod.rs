@@ -6,6 +6,7 @@
 mod blq;
 mod column;
 mod error;
+mod folder;
 mod format;
 mod heading;
 mod options;

@@ -45,6 +45,9 @@ pub struct RecordOptions {
     pub(super) live: bool,
     pub(super) sigma_column: Option<Column>,
     pub(super) extra_columns: Vec<Column>,
+    /// Those of the extra columns that a file may lack.
+    pub(super) optional_columns: Vec<Column>,
+    pub(super) lacks_gravity: bool,
     pub(super) station: Option<String>,
     pub(super) modelled: Vec<Effect>,
     pub(super) air_pressure: Option<AirPressure>,
@@ -123,6 +126,20 @@ impl RecordOptions {
     /// Adds a column of numbers that [`Row::extra`](super::Row::extra) gives. There can be eight.
     pub fn with_extra_column(mut self, column: Column) -> Self {
         self.extra_columns.push(column);
+        self
+    }
+
+    /// Adds an [extra column](Self::with_extra_column) that a file may lack.
+    /// [`Summary::has_extra`](super::Summary::has_extra) says whether it is there.
+    pub fn with_optional_column(mut self, column: Column) -> Self {
+        self.optional_columns.push(column.clone());
+        self.with_extra_column(column)
+    }
+
+    /// For a table of times and [extra columns](Self::with_extra_column) alone, such as one of an
+    /// interferometer's shots. Every row's reading is missing.
+    pub fn without_gravity(mut self) -> Self {
+        self.lacks_gravity = true;
         self
     }
 

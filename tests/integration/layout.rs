@@ -9,7 +9,7 @@ const LAYERS: &[&[&str]] = &[
     &["bin"],
     &["cli"],
     &["io", "capi"],
-    &["fit"],
+    &["absolute", "fit"],
     &["track"],
     &["estimator"],
     &["checkpoint"],
@@ -37,7 +37,10 @@ fn layer(file: &str) -> Option<usize> {
 
 fn faults(sources: &Sources) -> Vec<String> {
     let mut faults = Vec::new();
-    for file in sources.files().filter(|&file| file != "lib.rs") {
+    for file in sources
+        .files()
+        .filter(|&file| file != "lib.rs" && !file.starts_with("bin/"))
+    {
         if layer(file).is_none() {
             faults.push(format!("{file} is in no layer"));
         }

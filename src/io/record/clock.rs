@@ -15,7 +15,7 @@ use crate::io::table::survey::Table;
 use crate::io::text::cells::Cells;
 use crate::io::text::number;
 use crate::io::text::quote::Quoted;
-use crate::io::text::stamp::Stamp;
+use crate::io::text::stamp::{Stamp, refusal_of_short_year};
 use crate::io::text::zone::{DateOrder, UtcOffset};
 use crate::io::words::Words;
 use crate::units::UtcTime;
@@ -361,7 +361,9 @@ fn settle_order(
 fn not_a_time(text: &str) -> ReadError {
     match text {
         "" => refusal!(Time, "the time is missing"),
-        _ => refusal!(Time, "{} is not a time of the form expected", Quoted(text)),
+        _ => refusal_of_short_year(text).unwrap_or_else(|| {
+            refusal!(Time, "{} is not a time of the form expected", Quoted(text))
+        }),
     }
 }
 

@@ -21,7 +21,7 @@ use crate::io::unit::Unit;
 use crate::tide::AirPressure;
 use crate::units::{Acceleration, Reading};
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Effects {
     columns: Vec<EffectColumn>,
     /// An entry for each column, with which a record's ledger starts.

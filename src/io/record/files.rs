@@ -1,23 +1,27 @@
 //! A record that is kept in one or several files.
 
+use alloc::boxed::Box;
 use alloc::format;
 use alloc::vec::Vec;
+use core::fmt;
 use core::iter::FusedIterator;
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::notice::{Notice, NoticeKind};
-use super::reader::RecordReader;
+use super::parts::{self, Part};
+use super::places::Places;
+use super::reader::{RecordReader, Sequel};
 use super::row::Row;
 use super::summary::Summary;
-use crate::io::error::{ReadError, ReadErrorKind, refusal};
+use crate::io::error::{ReadError, refusal};
+use crate::io::folder::{Disk, Folder, Input};
 use crate::io::options::RecordOptions;
 use crate::io::text::quote::shown;
-use crate::io::words::Words;
-use crate::units::UtcTime;
+
+type PartReader = RecordReader<Box<dyn Input>>;
 
 /// Reads files, given in any order, as one record. It is like a [`RecordReader`] in all else, and
-/// has one file open at a time.
+/// opens each file when it is reached. A row that two files both hold counts once.
 ///
 /// ```no_run
 /// use atomgrav::io::{RecordFiles, RecordOptions};
@@ -33,14 +37,17 @@ use crate::units::UtcTime;
 /// eprintln!("{}", record.summary());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Debug)]
 pub struct RecordFiles {
+    folder: Box<dyn Folder>,
     /// In order of time, and never empty.
-    paths: Vec<PathBuf>,
+    parts: Vec<Part>,
     current: usize,
-    /// The file that the last row came from.
-    last_source: usize,
-    reader: RecordReader<File>,
+    reader: PartReader,
+    /// The last row, and the part that it came from.
+    last: Option<(Row, usize)>,
+    /// That part, read again while the current one overlaps it.
+    replay: Option<Box<PartReader>>,
+    places: Places,
     /// The length of the files that are done with.
     bytes_before: u64,
     bytes: u64,
@@ -53,22 +60,42 @@ impl RecordFiles {
     ///
     /// # Errors
     /// As [`RecordReader::new`]; and if there is no file, one cannot be opened, one of several is
-    /// a pipe, or two differ in their columns. Two that overlap in time give a fatal error from
-    /// the iterator.
+    /// a pipe, or two differ in their columns. Two that overlap in time with different rows give
+    /// a fatal error from the iterator.
     pub fn open(
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
         options: &RecordOptions,
     ) -> Result<Self, ReadError> {
-        let mut paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
-        let (is_several, mut empty) = (paths.len() > 1, Vec::new());
-        if is_several {
-            (paths, empty) = sorted(paths, options)?;
-        }
-        let first = paths
+        Self::open_in(Disk, paths, options)
+    }
+
+    pub(crate) fn open_in(
+        folder: impl Folder + 'static,
+        names: impl IntoIterator<Item = impl AsRef<Path>>,
+        options: &RecordOptions,
+    ) -> Result<Self, ReadError> {
+        let paths = names.into_iter().map(|name| name.as_ref().into());
+        Self::of_paths(Box::new(folder), paths.collect(), options)
+    }
+
+    fn of_paths(
+        folder: Box<dyn Folder>,
+        paths: Vec<PathBuf>,
+        options: &RecordOptions,
+    ) -> Result<Self, ReadError> {
+        let is_several = paths.len() > 1;
+        let (parts, empty) = if is_several {
+            parts::sorted(&*folder, paths, options)?
+        } else {
+            let only = paths.into_iter().map(|path| Part { path, start: None });
+            (only.collect(), Vec::new())
+        };
+        let first = parts
             .first()
             .ok_or_else(|| refusal!(Format, "no file has rows"))?;
-        let name = is_several.then_some(first.as_path());
-        let mut reader = RecordReader::of_part(open(first)?, options, name, paths.len() > 1)?;
+        let name = is_several.then_some(first.path.as_path());
+        let input = parts::open(&*folder, &first.path)?;
+        let mut reader = RecordReader::of_part(input, options, name, sequel(&parts, 0))?;
         for path in empty {
             let text = format!("passed over {}, which has no rows", shown(&path));
             reader
@@ -76,15 +103,14 @@ impl RecordFiles {
                 .add_general(Notice::new(NoticeKind::EmptyFile, None, text));
         }
         Ok(Self {
-            bytes: paths
-                .iter()
-                .flat_map(std::fs::metadata)
-                .map(|file| file.len())
-                .sum(),
-            paths,
+            bytes: parts.iter().flat_map(|part| folder.size(&part.path)).sum(),
+            folder,
+            parts,
             current: 0,
-            last_source: 0,
             reader,
+            last: None,
+            replay: None,
+            places: Places::default(),
             bytes_before: 0,
             has_failed: false,
         })
@@ -97,7 +123,14 @@ impl RecordFiles {
 
     /// The file that is being read, which is where the last row came from.
     pub fn path(&self) -> &Path {
-        &self.paths[self.current]
+        &self.parts[self.current].path
+    }
+
+    /// The file and the line of a row that has been yielded. Rows are counted from 1, as an
+    /// estimator counts its readings; refused ones do not count.
+    pub fn place_of(&self, row: u64) -> Option<(&Path, u64)> {
+        let (part, line) = self.places.of(row)?;
+        Some((&self.parts[part].path, line))
     }
 
     /// The bytes read so far, and the length of all the files, which is 0 for a pipe.
@@ -105,41 +138,85 @@ impl RecordFiles {
         (self.bytes_before + self.reader.bytes_read(), self.bytes)
     }
 
-    fn next_row(&mut self) -> Result<Option<Row>, ReadError> {
-        loop {
-            match self.reader.next() {
-                Some(Ok(row)) => {
-                    self.last_source = self.current;
-                    return Ok(Some(row));
-                }
-                Some(Err(error)) => return Err(self.explained(error)),
-                None if self.has_failed || self.current + 1 == self.paths.len() => return Ok(None),
-                None => {
-                    self.bytes_before += self.reader.bytes_read();
-                    self.current += 1;
-                    let (path, has_sequel) = (
-                        &self.paths[self.current],
-                        self.current + 1 < self.paths.len(),
-                    );
-                    self.reader.continue_with(open(path)?, path, has_sequel)?;
-                }
-            }
+    /// Goes on to the next part, and says whether there is one.
+    #[cold]
+    fn next_part(&mut self) -> Result<bool, ReadError> {
+        if self.current + 1 == self.parts.len() {
+            return Ok(false);
         }
+        self.bytes_before += self.reader.bytes_read();
+        self.current += 1;
+        self.replay = None;
+        let path = &self.parts[self.current].path;
+        let input = parts::open(&*self.folder, path)?;
+        self.reader
+            .continue_with(input, path, sequel(&self.parts, self.current))?;
+        Ok(true)
     }
 
-    /// A file's first row that does not advance is no bad row, but an overlap.
-    fn explained(&mut self, error: ReadError) -> ReadError {
-        let Some(time) = self.reader.refused_time().filter(|_| {
-            error.kind() == ReadErrorKind::TimeNotAdvancing && self.last_source != self.current
-        }) else {
-            return error;
+    /// Passes over the rows at the start of a part that the `earlier` one holds too. Any other row
+    /// from before the `last` is an overlap, unless it is a lone wrong stamp or a leap second's.
+    #[cold]
+    fn pass_overlap(&mut self, last: Row, earlier: usize) -> Result<(), ReadError> {
+        while let Some(row) = self.reader.peek() {
+            let time = row.reading.time();
+            if time > last.reading.time() {
+                break;
+            }
+            if row.repeats(&last) || self.is_in_part(&row, earlier)? {
+                self.reader.drop_repeated();
+                continue;
+            }
+            let is_lone = Some(time) < self.parts[self.current].start;
+            if is_lone || self.reader.order.is_repeated_by_leap_second(time) {
+                break;
+            }
+            let advice = self.reader.order.summer_time_advice(time);
+            let advice =
+                advice.unwrap_or("give files that do not overlap, or only with the same rows");
+            let (earlier, later) = (shown(&self.parts[earlier].path), shown(self.path()));
+            return Err(refusal!(
+                TimeNotAdvancing,
+                "{later} has a row at {time} on line {}, before {earlier} has ended, and that \
+                 file has none like it; {advice}",
+                row.line
+            ));
+        }
+        self.replay = None;
+        Ok(())
+    }
+
+    /// Rows must be asked for in order of time.
+    fn is_in_part(&mut self, row: &Row, part: usize) -> Result<bool, ReadError> {
+        let replay = match &mut self.replay {
+            Some(replay) => replay,
+            none => {
+                let (path, options) = (&self.parts[part].path, self.reader.options());
+                none.insert(Box::new(parts::read_alone(&*self.folder, path, options)?))
+            }
         };
-        let (earlier, later) = (shown(&self.paths[self.last_source]), shown(self.path()));
-        self.reader.end();
-        refusal!(
-            TimeNotAdvancing,
-            "{later} starts at {time}, before {earlier} has ended; give files that do not overlap"
-        )
+        let mut rows = replay.by_ref().flatten();
+        let other = rows.find(|other| other.reading.time() >= row.reading.time());
+        Ok(other.is_some_and(|other| row.repeats(&other)))
+    }
+
+    #[inline]
+    fn next_row(&mut self) -> Result<Option<Row>, ReadError> {
+        loop {
+            if let Some((last, part)) = &self.last
+                && *part != self.current
+            {
+                self.pass_overlap(*last, *part)?;
+            }
+            if let Some(row) = self.reader.next().transpose()? {
+                self.places.push(self.current, row.line);
+                self.last = Some((row, self.current));
+                return Ok(Some(row));
+            }
+            if !self.next_part()? {
+                return Ok(None);
+            }
+        }
     }
 }
 
@@ -148,60 +225,27 @@ impl Iterator for RecordFiles {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
+        if self.has_failed {
+            return None;
+        }
         let item = self.next_row().transpose();
-        self.has_failed |= matches!(&item, Some(Err(error)) if error.is_fatal());
+        self.has_failed = matches!(&item, Some(Err(error)) if error.is_fatal());
         item
     }
 }
 
 impl FusedIterator for RecordFiles {}
 
-fn open(path: &Path) -> Result<File, ReadError> {
-    File::open(path).map_err(|error| ReadError::io(error).in_file(Some(path)))
+impl fmt::Debug for RecordFiles {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RecordFiles")
+            .field("parts", &self.parts)
+            .field("current", &self.current)
+            .finish_non_exhaustive()
+    }
 }
 
-/// The files that have rows, in order of time, and those that have none.
-fn sorted(
-    paths: Vec<PathBuf>,
-    options: &RecordOptions,
-) -> Result<(Vec<PathBuf>, Vec<PathBuf>), ReadError> {
-    let (mut starts, mut empty) = (Vec::<(Option<UtcTime>, PathBuf)>::new(), Vec::new());
-    let mut first_shape = Vec::new();
-    for path in paths {
-        if std::fs::metadata(&path).is_ok_and(|file| !file.is_file()) {
-            let cause = refusal!(Format, "it is no ordinary file, as each of several must be");
-            return Err(cause.in_file(Some(&path)));
-        }
-        let mut reader = match RecordReader::of_part(open(&path)?, options, Some(&path), true) {
-            Err(error) if error.is_of_empty_file() => {
-                empty.push(path);
-                continue;
-            }
-            reader => reader?,
-        };
-        let first_row = reader.find(|row| row.as_ref().err().is_none_or(ReadError::is_fatal));
-        let start = first_row.transpose()?.map(|row| row.reading.time());
-        let shape = reader
-            .summary
-            .choices
-            .take()
-            .map_or(Vec::new(), |choices| choices.shape);
-        if starts.is_empty() {
-            first_shape = shape;
-        } else if let Some((theirs, own)) = first_shape
-            .iter()
-            .zip(&shape)
-            .find(|(a, b)| Words::new(a) != Words::new(b))
-        {
-            let (path, other) = (shown(&path), shown(&starts[0].1));
-            return Err(refusal!(
-                Format,
-                "{path} has {own}, but {other} has {theirs}; give files of one layout"
-            ));
-        }
-        starts.push((start, path));
-    }
-    let seconds = |start: &Option<UtcTime>| start.map_or(f64::MIN, UtcTime::unix_seconds);
-    starts.sort_by(|(a, _), (b, _)| seconds(a).total_cmp(&seconds(b)));
-    Ok((starts.into_iter().map(|(_, path)| path).collect(), empty))
+fn sequel(parts: &[Part], current: usize) -> Option<Sequel> {
+    let next = parts.get(current + 1)?;
+    Some(Sequel { start: next.start })
 }

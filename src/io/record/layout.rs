@@ -36,9 +36,10 @@ pub(super) struct Layout {
     /// The header's line as it was written.
     pub(super) header: Option<String>,
     pub(super) clock: Clock,
-    pub(super) gravity: GravityColumn,
+    gravity: Option<GravityColumn>,
     pressure: Option<PressureColumn>,
-    extras: Vec<NumberColumn>,
+    /// `None` for an optional one that the file lacks.
+    extras: Vec<Option<NumberColumn>>,
     pub(super) effects: Effects,
     pub(super) measured: Measured,
     middle: Middle,
@@ -100,11 +101,14 @@ impl Layout {
             taken.extend(index);
         }
         let by_format = roles.gravity.filter(|index| !taken.contains(index));
-        taken.extend(extras.iter().map(|extra| extra.index));
-        let index = gravity
-            .or(by_format)
-            .map_or_else(|| GravityColumn::find(table, &taken), Ok)?;
-        notices.extend(other_channels(table, index).filter(|_| gravity.is_none()));
+        taken.extend(extras.iter().flatten().map(|extra| extra.index));
+        let index = match gravity.or(by_format) {
+            _ if options.lacks_gravity => None,
+            Some(index) => Some(index),
+            None => Some(GravityColumn::find(table, &taken)?),
+        };
+        let found = index.filter(|_| gravity.is_none());
+        notices.extend(found.and_then(|index| other_channels(table, index)));
 
         let mut clock = Clock::new(time, table, declared.offset, options, notices)?;
         if !clock.has_dates() {
@@ -124,7 +128,15 @@ impl Layout {
         };
         let duration_s = options.duration_s.or(declared.interval_s);
         let middle = Middle::new(options.stamp, roles.duration, duration_s, stamps)?;
-        let gravity = GravityColumn::new(table, index, options.unit, notices)?;
+        let gravity = index
+            .map(|index| GravityColumn::new(table, index, options.unit, notices))
+            .transpose()?;
+        let effects = match &gravity {
+            Some(gravity) => {
+                Effects::new(table, (roles, declared), gravity, sigma, options, notices)?
+            }
+            None => Effects::default(),
+        };
         // Any table's column of stations can be chosen from, but only a meter's has to be.
         let is_station =
             |heading: &Heading| options.station.is_some() && heading.answers_to("station");
@@ -132,7 +144,7 @@ impl Layout {
             separator: table.pattern.separator,
             widths: table.widths.clone(),
             header: table.header.map(|line| line.text.clone()),
-            effects: Effects::new(table, (roles, declared), &gravity, sigma, options, notices)?,
+            effects,
             measured: Measured::new(table, options, notices)?,
             pressure: pressure
                 .map(|index| PressureColumn::new(table, index, notices))
@@ -150,12 +162,8 @@ impl Layout {
 
     /// What was chosen, for the summary.
     pub(super) fn choices(&self, table: &Table<'_>, roles: &Roles) -> Choices {
-        let GravityColumn {
-            numbers: NumberColumn { index, mark, .. },
-            unit,
-            unit_source,
-        } = self.gravity;
-        let decimals = if mark == DecimalMark::Comma {
+        let gravity = self.gravity.as_ref();
+        let decimals = if self.decimal_mark() == DecimalMark::Comma {
             " and decimal commas"
         } else {
             ""
@@ -176,9 +184,15 @@ impl Layout {
             let unit = heading.channel_unit.as_deref().map(Quoted);
             table.label(i) + &unit.map_or(String::new(), |unit| format!(" in {unit}"))
         }));
-        shape.push(format!("gravity in {unit} in column {}", index + 1));
+        let gravity_column = gravity.map(|gravity| gravity.numbers.index + 1);
+        let unit = gravity.map(|gravity| gravity.unit);
+        shape.extend(
+            unit.zip(gravity_column)
+                .map(|(unit, column)| format!("gravity in {unit} in column {column}")),
+        );
         Choices {
-            gravity_column: index + 1,
+            gravity_column,
+            has_extras: self.extras.iter().map(Option::is_some).collect(),
             time_column: self.clock.first_index() + 1,
             unit,
             assumes_utc: self.clock.assumes_utc(),
@@ -189,7 +203,14 @@ impl Layout {
                 table.labels(self.clock.indices()),
                 self.clock.describe()
             ),
-            gravity: format!("{}: {unit} {unit_source}", table.label(index)),
+            gravity: gravity.map(|g| {
+                format!(
+                    "{}: {} {}",
+                    table.label(g.numbers.index),
+                    g.unit,
+                    g.unit_source
+                )
+            }),
             stamps: self.middle.describe(|index| table.label(index)),
             sigma: self
                 .effects
@@ -203,17 +224,25 @@ impl Layout {
         }
     }
 
+    /// That of the gravity column, or else of the first other one that is read.
+    pub(super) fn decimal_mark(&self) -> DecimalMark {
+        self.numbers()
+            .next()
+            .map_or(DecimalMark::Point, |numbers| numbers.mark)
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = &NumberColumn> {
+        let gravity = self.gravity.iter().map(|gravity| &gravity.numbers);
+        let pressure = self.pressure.iter().map(|pressure| &pressure.numbers);
+        gravity.chain(pressure).chain(self.extras.iter().flatten())
+    }
+
     /// Whether the cell at `index` goes into a row.
     pub(super) fn uses(&self, index: usize) -> bool {
-        index == self.gravity.numbers.index
+        self.numbers().any(|numbers| numbers.index == index)
             || self.clock.indices().contains(&index)
             || self.effects.uses(index)
             || self.measured.uses(index)
-            || self.extras.iter().any(|extra| extra.index == index)
-            || self
-                .pressure
-                .as_ref()
-                .is_some_and(|pressure| pressure.numbers.index == index)
     }
 
     pub(super) fn read(&mut self, cells: &Cells, line: u64) -> Result<Row, ReadError> {
@@ -227,18 +256,21 @@ impl Layout {
             ));
         }
         let time = self.clock.read(cells)?;
-        let GravityColumn { numbers, unit, .. } = self.gravity;
-        let reading = match numbers.read(cells)? {
-            Some(value) => Reading::new(time, unit.of(value))
-                .map_err(|e| refusal!(Number, "{e}").at_cell(numbers.index))?,
-            None => Reading::missing(time),
-        };
+        let mut reading = Reading::missing(time);
+        if let Some(GravityColumn { numbers, unit, .. }) = &self.gravity
+            && let Some(value) = numbers.read(cells)?
+        {
+            reading = Reading::new(time, unit.of(value))
+                .map_err(|e| refusal!(Number, "{e}").at_cell(numbers.index))?;
+        }
         let mut row = Row::new(reading, line);
         if let Some(pressure) = &self.pressure {
             row.pressure_hpa = pressure.read_hpa(cells)?;
         }
         for (index, extra) in self.extras.iter().enumerate() {
-            row.set_extra(index, extra.read(cells)?);
+            if let Some(extra) = extra {
+                row.set_extra(index, extra.read(cells)?);
+            }
         }
         row.to_middle_s = self.middle.seconds_after_stamp(cells);
         Ok(row)
@@ -249,7 +281,7 @@ fn extra_columns(
     table: &Table<'_>,
     options: &RecordOptions,
     notices: &mut Vec<Notice>,
-) -> Result<Vec<NumberColumn>, ReadError> {
+) -> Result<Vec<Option<NumberColumn>>, ReadError> {
     let count = options.extra_columns.len();
     if count > MAX_EXTRAS {
         let cause = refusal!(
@@ -258,8 +290,12 @@ fn extra_columns(
         );
         return Err(cause.mended_by(Setting::ExtraColumn));
     }
-    let numbers =
-        |column| NumberColumn::new(table, table.locate(column, Setting::ExtraColumn)?, notices);
+    let numbers = |column| {
+        if options.optional_columns.contains(column) && !table.has(column) {
+            return Ok(None);
+        }
+        NumberColumn::new(table, table.locate(column, Setting::ExtraColumn)?, notices).map(Some)
+    };
     options.extra_columns.iter().map(numbers).collect()
 }
 

@@ -3,6 +3,7 @@
 //! The way is text → format → table → readings. The first lines are surveyed once, and `layout`
 //! says what each column means. `rows` then reads every line by that layout, `stations` and
 //! `effects` make a reading of it, and `reader` holds the readings to the `order` of time.
+//! `files` joins the `parts` of a record that is kept in several.
 
 mod clock;
 mod cut;
@@ -16,6 +17,8 @@ mod middle;
 mod notice;
 mod numbers;
 mod order;
+mod parts;
+mod places;
 mod pressure;
 mod reader;
 mod row;

@@ -53,6 +53,8 @@ pub enum NoticeKind {
     LeapSecond,
     /// One of several files has no rows.
     EmptyFile,
+    /// Rows that two files both hold are counted once.
+    RepeatedRows,
     /// A column of air pressure is not used. It gives the size of its effect in the rows so far.
     UnusedPressure,
     /// The same for columns of tilt.

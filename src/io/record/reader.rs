@@ -1,11 +1,13 @@
 //! The stream of rows.
 
+use alloc::collections::VecDeque;
+use alloc::vec::Vec;
 use core::iter::FusedIterator;
 use std::io::Read;
 use std::path::Path;
 
 use super::notice::{Notice, NoticeKind};
-use super::order::{Order, Verdict};
+use super::order::{Order, Verdict, WITNESSES};
 use super::row::Row;
 use super::source::Source;
 use super::summary::Summary;
@@ -40,15 +42,18 @@ use crate::units::UtcTime;
 #[derive(Debug)]
 pub struct RecordReader<R> {
     source: Source<R>,
-    /// What was read to vouch for the row before it.
-    ahead: Option<Result<Option<Row>, ReadError>>,
-    order: Order,
-    /// The time of the last row, if it was refused for lying before the one that came earlier.
-    refused_time: Option<UtcTime>,
+    /// What was read to vouch for an earlier row.
+    ahead: VecDeque<Result<Option<Row>, ReadError>>,
+    pub(super) order: Order,
     pub(super) summary: Summary,
-    /// Whether the record goes on in another input.
-    has_sequel: bool,
+    sequel: Option<Sequel>,
     has_ended: bool,
+}
+
+/// The input in which a record goes on.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sequel {
+    pub(super) start: Option<UtcTime>,
 }
 
 impl<R: Read> RecordReader<R> {
@@ -59,7 +64,7 @@ impl<R: Read> RecordReader<R> {
     /// If the input fails or has no rows, or if its columns, unit, zone or date order are unknown,
     /// ambiguous or at odds with `options`.
     pub fn new(input: R, options: &RecordOptions) -> Result<Self, ReadError> {
-        Self::of_part(input, options, None, false)
+        Self::of_part(input, options, None, None)
     }
 
     /// What has been chosen, assumed, counted and noticed so far.
@@ -72,17 +77,16 @@ impl<R: Read> RecordReader<R> {
         input: R,
         options: &RecordOptions,
         path: Option<&Path>,
-        has_sequel: bool,
+        sequel: Option<Sequel>,
     ) -> Result<Self, ReadError> {
         let mut summary = Summary::default();
         (summary.file, summary.files) = (path.map(Into::into), 1);
         Ok(Self {
             source: Source::new(input, options, &mut summary).map_err(|e| e.in_file(path))?,
-            ahead: None,
+            ahead: VecDeque::new(),
             order: Order::default(),
-            refused_time: None,
             summary,
-            has_sequel,
+            sequel,
             has_ended: false,
         })
     }
@@ -92,13 +96,13 @@ impl<R: Read> RecordReader<R> {
         &mut self,
         input: R,
         path: &Path,
-        has_sequel: bool,
+        sequel: Option<Sequel>,
     ) -> Result<(), ReadError> {
         self.summary.file = Some(path.into());
         self.summary.files += 1;
         let source = Source::new(input, &self.source.options, &mut self.summary);
         self.source = source.map_err(|error| error.in_file(Some(path)))?;
-        (self.has_sequel, self.has_ended) = (has_sequel, false);
+        (self.sequel, self.has_ended) = (sequel, false);
         Ok(())
     }
 
@@ -106,19 +110,55 @@ impl<R: Read> RecordReader<R> {
         self.source.lines.bytes_read
     }
 
-    pub(super) fn refused_time(&self) -> Option<UtcTime> {
-        self.refused_time
+    pub(super) fn options(&self) -> &RecordOptions {
+        &self.source.options
     }
 
-    pub(super) fn end(&mut self) {
-        self.has_ended = true;
+    /// The next item if it is a row, before it is held to the order of time.
+    pub(super) fn peek(&mut self) -> Option<Row> {
+        self.read_ahead(1);
+        *self.ahead.front()?.as_ref().ok()?
+    }
+
+    /// Leaves out the row that [`Self::peek`] gave, which an earlier part has too.
+    pub(super) fn drop_repeated(&mut self) {
+        self.ahead.pop_front();
+        self.summary.count_repeat();
+    }
+
+    /// Has `count` items in hand, unless the input ends or fails before.
+    fn read_ahead(&mut self, count: usize) {
+        let goes_on = |item: &Result<Option<Row>, ReadError>| match item {
+            Ok(row) => row.is_some(),
+            Err(error) => !error.is_fatal(),
+        };
+        while self.ahead.len() < count && self.ahead.back().is_none_or(goes_on) {
+            self.ahead
+                .push_back(self.source.next_row(&mut self.summary));
+        }
+    }
+
+    /// Has later rows vouch for one that jumps ahead. At the end of a part, the next one does.
+    #[cold]
+    fn check_jump(&mut self, row: &Row) -> Result<(), ReadError> {
+        self.read_ahead(WITNESSES);
+        let rows = self.ahead.iter().flatten().flatten();
+        let mut later: Vec<_> = rows
+            .map(|row| (row.reading.time(), Some(row.line)))
+            .collect();
+        if let (Some(Ok(None)), Some(Sequel { start: Some(start) })) =
+            (self.ahead.back(), self.sequel)
+        {
+            later.resize(WITNESSES, (start, None));
+        }
+        self.order.check_jump(row, &later)
     }
 
     #[inline]
     fn next_row(&mut self) -> Result<Option<Row>, ReadError> {
         let is_live = self.source.options.live;
         loop {
-            let item = match self.ahead.take() {
+            let item = match self.ahead.pop_front() {
                 Some(item) => item,
                 None => self.source.next_row(&mut self.summary),
             };
@@ -126,18 +166,12 @@ impl<R: Read> RecordReader<R> {
                 Ok(Some(row)) => row,
                 Err(error) if !self.summary.stations.is_ambiguous() => return Err(error),
                 Err(error) if !error.is_fatal() => continue,
-                Ok(None) if self.has_sequel => return Ok(None),
+                Ok(None) if self.sequel.is_some() => return Ok(None),
                 _ => return self.check_stations().map(|()| None),
             };
-            let time_index = self.source.time_index();
-            let at_row =
-                |error: ReadError| error.at_line(row.line).at_cell(time_index).fatal_if(false);
-            self.refused_time = None;
-            if !is_live
-                && self.order.is_jump(&row)
-                && let Ok(Some(next)) = self.ahead.insert(self.source.next_row(&mut self.summary))
-            {
-                self.order.check_jump(&row, next).map_err(at_row)?;
+            if !is_live && self.order.is_jump(&row) {
+                self.check_jump(&row)
+                    .map_err(|error| self.at_time(error, &row))?;
             }
             match self.order.accept(&row, is_live) {
                 Ok(Verdict::Accepted) => return Ok(Some(row)),
@@ -149,12 +183,14 @@ impl<R: Read> RecordReader<R> {
                     self.summary
                         .add(Notice::new(NoticeKind::LeapSecond, Some(row.line), text));
                 }
-                Err(error) => {
-                    self.refused_time = Some(row.reading.time());
-                    return Err(at_row(error));
-                }
+                Err(error) => return Err(self.at_time(error, &row)),
             }
         }
+    }
+
+    fn at_time(&self, error: ReadError, row: &Row) -> ReadError {
+        let error = error.at_line(row.line).at_cell(self.source.time_index());
+        error.fatal_if(false)
     }
 
     fn check_stations(&self) -> Result<(), ReadError> {

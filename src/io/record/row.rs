@@ -35,6 +35,19 @@ impl Row {
         (self.extras[index], self.has_extra[index]) = (value.unwrap_or(0.0), value.is_some());
     }
 
+    /// Whether both hold the same measurement. Effects that are worked out do not count.
+    pub(super) fn repeats(&self, other: &Self) -> bool {
+        let measurement = |row: &Self| {
+            let reading = (
+                row.reading.time(),
+                row.reading.gravity(),
+                row.reading.sigma(),
+            );
+            (reading, row.pressure_hpa, row.extras, row.has_extra)
+        };
+        measurement(self) == measurement(other)
+    }
+
     /// The time and the gravity, which may be missing, with the σ and the known effects that the
     /// options ask for.
     pub const fn reading(&self) -> Reading {

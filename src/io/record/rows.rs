@@ -16,7 +16,7 @@ use crate::io::table::line_kind;
 use crate::io::text::cells::Cells;
 use crate::io::text::comment::{comment, is_filler};
 use crate::io::text::lines::{Ending, Line};
-use crate::io::text::number;
+use crate::io::text::number::{self, DecimalMark};
 use crate::io::text::quote::Quoted;
 use crate::io::words::Words;
 
@@ -34,6 +34,7 @@ pub(super) struct RowParser {
     /// Whether the last cell of a row that wide is read.
     is_last_used: bool,
     last_cells: LastCells,
+    mark: DecimalMark,
 }
 
 impl RowParser {
@@ -42,6 +43,7 @@ impl RowParser {
         let previous_width = *layout.widths.start();
         Self {
             previous_width,
+            mark: layout.decimal_mark(),
             is_last_used: layout.uses(previous_width.saturating_sub(1)),
             layout,
             format,
@@ -200,8 +202,7 @@ impl RowParser {
             (self.previous_width, self.is_last_used) = (self.cells.len(), self.layout.uses(last));
         }
         if self.is_last_used {
-            self.last_cells
-                .remember(self.cells.get(last), self.layout.gravity.numbers.mark);
+            self.last_cells.remember(self.cells.get(last), self.mark);
         }
     }
 
@@ -216,8 +217,7 @@ impl RowParser {
         if lacks_cells || is_unreadable || (is_used && is_in_quotes) {
             Verdict::Cut
         } else if is_used && !(error.is_none() && self.ends_in_marker(last)) {
-            self.last_cells
-                .judge(self.cells.get(last), self.layout.gravity.numbers.mark)
+            self.last_cells.judge(self.cells.get(last), self.mark)
         } else {
             Verdict::Whole
         }

@@ -20,6 +20,7 @@ use crate::io::text::comment::is_content;
 use crate::io::text::encoding::Encoding;
 use crate::io::text::lines::{Ending, Line, Lines};
 use crate::io::text::quote::Quoted;
+use crate::io::text::stamp::refusal_of_short_year;
 
 /// The layout is learnt from the first lines of a file, up to whichever of these comes first.
 const SURVEY_LINES: usize = 2000;
@@ -114,7 +115,7 @@ impl<R: Read> Source<R> {
         {
             return Ok(());
         }
-        let by_name = |error: ReadError| refusal_by_name(&self.head).unwrap_or(error);
+        let by_name = |error: ReadError| explained(error, &self.head);
         let mut table = Table::find(&self.head, &preamble, &self.options, &mut self.cells)
             .map_err(|error| by_name(error.fatal_if(!is_live)))?;
         let roles = preamble
@@ -258,8 +259,23 @@ fn is_beyond_later_rows(error: &ReadError, table: &Table<'_>) -> bool {
     }
 }
 
+/// A more telling cause, if there is one, for the lines of `head` showing no table with times.
+fn explained(error: ReadError, head: &[Line]) -> ReadError {
+    let short_year = || {
+        let line = head.iter().rfind(|line| is_content(&line.text))?;
+        let is_about_time = matches!(
+            error.kind(),
+            ReadErrorKind::Format | ReadErrorKind::Time | ReadErrorKind::CellCount
+        );
+        let cause = refusal_of_short_year(&line.text).filter(|_| is_about_time)?;
+        Some(cause.at_line(line.number).fatal_if(error.is_fatal()))
+    };
+    refusal_by_name(head).or_else(short_year).unwrap_or(error)
+}
+
 fn not_a_row(line: &Line) -> ReadError {
-    refusal!(Format, "{} is not a row of readings", Quoted(&line.text))
+    refusal_of_short_year(&line.text)
+        .unwrap_or_else(|| refusal!(Format, "{} is not a row of readings", Quoted(&line.text)))
         .at_line(line.number)
         .fatal_if(false)
 }

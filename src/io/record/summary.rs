@@ -22,7 +22,8 @@ const MAX_FACTS: usize = 32;
 /// How a record was read, so far. Show it to the user: it holds every assumption made.
 ///
 /// It displays as a few lines, without a line end after the last. Methods that return an
-/// `Option` give `None` only while live input has not yet had a good row.
+/// `Option` give `None` while live input has not yet had a good row, and about gravity where
+/// [none is read](crate::io::RecordOptions::without_gravity).
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
     pub(super) choices: Option<Choices>,
@@ -31,6 +32,7 @@ pub struct Summary {
     missing_readings: u64,
     missing_pressures: u64,
     refused_rows: u64,
+    repeated_rows: u64,
     notices: Vec<Notice>,
     unlisted_lines: u64,
     unlisted_notices: u64,
@@ -45,14 +47,15 @@ pub struct Summary {
 
 #[derive(Clone, Debug)]
 pub(super) struct Choices {
-    pub(super) gravity_column: usize,
+    pub(super) gravity_column: Option<usize>,
     pub(super) time_column: usize,
-    pub(super) unit: Unit,
+    pub(super) unit: Option<Unit>,
+    pub(super) has_extras: Vec<bool>,
     pub(super) assumes_utc: bool,
     pub(super) has_dates: bool,
     pub(super) format: String,
     pub(super) time: String,
-    pub(super) gravity: String,
+    pub(super) gravity: Option<String>,
     pub(super) pressure: Option<String>,
     pub(super) sigma: Option<String>,
     pub(super) stamps: Option<String>,
@@ -83,7 +86,7 @@ impl Summary {
 
     /// The gravity column, counted from 1.
     pub fn gravity_column(&self) -> Option<usize> {
-        Some(self.choices.as_ref()?.gravity_column)
+        self.choices.as_ref()?.gravity_column
     }
 
     /// The time column, or the date's if there are several, counted from 1.
@@ -93,7 +96,14 @@ impl Summary {
 
     /// The unit in which gravity is read.
     pub fn unit(&self) -> Option<Unit> {
-        Some(self.choices.as_ref()?.unit)
+        self.choices.as_ref()?.unit
+    }
+
+    /// Whether the file has an [optional column](crate::io::RecordOptions::with_optional_column).
+    /// `index` counts the extra columns from 0.
+    pub fn has_extra(&self, index: usize) -> bool {
+        let has_extras = self.choices.as_ref().map(|choices| &choices.has_extras);
+        has_extras.and_then(|has| has.get(index)) == Some(&true)
     }
 
     /// Whether stamps are taken as UTC although neither the file nor the options say so.
@@ -128,6 +138,17 @@ impl Summary {
         if self.rows.is_power_of_two() {
             self.renew_warning();
         }
+    }
+
+    pub(super) fn count_repeat(&mut self) {
+        self.repeated_rows += 1;
+        let kind = NoticeKind::RepeatedRows;
+        self.notices.retain(|notice| notice.kind() != kind);
+        let text = format_args!(
+            "rows that two files both hold count once: {}",
+            self.repeated_rows
+        );
+        self.notices.push(Notice::new(kind, None, text));
     }
 
     pub(super) fn count_refusal(&mut self) {
@@ -191,11 +212,10 @@ impl Summary {
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "rows:     {} read, {} without a reading",
-            self.rows, self.missing_readings
-        )?;
+        write!(f, "rows:     {} read", self.rows)?;
+        if self.choices.is_none() || self.unit().is_some() {
+            write!(f, ", {} without a reading", self.missing_readings)?;
+        }
         if self.refused_rows > 0 {
             write!(f, "; {} refused", self.refused_rows)?;
         }
@@ -221,7 +241,7 @@ impl fmt::Display for Summary {
                 ("station:", self.stations.describe()),
                 ("time:", Some(choices.time.clone())),
                 ("stamps:", choices.stamps.clone()),
-                ("gravity:", Some(choices.gravity.clone())),
+                ("gravity:", choices.gravity.clone()),
                 ("σ:", choices.sigma.clone()),
                 (
                     "pressure:",

@@ -121,6 +121,13 @@ impl TimeColumns {
         let Some(value) = crate::stats::ranked(&mut values, upper_middle) else {
             return Ok(None);
         };
+        if heading.words.has(&["year", "yy", "yr", "年"]) && (0.0..100.0).contains(&value) {
+            let label = table.label(index);
+            return Err(refusal!(
+                Time,
+                "{label} holds {value}, a two-digit year; write the year with four digits"
+            ));
+        }
         if let Some(indices) = year_to_second(table, index, value) {
             return Ok(Some(Self {
                 indices,

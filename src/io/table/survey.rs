@@ -171,6 +171,14 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// Whether any column could be meant by `column`.
+    pub(in crate::io) fn has(&self, column: &Column) -> bool {
+        match &column.0 {
+            ColumnKey::Index(index) => *index < self.width(),
+            ColumnKey::Name(name) => self.headings.iter().any(|heading| heading.answers_to(name)),
+        }
+    }
+
     /// The index of a column that the caller chose with `setting`.
     pub(in crate::io) fn locate(
         &self,

@@ -39,13 +39,46 @@ const MONTHS: [&str; 12] = [
 pub fn parse_time(text: &str) -> Result<UtcTime, ReadError> {
     let quoted = Quoted(text);
     let stamp = Stamp::parse(text.trim()).filter(|stamp| stamp.date.order.is_some());
-    let stamp = stamp
-        .ok_or_else(|| refusal!(Time, "{quoted} is not a time such as 2020-10-01T04:00:00Z"))?;
+    let stamp = stamp.ok_or_else(|| {
+        refusal_of_short_year(text).unwrap_or_else(|| {
+            refusal!(Time, "{quoted} is not a time such as 2020-10-01T04:00:00Z")
+        })
+    })?;
     let time = stamp.to_utc(
         DateOrder::MonthFirst,
         stamp.offset().unwrap_or(UtcOffset::UTC),
     );
     time.map_err(|cause| refusal!(Time, "{quoted} is not a time: {cause}"))
+}
+
+/// Names a date in `text` that has no year of four digits, such as `01/10/20` or `1 Oct 20`.
+pub(in crate::io) fn refusal_of_short_year(text: &str) -> Option<ReadError> {
+    use Field::{DayOrMonth, NamedMonth};
+    const EDGES: [char; 5] = [' ', '\t', ',', ';', '"'];
+    let starts = text.match_indices(EDGES).map(|(at, _)| at + 1);
+    let date = [0].into_iter().chain(starts).find_map(|start| {
+        let mut scanner = Scanner(&text[start..]);
+        let (fields, separators) = scanner.date_fields()?;
+        let is_short = match fields {
+            // Other marks between numbers part cells, or set off decimals.
+            [DayOrMonth(_), DayOrMonth(_), DayOrMonth(_)] => {
+                matches!(
+                    separators,
+                    ["-", "-"] | ["/", "/"] | [".", "."] | ["年", "月"]
+                )
+            }
+            [DayOrMonth(_), NamedMonth(_), DayOrMonth(_)]
+            | [NamedMonth(_), DayOrMonth(_), DayOrMonth(_)] => true,
+            _ => false,
+        };
+        is_short.then(|| &text[start..text.len() - scanner.0.len()])
+    })?;
+    Some(refusal!(
+        Time,
+        "the date {} has a two-digit year, which could be taken for the day; write the year with \
+         four digits, as in 2020-10-01",
+        Quoted(date)
+    ))
 }
 
 /// A date with perhaps a time of day, as written and not yet checked against the calendar.
@@ -219,17 +252,24 @@ enum Field {
 struct Scanner<'a>(&'a str);
 
 impl<'a> Scanner<'a> {
-    fn date(&mut self) -> Option<Date> {
-        use DateOrder::{DayFirst, MonthFirst};
-        use Field::{DayOrMonth, NamedMonth, Year};
+    /// The three parts of a date, and what stands between them.
+    fn date_fields(&mut self) -> Option<([Field; 3], [&'static str; 2])> {
         const SEPARATORS: &[&str] = &["-", "/", ". ", ".", ", ", " ", "年", "月"];
 
         let left = self.field()?;
-        let separator = self.skip_any(SEPARATORS)?;
+        let first = self.skip_any(SEPARATORS)?;
         let middle = self.field()?;
-        self.skip_any(SEPARATORS)?;
+        let second = self.skip_any(SEPARATORS)?;
         let right = self.field()?;
         self.skip_any(&["日"]);
+        Some(([left, middle, right], [first, second]))
+    }
+
+    fn date(&mut self) -> Option<Date> {
+        use DateOrder::{DayFirst, MonthFirst};
+        use Field::{DayOrMonth, NamedMonth, Year};
+
+        let ([left, middle, right], [separator, _]) = self.date_fields()?;
         let (year, first, second, order) = match (left, middle, right) {
             (DayOrMonth(day), NamedMonth(month), Year(year)) => (year, day, month, Some(DayFirst)),
             (NamedMonth(month), DayOrMonth(day), Year(year))

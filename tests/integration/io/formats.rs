@@ -98,7 +98,10 @@ fn tsofts_marker_is_missing_in_any_column_and_spelling() {
 #[test]
 fn tsofts_channels_go_by_name() {
     let (_, summary) = read(TSOFT, &plain());
-    assert_eq!(kinds(&summary), [NoticeKind::UnusedChannels]);
+    assert_eq!(
+        kinds(&summary),
+        [NoticeKind::UnusedChannels, NoticeKind::UnusedPressure]
+    );
     assert!(summary.to_string().contains("Lab:Gravimeter:Model"));
 
     let two = TSOFT.replace("Gravimeter:Model", "Other:Gravity");
@@ -127,7 +130,10 @@ fn tsofts_units_keep_to_their_channels() {
     let volts = TSOFT.replace("hPa\n  nm/s^2\n  nm/s^2", "hPa\n  Volt\n  Volt");
     refusal(&volts, &plain(), "\"Volt\"");
     let (_, summary) = read(volts, &plain().with_unit(Unit::Microgal));
-    assert_eq!(kinds(&summary), [NoticeKind::DoubtfulUnit]);
+    assert_eq!(
+        kinds(&summary),
+        [NoticeKind::DoubtfulUnit, NoticeKind::UnusedPressure]
+    );
 }
 
 #[test]

@@ -4,9 +4,9 @@ use approx::assert_abs_diff_eq;
 use atomgrav::io::{Column, NoticeKind, RecordOptions, RecordReader, Row, Unit};
 
 use crate::common::records::{
-    CLEAN, assert_reads, assert_reads_with, kinds, read, with_times, with_values,
+    CLEAN, READINGS, assert_reads, assert_reads_with, kinds, read, with_times, with_values,
 };
-use crate::common::shared_file;
+use crate::common::{START_S, shared_file};
 
 #[test]
 fn separators_line_ends_and_quotes() {
@@ -276,4 +276,32 @@ fn field_records() {
             epsilon = 1e-6
         );
     }
+}
+
+#[test]
+fn a_table_of_shots_needs_no_gravity_and_may_lack_a_column() {
+    let options = RecordOptions::new()
+        .without_gravity()
+        .with_optional_column(Column::named("phase_rad"))
+        .with_extra_column(Column::named("probability"));
+    for options in [options.clone(), options.live()] {
+        for (name, phase) in [("phase_rad", Some(1.5)), ("k_sign", None)] {
+            let file = format!("unix_time_s,{name},probability\n1601510400,1.5,0.25\n");
+            let (rows, summary) = read(&file, &options);
+            assert_eq!([rows[0].extra(0), rows[0].extra(1)], [phase, Some(0.25)]);
+            assert_eq!(
+                (summary.has_extra(0), summary.unit()),
+                (phase.is_some(), None)
+            );
+            assert_eq!(rows[0].reading().gravity(), None);
+        }
+    }
+}
+
+#[test]
+fn the_readings_that_fringe_writes_need_no_setting() {
+    let rows = READINGS.map(|(s, microgal)| format!("{},{microgal},12.5,0.5,0.3\n", START_S + s));
+    let summary =
+        assert_reads("unix_time_s,g_ugal,sigma_ugal,offset,contrast\n".to_owned() + &rows.concat());
+    assert_eq!(summary.notices(), []);
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use atomgrav::io::{NoticeKind, ReadError, RecordFiles, RecordOptions, RecordReader};
 use proptest::prelude::*;
 
+use crate::common::allan::uniform;
 use crate::common::examples::scratch_file;
 use crate::common::records::{CG5, CG6, TSOFT, kinds, read, refusal};
 use crate::common::{START_S, seeded};
@@ -63,6 +64,90 @@ fn a_stamp_far_ahead_costs_one_row_at_most() {
 }
 
 #[test]
+fn two_stamps_far_ahead_cost_those_two_at_most() {
+    for (wrong, second_error_s) in (0..5).flat_map(|i| [(i, YEAR_S), (i, 2.0 * YEAR_S)]) {
+        let mut seconds: Vec<_> = (0..12).map(|i| 6.0 * f64::from(i)).collect();
+        seconds[wrong] += YEAR_S;
+        seconds[wrong + 1] += second_error_s;
+        let line = wrong as u64 + 2;
+        assert_eq!(
+            refused_lines(&seconds, &RecordOptions::new()),
+            [line, line + 1]
+        );
+        assert!(
+            refused_lines(&seconds, &RecordOptions::new().live()).is_empty(),
+            "{seconds:?}"
+        );
+    }
+}
+
+#[test]
+fn an_early_stamp_does_not_cost_the_row_before_it() {
+    let seconds = [0.0, -YEAR_S, 12.0, 18.0];
+    assert_eq!(refused_lines(&seconds, &RecordOptions::new()), [3]);
+}
+
+#[test]
+fn a_wild_stamp_at_either_end_of_any_file_costs_no_other_row() {
+    for (wrong, error_s) in [0, 3, 4, 7, 8, 11]
+        .into_iter()
+        .flat_map(|i| [(i, YEAR_S), (i, -YEAR_S)])
+    {
+        let mut seconds: Vec<_> = (0..12).map(|i| 6.0 * f64::from(i)).collect();
+        seconds[wrong] += error_s;
+        let files = [2, 0, 1].map(|file| table(seconds[4 * file..][..4].to_vec()));
+        let paths = saved("wild", files.each_ref().map(String::as_str));
+        let mut kept = Vec::new();
+        for item in RecordFiles::open(&paths, &RecordOptions::new()).unwrap() {
+            match item {
+                Ok(row) => kept.push(row.reading().time().unix_seconds() - START_S),
+                Err(error) => {
+                    let place = (
+                        Some(&*paths[(wrong / 4 + 1) % 3]),
+                        Some(wrong as u64 % 4 + 2),
+                    );
+                    assert_eq!((error.file(), error.line()), place, "{error}");
+                    seconds.remove(wrong);
+                }
+            }
+        }
+        assert_eq!(kept, seconds);
+    }
+}
+
+#[test]
+fn a_clock_put_back_an_hour_is_named_as_summer_time() {
+    for (step_s, back_s, is_named) in [
+        (6.0, 3600.0, true),
+        (1800.0, 3600.0, true),
+        (3600.0, 3600.0, true),
+        (6.0, 600.0, false),
+        (6.0, 6.0, false),
+        (86_400.0, 86_400.0, false),
+    ] {
+        let seconds = (0..20).map(|i| step_s * f64::from(i) - back_s * f64::from(i / 10));
+        let error = refusal(table(seconds), &RecordOptions::new(), "line 12");
+        assert_eq!(
+            error.to_string().contains("summer time"),
+            is_named,
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn irregular_stamps_are_all_read() {
+    let steps = uniform(2000, 1)
+        .into_iter()
+        .map(|u| 0.01 + 5000.0 * u.powi(6));
+    let seconds = steps.scan(0.0, |sum, step| {
+        *sum += step;
+        Some(*sum)
+    });
+    assert_eq!(read(table(seconds), &RecordOptions::new()).0.len(), 2000);
+}
+
+#[test]
 fn a_leap_second_costs_the_rows_whose_time_it_repeats() {
     let iso = |stamps: [&str; 4]| stamps.map(|stamp| format!("{stamp}Z,1\n")).concat();
     let leap = iso([
@@ -113,6 +198,28 @@ proptest! {
         prop_assert_eq!(record.summary().notices().len(), lengths.iter().filter(|&&n| n == 0).count());
         prop_assert_eq!(record.progress().0, record.progress().1);
     }
+
+    #[test]
+    fn rows_that_files_share_count_once_and_each_is_traced_to_its_line(
+        spans in proptest::array::uniform4((0..30_u32, 1..15_u32)),
+        line_end in prop_oneof![Just("\n"), Just("\n\n")],
+    ) {
+        let spans = spans.map(|(start, length)| start..start + length);
+        let file = |span| table(Iterator::map(span, f64::from)).replace('\n', line_end).replace(",9\n", ",9\n# note\n");
+        let paths = saved("shared", spans.clone().map(file).each_ref().map(String::as_str));
+        let mut record = RecordFiles::open(&paths, &RecordOptions::new()).unwrap();
+        let values: Vec<_> = record.by_ref().map(|row| row.unwrap().reading().gravity().unwrap().microgal()).collect();
+        let all: Vec<_> = spans.into_iter().flatten().collect();
+        let distinct: Vec<_> = (0..45).filter(|i| all.contains(i)).map(f64::from).collect();
+        prop_assert_eq!(&values, &distinct);
+        prop_assert_eq!(kinds(record.summary()) == [NoticeKind::RepeatedRows], all.len() > distinct.len());
+        for (row, value) in (1..).zip(&values) {
+            let (path, line) = record.place_of(row).unwrap();
+            let text = std::fs::read_to_string(path).unwrap();
+            prop_assert_eq!(text.lines().nth(line as usize - 1).unwrap(), format!("{},{value}", START_S + value));
+        }
+        prop_assert_eq!([0, values.len() as u64 + 1].map(|row| record.place_of(row)), [None; 2]);
+    }
 }
 
 #[test]
@@ -121,8 +228,16 @@ fn an_overlap_or_another_layout_names_both_files() {
     let next_day = TSOFT.replace("10 01", "10 02");
     for (files, cause) in [
         ([&first, &table([9.0, 15.0, 21.0])[..]], "overlap"),
-        ([&first, &table([12.0, 18.0])], "overlap"),
-        ([&first, &first], "overlap"),
+        (
+            [&first, &table([12.0, 18.0]).replace(",12", ",13")],
+            "overlap",
+        ),
+        ([&first, &first.replace(",6", ",7")], "line 3"),
+        ([&first, &table([6.0, 9.0, 12.0, 18.0])], "line 3"),
+        (
+            [&table([0.0, 3594.0, 3600.0]), &table([6.0, 12.0])],
+            "summer time",
+        ),
         ([&first, &later.replace("ugal", "mgal")], "g_mgal"),
         (
             [&first, &later.replace('\n', ",1\n").replacen(",1", ",x", 1)],

@@ -3,7 +3,7 @@
 use atomgrav::io::{DateOrder, RecordOptions, parse_time};
 
 use crate::common::START_S;
-use crate::common::records::{CLEAN, assert_reads, assert_reads_with, read, with_times};
+use crate::common::records::{CLEAN, assert_reads, assert_reads_with, read, refusal, with_times};
 
 #[test]
 fn forms_of_time() {
@@ -220,4 +220,35 @@ fn a_zone_in_brackets_counts_and_one_in_a_comment_is_asked_about() {
         commented,
         &RecordOptions::new().with_utc_offset("+08:00".parse().unwrap()),
     );
+}
+
+#[test]
+fn a_two_digit_year_is_named() {
+    for date in ["01/10/20", "20-10-01", "1.10.20", "01-Oct-20", "1 Oct 20"] {
+        for (header, row) in [
+            ("time,g_ugal\n", format!("{date} 04:00:00,5.5\n")),
+            ("date;time;g_ugal\n", format!("{date};04:00:00;5.5\n")),
+            ("day,g_ugal,p\n", format!("{date},5.5,1000\n")),
+            ("", format!("{date} 04:00:00 5.5\n")),
+            (
+                "time,g_ugal\n2020-10-01,1\n2020-10-02,1\n2020-10-03,1\n",
+                format!("{date},5.5\n"),
+            ),
+        ] {
+            let words = format!("\"{date}\" has a two-digit year");
+            refusal(
+                header.to_owned() + &row + &row,
+                &RecordOptions::new(),
+                &words,
+            );
+        }
+        assert!(
+            parse_time(date)
+                .unwrap_err()
+                .to_string()
+                .contains("two-digit year")
+        );
+    }
+    let six_columns = "year,month,day,hour,min,sec,g_ugal\n20,10,1,4,0,0,5.5\n";
+    refusal(six_columns, &RecordOptions::new(), "20, a two-digit year");
 }
