@@ -72,6 +72,8 @@ pub mod qpn;
 pub mod simulate;
 pub mod tide;
 
+mod adapt;
+mod blocks;
 #[cfg(feature = "capi")]
 mod capi;
 mod check;
@@ -80,17 +82,21 @@ mod cycle;
 mod error;
 mod estimator;
 mod fingerprint;
+mod level;
 mod math;
 mod recursion;
 mod screen;
+mod settings;
 mod stats;
 #[cfg(feature = "alloc")]
 mod track;
+mod tuning;
 mod units;
 
 /// The version of nalgebra that the filter's matrices come from.
 pub use nalgebra;
 
+pub use adapt::check::{NoiseCheck, NoiseVerdict};
 pub use checkpoint::Checkpoint;
 pub use discretization::Discretization;
 pub use error::{CheckpointError, Error};
@@ -101,8 +107,7 @@ pub use filter::Smoother;
 pub use model::{Model, TwoStateModel};
 pub use noise::Noise;
 pub use qpn::Interferometer;
-pub use screen::Gate;
-pub use screen::check::{NoiseCheck, NoiseVerdict};
+pub use settings::Gate;
 #[cfg(feature = "alloc")]
 pub use track::{Change, Mean, Means, Track};
 #[cfg(feature = "alloc")]

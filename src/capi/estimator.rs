@@ -6,7 +6,7 @@ use crate::error::Error;
 use crate::estimator::{Estimate, Estimator, Status};
 use crate::noise::Noise;
 use crate::qpn::Interferometer;
-use crate::screen::Gate;
+use crate::settings::Gate;
 use crate::units::{Acceleration, Reading, UtcTime};
 
 /// The reading was used.

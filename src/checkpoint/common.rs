@@ -4,9 +4,7 @@ use core::ops::RangeInclusive;
 
 use super::fields::Fields;
 use crate::math::sqrt;
-use crate::recursion::chosen::Method;
-use crate::recursion::qpn::{QpnStart, SavedQpn};
-use crate::recursion::sample::Level;
+use crate::settings::{Method, QpnStart};
 use crate::units::UtcTime;
 
 pub(super) const LEVEL: RangeInclusive<f64> = -1e100..=1e100;
@@ -23,6 +21,37 @@ pub(crate) struct Run {
     /// Of ok, outlier, missing and step.
     pub(crate) counts: [u64; 4],
     pub(crate) step_time_s: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Level {
+    pub(crate) time_s: f64,
+    pub(crate) value: f64,
+    pub(crate) variance: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Sample {
+    pub(crate) time_s: f64,
+    pub(crate) value: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Moments {
+    pub(crate) count: u64,
+    pub(crate) mean: f64,
+    pub(crate) squares: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Qpn {
+    pub(crate) taken: u64,
+    pub(crate) lead_in: Moments,
+    pub(crate) measured_variance: Option<f64>,
+    pub(crate) datum: f64,
+    pub(crate) latest: Sample,
+    pub(crate) state: [f64; 2],
+    pub(crate) covariance: [f64; 3],
 }
 
 /// Gives the times that lie in the run's past.
@@ -56,7 +85,7 @@ pub(super) fn visit_level<F: Fields>(
 
 pub(super) fn visit_qpn<F: Fields>(
     f: &mut F,
-    qpn: &mut SavedQpn,
+    qpn: &mut Qpn,
     method: Method,
     readings: u64,
     past: &RangeInclusive<f64>,

@@ -3,11 +3,10 @@
 use core::fmt;
 
 use super::fields::{Reader, WORD, Writer};
-use super::settings::Settings;
-use super::state::State;
-use super::{migration, version_1, version_2};
+use super::{version_1, version_2};
 use crate::error::{CheckpointError, Error};
 use crate::fingerprint;
+use crate::settings::Settings;
 
 const MAGIC: [u8; WORD] = *b"atomgrav";
 const VERSION: u64 = 2;
@@ -39,6 +38,12 @@ pub(super) const CAPACITY: usize = 3072;
 pub struct Checkpoint {
     bytes: [u8; CAPACITY],
     len: usize,
+}
+
+/// A state as its format version holds it.
+pub(crate) enum Stored {
+    Version1(version_1::State),
+    Version2(version_2::State),
 }
 
 impl Checkpoint {
@@ -84,7 +89,7 @@ impl Checkpoint {
         &self.bytes[..self.len]
     }
 
-    pub(crate) fn new(settings: &Settings, mut state: State) -> Self {
+    pub(crate) fn new(settings: &Settings, mut state: version_2::State) -> Self {
         let mut bytes = [0; CAPACITY];
         let mut writer = Writer::new(&mut bytes[HEADER..]);
         settings.write(&mut writer);
@@ -98,17 +103,17 @@ impl Checkpoint {
         Self { bytes, len }
     }
 
-    pub(crate) fn contents(&self) -> Result<(Settings, State), Error> {
+    pub(crate) fn contents(&self) -> Result<(Settings, Stored), Error> {
         let mut reader = Reader::new(&self.bytes[HEADER..self.len - WORD]);
         let settings = Settings::read(&mut reader)?;
         let state = if self.bytes[WORD] == 1 {
             let mut old = version_1::State::default();
             version_1::visit(&mut reader, &settings, &mut old)?;
-            migration::from_version_1(&settings, &old)?
+            Stored::Version1(old)
         } else {
-            let mut state = State::blank(&settings);
+            let mut state = version_2::State::default();
             version_2::visit(&mut reader, &settings, &mut state)?;
-            state
+            Stored::Version2(state)
         };
         reader.finish()?;
         Ok((settings, state))

@@ -1,16 +1,17 @@
-//! Bytes to and from the plain structs that the parts of an estimator save and load.
+//! Bytes to and from frozen structs, with a file for each format version.
+//!
+//! Nothing here depends on a live struct or a tuned constant, so changing one cannot refuse a user's file.
 
 pub(crate) mod common;
 mod envelope;
 mod fields;
 #[cfg(feature = "std")]
 mod file;
-mod migration;
 #[cfg(feature = "serde")]
 mod serde;
-pub(crate) mod settings;
-pub(crate) mod state;
-mod version_1;
-mod version_2;
+mod settings;
+pub(crate) mod version_1;
+pub(crate) mod version_2;
 
 pub use envelope::Checkpoint;
+pub(crate) use envelope::Stored;

@@ -1,20 +1,10 @@
-//! Everything that is chosen about an estimator, other than its control input.
+//! An estimator's settings, as the ten numbers that every format version begins with.
 
 use super::fields::{Fields, Reader, Writer};
 use crate::error::{CheckpointError, Error};
 use crate::noise::Noise;
-use crate::recursion::chosen::Method;
-use crate::recursion::qpn::QpnStart;
-use crate::screen::Gate;
-use crate::screen::setup::{Setup, Told};
+use crate::settings::{Gate, Method, QpnStart, Settings};
 use crate::units::Acceleration;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Settings {
-    pub(crate) noise: Noise,
-    pub(crate) method: Method,
-    pub(crate) gate: Option<Gate>,
-}
 
 const NAMES: [&str; 10] = [
     "the method (0 calibrated, 1 QPN from a prior, 2 QPN from a lead-in, 3 adaptive, 4 adaptive from a noise)",
@@ -30,36 +20,6 @@ const NAMES: [&str; 10] = [
 ];
 
 impl Settings {
-    /// The gate is on, except for the paper's recursion, which has none.
-    pub(crate) fn new(noise: Noise, method: Method) -> Self {
-        let gate = (!matches!(method, Method::Qpn(_))).then(Gate::default);
-        Self {
-            noise,
-            method,
-            gate,
-        }
-    }
-
-    /// What the screen is told of them.
-    pub(crate) fn setup(&self) -> Setup {
-        let told = match self.method {
-            Method::Calibrated => Told::Fixed,
-            Method::Adaptive { is_told: true } => Told::SoFar,
-            Method::Adaptive { is_told: false } => Told::Nothing,
-            Method::Qpn(QpnStart::Given {
-                reading_variance, ..
-            }) => Told::Projection { reading_variance },
-            Method::Qpn(QpnStart::LeadIn { .. }) => Told::Projection {
-                reading_variance: 0.0,
-            },
-        };
-        Setup {
-            noise: self.noise,
-            told,
-            gate: self.gate,
-        }
-    }
-
     /// Refuses `given` settings that are not these saved ones, naming the first that differs.
     pub(crate) fn check_same(&self, given: &Self) -> Result<(), CheckpointError> {
         let mut saved = *self;

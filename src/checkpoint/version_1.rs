@@ -4,50 +4,47 @@
 
 use core::ops::RangeInclusive;
 
-use super::common::{self, LARGEST_COUNT, LEVEL, Run, VARIANCE};
+use super::common::{self, LARGEST_COUNT, LEVEL, Level, Qpn, Run, Sample, VARIANCE};
 use super::fields::Fields;
-use super::settings::Settings;
 use crate::math::ceil;
-use crate::recursion::chosen::Method;
-use crate::recursion::qpn::{QpnStart, SavedQpn};
-use crate::recursion::sample::{Level, Sample};
+use crate::settings::{Method, QpnStart, Settings};
 
 const START_UP: usize = 16;
 const WINDOW: usize = 96;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct State {
-    pub(super) run: Run,
+pub(crate) struct State {
+    pub(crate) run: Run,
     /// The calibrated recursion was stored in the fields of the QPN one.
-    pub(super) recursion: SavedQpn,
-    pub(super) monitor: Monitor,
-    pub(super) gate: Gate,
+    pub(crate) recursion: Qpn,
+    pub(crate) monitor: Monitor,
+    pub(crate) gate: Gate,
 }
 
 /// The noise check.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Monitor {
-    pub(super) filled: f64,
-    pub(super) sum: f64,
-    pub(super) sum_variance: f64,
-    pub(super) weights: f64,
-    pub(super) squared_weights: f64,
-    pub(super) ratios: f64,
+pub(crate) struct Monitor {
+    pub(crate) filled: f64,
+    pub(crate) sum: f64,
+    pub(crate) sum_variance: f64,
+    pub(crate) weights: f64,
+    pub(crate) squared_weights: f64,
+    pub(crate) ratios: f64,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Gate {
-    pub(super) is_starting: bool,
-    pub(super) wild: u64,
-    pub(super) scatter_variance: f64,
-    pub(super) learning_rate: f64,
-    pub(super) cusum_scale: f64,
-    pub(super) cusums: [f64; 2],
-    pub(super) alarm: Option<Alarm>,
-    pub(super) swing_times_s: [Option<f64>; 2],
+pub(crate) struct Gate {
+    pub(crate) is_starting: bool,
+    pub(crate) wild: u64,
+    pub(crate) scatter_variance: f64,
+    pub(crate) learning_rate: f64,
+    pub(crate) cusum_scale: f64,
+    pub(crate) cusums: [f64; 2],
+    pub(crate) alarm: Option<Alarm>,
+    pub(crate) swing_times_s: [Option<f64>; 2],
     /// The last readings, oldest first, each with the level that was forecast for it.
-    pub(super) window: [(Sample, f64); WINDOW],
-    pub(super) window_len: usize,
+    pub(crate) window: [(Sample, f64); WINDOW],
+    pub(crate) window_len: usize,
 }
 
 impl Default for Gate {
@@ -69,10 +66,10 @@ impl Default for Gate {
 
 /// The readings left the forecast `readings` ago.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Alarm {
-    pub(super) before: Level,
-    pub(super) burst_time_s: Option<f64>,
-    pub(super) readings: u64,
+pub(crate) struct Alarm {
+    pub(crate) before: Level,
+    pub(crate) burst_time_s: Option<f64>,
+    pub(crate) readings: u64,
 }
 
 pub(super) fn visit<F: Fields>(

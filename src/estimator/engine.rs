@@ -1,43 +1,72 @@
-//! An estimator without its control input: the screen's verdicts, carried out on the recursion.
+//! An estimator without its control input: its parts, and what they say together.
 
 use nalgebra::Matrix2;
 
 use super::estimate::{Counts, Estimate, Status};
-use crate::checkpoint::common::Run;
-use crate::checkpoint::settings::Settings;
-use crate::checkpoint::state::{Input, State};
+use crate::adapt::check::NoiseCheck;
+use crate::adapt::measured::MeasuredNoise;
+use crate::blocks::{Gatherer, Shot};
 use crate::cycle::{CycleCheck, ESTIMATE_TOLERANCE};
 use crate::error::Error;
+use crate::level::Level;
 use crate::math::square;
 use crate::noise::Noise;
+use crate::recursion::adaptive::Adaptive;
 use crate::recursion::calibrated::Calibrated;
-use crate::recursion::chosen::{Method, Recursion, SavedRecursion};
-use crate::recursion::qpn::QpnStart;
-use crate::recursion::sample::Level;
-use crate::screen::block::Shot;
-use crate::screen::judge::Screen;
-use crate::screen::state::Verdict;
-use crate::stats::Moments;
-use crate::units::UtcTime;
+use crate::recursion::fixed::Fixed;
+use crate::screen::history::History;
+use crate::screen::judge::{Screen, Verdict};
+use crate::screen::warm_up::WarmUp;
+use crate::settings::{Method, Settings};
+use crate::units::{Acceleration, Reading, UtcTime};
 
 /// No reading counts for more than this many others, nor for less than one in as many.
 const LARGEST_WEIGHT: f64 = 1e12;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Engine {
-    settings: Settings,
-    recursion: Recursion,
-    screen: Screen,
-    cycle: CycleCheck,
-    counts: Counts,
+    pub(crate) settings: Settings,
+    /// While it lasts, there are no blocks and no forecast.
+    pub(crate) warm_up: Option<WarmUp>,
+    pub(crate) screen: Screen,
+    pub(super) blocks: Gatherer,
+    pub(crate) noise: MeasuredNoise,
+    pub(super) adaptive: Adaptive,
+    pub(super) fixed: Fixed,
+    pub(super) cycle: CycleCheck,
+    pub(crate) counts: Counts,
     /// Minus infinity before the first reading.
-    last_time_s: f64,
-    /// The onset of the last step.
-    step_time_s: Option<f64>,
-    unit_sigma: Option<f64>,
+    pub(super) last_time_s: f64,
+    /// The onset of the last step, and the level before it.
+    pub(crate) last_step: Option<[f64; 2]>,
+    /// The σ of a reading of weight 1, once an adaptive estimator has had a reading with a σ.
+    pub(super) unit_sigma: Option<f64>,
 }
 
-/// What became of a reading that had a value.
+/// A checked reading, with its control input worked out.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Input {
+    pub(crate) time_s: f64,
+    /// As it was read; `None` if it is missing.
+    pub(crate) gravity: Option<f64>,
+    /// The control input, plus the effects that the reading carried.
+    pub(crate) control: f64,
+    pub(crate) sigma: Option<f64>,
+}
+
+impl Input {
+    #[inline]
+    pub(crate) fn of(reading: &Reading, control: f64) -> Self {
+        Self {
+            time_s: reading.time().unix_seconds(),
+            gravity: reading.gravity().map(Acceleration::microgal),
+            control,
+            sigma: reading.sigma().map(Acceleration::microgal),
+        }
+    }
+}
+
+/// What became of a reading.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Outcome {
     pub(crate) status: Status,
@@ -47,47 +76,41 @@ pub(crate) struct Outcome {
 
 impl Engine {
     pub(crate) fn new(settings: Settings) -> Self {
-        Self::load(settings, &State::blank(&settings))
-    }
-
-    pub(crate) fn load(settings: Settings, state: &State) -> Self {
         Self {
             settings,
-            recursion: Recursion::load(settings.noise, state.recursion),
-            screen: Screen::load(settings.setup(), &state.screen),
-            cycle: state.cycle,
-            counts: Counts(state.run.counts),
-            last_time_s: state.run.last_time_s.unwrap_or(f64::NEG_INFINITY),
-            step_time_s: state.run.step_time_s,
-            unit_sigma: state.unit_sigma,
+            warm_up: Some(WarmUp::default()),
+            screen: Screen::default(),
+            blocks: Gatherer::default(),
+            noise: MeasuredNoise::new(&settings),
+            adaptive: Adaptive::default(),
+            fixed: Fixed::new(&settings),
+            cycle: CycleCheck::default(),
+            counts: Counts::default(),
+            last_time_s: f64::NEG_INFINITY,
+            last_step: None,
+            unit_sigma: None,
         }
     }
 
-    /// All but what concerns the control input.
-    pub(crate) fn save(&self) -> State {
-        State {
-            run: Run {
-                last_time_s: Some(self.last_time_s).filter(|time_s| time_s.is_finite()),
-                counts: self.counts.0,
-                step_time_s: self.step_time_s,
-                ..Run::default()
-            },
-            cycle: self.cycle,
-            unit_sigma: self.unit_sigma,
-            recursion: self.recursion.save(),
-            screen: self.screen.save(),
-            held: None,
-        }
-    }
-
-    /// For another gate or another noise, with the same recursion.
+    /// For another gate or another noise. What has been measured still holds under another gate.
     pub(crate) fn change_settings(&mut self, settings: Settings) {
-        if settings.noise.cycle_s() != self.settings.noise.cycle_s() {
+        let old = core::mem::replace(&mut self.settings, settings);
+        if settings.cycle_s() != old.cycle_s() {
             self.cycle = CycleCheck::default();
         }
-        self.recursion = Recursion::load(settings.noise, self.recursion.save());
-        self.screen.set_setup(settings.setup());
-        self.settings = settings;
+        self.fixed.set_noise(settings.noise);
+        if self.warm_up.is_some() {
+            self.noise = MeasuredNoise::new(&settings);
+            return;
+        }
+        if (settings.noise, settings.method) != (old.noise, old.method) {
+            self.noise.expect(&settings);
+            if settings.method.knows_noise() {
+                (self.screen.history, self.screen.steps.cusums) = (History::default(), [0.0; 2]);
+                self.screen.is_unrest = false;
+            }
+        }
+        self.set_limits();
     }
 
     /// Takes a reading whose time has been checked.
@@ -103,7 +126,7 @@ impl Engine {
             sigma,
         } = *input;
         self.cycle
-            .note(time_s - self.last_time_s, self.settings.noise.cycle_s());
+            .note(time_s - self.last_time_s, self.settings.cycle_s());
         self.last_time_s = time_s;
         let Some(gravity) = gravity else {
             self.counts.add(Status::Missing);
@@ -118,57 +141,37 @@ impl Engine {
             value: gravity - control,
             weight,
         };
-        let (status, verdict) = match self.screen.judge_plain(shot, gravity)? {
-            Some(false) => {
-                self.recursion
-                    .take(&self.settings.noise, shot.into(), weight)?;
-                self.counts.add(Status::Ok);
-                (Status::Ok, Verdict::Calm)
-            }
-            plain => self.take_unusual(shot, [gravity, control], plain.map(|_| Verdict::Step))?,
+        let verdict = self.judge(shot, gravity, control)?;
+        let status = match verdict {
+            Verdict::Calm => self
+                .fixed
+                .take(shot, &self.settings.noise)
+                .map(|()| Status::Ok)?,
+            Verdict::Doubtful if self.settings.method.is_adaptive() => Status::Ok,
+            Verdict::Revised { is_kept: true } => Status::Ok,
+            Verdict::Step => self.restart_fixed().map(|()| Status::Step)?,
+            _ => Status::Outlier,
         };
+        self.counts.add(status);
         Ok(Outcome {
             status,
             judged: Some((shot, verdict)),
         })
     }
 
-    /// Judges `shot`, unless there is a `verdict` already.
-    #[inline(never)]
-    fn take_unusual(
+    #[inline(always)]
+    pub(super) fn judge(
         &mut self,
         shot: Shot,
-        [as_read, control]: [f64; 2],
-        verdict: Option<Verdict>,
-    ) -> Result<(Status, Verdict), Error> {
-        self.anchor(shot.time_s, control);
-        let verdict = verdict.map_or_else(|| self.screen.judge(shot, as_read), Ok)?;
-        let status = self.carry_out(shot, verdict)?;
-        self.counts.add(status);
-        Ok((status, verdict))
-    }
-
-    /// A prior holds the control input of the first reading's time, and needs no start-up.
-    fn anchor(&mut self, time_s: f64, control: f64) {
-        if let Method::Qpn(QpnStart::Given {
-            prior,
-            reading_variance,
-        }) = self.settings.method
-            && self.recursion.level().is_none()
-        {
-            let level = Level {
-                time_s,
-                value: prior - control,
-                variance: reading_variance,
-            };
-            self.recursion.restart(
-                &self.settings.noise,
-                level,
-                Moments::from_iter([level.value]),
-            );
-            let time_s = time_s - self.settings.noise.cycle_s();
-            self.screen
-                .start_from(Level { time_s, ..level }, reading_variance);
+        as_read: f64,
+        control: f64,
+    ) -> Result<Verdict, Error> {
+        if self.screen.repeats.is_frozen_at(as_read) && self.settings.gate.is_some() {
+            Ok(Verdict::Frozen)
+        } else if self.warm_up.is_some() {
+            self.warm_up_on(shot, control)
+        } else {
+            self.follow(shot)
         }
     }
 
@@ -180,37 +183,6 @@ impl Engine {
             Method::Adaptive { .. } => square(*self.unit_sigma.get_or_insert(sigma)),
         };
         (unit_variance / square(sigma)).clamp(1.0 / LARGEST_WEIGHT, LARGEST_WEIGHT)
-    }
-
-    fn carry_out(&mut self, shot: Shot, verdict: Verdict) -> Result<Status, Error> {
-        let Settings { noise, method, .. } = self.settings;
-        Ok(match verdict {
-            Verdict::Calm => {
-                self.recursion.take(&noise, shot.into(), shot.weight)?;
-                Status::Ok
-            }
-            Verdict::Doubtful if method.is_adaptive() => Status::Ok,
-            Verdict::Doubtful | Verdict::Wild | Verdict::Frozen => Status::Outlier,
-            Verdict::Revised { is_kept } => {
-                // From scratch, since a short lead-in may have taken its R from a wild reading.
-                self.recursion = Recursion::load(noise, SavedRecursion::fresh(method));
-                for kept in self.screen.kept_at_start() {
-                    self.recursion.take(&noise, kept.into(), kept.weight)?;
-                }
-                if is_kept { Status::Ok } else { Status::Outlier }
-            }
-            Verdict::Step => {
-                if let Some(level) = self.screen.level()? {
-                    self.recursion
-                        .restart(&noise, level, self.screen.moments(level));
-                }
-                self.step_time_s = self
-                    .screen
-                    .last_step()
-                    .map(|step| step.onset_s.max(*UtcTime::RANGE_S.start()));
-                Status::Step
-            }
-        })
     }
 
     /// Counts a reading that was never taken, because its stamp proved wrong.
@@ -231,18 +203,18 @@ impl Engine {
         let weight = outcome.judged.map(|(shot, _)| shot.weight);
         let (level, white, q2, has_sigma) = match self.settings.method {
             Method::Adaptive { .. } => {
-                let white = self.screen.white() / weight.unwrap_or(self.screen.weight());
+                let white = self.white() / weight.unwrap_or(self.noise.weight);
                 (
-                    self.screen.level()?,
+                    self.adaptive_level()?,
                     white,
-                    self.screen.q2(),
-                    self.screen.has_grounds(),
+                    self.q2(),
+                    !self.noise.is_guess,
                 )
             }
             method => {
-                let mut level = self.recursion.level();
+                let mut level = self.fixed.level();
                 if let (Status::Outlier, Some(level)) = (status, &mut level) {
-                    level.variance += self.screen.suspected();
+                    level.variance += self.screen.steps.suspected;
                 }
                 (
                     level,
@@ -259,15 +231,43 @@ impl Engine {
             variance: has_sigma.then_some(level.at(time.unix_seconds(), q2).variance),
             white,
             status,
-            is_lead_in: self.recursion.is_lead_in(),
+            is_lead_in: self.fixed.is_lead_in(),
         }))
+    }
+
+    /// The adaptive estimate, with a variance that holds any step that is suspected.
+    #[inline]
+    pub(crate) fn adaptive_level(&self) -> Result<Option<Level>, Error> {
+        if self.warm_up.is_some() {
+            return self.level_in_warm_up();
+        }
+        let mut level = self
+            .adaptive
+            .estimate(&self.blocks, self.q2(), &self.settings)?;
+        level.variance += self.screen.steps.suspected;
+        Ok(Some(level))
+    }
+
+    /// The long-run white density that it now believes, for a reading of weight 1.
+    #[inline]
+    pub(crate) const fn white(&self) -> f64 {
+        if self.warm_up.is_some() {
+            self.settings.noise.q1()
+        } else {
+            self.adaptive.white
+        }
+    }
+
+    #[inline]
+    pub(crate) const fn q2(&self) -> f64 {
+        self.noise.walk(&self.settings).q2
     }
 
     /// The noise that it was given, or for the adaptive recursion the one that it now believes.
     pub(crate) const fn noise(&self) -> Noise {
         let given = self.settings.noise;
         if self.settings.method.is_adaptive() {
-            given.with_densities(self.screen.white() / self.screen.weight(), self.screen.q2())
+            given.with_densities(self.white() / self.noise.weight, self.q2())
         } else {
             given
         }
@@ -277,44 +277,24 @@ impl Engine {
         let noise = self.noise();
         let adaptive = || {
             let level = self
-                .screen
-                .level()
+                .adaptive_level()
                 .ok()?
                 .filter(|_| self.settings.method.is_adaptive())?;
             Some(Matrix2::new(0.0, 0.0, 0.0, level.variance))
         };
         let first = || Calibrated::start(noise.into(), noise.cycle_s(), 0.0).covariance();
-        self.recursion
+        self.fixed
             .covariance()
             .or_else(adaptive)
             .unwrap_or_else(first)
     }
 
+    pub(crate) fn noise_check(&self) -> Option<NoiseCheck> {
+        self.noise.check(&self.settings)
+    }
+
     pub(crate) fn check_cycle(&self) -> Result<(), Error> {
         self.cycle
-            .verdict(self.settings.noise.cycle_s(), ESTIMATE_TOLERANCE)
-    }
-
-    #[inline(always)]
-    pub(crate) const fn settings(&self) -> &Settings {
-        &self.settings
-    }
-
-    #[inline(always)]
-    pub(crate) const fn screen(&self) -> &Screen {
-        &self.screen
-    }
-
-    pub(crate) const fn counts(&self) -> Counts {
-        self.counts
-    }
-
-    #[inline(always)]
-    pub(crate) const fn last_time_s(&self) -> f64 {
-        self.last_time_s
-    }
-
-    pub(crate) const fn step_time_s(&self) -> Option<f64> {
-        self.step_time_s
+            .verdict(self.settings.cycle_s(), ESTIMATE_TOLERANCE)
     }
 }

@@ -1,19 +1,18 @@
 //! The estimator that users hold.
 
-use super::engine::Engine;
+use super::engine::{Engine, Input};
 use super::estimate::{Counts, Estimate, Status};
+use crate::adapt::check::NoiseCheck;
 use crate::check;
-use crate::checkpoint::settings::Settings;
-use crate::checkpoint::state::Input;
 use crate::error::Error;
 use crate::math::larger;
 use crate::noise::Noise;
-use crate::recursion::chosen::Method;
-use crate::recursion::qpn::QpnStart;
-use crate::screen::Gate;
-use crate::screen::check::NoiseCheck;
-use crate::screen::tuning::{DOUBTFUL_PAUSE_CYCLES, DOUBTFUL_PAUSE_S, TYPICAL_WALK, TYPICAL_WHITE};
+use crate::settings::Gate;
+use crate::settings::Method;
+use crate::settings::QpnStart;
+use crate::settings::Settings;
 use crate::tide::ControlInput;
+use crate::tuning::{DOUBTFUL_PAUSE_CYCLES, DOUBTFUL_PAUSE_S, TYPICAL_WALK, TYPICAL_WHITE};
 use crate::units::{Acceleration, Reading, UtcTime};
 
 pub(crate) const NO_VALUE: Error = Error::TooFewReadings {
@@ -167,7 +166,7 @@ impl<C: ControlInput> Estimator<C> {
         let gate = gate.into();
         self.change_settings(Settings {
             gate,
-            ..*self.engine.settings()
+            ..self.engine.settings
         });
         self
     }
@@ -178,7 +177,7 @@ impl<C: ControlInput> Estimator<C> {
     pub fn set_noise(&mut self, noise: Noise) {
         let mut settings = Settings {
             noise,
-            ..*self.engine.settings()
+            ..self.engine.settings
         };
         if let Method::Adaptive { is_told } = &mut settings.method {
             *is_told = true;
@@ -225,7 +224,7 @@ impl<C: ControlInput> Estimator<C> {
         finish: impl FnOnce(Option<Estimate>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let time = reading.time();
-        let elapsed_s = time.unix_seconds() - self.engine.last_time_s();
+        let elapsed_s = time.unix_seconds() - self.engine.last_time_s;
         if !(elapsed_s > 0.0 && elapsed_s <= self.longest_pause_s()) || self.held.is_some() {
             return finish(self.take_out_of_step(reading)?);
         }
@@ -239,14 +238,14 @@ impl<C: ControlInput> Estimator<C> {
     fn longest_pause_s(&self) -> f64 {
         larger(
             DOUBTFUL_PAUSE_S,
-            DOUBTFUL_PAUSE_CYCLES * self.engine.settings().noise.cycle_s(),
+            DOUBTFUL_PAUSE_CYCLES * self.engine.settings.noise.cycle_s(),
         )
     }
 
     /// For the first reading, one out of order, one after a long pause, and the one after that.
     #[cold]
     fn take_out_of_step(&mut self, reading: Reading) -> Result<Option<Estimate>, Error> {
-        let (time, confirmed_s) = (reading.time(), self.engine.last_time_s());
+        let (time, confirmed_s) = (reading.time(), self.engine.last_time_s);
         let time_s = time.unix_seconds();
         let refutes = |(held, _): (Input, _)| {
             time_s > confirmed_s && time_s - confirmed_s < held.time_s - time_s
@@ -262,7 +261,7 @@ impl<C: ControlInput> Estimator<C> {
             None => {}
         }
         let is_doubtful =
-            self.last_time.is_some() && time_s - self.engine.last_time_s() > self.longest_pause_s();
+            self.last_time.is_some() && time_s - self.engine.last_time_s > self.longest_pause_s();
         (self.last_time, self.last_control) = (Some(time), Some(predicted));
         let mut trial = is_doubtful.then(|| self.engine.clone());
         let engine = trial.as_mut().unwrap_or(&mut self.engine);
@@ -287,7 +286,7 @@ impl<C: ControlInput> Estimator<C> {
     /// Whether the noise that the calibrated recursion was given still fits. `None` for the other
     /// two, and for the first half hour or so.
     pub fn noise_check(&self) -> Option<NoiseCheck> {
-        self.with_held(|engine| engine.screen().noise_check())
+        self.with_held(|engine| engine.noise_check())
     }
 
     /// Whether the time stamps so far bear out the cycle that was stated. With a wrong one, a given
@@ -303,13 +302,13 @@ impl<C: ControlInput> Estimator<C> {
     /// Whether the readings are in unrest or have left the forecast, and the screen has yet to tell a
     /// step from a passing disturbance. Until it has, σ may not cover the error.
     pub fn is_unsettled(&self) -> bool {
-        self.with_held(|engine| engine.screen().is_unsettled())
+        self.with_held(|engine| engine.screen.is_unsettled())
     }
 
     /// How many readings were given each status as they came. One whose stamp proved to lie in the
     /// future counts as an outlier from then on.
     pub const fn counts(&self) -> Counts {
-        let mut counts = self.engine.counts();
+        let mut counts = self.engine.counts;
         if let Some((_, status)) = self.held {
             counts.add(status);
         }
@@ -319,7 +318,7 @@ impl<C: ControlInput> Estimator<C> {
     /// Whether a reading at this `time` is one that it has already had, or an earlier one. After
     /// resuming, pass over those.
     pub fn covers(&self, time: UtcTime) -> bool {
-        time.unix_seconds() <= self.engine.last_time_s() || Some(time) == self.last_time
+        time.unix_seconds() <= self.engine.last_time_s || Some(time) == self.last_time
     }
 
     /// The time of the last reading pushed. The next must be later.
@@ -329,7 +328,8 @@ impl<C: ControlInput> Estimator<C> {
 
     /// When the last step began, which is before it was reported.
     pub fn last_step_time(&self) -> Option<UtcTime> {
-        UtcTime::from_unix_seconds(self.with_held(Engine::step_time_s)?).ok()
+        let [onset_s, _] = self.with_held(|engine| engine.last_step)?;
+        UtcTime::from_unix_seconds(onset_s.max(*UtcTime::RANGE_S.start())).ok()
     }
 
     /// The filter's covariance P of X₁ (µGal·s) and X₂ (µGal). For the QPN recursion it is the
@@ -346,7 +346,7 @@ impl<C: ControlInput> Estimator<C> {
 
     /// The gate's settings, or `None` if it is off.
     pub const fn gate(&self) -> Option<Gate> {
-        self.engine.settings().gate
+        self.engine.settings.gate
     }
 
     /// The control input.

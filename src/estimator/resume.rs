@@ -1,11 +1,12 @@
 //! Saving an estimator, and carrying on from what was saved.
 
-use super::engine::Engine;
+use super::engine::{Engine, Input};
 use super::live::Estimator;
-use crate::checkpoint::Checkpoint;
-use crate::checkpoint::settings::Settings;
-use crate::checkpoint::state::State;
+use super::migration::from_version_1;
+use super::stored::Mirror;
+use crate::checkpoint::{Checkpoint, Stored};
 use crate::error::{CheckpointError, Error};
+use crate::settings::Settings;
 use crate::tide::ControlInput;
 use crate::units::UtcTime;
 
@@ -19,8 +20,8 @@ impl<C: ControlInput> Estimator<C> {
         let mut state = self.engine.save();
         state.run.control_fingerprint = self.control.fingerprint();
         state.run.last_control = self.last_control;
-        state.held = self.held.map(|(input, _)| input);
-        Checkpoint::new(self.engine.settings(), state)
+        state.held = self.held.map(|(input, _)| input.mirror());
+        Checkpoint::new(&self.engine.settings, state)
     }
 
     /// Carries on from a checkpoint of an estimator that was set up like this one. Two adaptive
@@ -44,9 +45,9 @@ impl<C: ControlInput> Estimator<C> {
     }
 
     fn restore_if(&mut self, checkpoint: &Checkpoint, is_same_control: bool) -> Result<(), Error> {
-        let (settings, state) = checkpoint.contents()?;
-        settings.check_same(self.engine.settings())?;
-        let saved = Estimator::open(settings, &state, &mut self.control, is_same_control)?;
+        let (settings, stored) = checkpoint.contents()?;
+        settings.check_same(&self.engine.settings)?;
+        let saved = Estimator::open(settings, &stored, &mut self.control, is_same_control)?;
         (self.engine, self.held) = (saved.engine, saved.held);
         (self.last_time, self.last_control) = (saved.last_time, saved.last_control);
         Ok(())
@@ -57,22 +58,30 @@ impl<C: ControlInput> Estimator<C> {
     /// # Errors
     /// As [`restore`](Self::restore), if `control` is not the control input that it was made with.
     pub fn from_checkpoint(checkpoint: &Checkpoint, control: C) -> Result<Self, Error> {
-        let (settings, state) = checkpoint.contents()?;
-        Self::open(settings, &state, control, true)
+        let (settings, stored) = checkpoint.contents()?;
+        Self::open(settings, &stored, control, true)
     }
 
     fn open(
         settings: Settings,
-        state: &State,
+        stored: &Stored,
         mut control: C,
         is_same_control: bool,
     ) -> Result<Self, Error> {
-        let last_time_s = state.held.map(|held| held.time_s).or(state.run.last_time_s);
+        let (engine, run, held): (_, _, Option<Input>) = match stored {
+            Stored::Version1(state) => (from_version_1(settings, state)?, state.run, None),
+            Stored::Version2(state) => (
+                Engine::load(settings, state),
+                state.run,
+                state.held.mirror(),
+            ),
+        };
+        let last_time_s = held.map(|held| held.time_s).or(run.last_time_s);
         let last_time = last_time_s.map(UtcTime::from_unix_seconds).transpose()?;
-        if is_same_control && control.fingerprint() != state.run.control_fingerprint {
+        if is_same_control && control.fingerprint() != run.control_fingerprint {
             return Err(CheckpointError::OtherControlInput.into());
         }
-        let last_control = state.run.last_control.filter(|_| is_same_control);
+        let last_control = run.last_control.filter(|_| is_same_control);
         if let (Some(time), Some(saved)) = (last_time, last_control) {
             let given = control.at(time)?.microgal();
             if !(saved - CONTROL_TOLERANCE..=saved + CONTROL_TOLERANCE).contains(&given) {
@@ -80,14 +89,13 @@ impl<C: ControlInput> Estimator<C> {
                 return Err(CheckpointError::OtherConfiguration { name, saved, given }.into());
             }
         }
-        let engine = Engine::load(settings, state);
         let with_status = |held| {
             engine
                 .clone()
                 .take(&held)
                 .map(|outcome| (held, outcome.status))
         };
-        let held = state.held.map(with_status).transpose()?;
+        let held = held.map(with_status).transpose()?;
         Ok(Self {
             control,
             engine,

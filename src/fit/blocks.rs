@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 
 use crate::estimator::Status;
-use crate::recursion::gap::Interval;
-use crate::recursion::sample::Sample;
+use crate::level::Interval;
+use crate::level::Sample;
 use crate::track::values::Values;
 
 /// The readings that the gate let through.

@@ -4,10 +4,10 @@ use alloc::vec::Vec;
 
 use super::blocks::Screened;
 use crate::error::Error;
+use crate::level::Interval;
 use crate::math::square;
 use crate::noise::Noise;
 use crate::recursion::calibrated::Calibrated;
-use crate::recursion::gap::Interval;
 use crate::stats::{self, SIGMA_PER_MAD};
 use crate::track::values::Values;
 

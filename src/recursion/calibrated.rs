@@ -2,19 +2,17 @@
 
 use nalgebra::{Matrix2, Vector2};
 
-use super::gap::{Interval, uncertain_level};
-use super::sample::{Average, Level};
 use crate::error::Error;
 use crate::filter::{KalmanFilter, Update};
-use crate::math::{larger, square};
+use crate::level::{Innovation, Interval, Level, uncertain_level};
 use crate::model::TwoStateModel;
 
-/// The recursion from its first reading on. The live estimators, the screen, the smoother and the
-/// fits all take their steps through it.
+/// The recursion from its first reading on. It keeps its level above a datum, so that a year of steps
+/// loses no digit.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Calibrated {
     model: TwoStateModel,
-    state: SavedCalibrated,
+    state: CalibratedState,
     settled: SettledGain,
 }
 
@@ -31,53 +29,10 @@ impl PartialEq for SettledGain {
 
 /// All that a [`Calibrated`] knows, since an exact observation leaves nothing of X₁ − Z.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct SavedCalibrated {
+pub(crate) struct CalibratedState {
     pub(crate) datum: f64,
     pub(crate) above_datum: f64,
     pub(crate) variance: f64,
-}
-
-/// A value less its forecast, and the variance that the model gives that.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Innovation {
-    pub(crate) value: f64,
-    pub(crate) variance: f64,
-}
-
-impl Innovation {
-    /// The square of its size in σ.
-    #[inline]
-    pub(crate) fn squared_score(&self) -> f64 {
-        square(self.value) / self.variance
-    }
-}
-
-/// The level after a first `average`, if gravity walks with the density `q2`.
-#[inline]
-pub(crate) fn first_level(average: Average, q2: f64) -> Level {
-    Calibrated::start(model_for(average, q2), average.length_s, average.value)
-        .level_at(average.end_s)
-}
-
-/// One step from `level`, for an `average` that has a length and a noise of its own.
-#[inline(always)]
-pub(crate) fn absorb(
-    level: Level,
-    average: Average,
-    q2: f64,
-) -> Result<(Level, Innovation), Error> {
-    let mut recursion = Calibrated::at_level(model_for(average, q2), level.value, level.variance);
-    let interval = Interval {
-        dead_s: larger(average.start_s() - level.time_s, 0.0),
-        length_s: average.length_s,
-    };
-    let innovation = recursion.step(interval, average.value)?;
-    Ok((recursion.level_at(average.end_s), innovation))
-}
-
-#[inline]
-fn model_for(average: Average, q2: f64) -> TwoStateModel {
-    TwoStateModel::trusted(average.variance * average.length_s, q2)
 }
 
 impl Calibrated {
@@ -91,7 +46,7 @@ impl Calibrated {
     /// From a level that is known otherwise.
     #[inline]
     pub(crate) fn at_level(model: TwoStateModel, value: f64, variance: f64) -> Self {
-        let saved = SavedCalibrated {
+        let saved = CalibratedState {
             datum: value,
             above_datum: 0.0,
             variance,
@@ -100,7 +55,7 @@ impl Calibrated {
     }
 
     #[inline]
-    pub(crate) fn load(model: TwoStateModel, saved: SavedCalibrated) -> Self {
+    pub(crate) fn load(model: TwoStateModel, saved: CalibratedState) -> Self {
         Self {
             model,
             state: saved,
@@ -109,7 +64,7 @@ impl Calibrated {
     }
 
     #[inline]
-    pub(crate) fn save(&self) -> SavedCalibrated {
+    pub(crate) fn save(&self) -> CalibratedState {
         self.state
     }
 
@@ -117,10 +72,7 @@ impl Calibrated {
     #[inline(always)]
     pub(crate) fn step(&mut self, interval: Interval, value: f64) -> Result<Innovation, Error> {
         let update = self.filter_step(self.model, interval, value)?;
-        Ok(Innovation {
-            value: update.innovation() / interval.length_s,
-            variance: update.innovation_variance() / square(interval.length_s),
-        })
+        Ok(Innovation::of(&update, interval.length_s))
     }
 
     /// The same for a series of readings with one length, each with the model's white variance over its

@@ -2,39 +2,14 @@
 
 use nalgebra::{Matrix2, Vector2};
 
-use super::gap::Interval;
-use super::sample::Sample;
-use crate::check;
 use crate::error::Error;
 use crate::filter::{Belief, KalmanFilter};
+use crate::level::{Interval, Sample};
 use crate::math::{sqrt, square};
 use crate::model::{Model, TwoStateModel};
-use crate::noise::{LARGEST_VARIANCE, Noise};
+use crate::noise::Noise;
+use crate::settings::QpnStart;
 use crate::stats::Moments;
-use crate::units::Acceleration;
-
-/// Where the prior and R, the variance of tide-free readings, come from.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum QpnStart {
-    Given { prior: f64, reading_variance: f64 },
-    LeadIn { readings: u64 },
-}
-
-impl QpnStart {
-    pub(crate) fn given(prior: Acceleration, reading_variance: f64) -> Result<Self, Error> {
-        const VARIANCE: &str = "the reading variance (µGal²)";
-        check::non_negative(VARIANCE, reading_variance)?;
-        Ok(Self::Given {
-            prior: check::acceleration("the prior (µGal)", prior.microgal())?,
-            reading_variance: check::within(VARIANCE, reading_variance, 0.0, LARGEST_VARIANCE)?,
-        })
-    }
-
-    pub(crate) fn lead_in(readings: u64) -> Result<Self, Error> {
-        check::within("the lead-in (readings)", readings as f64, 2.0, 1e9)?;
-        Ok(Self::LeadIn { readings })
-    }
-}
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Qpn {
@@ -61,7 +36,7 @@ enum Stage {
 
 /// A [`Qpn`] without its settings.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct SavedQpn {
+pub(crate) struct QpnState {
     /// Zero in the lead-in, when the filter's numbers mean nothing.
     pub(crate) taken: u64,
     pub(crate) lead_in: Moments,
@@ -75,7 +50,7 @@ pub(crate) struct SavedQpn {
 }
 
 impl Qpn {
-    pub(crate) fn load(noise: Noise, start: QpnStart, saved: SavedQpn) -> Self {
+    pub(crate) fn load(noise: Noise, start: QpnStart, saved: QpnState) -> Self {
         let [p11, p22, p12] = saved.covariance;
         let belief = Belief::trusted(saved.state.into(), Matrix2::new(p11, p12, p12, p22));
         Self {
@@ -99,12 +74,12 @@ impl Qpn {
         }
     }
 
-    pub(crate) fn save(&self) -> SavedQpn {
+    pub(crate) fn save(&self) -> QpnState {
         let is_measured = matches!(self.start, QpnStart::LeadIn { .. });
-        let mut saved = SavedQpn {
+        let mut saved = QpnState {
             measured_variance: self.reading_variance.filter(|_| is_measured),
             latest: self.latest.unwrap_or_default(),
-            ..SavedQpn::default()
+            ..QpnState::default()
         };
         match &self.stage {
             Stage::LeadIn(moments) => saved.lead_in = *moments,

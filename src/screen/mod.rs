@@ -1,24 +1,11 @@
-//! How far to trust a reading: one screen, for every recursion. The [manual](crate::manual::screen) explains it.
+//! Verdicts on readings, for every recursion. The [manual](crate::manual::screen) explains them.
 //!
-//! Each reading is tested alone (`repeats`, `scatter`) and gathered into a `block` of some 40 s.
-//! The blocks measure the `white` level, feed a filter that looks for `steps`, and then teach the
-//! `walk`, or `check` a noise that was given. Every constant is in `tuning`.
+//! The first readings are judged against each other (`warm_up`). Later ones are tested for `repeats`
+//! and `outliers`, and the blocks that they make are kept in a `history` and searched for `steps`.
 
-pub(crate) mod block;
-pub(crate) mod check;
-mod gate;
+pub(crate) mod history;
 pub(crate) mod judge;
-pub(crate) mod learner;
+pub(crate) mod outliers;
 pub(crate) mod repeats;
-mod running;
-pub(crate) mod scatter;
-pub(crate) mod setup;
-pub(crate) mod span;
-pub(crate) mod start_up;
-pub(crate) mod state;
 pub(crate) mod steps;
-pub(crate) mod tuning;
-pub(crate) mod walk;
-pub(crate) mod white;
-
-pub use gate::Gate;
+pub(crate) mod warm_up;

@@ -8,9 +8,8 @@
 use alloc::vec::Vec;
 
 use crate::error::Error;
+use crate::level::{Average, Level};
 use crate::math::{larger, smaller, square};
-use crate::recursion::calibrated::{absorb, first_level};
-use crate::recursion::sample::{Average, Level};
 
 #[derive(Clone, Copy, Debug)]
 struct Segment {
@@ -115,14 +114,14 @@ impl Forward {
                     .segments
                     .push(dead(q2 * dead_s, before.value, before.variance));
             }
-            absorb(before, average, q2)?.0
+            before.absorb(average, q2)?.0
         } else {
             chain.jumps.push(chain.segments.len());
             let walk = last.map_or(0.0, |last| q2 * (start_s - last.end_s));
             chain
                 .segments
                 .push(dead(walk, average.value, f64::INFINITY));
-            first_level(average, q2)
+            Level::first(average, q2)
         };
         let walk = q2 * average.length_s;
         chain.outer_q2[1] = q2;

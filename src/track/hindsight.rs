@@ -5,16 +5,16 @@
 
 use alloc::collections::VecDeque;
 
-use crate::checkpoint::settings::Settings;
-use crate::checkpoint::state::Input;
+use crate::adapt::check::{NoiseCheck, NoiseVerdict};
+use crate::blocks::Shot;
 use crate::error::Error;
 use crate::estimator::Status;
 use crate::estimator::engine::Engine;
+use crate::estimator::engine::Input;
 use crate::math::{larger, smaller, square};
-use crate::screen::block::Shot;
-use crate::screen::check::{NoiseCheck, NoiseVerdict};
-use crate::screen::state::Verdict;
-use crate::screen::tuning::{BLOCK_S, ONSET_BLOCKS, SPAN_BLOCKS, START_UP_READINGS};
+use crate::screen::judge::Verdict;
+use crate::settings::Settings;
+use crate::tuning::{BLOCK_S, ONSET_BLOCKS, SPAN_BLOCKS, WARM_UP_READINGS};
 
 /// Rows are let go in batches of at least so many.
 const BATCH: usize = 256;
@@ -37,7 +37,7 @@ impl WorstCheck {
     #[inline]
     pub(super) fn note(&mut self, row: u64, engine: &Engine) {
         if row.is_multiple_of(SPAN_BLOCKS)
-            && let Some(check) = engine.screen().noise_check()
+            && let Some(check) = engine.noise_check()
             && check.verdict() == NoiseVerdict::Noisier
             && self
                 .0
@@ -48,7 +48,7 @@ impl WorstCheck {
     }
 
     pub(super) fn or_last(self, engine: &Engine) -> Option<NoiseCheck> {
-        self.0.or(engine.screen().noise_check())
+        self.0.or(engine.noise_check())
     }
 }
 
@@ -109,7 +109,9 @@ impl Hindsight {
     #[inline(never)]
     fn let_go(&mut self, mut settled: impl FnMut(&Row)) {
         self.has_opened = self.has_opened || !self.is_opening_short(self.rows.len());
-        let before_s = self.engine.screen().settled_before_s() - self.onset_doubt_s();
+        let oldest = self.engine.screen.history.newest_first().next_back();
+        let before_s =
+            oldest.map_or(f64::NEG_INFINITY, |entry| entry.block.start_s()) - self.onset_doubt_s();
         let count = self
             .rows
             .partition_point(|row| self.has_opened && row.shot.time_s < before_s);
@@ -122,11 +124,11 @@ impl Hindsight {
             .range(..rows)
             .filter(|row| row.status.is_used())
             .count()
-            <= 2 * START_UP_READINGS
+            <= 2 * WARM_UP_READINGS
     }
 
     fn onset_doubt_s(&self) -> f64 {
-        ONSET_BLOCKS * larger(BLOCK_S, self.engine.settings().noise.cycle_s())
+        ONSET_BLOCKS * larger(BLOCK_S, self.engine.settings.noise.cycle_s())
     }
 
     #[cold]
@@ -134,7 +136,7 @@ impl Hindsight {
         let present = self.rows.iter_mut().filter(|row| row.as_read.is_some());
         match verdict {
             Verdict::Revised { .. } => {
-                let mut kept = self.engine.screen().kept_at_start().peekable();
+                let mut kept = self.engine.kept_in_warm_up().peekable();
                 for row in present {
                     let is_kept = kept
                         .next_if(|shot| shot.time_s == row.shot.time_s)
@@ -162,16 +164,18 @@ impl Hindsight {
 
     /// Moves a step from the reading that confirmed it to its first, and judges those between afresh.
     fn place_step(&mut self) -> Result<(), Error> {
-        let (screen, doubt_s) = (self.engine.screen(), self.onset_doubt_s());
-        let (Some(step), Some(after), Some(last)) =
-            (screen.last_step(), screen.level()?, self.rows.back_mut())
-        else {
+        let (engine, doubt_s) = (&self.engine, self.onset_doubt_s());
+        let (Some([onset_s, before]), Some(after), Some(last)) = (
+            engine.last_step,
+            engine.adaptive_level()?,
+            self.rows.back_mut(),
+        ) else {
             return Ok(());
         };
         last.status = Status::Outlier;
         let (reach, scatter, last) = (
-            screen.setup().reach(),
-            screen.scatter(),
+            engine.settings.reach(),
+            engine.screen.outliers.limits.scatter,
             self.rows.len() - 1,
         );
 
@@ -180,15 +184,15 @@ impl Hindsight {
             smaller(shot.weight * square(shot.value - level) / scatter, reach)
         };
         let is_candidate = |(_, row): &(usize, &Row)| {
-            row.status != Status::Step && row.shot.time_s >= step.onset_s - doubt_s
+            row.status != Status::Step && row.shot.time_s >= onset_s - doubt_s
         };
         let (mut onset, mut gain, mut best) = (last, 0.0, f64::NEG_INFINITY);
         for (index, row) in self.rows.iter().enumerate().rev().take_while(is_candidate) {
             if row.as_read.is_none() || row.is_frozen {
                 continue;
             }
-            gain += misfit(row.shot, step.before) - misfit(row.shot, after.value);
-            if gain > best || self.rows[onset].shot.time_s > step.onset_s + doubt_s {
+            gain += misfit(row.shot, before) - misfit(row.shot, after.value);
+            if gain > best || self.rows[onset].shot.time_s > onset_s + doubt_s {
                 (onset, best) = (index, gain);
             }
         }
@@ -199,7 +203,7 @@ impl Hindsight {
             .filter(|row| row.as_read.is_some() && !row.is_frozen)
         {
             let variance =
-                scatter / row.shot.weight + after.at(row.shot.time_s, screen.q2()).variance;
+                scatter / row.shot.weight + after.at(row.shot.time_s, engine.q2()).variance;
             let is_near = square(row.shot.value - after.value) <= reach * variance;
             row.status = if is_near { Status::Ok } else { Status::Outlier };
         }

@@ -3,16 +3,16 @@
 use alloc::vec::Vec;
 
 use super::chain::{Chain, Forward};
+use crate::adapt::walk::{Walk, WalkBelief};
+use crate::adapt::white::White;
+use crate::blocks::{Block, Shot, Sums, cycles_in_block};
 use crate::error::Error;
+use crate::estimator::engine::Engine;
+use crate::level::{Average, Level};
 use crate::math::{larger, square};
-use crate::recursion::calibrated::{absorb, first_level};
-use crate::recursion::sample::{Average, Level};
-use crate::screen::block::{Block, Shot, Sums, cycles_in_block};
-use crate::screen::judge::Screen;
-use crate::screen::tuning::{HISTORY_BLOCKS, SAME_LEVEL_SIGMAS, WALK_MEMORY_S};
-use crate::screen::walk::{Walk, WalkBelief};
-use crate::screen::white::White;
+use crate::settings::Settings;
 use crate::stats;
+use crate::tuning::{HISTORY_BLOCKS, SAME_LEVEL_SIGMAS, WALK_MEMORY_S};
 
 /// The readings that are used, gathered as the screen gathers them, but never across a step.
 #[derive(Clone, Debug)]
@@ -63,12 +63,11 @@ impl Blocks {
         }
     }
 
-    /// Smooths them. The `screen` has run over the same readings.
-    pub(super) fn smooth(mut self, screen: &Screen) -> Result<(Chain, Vec<WhiteUntil>), Error> {
+    /// Smooths them. The `engine` has run over the same readings.
+    pub(super) fn smooth(mut self, engine: &Engine) -> Result<(Chain, Vec<WhiteUntil>), Error> {
         self.close();
-        let reach = screen.setup().full_weight_reach();
-        let densities = self.densities(screen);
-        let walks = self.walks(screen, &densities)?;
+        let densities = self.densities(engine);
+        let walks = self.walks(engine, &densities)?;
         let mut forward = Forward::with_capacity(self.blocks.len());
         let mut whites = Vec::with_capacity(self.blocks.len());
         for (index, (&(block, is_start), &density)) in
@@ -83,12 +82,19 @@ impl Blocks {
                 q2: walk.cautious_q2,
                 ..walk
             };
-            let density = walk.white_scale * walk.white_in(density, block.length_s);
             if let Some(old) = forward.level().filter(|_| is_start) {
                 forward.take_back_after(self.surely_old_until_s(index, old, &densities, walk.q2));
             }
             let before = forward.level().filter(|_| !is_start);
-            let (average, dead_s) = weighted(&block, density, before, &walk, reach, self.cycle_s);
+            let average = weighted(&block, density, before, &walk, &engine.settings);
+            let gap_s = before.map(|before| block.start_s() - before.time_s);
+            let dead_s = gap_s.map(|gap_s| {
+                if gap_s > self.cycle_s / 2.0 {
+                    gap_s
+                } else {
+                    0.0
+                }
+            });
             forward.add(average, dead_s, walk.q2)?;
             whites.push(WhiteUntil {
                 end_s: block.end_s,
@@ -135,7 +141,7 @@ impl Blocks {
     }
 
     /// Each block's Allan density: the mean of what the ladder gives from either side.
-    fn densities(&self, screen: &Screen) -> Vec<f64> {
+    fn densities(&self, engine: &Engine) -> Vec<f64> {
         let terms = |slack: f64| {
             let term = move |pair: &[(Block, bool)]| {
                 (!pair[1].1).then(|| pair[1].0.density_since(&pair[0].0, slack))
@@ -144,10 +150,13 @@ impl Blocks {
         };
         let mut all: Vec<f64> = terms(0.0).flatten().collect();
         if all.len() < HISTORY_BLOCKS / 3 {
-            return alloc::vec![screen.white(); self.blocks.len()];
+            return alloc::vec![engine.white(); self.blocks.len()];
         }
-        let (least, patience_s) = (screen.least_white(), screen.setup().patience_s());
-        let slack = screen.q2() / larger(stats::median(&mut all).unwrap_or(0.0), least);
+        let (least, patience_s) = (
+            engine.noise.least_white(&engine.settings),
+            engine.settings.patience_s(),
+        );
+        let slack = engine.q2() / larger(stats::median(&mut all).unwrap_or(0.0), least);
         let lengths = self.blocks.iter().map(|(block, _)| block.length_s);
         let observe = |white: &mut White, (term, length_s): (Option<f64>, f64)| {
             if let Some(term) = term {
@@ -177,26 +186,28 @@ impl Blocks {
     }
 
     /// What the bank believes of the walk, day by day and at the end.
-    fn walks(&self, screen: &Screen, densities: &[f64]) -> Result<Vec<(f64, WalkBelief)>, Error> {
-        let (mut bank, mut walks) = (Walk::new(screen.setup().known_walk()), Vec::new());
-        let (mut level, reach) = (None, screen.setup().full_weight_reach());
+    fn walks(&self, engine: &Engine, densities: &[f64]) -> Result<Vec<(f64, WalkBelief)>, Error> {
+        let (mut bank, mut walks) = (Walk::new(engine.settings.known_walk()), Vec::new());
+        let mut level: Option<Level> = None;
         for (&(block, is_start), &density) in self.blocks.iter().zip(densities) {
             if is_start {
-                bank.start_again();
+                bank.forget_level();
             }
             let walk = bank.belief();
             let before = level.filter(|_| !is_start);
-            let (average, _) = weighted(
+            let average = weighted(
                 &block,
-                walk.white_in(density, block.length_s),
+                density,
                 before,
-                &walk,
-                reach,
-                self.cycle_s,
+                &WalkBelief {
+                    white_scale: 1.0,
+                    ..walk
+                },
+                &engine.settings,
             );
             level = Some(match before {
-                Some(before) => absorb(before, average, walk.q2)?.0,
-                None => first_level(average, walk.q2),
+                Some(before) => before.absorb(average, walk.q2)?.0,
+                None => Level::first(average, walk.q2),
             });
             bank.learn(average)?;
             if walks
@@ -211,22 +222,16 @@ impl Blocks {
     }
 }
 
-/// A `block` as the filter takes it after the level `before`, and the dead time between them.
+/// A `block` as the filter takes it after the level `before`, if there is one.
 fn weighted(
     block: &Block,
     density: f64,
     before: Option<Level>,
     walk: &WalkBelief,
-    reach: f64,
-    cycle_s: f64,
-) -> (Average, Option<f64>) {
-    let Some(before) = before else {
-        return (block.with_density(density), None);
-    };
-    let gap_s = block.start_s() - before.time_s;
-    let middle = before.at(block.start_s() + block.length_s / 3.0, walk.q2);
-    (
-        block.tempered(density, middle, reach),
-        Some(if gap_s > cycle_s / 2.0 { gap_s } else { 0.0 }),
-    )
+    settings: &Settings,
+) -> Average {
+    match before {
+        Some(before) => walk.weigh(block, density, before, settings),
+        None => block.with_density(walk.white_in(density, block.length_s)),
+    }
 }

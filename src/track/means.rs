@@ -7,14 +7,14 @@ use super::chain::{Chain, Weight};
 use super::hindsight::Row;
 use super::pass::{self, Smoothed};
 use super::values::next_input;
+use crate::adapt::check::NoiseCheck;
 use crate::check;
 use crate::error::Error;
 use crate::estimator::live::NO_VALUE;
 use crate::estimator::{Counts, Estimator, Status};
 use crate::math::{ceil, floor, larger, smaller, sqrt};
-use crate::screen::check::NoiseCheck;
-use crate::screen::tuning::{GROUNDS_READINGS, GROUNDS_S};
 use crate::tide::ControlInput;
+use crate::tuning::{MEASURING_READINGS, MEASURING_S};
 use crate::units::{Acceleration, Reading, UtcTime};
 
 /// The mean of gravity over an interval, with the control input removed, given the whole record.
@@ -239,7 +239,7 @@ impl Tally {
     pub(super) fn means(self, smoothed: &Smoothed) -> Result<Means, Error> {
         let (chain, cycle_s) = (
             chain_for_means(smoothed)?,
-            smoothed.engine.settings().noise.cycle_s(),
+            smoothed.engine.settings.noise.cycle_s(),
         );
         // A reading is the mean over the cycle up to its stamp.
         let over = |[first_s, last_s]: [f64; 2], readings| {
@@ -277,7 +277,7 @@ impl Tally {
             )?,
             counts: self.counts,
             noise_check: smoothed.noise_check,
-            is_unsettled: smoothed.engine.screen().is_unsettled(),
+            is_unsettled: smoothed.engine.screen.is_unsettled(),
         })
     }
 }
@@ -286,11 +286,11 @@ impl Tally {
 pub(super) fn chain_for_means(smoothed: &Smoothed) -> Result<&Chain, Error> {
     let engine = &smoothed.engine;
     engine.check_cycle()?;
-    let found = engine.counts().of(Status::Ok) as usize;
+    let found = engine.counts.of(Status::Ok) as usize;
     let needed = ceil(
         1.25 * larger(
-            GROUNDS_S / engine.settings().noise.cycle_s(),
-            GROUNDS_READINGS,
+            MEASURING_S / engine.settings.noise.cycle_s(),
+            MEASURING_READINGS,
         ),
     ) as usize;
     let name = "a mean by the adaptive estimator, which must see the readings vary,";
@@ -340,7 +340,7 @@ impl<C: ControlInput> Estimator<C> {
             .into_iter()
             .map(|reading| next_input(&reading, &mut self.control, &mut last));
         let count = |row: &Row| tally.add(row.shot.time_s, row.status);
-        let smoothed = pass::smooth(*self.engine.settings(), inputs, count)?;
+        let smoothed = pass::smooth(self.engine.settings, inputs, count)?;
         tally.means(&smoothed)
     }
 }

@@ -6,17 +6,17 @@ use super::chain::{Chain, Forward};
 use super::hindsight::{Hindsight, Row, WorstCheck};
 use super::levels::{Blocks, WhiteUntil};
 use super::values::next_input;
-use crate::checkpoint::settings::Settings;
-use crate::checkpoint::state::Input;
+use crate::adapt::check::NoiseCheck;
 use crate::error::Error;
 use crate::estimator::engine::Engine;
+use crate::estimator::engine::Input;
 use crate::estimator::live::NO_VALUE;
 use crate::estimator::{Estimator, Status};
+use crate::level::Average;
+use crate::level::Interval;
 use crate::noise::Noise;
-use crate::recursion::chosen::Method;
-use crate::recursion::gap::Interval;
-use crate::recursion::sample::Average;
-use crate::screen::check::NoiseCheck;
+use crate::settings::Method;
+use crate::settings::Settings;
 use crate::tide::ControlInput;
 use crate::units::Reading;
 
@@ -33,7 +33,7 @@ pub(super) struct Smoothed {
 impl Smoothed {
     /// Whether the noise was given, or the record is long enough to show it.
     pub(super) const fn has_sigma(&self) -> bool {
-        !self.engine.settings().method.is_adaptive() || self.engine.screen().has_grounds()
+        !self.engine.settings.method.is_adaptive() || !self.engine.noise.is_guess
     }
 }
 
@@ -100,7 +100,7 @@ pub(super) fn smooth(
     let (chain, whites) = match gathering {
         _ if !has_value => return Err(NO_VALUE),
         Gathering::Readings(forward, _) => (forward?.smooth(), Vec::new()),
-        Gathering::Blocks(blocks) => blocks.smooth(engine.screen())?,
+        Gathering::Blocks(blocks) => blocks.smooth(&engine)?,
     };
     Ok(Smoothed {
         chain,
@@ -122,6 +122,6 @@ pub(crate) fn white_levels(
         .map(|reading| next_input(reading, &mut estimator.control, &mut last));
     let mut steps = 0;
     let count = |row: &Row| steps += u64::from(row.status == Status::Step);
-    let whites = smooth(*estimator.engine.settings(), inputs, count)?.whites;
+    let whites = smooth(estimator.engine.settings, inputs, count)?.whites;
     Ok((whites.iter().map(|white| white.density).collect(), steps))
 }

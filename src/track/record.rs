@@ -8,16 +8,16 @@ use super::hindsight::{Row, WorstCheck};
 use super::means::{Change, Mean, Means, Tally, chain_for_means};
 use super::pass::{self, Smoothed};
 use super::values::Values;
+use crate::adapt::check::NoiseCheck;
 use crate::check;
 use crate::checkpoint::Checkpoint;
-use crate::checkpoint::settings::Settings;
 use crate::error::Error;
 use crate::estimator::engine::{Engine, Outcome};
 use crate::estimator::live::NO_VALUE;
 use crate::estimator::{Counts, Estimate, Estimator, Status};
 use crate::math::square;
-use crate::screen::Gate;
-use crate::screen::check::NoiseCheck;
+use crate::settings::Gate;
+use crate::settings::Settings;
 use crate::stats;
 use crate::tide::ControlInput;
 use crate::units::{Reading, UtcTime};
@@ -155,7 +155,7 @@ impl<C: ControlInput> Estimator<C> {
     pub fn filter_record(&mut self, readings: &[Reading]) -> Result<Track, Error> {
         let (values, settings) = (
             Values::new(readings, &mut self.control)?,
-            *self.engine.settings(),
+            self.engine.settings,
         );
         let (opening, mut engine) = opening(&values, settings)?;
         let (mut estimates, mut worst) = (opening, WorstCheck::default());
@@ -199,7 +199,7 @@ impl<C: ControlInput> Estimator<C> {
     pub fn smooth_record(&mut self, readings: &[Reading]) -> Result<Track, Error> {
         let (values, settings) = (
             Values::new(readings, &mut self.control)?,
-            *self.engine.settings(),
+            self.engine.settings,
         );
         let (mut estimates, mut rows) = (Vec::with_capacity(readings.len()), values.inputs());
         let note = |row: &Row| {
@@ -249,7 +249,7 @@ impl<C: ControlInput> Estimator<C> {
         engine: Engine,
         values: &Values<'_>,
     ) -> Track {
-        let is_unsettled = engine.screen().is_unsettled();
+        let is_unsettled = engine.screen.is_unsettled();
         let end = Box::new(
             Estimator::after_record(engine, &mut self.control, values.last()).checkpoint(),
         );
@@ -263,25 +263,21 @@ impl<C: ControlInput> Estimator<C> {
     }
 }
 
-/// The estimates for the rows of the start-up, as it judged them in the end, and the engine after them.
+/// The estimates for the rows of the warm-up, as it judged them in the end, and the engine after them.
 fn opening(values: &Values<'_>, settings: Settings) -> Result<(Vec<Estimate>, Engine), Error> {
     let (mut engine, mut statuses) = (Engine::new(settings), Vec::new());
     for (_, input) in values.inputs() {
-        if !engine.screen().is_judging_start() {
+        if engine.warm_up.is_none_or(|warm_up| warm_up.is_over()) {
             break;
         }
         statuses.push(engine.take(&input)?.status);
     }
-    let kept: Vec<f64> = engine
-        .screen()
-        .kept_at_start()
-        .map(|shot| shot.time_s)
-        .collect();
+    let kept: Vec<f64> = engine.kept_in_warm_up().map(|shot| shot.time_s).collect();
     let (rows, unjudged) = (values.inputs().zip(statuses), |status| Outcome {
         status,
         judged: None,
     });
-    // A prior needs no start-up, so the rows end with the first value, and nothing has been revised.
+    // A prior needs no warm-up, so the rows end with the first value, and nothing has been revised.
     if kept.is_empty() {
         let estimates = rows.map(|((time, input), status)| {
             engine

@@ -4,15 +4,15 @@ use alloc::vec::Vec;
 
 use super::hindsight::{Hindsight, Row};
 use crate::check;
-use crate::checkpoint::settings::Settings;
-use crate::checkpoint::state::Input;
 use crate::cycle::{CycleCheck, ESTIMATE_TOLERANCE};
 use crate::error::Error;
 use crate::estimator::Status;
+use crate::estimator::engine::Input;
 use crate::estimator::live::{NO_VALUE, input_for};
+use crate::level::Sample;
 use crate::noise::Noise;
-use crate::recursion::chosen::Method;
-use crate::recursion::sample::Sample;
+use crate::settings::Method;
+use crate::settings::Settings;
 use crate::tide::ControlInput;
 use crate::units::{Reading, UtcTime};
 

@@ -8,9 +8,9 @@ use nalgebra::{DMatrix, DVector};
 use super::screen::{Epoch, Screen};
 use crate::error::Error;
 use crate::fit::gains::Gains;
+use crate::level::Interval;
 use crate::math::{ln, sqrt, square};
 use crate::model::TwoStateModel;
-use crate::recursion::gap::Interval;
 
 /// A column for each block: the model's terms, and last of all the residual that they explain.
 pub(in crate::fit) type Design = DMatrix<f64>;

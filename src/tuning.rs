@@ -7,18 +7,18 @@
 
 /// The first readings are judged against their median, since no forecast can be trusted yet. With
 /// 16, the median deviation gives their scatter to a third.
-pub(crate) const START_UP_READINGS: usize = 16;
+pub(crate) const WARM_UP_READINGS: usize = 16;
 /// A reading far from the forecast is wild unless half of the last four were far too, and it fits in
 /// with them. That catches two wild shots in a row, and follows a step or a wave from its third reading on.
-pub(super) const NEIGHBOURS: usize = 4;
+pub(crate) const NEIGHBOURS: usize = 4;
 /// A run of equal readings is a frozen instrument if chance would give it less often than this,
 /// which is about as often as it gives a reading beyond 5σ.
-pub(super) const FROZEN_CHANCE: f64 = 1e-6;
+pub(crate) const FROZEN_CHANCE: f64 = 1e-6;
 /// The scatter is a mean over about so many blocks.
 pub(crate) const SCATTER_MEMORY_BLOCKS: f64 = 32.0;
 /// No block counts for more than this many times the scatter's variance, so one burst cannot open
 /// the gate for long.
-pub(super) const SCATTER_CLIP: f64 = 16.0;
+pub(crate) const SCATTER_CLIP: f64 = 16.0;
 
 /// After a longer pause than both of these, a stamp is in doubt until the next confirms it. A stamp
 /// that is wrong by less costs only as long a loss of readings.
@@ -32,7 +32,7 @@ pub(crate) const DOUBTFUL_PAUSE_CYCLES: f64 = 64.0;
 pub(crate) const BLOCK_S: f64 = 40.0;
 /// Lengths vary by this share to either side. With equal blocks, a wave whose period nearly divides
 /// them would alias into a slow swing, and pass for gravity.
-pub(super) const BLOCK_DITHER: f64 = 0.25;
+pub(crate) const BLOCK_DITHER: f64 = 0.25;
 /// Beyond this share of the gate's threshold (3σ by default), a block's variance is raised until it
 /// lies just that far out. So no block moves an estimate much, however wild it is.
 pub(crate) const FULL_WEIGHT_SHARE: f64 = 0.6;
@@ -44,34 +44,34 @@ pub(crate) const TYPICAL_WHITE: f64 = 50.0;
 /// The level is the usual one times 4ᵏ, for k from −5 to 10: from a start inside an earthquake to a
 /// thousand times the usual noise.
 pub(crate) const WHITE_RUNGS: usize = 16;
-pub(super) const USUAL_RUNG: usize = 5;
+pub(crate) const USUAL_RUNG: usize = 5;
 /// Chances per block. The usual level lasts about a day.
-pub(super) const USUAL_CREEP: f64 = 3e-4;
-pub(super) const USUAL_JUMP: f64 = 1e-5;
+pub(crate) const USUAL_CREEP: f64 = 3e-4;
+pub(crate) const USUAL_JUMP: f64 = 1e-5;
 /// A level taken as too low makes σ too small, so a fall below the usual starts so much less likely.
-pub(super) const FALL_SHARE: f64 = 0.02;
+pub(crate) const FALL_SHARE: f64 = 0.02;
 /// Any other level lasts about ten minutes, before it creeps, returns or jumps.
-pub(super) const UNUSUAL_CREEP: f64 = 0.02;
-pub(super) const UNUSUAL_RETURN: f64 = 0.02;
-pub(super) const UNUSUAL_JUMP: f64 = 5e-4;
+pub(crate) const UNUSUAL_CREEP: f64 = 0.02;
+pub(crate) const UNUSUAL_RETURN: f64 = 0.02;
+pub(crate) const UNUSUAL_JUMP: f64 = 5e-4;
 /// The usual level is a mean over about so long, which keeps up with a gathering storm, and over a number
 /// of blocks in this range, which gives it to 4 to 9 %.
-pub(super) const WHITE_MEMORY_S: f64 = 7200.0;
-pub(super) const WHITE_MEMORY_BLOCKS: [f64; 2] = [96.0, 384.0];
+pub(crate) const WHITE_MEMORY_S: f64 = 7200.0;
+pub(crate) const WHITE_MEMORY_BLOCKS: [f64; 2] = [96.0, 384.0];
 /// What a level is worth, in blocks, that was only guessed or has just become the usual one…
-pub(super) const GUESS_BLOCKS: f64 = 8.0;
+pub(crate) const GUESS_BLOCKS: f64 = 8.0;
 /// …and one that the user gave.
-pub(super) const KNOWN_BLOCKS: f64 = 64.0;
+pub(crate) const KNOWN_BLOCKS: f64 = 64.0;
 /// Student's t: a variance from n terms is taken as 1 + 12/n times as large when testing at 5 or 6σ.
-pub(super) const STUDENT_TERMS: f64 = 12.0;
-/// There are grounds for a σ after this much of readings, and so many of them: a dozen differences
+pub(crate) const STUDENT_TERMS: f64 = 12.0;
+/// There is a σ after this much of readings, and so many of them: a dozen differences
 /// of blocks or more, which give it to a quarter.
-pub(crate) const GROUNDS_S: f64 = 480.0;
-pub(crate) const GROUNDS_READINGS: f64 = 24.0;
+pub(crate) const MEASURING_S: f64 = 480.0;
+pub(crate) const MEASURING_READINGS: f64 = 24.0;
 /// Noise of three times the usual is unrest. A recursion whose noise is fixed sits that out.
 pub(crate) const UNREST_VARIANCE_RATIO: f64 = 9.0;
 /// The gate's patience is at least so many blocks, since a new level is measured on them.
-pub(super) const LEAST_PATIENCE_BLOCKS: f64 = 12.0;
+pub(crate) const LEAST_PATIENCE_BLOCKS: f64 = 12.0;
 
 // Steps.
 
@@ -79,32 +79,32 @@ pub(super) const LEAST_PATIENCE_BLOCKS: f64 = 12.0;
 pub(crate) const HISTORY_BLOCKS: usize = 24;
 /// A new level must hold for longer than any seismic surface wave lasts, and for enough blocks to
 /// show that it is steady.
-pub(super) const STEP_S: f64 = 240.0;
-pub(super) const STEP_BLOCKS: usize = 6;
+pub(crate) const STEP_S: f64 = 240.0;
+pub(crate) const STEP_BLOCKS: usize = 6;
 /// A few blocks may agree by chance just as the noise rises. So up to this many, their mean is taken
 /// to be less sure than it looks.
-pub(super) const STEP_SURE_BLOCKS: f64 = 18.0;
+pub(crate) const STEP_SURE_BLOCKS: f64 = 18.0;
 /// A few quiet blocks can make the white level seem lower than it is by up to this, in variance.
-pub(super) const LULL_VARIANCE_RATIO: f64 = 16.0;
+pub(crate) const LULL_VARIANCE_RATIO: f64 = 16.0;
 /// In standard errors. Chance passes it once in some 30 years of blocks.
-pub(super) const STEP_SIGNIFICANCE: f64 = 6.0;
+pub(crate) const STEP_SIGNIFICANCE: f64 = 6.0;
 /// A step's first reading lies within so many blocks of the block that is found.
 pub(crate) const ONSET_BLOCKS: f64 = 3.0;
 /// From here on the estimate is in doubt.
-pub(super) const SUSPECT_SIGNIFICANCE: f64 = 4.5;
+pub(crate) const SUSPECT_SIGNIFICANCE: f64 = 4.5;
 /// A block so many σ from those after it is not at their level.
 pub(crate) const SAME_LEVEL_SIGMAS: f64 = 4.0;
 /// Chance seldom gives six blocks more than this many times their usual variance. Any excess may be
 /// a slow swing or a ramp, and so is not taken to average down.
-pub(super) const STEADY_VARIANCE_RATIO: f64 = 2.5;
+pub(crate) const STEADY_VARIANCE_RATIO: f64 = 2.5;
 /// Page's cumulative sums (CUSUM), in σ, decide only when a step is looked for. They are tuned to
 /// a shift of 1σ, pass the limit in one quiet block of a hundred, and after a plain step stay above
 /// it for as long as the history lasts.
-pub(super) const CUSUM_ALLOWANCE: f64 = 0.5;
-pub(super) const CUSUM_LIMIT: f64 = 5.0;
+pub(crate) const CUSUM_ALLOWANCE: f64 = 0.5;
+pub(crate) const CUSUM_LIMIT: f64 = 5.0;
 pub(crate) const CUSUM_CAP: f64 = 15.0;
 /// Blocks are learnt from only once the sums are below this, so that a step is not taken for walk.
-pub(super) const CUSUM_CALM: f64 = 2.0;
+pub(crate) const CUSUM_CALM: f64 = 2.0;
 
 // The walk, and the check of a given noise.
 
@@ -112,25 +112,25 @@ pub(super) const CUSUM_CALM: f64 = 2.0;
 pub(crate) const SPAN_BLOCKS: u64 = 8;
 /// The walks tried, in µGal/√s, double from below a superconducting meter's to 32.
 pub(crate) const WALK_RUNGS: usize = 18;
-pub(super) const LEAST_WALK: f64 = 1.0 / 4096.0;
+pub(crate) const LEAST_WALK: f64 = 1.0 / 4096.0;
 /// Before any reading, ln(walk) is Student's t with three degrees of freedom. Published gravimeters
 /// have 0.003 to 0.1 µGal/√s, and the heavy tails let a few spans overrule that.
 pub(crate) const TYPICAL_WALK: f64 = 0.03;
-pub(super) const TYPICAL_WALK_SPREAD: f64 = 1.0;
+pub(crate) const TYPICAL_WALK_SPREAD: f64 = 1.0;
 /// The same spread, about a walk that the user gave.
-pub(super) const KNOWN_WALK_SPREAD: f64 = 0.4;
+pub(crate) const KNOWN_WALK_SPREAD: f64 = 0.4;
 /// A month: long enough to resolve the walk of a noisy instrument, and short against the seasons.
 pub(crate) const WALK_MEMORY_S: f64 = 30.0 * 86_400.0;
 /// That spans show the same white level as blocks do is worth so many spans.
-pub(super) const SAME_WHITE_SPANS: f64 = 16.0;
+pub(crate) const SAME_WHITE_SPANS: f64 = 16.0;
 /// Blocks far from the forecast get less weight, which trims the innovations. On simulated normal noise
 /// the variances that the bank then finds are too low by this factor.
-pub(super) const TRIMMED_VARIANCE: f64 = 1.06;
+pub(crate) const TRIMMED_VARIANCE: f64 = 1.06;
 /// Where the walk explains nearly all that blocks differ by, this share is still taken as white.
-pub(super) const LEAST_WHITE_SHARE: f64 = 0.125;
+pub(crate) const LEAST_WHITE_SHARE: f64 = 0.125;
 /// The noise check remembers so many spans, judges after three, and objects at 5σ.
-pub(super) const CHECK_MEMORY_SPANS: f64 = 24.0;
-pub(super) const CHECK_LEAST_SPANS: f64 = 3.0;
-pub(super) const CHECK_SIGNIFICANCE: f64 = 5.0;
+pub(crate) const CHECK_MEMORY_SPANS: f64 = 24.0;
+pub(crate) const CHECK_LEAST_SPANS: f64 = 3.0;
+pub(crate) const CHECK_SIGNIFICANCE: f64 = 5.0;
 /// One bad span is no change of noise, so none counts for more than this.
-pub(super) const CHECK_CLIP: f64 = 25.0;
+pub(crate) const CHECK_CLIP: f64 = 25.0;

@@ -28,7 +28,7 @@ impl Interval {
 
     /// Takes `filter` across it. Its mean was `residual`, with `variance` on the running integral.
     #[inline(always)]
-    pub(super) fn cross(
+    pub(crate) fn cross(
         self,
         filter: &mut KalmanFilter<TwoStateModel>,
         residual: f64,

@@ -3,15 +3,15 @@
 //! The filters run on spans. Each may also scale both its noises by one factor, which has a closed
 //! form. That takes up what correlation between blocks does to the long-run white level.
 
-use super::span::Span;
-use super::tuning::{
+use crate::blocks::{Block, Span};
+use crate::error::Error;
+use crate::level::{Average, Level};
+use crate::math::{exp, larger, ln, smaller, sqrt, square};
+use crate::settings::Settings;
+use crate::tuning::{
     KNOWN_WALK_SPREAD, LEAST_WALK, LEAST_WHITE_SHARE, SAME_WHITE_SPANS, TRIMMED_VARIANCE,
     TYPICAL_WALK, TYPICAL_WALK_SPREAD, WALK_MEMORY_S, WALK_RUNGS,
 };
-use crate::error::Error;
-use crate::math::{exp, larger, ln, smaller, sqrt, square};
-use crate::recursion::calibrated::{absorb, first_level};
-use crate::recursion::sample::{Average, Level};
 
 /// ln 4, from one rung's Q₂ to the next.
 const RUNG_STEP: f64 = 2.0 * core::f64::consts::LN_2;
@@ -21,12 +21,12 @@ const LEAST_SPREAD_RUNGS: f64 = 0.6;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Walk {
-    state: SavedWalk,
+    state: Bank,
     belief: WalkBelief,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct SavedWalk {
+pub(crate) struct Bank {
     pub(crate) span: Span,
     /// Where the filters stand; `None` before the first span at the present level.
     pub(crate) time_s: Option<f64>,
@@ -62,18 +62,36 @@ impl WalkBelief {
     /// Its error holds the walk of as long as it remembers: variance/Q₂ while readings count little, the
     /// `white` density over the variance while the walk does, and half of either once it has settled.
     #[inline]
-    pub(super) fn doubt(&self, variance: f64, white: f64) -> f64 {
+    pub(crate) fn doubt(&self, variance: f64, white: f64) -> f64 {
         if self.cautious_q2 <= self.q2 {
             return 0.0;
         }
         (self.cautious_q2 - self.q2) * variance / (self.q2 + square(variance) / white)
     }
 
-    /// The white part of an Allan `density` at `length_s`, which holds Q₂·τ²/3 as well.
+    /// The long-run white density, from an Allan `density` at `length_s`, which holds Q₂·τ²/3 as well.
     #[inline]
     pub(crate) fn white_in(&self, density: f64, length_s: f64) -> f64 {
         let white = density - self.q2 * square(length_s) * (1.0 / 3.0);
-        larger(white, LEAST_WHITE_SHARE * density)
+        self.white_scale * larger(white, LEAST_WHITE_SHARE * density)
+    }
+
+    /// The weight of a `block`: its variance is the white part of the Allan `density` over its length,
+    /// and more if it is far from the level forecast `before` it.
+    #[inline]
+    pub(crate) fn weigh(
+        &self,
+        block: &Block,
+        density: f64,
+        before: Level,
+        settings: &Settings,
+    ) -> Average {
+        let forecast = before.at(block.start_s() + block.length_s / 3.0, self.q2);
+        block.tempered(
+            self.white_in(density, block.length_s),
+            forecast,
+            settings.full_weight_reach(),
+        )
     }
 }
 
@@ -91,18 +109,18 @@ impl Walk {
             logs: 4.0 * ln(1.0 + square(ln(sqrt(q2_of(rung) / 3.0) / walk) / spread) / 3.0),
             ..Rung::default()
         };
-        Self::load(SavedWalk {
+        Self::load(Bank {
             rungs: core::array::from_fn(rung),
-            ..SavedWalk::default()
+            ..Bank::default()
         })
     }
 
-    pub(super) fn load(state: SavedWalk) -> Self {
+    pub(crate) fn load(state: Bank) -> Self {
         let belief = belief_of(&state);
         Self { state, belief }
     }
 
-    pub(super) fn save(&self) -> SavedWalk {
+    pub(crate) fn save(&self) -> Bank {
         self.state
     }
 
@@ -112,7 +130,7 @@ impl Walk {
     }
 
     /// After a step: forgets the level, and keeps what it has learnt.
-    pub(crate) fn start_again(&mut self) {
+    pub(crate) fn forget_level(&mut self) {
         (self.state.span, self.state.time_s) = (Span::default(), None);
     }
 
@@ -129,7 +147,7 @@ impl Walk {
         let state = &mut self.state;
         let Some(time_s) = state.time_s.replace(span.end_s) else {
             for (k, rung) in state.rungs.iter_mut().enumerate() {
-                let level = first_level(span, q2_of(k));
+                let level = Level::first(span, q2_of(k));
                 (rung.level, rung.variance) = (level.value, level.variance);
             }
             return Ok(());
@@ -141,7 +159,7 @@ impl Walk {
                 value: rung.level,
                 variance: rung.variance,
             };
-            let (after, innovation) = absorb(before, span, q2_of(k))?;
+            let (after, innovation) = before.absorb(span, q2_of(k))?;
             *rung = Rung {
                 level: after.value,
                 variance: after.variance,
@@ -161,7 +179,7 @@ impl Walk {
     }
 }
 
-fn belief_of(state: &SavedWalk) -> WalkBelief {
+fn belief_of(state: &Bank) -> WalkBelief {
     // With an inverse-gamma prior, each rung's scale integrates out.
     let terms = SAME_WHITE_SPANS + state.spans;
     let scales = state

@@ -4,13 +4,13 @@
 //! of freedom. The ladder is coarse, and catches storms and earthquakes within a block or two. The
 //! usual level is the mean of the terms that belong to its rung, and so is as precise as a mean.
 
-use super::tuning::{
+use crate::math::{larger, smaller, square};
+use crate::stats;
+use crate::tuning::{
     FALL_SHARE, GUESS_BLOCKS, LEAST_PATIENCE_BLOCKS, STUDENT_TERMS, UNUSUAL_CREEP, UNUSUAL_JUMP,
     UNUSUAL_RETURN, USUAL_CREEP, USUAL_JUMP, USUAL_RUNG, WHITE_MEMORY_BLOCKS, WHITE_MEMORY_S,
     WHITE_RUNGS,
 };
-use crate::math::{larger, smaller, square};
-use crate::stats;
 
 /// Each rung's σ over the usual one, and the inverse of that.
 const SIGMAS: [f64; WHITE_RUNGS] = powers_of(2.0);
@@ -35,13 +35,13 @@ const fn powers_of(base: f64) -> [f64; WHITE_RUNGS] {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct White {
-    state: SavedWhite,
+    state: Ladder,
     /// The level over the usual one.
     excess: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct SavedWhite {
+pub(crate) struct Ladder {
     /// µGal²·s.
     pub(crate) usual: f64,
     /// How many blocks that rests on.
@@ -54,7 +54,7 @@ pub(crate) struct SavedWhite {
 impl White {
     /// At a `usual` level that is worth so many `blocks`.
     pub(crate) fn new(usual: f64, blocks: f64) -> Self {
-        Self::load(SavedWhite {
+        Self::load(Ladder {
             usual: smaller(usual, LARGEST_WHITE),
             blocks,
             away_s: 0.0,
@@ -71,12 +71,12 @@ impl White {
         Self::new(larger(kept().sum::<f64>() / count, least), count)
     }
 
-    pub(super) fn load(state: SavedWhite) -> Self {
+    pub(crate) fn load(state: Ladder) -> Self {
         let excess = excess_of(&state.chances);
         Self { state, excess }
     }
 
-    pub(super) fn save(&self) -> SavedWhite {
+    pub(crate) fn save(&self) -> Ladder {
         self.state
     }
 
@@ -151,23 +151,23 @@ impl White {
     }
 
     #[inline]
-    pub(super) fn usual(&self) -> f64 {
+    pub(crate) fn usual(&self) -> f64 {
         self.state.usual
     }
 
     #[inline]
-    pub(super) fn excess(&self) -> f64 {
+    pub(crate) fn excess(&self) -> f64 {
         self.excess
     }
 
     #[inline]
-    pub(super) fn is_usual(&self) -> bool {
+    pub(crate) fn is_usual(&self) -> bool {
         self.state.chances[USUAL_RUNG] > 0.5
     }
 
     /// What a test far out in the tails must multiply the level by, since it is only measured.
     #[inline]
-    pub(super) fn caution(&self) -> f64 {
+    pub(crate) fn caution(&self) -> f64 {
         1.0 + STUDENT_TERMS / self.state.blocks
     }
 }

@@ -1,8 +1,10 @@
 //! Blocks gathered into spans of minutes, on which the long-run noise shows.
+//!
+//! Unlike the readings of a block, these have variances of their own, and the mean needs its variance too.
 
-use super::tuning::SPAN_BLOCKS;
+use crate::level::Average;
 use crate::math::larger;
-use crate::recursion::sample::Average;
+use crate::tuning::SPAN_BLOCKS;
 
 /// The span that is being gathered: the weighted mean of its blocks so far.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -13,7 +15,7 @@ pub(crate) struct Span {
 
 impl Span {
     /// Gives a span that is complete, or that a gap before `block` has ended.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn add(&mut self, block: Average) -> Option<Average> {
         let so_far = self.average;
         let gap_s = block.start_s() - so_far.end_s;

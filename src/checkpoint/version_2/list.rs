@@ -1,32 +1,15 @@
 //! The fields of format version 2, in order, with the values each can take.
-//!
-//! Users have these on disk, so this list never changes.
 
 use core::ops::RangeInclusive;
 
-use super::common::{self, LARGEST_COUNT, LEVEL, VARIANCE};
-use super::fields::Fields;
-use super::settings::Settings;
-use super::state::{Input, State};
-use crate::check::LARGEST_UGAL;
-use crate::recursion::chosen::SavedRecursion;
-use crate::recursion::sample::Level;
-use crate::screen::block::{Shot, Sums};
-use crate::screen::judge::{SavedScreen, SavedStage};
-use crate::screen::learner::SavedLearner;
-use crate::screen::span::Span;
-use crate::screen::start_up::SavedStartUp;
-use crate::screen::state::{Footing, Progress, SavedRunning, Step};
-use crate::screen::steps::{Entry, SavedSteps};
-use crate::screen::walk::{Rung, SavedWalk};
-use crate::screen::white::SavedWhite;
+use super::state::{
+    Entry, HISTORY, Input, Progress, Repeats, Running, Span, State, Steps, Sums, WARM_UP, Walk,
+    WarmUp, White,
+};
+use crate::checkpoint::common::{self, LARGEST_COUNT, LEVEL, Level, VARIANCE};
+use crate::checkpoint::fields::Fields;
+use crate::settings::{Method, Settings};
 use crate::units::UtcTime;
-
-// The lengths of the lists. Should the screen's change, this file no longer compiles.
-const START_UP: usize = 16;
-const HISTORY: usize = 24;
-const WHITE_RUNGS: usize = 16;
-const WALK_RUNGS: usize = 18;
 
 /// A block may begin before the first time that there is, and its deadline lie after the last.
 const TIME: RangeInclusive<f64> = -1e12..=1e12;
@@ -36,7 +19,7 @@ const WEIGHT: RangeInclusive<f64> = 1e-13..=1e13;
 const SIGMA: RangeInclusive<f64> = 1e-12..=1e10;
 const POSITIVE: RangeInclusive<f64> = 1e-100..=1e180;
 
-pub(super) fn visit<F: Fields>(
+pub(in crate::checkpoint) fn visit<F: Fields>(
     f: &mut F,
     settings: &Settings,
     state: &mut State,
@@ -56,17 +39,14 @@ pub(super) fn visit<F: Fields>(
             past.end().next_up()..=*UtcTime::RANGE_S.end(),
         )?;
         f.require(past.end().is_finite(), "a held first reading", held.time_s)?;
-        f.optional_number(
-            "the held value",
-            &mut held.gravity,
-            -LARGEST_UGAL..=LARGEST_UGAL,
-        )?;
+        f.optional_number("the held value", &mut held.gravity, -1e60..=1e60)?;
         f.number("the held control input", &mut held.control, VALUE)?;
         f.optional_number("the held σ", &mut held.sigma, SIGMA)
     })?;
-    let has_level = match &mut state.recursion {
-        SavedRecursion::Adaptive => true,
-        SavedRecursion::Calibrated(running) => {
+    let has_level = match settings.method {
+        Method::Adaptive { .. } => true,
+        Method::Calibrated => {
+            let running = &mut state.calibrated;
             f.optional("the recursion", running, |f, (calibrated, time_s)| {
                 f.number("the level's time", time_s, *TIME.start()..=*past.end())?;
                 f.number("the datum", &mut calibrated.datum, LEVEL)?;
@@ -75,17 +55,39 @@ pub(super) fn visit<F: Fields>(
             })?;
             running.is_some()
         }
-        SavedRecursion::Qpn(_, qpn) => {
+        Method::Qpn(_) => {
+            let qpn = &mut state.qpn;
             let past = *TIME.start()..=*past.end();
             common::visit_qpn(f, qpn, settings.method, LARGEST_COUNT, &past)?;
             qpn.taken > 0 || qpn.lead_in.count > 0
         }
     };
-    visit_screen(f, &mut state.screen, &past)?;
+    visit_repeats(f, &mut state.repeats)?;
+    f.optional(
+        "the end of the warm-up",
+        &mut state.running,
+        |f, running| visit_running(f, running, &(*TIME.start()..=*past.end())),
+    )?;
+    if state.running.is_none() {
+        visit_warm_up(f, &mut state.warm_up, &past)?;
+    }
+    if settings.method.is_adaptive() {
+        visit_walk(f, &mut state.walk)?;
+    } else {
+        let checker = &mut state.checker;
+        visit_span(f, &mut checker.span)?;
+        f.optional(
+            "the noise check's level",
+            &mut checker.level,
+            |f, level: &mut Level| common::visit_level(f, level, &TIME),
+        )?;
+        common::visit_ratios(f, checker.sums.each_mut())?;
+    }
     // The screen may reject a reading only if there is a level to report in its place.
-    let is_fresh =
-        matches!(state.screen.stage, SavedStage::Starting(start_up) if start_up.len == 0);
-    let readings = state.screen.repeats.readings;
+    let (is_fresh, readings) = (
+        state.running.is_none() && state.warm_up.len == 0,
+        state.repeats.readings,
+    );
     f.require(
         if is_fresh { readings == 0 } else { has_level },
         "the screen's readings",
@@ -93,12 +95,7 @@ pub(super) fn visit<F: Fields>(
     )
 }
 
-fn visit_screen<F: Fields>(
-    f: &mut F,
-    screen: &mut SavedScreen,
-    past: &RangeInclusive<f64>,
-) -> Result<(), F::Error> {
-    let repeats = &mut screen.repeats;
+fn visit_repeats<F: Fields>(f: &mut F, repeats: &mut Repeats) -> Result<(), F::Error> {
     f.number("the last value", &mut repeats.last, LEVEL)?;
     f.number(
         "the resolution",
@@ -111,57 +108,34 @@ fn visit_screen<F: Fields>(
         LARGEST_COUNT,
     )?;
     f.count("the repeats", &mut repeats.repeats, repeats.readings)?;
-    f.count("the run of repeats", &mut repeats.run, LARGEST_COUNT)?;
-
-    let mut is_running = matches!(screen.stage, SavedStage::Running(_));
-    f.flag("the end of the start-up", &mut is_running)?;
-    if is_running && matches!(screen.stage, SavedStage::Starting(_)) {
-        screen.stage = SavedStage::Running(SavedRunning::default());
-    }
-    match &mut screen.stage {
-        SavedStage::Starting(start_up) => visit_start_up(f, start_up, past)?,
-        SavedStage::Running(running) => visit_running(f, running, &(*TIME.start()..=*past.end()))?,
-    }
-    match &mut screen.learner {
-        SavedLearner::Learning(walk) => visit_walk(f, walk),
-        SavedLearner::Checking(checker) => {
-            visit_span(f, &mut checker.span)?;
-            f.optional(
-                "the noise check's level",
-                &mut checker.level,
-                |f, level: &mut Level| common::visit_level(f, level, &TIME),
-            )?;
-            common::visit_ratios(f, checker.sums.each_mut())
-        }
-    }
+    f.count("the run of repeats", &mut repeats.run, LARGEST_COUNT)
 }
 
-fn visit_start_up<F: Fields>(
+fn visit_warm_up<F: Fields>(
     f: &mut F,
-    start_up: &mut SavedStartUp,
+    warm_up: &mut WarmUp,
     past: &RangeInclusive<f64>,
 ) -> Result<(), F::Error> {
-    let shots: &mut [Shot; START_UP] = &mut start_up.shots;
-    f.index("the start-up's readings", &mut start_up.len, START_UP)?;
+    f.index("the warm-up's readings", &mut warm_up.len, WARM_UP)?;
     f.count(
         "the readings it keeps",
-        &mut start_up.kept,
-        (1 << start_up.len) - 1,
+        &mut warm_up.kept,
+        (1 << warm_up.len) - 1,
     )?;
     f.require(
-        start_up.kept > 0 || start_up.len == 0,
+        warm_up.kept > 0 || warm_up.len == 0,
         "the readings it keeps",
         0.0,
     )?;
     let mut earliest_s = *past.start();
-    for shot in &mut shots[..start_up.len] {
+    for shot in &mut warm_up.shots[..warm_up.len] {
         f.number(
-            "a time in the start-up",
+            "a time in the warm-up",
             &mut shot.time_s,
             earliest_s..=*past.end(),
         )?;
-        f.number("a value in the start-up", &mut shot.value, VALUE)?;
-        f.number("a weight in the start-up", &mut shot.weight, WEIGHT)?;
+        f.number("a value in the warm-up", &mut shot.value, VALUE)?;
+        f.number("a weight in the warm-up", &mut shot.weight, WEIGHT)?;
         earliest_s = shot.time_s.next_up();
     }
     Ok(())
@@ -169,7 +143,7 @@ fn visit_start_up<F: Fields>(
 
 fn visit_running<F: Fields>(
     f: &mut F,
-    running: &mut SavedRunning,
+    running: &mut Running,
     past: &RangeInclusive<f64>,
 ) -> Result<(), F::Error> {
     visit_progress(f, &mut running.progress, past)?;
@@ -192,13 +166,13 @@ fn visit_progress<F: Fields>(
     progress: &mut Progress,
     past: &RangeInclusive<f64>,
 ) -> Result<(), F::Error> {
-    const FOOTINGS: [Footing; 3] = [Footing::Guessing, Footing::Calm, Footing::Unrest];
-    let mut footing = FOOTINGS
-        .iter()
-        .position(|&footing| footing == progress.footing)
-        .unwrap_or(0);
-    f.index("the screen's footing", &mut footing, FOOTINGS.len() - 1)?;
-    progress.footing = FOOTINGS[footing];
+    let mut state = usize::from(!progress.is_guess) + usize::from(progress.is_unrest);
+    f.index(
+        "the screen's state (0 guessing, 1 calm, 2 unrest)",
+        &mut state,
+        2,
+    )?;
+    (progress.is_guess, progress.is_unrest) = (state == 0, state == 2);
     f.count("the blocks", &mut progress.blocks, LARGEST_COUNT)?;
     f.count("the cycles left", &mut progress.cycles_left, 1 << 26)?;
     f.require(progress.cycles_left > 0, "the cycles left", 0.0)?;
@@ -210,8 +184,8 @@ fn visit_progress<F: Fields>(
         0.0..=1e124,
     )?;
     f.number(
-        "the time astray",
-        &mut progress.astray_s,
+        "the time far from the forecast",
+        &mut progress.far_s,
         0.0..=*LENGTH.end(),
     )?;
     f.number("the suspected step", &mut progress.suspected, VARIANCE)?;
@@ -223,10 +197,14 @@ fn visit_progress<F: Fields>(
             f.number("the last far reading", last_s, past.clone())
         },
     )?;
-    f.optional("the last step", &mut progress.step, |f, step: &mut Step| {
-        f.number("the step's onset", &mut step.onset_s, past.clone())?;
-        f.number("the level before the step", &mut step.before, LEVEL)
-    })
+    f.optional(
+        "the last step",
+        &mut progress.step,
+        |f, [onset_s, before]| {
+            f.number("the step's onset", onset_s, past.clone())?;
+            f.number("the level before the step", before, LEVEL)
+        },
+    )
 }
 
 fn visit_sums<F: Fields>(
@@ -256,7 +234,7 @@ fn visit_sums<F: Fields>(
     f.number("the block's squares", &mut sums.squares, VARIANCE)
 }
 
-fn visit_white<F: Fields>(f: &mut F, white: &mut SavedWhite) -> Result<(), F::Error> {
+fn visit_white<F: Fields>(f: &mut F, white: &mut White) -> Result<(), F::Error> {
     f.number("the usual white density", &mut white.usual, 1e-50..=1e140)?;
     f.number("the white level's blocks", &mut white.blocks, 1.0..=384.0)?;
     f.number(
@@ -264,7 +242,7 @@ fn visit_white<F: Fields>(f: &mut F, white: &mut SavedWhite) -> Result<(), F::Er
         &mut white.away_s,
         0.0..=*LENGTH.end(),
     )?;
-    let chances: &mut [f64; WHITE_RUNGS] = &mut white.chances;
+    let chances = &mut white.chances;
     for chance in chances.iter_mut() {
         f.number("a white level's chance", chance, 0.0..=1.001)?;
     }
@@ -278,22 +256,21 @@ fn visit_white<F: Fields>(f: &mut F, white: &mut SavedWhite) -> Result<(), F::Er
 
 fn visit_steps<F: Fields>(
     f: &mut F,
-    steps: &mut SavedSteps,
+    steps: &mut Steps,
     past: &RangeInclusive<f64>,
 ) -> Result<(), F::Error> {
     common::visit_level(f, &mut steps.level, past)?;
     for sum in &mut steps.cusums {
         f.number("a cumulative sum", sum, 0.0..=15.0)?;
     }
-    let entries: &mut [Entry; HISTORY] = &mut steps.entries;
     f.index("the blocks kept", &mut steps.len, HISTORY)?;
-    f.index("the blocks not learnt from", &mut steps.unlearnt, steps.len)?;
+    f.index("the blocks not learnt from", &mut steps.held, steps.len)?;
     let mut earliest_s = *past.start();
     for Entry {
         block,
         density,
         forecast,
-    } in &mut entries[..steps.len]
+    } in &mut steps.entries[..steps.len]
     {
         f.number(
             "a block's end",
@@ -322,12 +299,11 @@ fn visit_span<F: Fields>(f: &mut F, span: &mut Span) -> Result<(), F::Error> {
     f.number("the span's variance", &mut span.average.variance, POSITIVE)
 }
 
-fn visit_walk<F: Fields>(f: &mut F, walk: &mut SavedWalk) -> Result<(), F::Error> {
+fn visit_walk<F: Fields>(f: &mut F, walk: &mut Walk) -> Result<(), F::Error> {
     visit_span(f, &mut walk.span)?;
     f.optional_number("the walk's time", &mut walk.time_s, TIME)?;
     f.number("the walk's spans", &mut walk.spans, 0.0..=1e13)?;
-    let rungs: &mut [Rung; WALK_RUNGS] = &mut walk.rungs;
-    for rung in rungs {
+    for rung in &mut walk.rungs {
         f.number("a walk's level", &mut rung.level, LEVEL)?;
         f.number("a walk's variance", &mut rung.variance, VARIANCE)?;
         f.number("a walk's squares", &mut rung.squares, 0.0..=1e120)?;

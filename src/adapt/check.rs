@@ -2,15 +2,13 @@
 
 use core::fmt;
 
-use super::block::Block;
-use super::span::Span;
-use super::tuning::{CHECK_CLIP, CHECK_LEAST_SPANS, CHECK_MEMORY_SPANS, CHECK_SIGNIFICANCE};
+use crate::blocks::{Block, Span};
 use crate::error::Error;
+use crate::level::{Average, Level};
 use crate::math::{smaller, square};
 use crate::noise::Noise;
-use crate::recursion::calibrated::{absorb, first_level};
-use crate::recursion::sample::{Average, Level};
 use crate::stats::variance_ratio_at;
+use crate::tuning::{CHECK_CLIP, CHECK_LEAST_SPANS, CHECK_MEMORY_SPANS, CHECK_SIGNIFICANCE};
 
 /// Whether the noise model fits the recent readings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,11 +56,8 @@ impl fmt::Display for NoiseCheck {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Checker(SavedChecker);
-
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct SavedChecker {
+pub(crate) struct Checker {
     pub(crate) span: Span,
     /// By the spans at the present level.
     pub(crate) level: Option<Level>,
@@ -71,21 +66,13 @@ pub(crate) struct SavedChecker {
 }
 
 impl Checker {
-    pub(super) fn load(saved: SavedChecker) -> Self {
-        Self(saved)
+    pub(crate) fn forget_level(&mut self) {
+        (self.span, self.level) = (Span::default(), None);
     }
 
-    pub(super) fn save(&self) -> SavedChecker {
-        self.0
-    }
-
-    pub(super) fn start_again(&mut self) {
-        (self.0.span, self.0.level) = (Span::default(), None);
-    }
-
-    #[inline(always)]
-    pub(super) fn add(&mut self, block: &Block, noise: &Noise) -> Result<(), Error> {
-        match self.0.span.add(block.with_density(noise.q1())) {
+    #[inline]
+    pub(crate) fn add(&mut self, block: &Block, noise: &Noise) -> Result<(), Error> {
+        match self.span.add(block.with_density(noise.q1())) {
             Some(span) => self.add_span(span, noise.q2()),
             None => Ok(()),
         }
@@ -93,15 +80,15 @@ impl Checker {
 
     #[inline(never)]
     fn add_span(&mut self, span: Average, q2: f64) -> Result<(), Error> {
-        let Some(before) = self.0.level else {
-            self.0.level = Some(first_level(span, q2));
+        let Some(before) = self.level else {
+            self.level = Some(Level::first(span, q2));
             return Ok(());
         };
-        let (level, innovation) = absorb(before, span, q2)?;
+        let (level, innovation) = before.absorb(span, q2)?;
         let (fade, [weights, squared_weights, ratios]) =
-            (1.0 - 1.0 / CHECK_MEMORY_SPANS, self.0.sums);
-        self.0.level = Some(level);
-        self.0.sums = [
+            (1.0 - 1.0 / CHECK_MEMORY_SPANS, self.sums);
+        self.level = Some(level);
+        self.sums = [
             weights * fade + 1.0,
             squared_weights * fade * fade + 1.0,
             ratios * fade + smaller(innovation.squared_score(), CHECK_CLIP),
@@ -109,8 +96,8 @@ impl Checker {
         Ok(())
     }
 
-    pub(super) fn check(&self) -> Option<NoiseCheck> {
-        let [weights, squared_weights, ratios] = self.0.sums;
+    pub(crate) fn check(&self) -> Option<NoiseCheck> {
+        let [weights, squared_weights, ratios] = self.sums;
         if weights <= CHECK_LEAST_SPANS {
             return None;
         }

@@ -1,8 +1,7 @@
-//! Readings gathered into blocks, within which the correlation between shots ends.
+//! A block of readings, and the sums that it is made from.
 
-use super::tuning::{BLOCK_DITHER, BLOCK_S};
+use crate::level::{Average, Level, Sample};
 use crate::math::{larger, square};
-use crate::recursion::sample::{Average, Level, Sample};
 
 /// A reading as the screen takes it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -67,21 +66,6 @@ impl Block {
     }
 }
 
-/// The cycles in the block with this `index`. They are even, since instruments that reverse k
-/// alternate, unless a single one nearly fills a block.
-#[inline]
-pub(crate) fn cycles_in_block(index: u64, cycle_s: f64) -> u64 {
-    // Multiples of the golden ratio spread evenly, and never fall into a period.
-    let spread = index.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40;
-    let dither = (f64::from(spread as u32) / f64::from(1 << 23) - 1.0) * BLOCK_DITHER;
-    let pairs = BLOCK_S / 2.0 / cycle_s;
-    if pairs < 0.7 {
-        1
-    } else {
-        2 * u64::from((pairs * (1.0 + dither) + 0.5) as u32)
-    }
-}
-
 /// The block that is being gathered. Its sums are about a centre, which keeps their digits.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Sums {
@@ -102,7 +86,7 @@ impl Sums {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn add(&mut self, shot: Shot) {
         let offset = shot.value - self.centre;
         if self.count == 0 {
@@ -127,7 +111,7 @@ impl Sums {
 
     /// The mean square about the block's own mean, of a block that has readings.
     #[inline]
-    pub(super) fn inner_variance(&self) -> f64 {
+    pub(crate) fn inner_variance(&self) -> f64 {
         larger(self.squares - square(self.sum) / self.weight, 0.0) / self.count as f64
     }
 }

@@ -1,0 +1,7 @@
+//! Everything that is chosen about an estimator, other than its control input.
+
+mod chosen;
+mod gate;
+
+pub(crate) use chosen::{Method, QpnStart, Settings};
+pub use gate::Gate;
