@@ -8,6 +8,7 @@ use core::str::FromStr;
 
 use super::column::{Column, ColumnKey};
 use super::error::{ReadError, refusal};
+use super::format::aqg::AqgSoftware;
 use super::text::quote::Quoted;
 use super::text::zone::{DateOrder, UtcOffset};
 use super::unit::Unit;
@@ -62,8 +63,7 @@ pub struct RecordOptions {
     pub(super) location: Option<Station>,
     pub(super) period: [Option<UtcTime>; 2],
     pub(super) excluded: Vec<Range<UtcTime>>,
-    /// The files list half the quartz's effect, as an AQG's early software did.
-    pub(super) has_half_quartz: bool,
+    pub(super) aqg_software: Option<AqgSoftware>,
 }
 
 /// A column whose effect is `per_unit` × (value − `zero_at`).
@@ -179,6 +179,17 @@ impl RecordOptions {
         self
     }
 
+    /// The software that wrote an AQG's files, in place of what their `.info` says. Before 1.4.5 it
+    /// listed half the quartz's effect, which is then doubled.
+    pub fn with_aqg_software(mut self, version: AqgSoftware) -> Self {
+        self.aqg_software = Some(version);
+        self
+    }
+
+    pub(super) fn doubles_quartz(&self) -> bool {
+        self.aqg_software.is_some_and(AqgSoftware::halves_quartz)
+    }
+
     /// Where the record was taken. With this, the warning about a pressure column that is not
     /// used can give its whole effect, and not only how much that varies.
     pub fn with_location(mut self, station: Station) -> Self {
@@ -273,12 +284,15 @@ impl RecordOptions {
             let zero_at = zero_at.map(UtcTime::unix_seconds);
             fingerprint::of_settings("drift", [per_day.microgal()].into_iter().chain(zero_at))
         });
+        let quartz = self
+            .doubles_quartz()
+            .then(|| fingerprint::of_settings("quartz", []));
         let regressors = self.regressors.iter().map(|regressor| {
             let settings = [regressor.per_unit.microgal(), regressor.zero_at];
             fingerprint::of_settings("regressor", settings)
         });
         Mark(
-            [pressure, effects, stamp, tilt, drift]
+            [pressure, effects, stamp, tilt, drift, quartz]
                 .into_iter()
                 .flatten()
                 .chain(regressors)

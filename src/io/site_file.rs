@@ -10,15 +10,12 @@ use super::error::{ReadError, Setting, refusal};
 use super::options::{RecordOptions, Regressor};
 use super::text::lines::{Line, Lines};
 use super::text::quote::Quoted;
+use crate::absolute::campaign::Campaign;
 use crate::tide::{AirPressure, Station, WaveGroup};
 use crate::units::Acceleration;
 
 const SIGNATURE: &str = "atomgrav site, format";
 const VERSION: u32 = 1;
-/// Within about a kilometre, a site's tide is the same.
-const SAME_PLACE_DEG: f64 = 0.01;
-/// So much height moves the normal pressure's effect by 0.35 µGal.
-const SAME_HEIGHT_M: f64 = 10.0;
 
 /// A station with its own tide, pressure admittance and regressors. It displays as its file.
 ///
@@ -159,14 +156,20 @@ impl SiteFile {
         options.with_location(self.station)
     }
 
+    /// `campaign` with the site's tide. It gets the site's station if it has none, and gives
+    /// no value at another place.
+    pub fn campaign(&self, mut campaign: Campaign) -> Campaign {
+        campaign.site = Some(self.station);
+        campaign.with_wave_groups(&self.groups)
+    }
+
     /// Refuses a `station` that is more than about 1 km away, or 10 m higher or lower.
     ///
     /// # Errors
     /// If it is.
     pub fn check_place(&self, station: Station) -> Result<(), ReadError> {
         let own = self.station;
-        let higher_m = station.height_m() - own.height_m();
-        if own.distance_deg(station) > SAME_PLACE_DEG || higher_m.abs() > SAME_HEIGHT_M {
+        if !own.is_same_place(station) {
             return Err(refusal!(
                 Site,
                 "the site file is for {own}, not for {station}"
@@ -176,7 +179,7 @@ impl SiteFile {
     }
 }
 
-/// Numbers are written in full, so that a file reads back as it was.
+/// Factors and leads are rounded, to under 0.001 µGal. Other numbers are written in full.
 impl fmt::Display for SiteFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [latitude, longitude, height] = self.station.coordinates();
@@ -187,7 +190,7 @@ impl fmt::Display for SiteFile {
         for group in &self.groups {
             let (from, to) = (group.lower_cpd(), group.upper_cpd());
             let (factor, lead) = (group.factor(), group.phase_lead_deg());
-            writeln!(f, "group {from:<8} {to:<8} {factor:<8} {lead}")?;
+            writeln!(f, "group {from:<8} {to:<8} {factor:.6} {lead:9.4}")?;
         }
         if let Some((column, per_hpa, _)) = &self.pressure {
             writeln!(f, "# µGal/hPa, column")?;

@@ -66,11 +66,18 @@ impl Station {
     }
 
     /// The arc to a place nearby. A degree is 111 km.
-    #[cfg(feature = "io")]
+    #[cfg(feature = "alloc")]
     pub(crate) fn distance_deg(&self, other: Self) -> f64 {
         let north_deg = self.latitude_deg - other.latitude_deg;
         let east_deg = (self.longitude_deg - other.longitude_deg + 540.0) % 360.0 - 180.0;
-        north_deg.hypot(east_deg * self.latitude_deg.to_radians().cos())
+        let east_deg = east_deg * math::sin_cos_deg(self.latitude_deg).1;
+        math::sqrt(math::square(north_deg) + math::square(east_deg))
+    }
+
+    /// Within about 1 km a site's tide is the same, and 10 m of height are 0.35 µGal of air pressure.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn is_same_place(&self, other: Self) -> bool {
+        self.distance_deg(other) <= 0.01 && (self.height_m - other.height_m).abs() <= 10.0
     }
 }
 

@@ -1,10 +1,47 @@
 //! The Muquans (Exail) AQG: a table whose `delta_g_NAME` columns are effects in the raw gravity.
 
 use alloc::vec::Vec;
+use core::str::FromStr;
 
 use super::declared::{Cause, Listed, Roles, Switch, TIDE, position};
+use crate::io::error::{ReadError, refusal};
 use crate::io::heading::Heading;
+use crate::io::text::quote::Quoted;
 use crate::tide::Effect;
+
+/// A version of the AQG's software. It parses from the likes of `1.4.5`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct AqgSoftware([u32; 3]);
+
+impl AqgSoftware {
+    /// Whether its files list only half of the quartz oscillator's effect.
+    pub(in crate::io) fn halves_quartz(self) -> bool {
+        self.0 < [1, 4, 5]
+    }
+}
+
+impl FromStr for AqgSoftware {
+    type Err = ReadError;
+
+    /// What follows the numbers, as in `2.0.1-rc1`, is passed over.
+    fn from_str(text: &str) -> Result<Self, ReadError> {
+        let bare = text.trim().trim_start_matches(['v', 'V']);
+        let numbers = bare.split(|c: char| !c.is_ascii_digit() && c != '.').next();
+        let numbers = numbers.unwrap_or_default().split('.');
+        match numbers
+            .map_while(|number| number.parse().ok())
+            .collect::<Vec<_>>()[..]
+        {
+            [major, minor] => Ok(Self([major, minor, 0])),
+            [major, minor, patch, ..] => Ok(Self([major, minor, patch])),
+            _ => Err(refusal!(
+                Format,
+                "{} is no version, such as 1.4.5",
+                Quoted(text)
+            )),
+        }
+    }
+}
 
 pub(super) fn roles(headings: &[Heading]) -> Option<Roles> {
     let raw = position(headings, &["raw vertical gravity"]);

@@ -71,7 +71,9 @@ impl Effects {
                 listed.switch = Switch::Off;
             }
             let is_quartz = |index: usize| table.headings[index].words.has(&["quartz"]);
-            if is_raw && options.has_half_quartz && listed.column.is_some_and(is_quartz) {
+            let is_doubled =
+                is_raw && options.doubles_quartz() && listed.column.is_some_and(is_quartz);
+            if is_doubled {
                 listed.sign *= 2.0;
             }
             let treatment = treatment(listed, options, &left_out);
@@ -109,6 +111,7 @@ impl Effects {
                     name: table.headings[index].stem().into(),
                     treatment,
                     cause: listed.cause,
+                    is_doubled,
                     span: Span::default(),
                     was_removed: None,
                 });

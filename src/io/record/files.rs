@@ -5,7 +5,7 @@ use alloc::format;
 use alloc::vec::Vec;
 use core::fmt;
 use core::iter::FusedIterator;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::notice::{Notice, NoticeKind};
 use super::parts::{self, Part};
@@ -13,8 +13,9 @@ use super::places::Places;
 use super::reader::{RecordReader, Sequel};
 use super::row::Row;
 use super::summary::Summary;
+use crate::io::dataset::Dataset;
 use crate::io::error::{ReadError, refusal};
-use crate::io::folder::{Disk, Folder, Input};
+use crate::io::folder::{Folder, Input};
 use crate::io::options::RecordOptions;
 use crate::io::text::quote::shown;
 
@@ -58,7 +59,12 @@ impl RecordFiles {
     /// Puts the files in order by their first rows. Of several, one with no rows is passed over
     /// with a notice.
     ///
+    /// One path may instead be an AQG's folder or, with the feature `zip`, its zip. The raw files
+    /// are then read, by the software version in the `.info`. A zip's entries are read as streams,
+    /// and may unpack to 100 times its size or to 16 MiB, whichever is more.
+    ///
     /// # Errors
+    /// If a zip is damaged or past that limit, or a folder or zip holds other than one whole dataset.
     /// As [`RecordReader::new`]; and if there is no file, one cannot be opened, one of several is
     /// a pipe, or two differ in their columns. Two that overlap in time with different rows give
     /// a fatal error from the iterator.
@@ -66,23 +72,25 @@ impl RecordFiles {
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
         options: &RecordOptions,
     ) -> Result<Self, ReadError> {
-        Self::open_in(Disk, paths, options)
+        let paths = paths.into_iter().map(|path| path.as_ref().into());
+        Self::of_dataset(Dataset::open(paths.collect())?, options)
     }
 
-    pub(crate) fn open_in(
-        folder: impl Folder + 'static,
-        names: impl IntoIterator<Item = impl AsRef<Path>>,
+    pub(in crate::io) fn of_dataset(
+        dataset: Dataset,
         options: &RecordOptions,
     ) -> Result<Self, ReadError> {
-        let paths = names.into_iter().map(|name| name.as_ref().into());
-        Self::of_paths(Box::new(folder), paths.collect(), options)
-    }
-
-    fn of_paths(
-        folder: Box<dyn Folder>,
-        paths: Vec<PathBuf>,
-        options: &RecordOptions,
-    ) -> Result<Self, ReadError> {
+        let Dataset {
+            folder,
+            records: paths,
+            info,
+        } = dataset;
+        let (info_path, info) = info.unzip();
+        let info = info.unwrap_or_default();
+        let options = &RecordOptions {
+            aqg_software: options.aqg_software.or(info.software),
+            ..options.clone()
+        };
         let is_several = paths.len() > 1;
         let (parts, empty) = if is_several {
             parts::sorted(&*folder, paths, options)?
@@ -93,9 +101,14 @@ impl RecordFiles {
         let first = parts
             .first()
             .ok_or_else(|| refusal!(Format, "no file has rows"))?;
-        let name = is_several.then_some(first.path.as_path());
+        let name = (is_several || info_path.is_some()).then_some(first.path.as_path());
         let input = parts::open(&*folder, &first.path)?;
         let mut reader = RecordReader::of_part(input, options, name, sequel(&parts, 0))?;
+        let paths = parts.iter().map(|part| part.path.clone());
+        reader.summary.paths = info_path.into_iter().chain(paths).collect();
+        for (name, value) in &info.facts {
+            reader.summary.declare(name, value, 0);
+        }
         for path in empty {
             let text = format!("passed over {}, which has no rows", shown(&path));
             reader

@@ -21,6 +21,8 @@ pub struct FileEffect {
     pub(super) name: String,
     pub(super) treatment: Treatment,
     pub(in crate::io) cause: Cause,
+    /// Whether the file is known to list only half of it.
+    pub(in crate::io) is_doubled: bool,
     pub(in crate::io) span: Span,
     /// Whether the meter had removed it from the first row.
     pub(super) was_removed: Option<bool>,

@@ -43,6 +43,7 @@ pub struct Summary {
     /// The file being read, if there are several.
     pub(super) file: Option<PathBuf>,
     pub(super) files: u64,
+    pub(super) paths: Vec<PathBuf>,
 }
 
 #[derive(Clone, Debug)]
@@ -82,6 +83,11 @@ impl Summary {
     /// The rows outside the [periods](crate::io::RecordOptions::with_period) asked for.
     pub fn rows_left_out(&self) -> u64 {
         self.ledger.left_out
+    }
+
+    /// The files of a [`RecordFiles`](crate::io::RecordFiles) in order of time, after any `.info`.
+    pub fn paths(&self) -> &[PathBuf] {
+        &self.paths
     }
 
     /// The gravity column, counted from 1.

@@ -14,7 +14,7 @@ pub(in crate::io) struct UnusedColumn {
     pub(in crate::io) label: String,
     pub(in crate::io) effect: Span,
     /// Without a station there is no normal pressure, and only the effect's changes are known.
-    has_zero: bool,
+    pub(in crate::io) has_zero: bool,
     rows: u64,
 }
 

@@ -1,0 +1,283 @@
+//! From readings and a budget to the value.
+
+use alloc::format;
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::budget::{
+    Budget, BudgetRow, LOADING, NOISE, POLE, PRESSURE, TIDE, TILT, TRANSFER, WANDER,
+};
+use super::campaign::{Campaign, Pole};
+use super::caveat::{Caveat, CaveatKind};
+use super::error::AbsoluteError;
+use super::models::Models;
+use crate::error::Error;
+use crate::estimator::Estimator;
+use crate::math::{sin_cos_deg, sqrt, square};
+use crate::tide::{NoTide, Station};
+use crate::track::Means;
+use crate::units::{Acceleration, Reading};
+
+/// The estimator is chosen by so many of the first readings.
+const READINGS_FOR_THE_ESTIMATOR: usize = 100_000;
+const MEAN_INTERVAL_S: f64 = 3600.0;
+/// From a summit at the equator to the poles.
+const EARTH_GRAVITY_M_PER_S2: core::ops::Range<f64> = 9.75..9.84;
+/// The pole tide at 45° of latitude, with the pole 0.6″ from its origin.
+const LARGEST_POLE_TIDE_UGAL: f64 = 11.4;
+
+/// One value of gravity for a campaign, with what was done to get it. It displays as a summary.
+#[derive(Clone, Debug, PartialEq)]
+pub struct AbsoluteValue {
+    gravity: Acceleration,
+    height_m: Option<f64>,
+    station: Option<Station>,
+    budget: Vec<BudgetRow>,
+    caveats: Vec<Caveat>,
+    means: Means,
+}
+
+impl Campaign {
+    /// The value of `readings`, which are in order of time and are not kept.
+    ///
+    /// The effects that they [carry](Reading::plus_effect) are removed too, as the row `carried`.
+    ///
+    /// # Errors
+    /// If a setting is impossible or lacks another that it needs, an effect would be counted twice,
+    /// a model has no value for a reading's time, or the readings have no mean.
+    pub fn value(
+        &self,
+        readings: impl IntoIterator<Item = Reading>,
+    ) -> Result<AbsoluteValue, AbsoluteError> {
+        self.check()?;
+        let mut models = Models::new(self)?;
+        models.add_tide(self)?;
+        let means = campaign_means(readings.into_iter().map(|reading| models.apply(reading)))?;
+        let mut budget = models.budget();
+        if models.carried() != Acceleration::ZERO {
+            budget.add_effect("carried", models.carried(), "on the readings".into());
+        }
+        self.conclude(means, budget, Vec::new())
+    }
+
+    /// `budget` has the effects that were removed from the readings of `means`. `known` are the
+    /// caller's caveats; one about an effect that has no row stands in place of the usual one.
+    pub(crate) fn conclude(
+        &self,
+        means: Means,
+        mut budget: Budget,
+        known: Vec<Caveat>,
+    ) -> Result<AbsoluteValue, AbsoluteError> {
+        let (mean, station, transfer) = (means.overall(), self.station()?, self.transfer()?);
+        let used = format!("{} readings", mean.readings());
+        budget.add_scatter(NOISE, mean.sigma(), &used);
+        budget.add_scatter(
+            WANDER,
+            wander(&means),
+            "rms of smoothed gravity about the mean",
+        );
+        let mut gravity = mean.gravity();
+        if let Some(transfer) = transfer {
+            gravity += budget.add_transfer(transfer);
+        }
+        for effect in &self.effects {
+            gravity += budget.add_given(effect)?;
+        }
+
+        let mut caveats = known;
+        let usual = self.absent_effects(station);
+        let usual: Vec<_> = usual
+            .filter(|usual| caveats.iter().all(|other| other.effect() != usual.effect()))
+            .collect();
+        caveats.extend(usual);
+        caveats.retain(|caveat| {
+            let is_of_absence =
+                matches!(caveat.kind(), CaveatKind::NotApplied | CaveatKind::Assumed);
+            !(is_of_absence && budget.has(caveat.effect()))
+        });
+        caveats.extend(of_readings(&means));
+        caveats.extend(self.of_sigma(&budget, &means));
+        caveats.sort_by_key(|caveat| caveat.kind().is_notice());
+        Ok(AbsoluteValue {
+            gravity,
+            height_m: self.target_height_m.or(self.instrument_height_m),
+            station,
+            budget: budget.into_rows(),
+            caveats,
+            means,
+        })
+    }
+
+    /// What to say of each common effect if it has no row.
+    fn absent_effects(&self, station: Option<Station>) -> impl Iterator<Item = Caveat> {
+        let not_applied = |name, what: &str, ugal: f64, when: &str| {
+            let text = format_args!(
+                "{what} is not applied; it may be {ugal:.1} µGal {when}, unless the readings are \
+                 already corrected for it"
+            );
+            let caveat = Caveat::new(CaveatKind::NotApplied, name, text);
+            caveat.of_size(Acceleration::from_microgal(ugal))
+        };
+        let assumed = |name, text| Caveat::new(CaveatKind::Assumed, name, text);
+        let latitude_deg = station.map_or(45.0, |station| station.latitude_deg());
+        let pole_ugal = LARGEST_POLE_TIDE_UGAL * sin_cos_deg(2.0 * latitude_deg).0.abs();
+        let place = station.map_or("at 45° of latitude", |_| "at this latitude");
+        [
+            assumed(TIDE, "the readings are taken to hold no tide"),
+            match self.wave_groups {
+                Some(_) => assumed(LOADING, "ocean loading is in the site's tide"),
+                None => not_applied(
+                    LOADING,
+                    "ocean loading",
+                    5.0,
+                    "near a coast (0.3 far inland)",
+                ),
+            },
+            not_applied(PRESSURE, "air pressure", 9.0, "at 30 hPa from normal"),
+            not_applied(POLE, "the pole tide", pole_ugal, place),
+            not_applied(TILT, "tilt", 4.9, "at 0.1 mrad"),
+        ]
+        .into_iter()
+    }
+
+    /// What σ leaves out.
+    fn of_sigma(&self, budget: &Budget, means: &Means) -> impl Iterator<Item = Caveat> {
+        let end = means.overall().end();
+        let is_predicted =
+            matches!(&self.pole, Some(Pole::Moving(table)) if table.is_predicted(end));
+        let has_exact_transfer = budget.sigma_of(TRANSFER) == Some(Acceleration::ZERO)
+            && self.target_height_m != self.instrument_height_m;
+        [
+            is_predicted.then_some((
+                CaveatKind::PredictedPole,
+                POLE,
+                "the pole's position is predicted, not observed; use a later IERS file when there is one",
+            )),
+            has_exact_transfer.then_some((
+                CaveatKind::LowerLimit,
+                TRANSFER,
+                "the gradient has no σ, so the transfer is taken as exact",
+            )),
+            (!budget.has_instrument_sigma()).then_some((
+                CaveatKind::LowerLimit,
+                "",
+                "σ is a lower limit, since it lacks the instrument's own systematic uncertainty",
+            )),
+        ]
+        .into_iter()
+        .flatten()
+        .map(|(kind, effect, text)| Caveat::new(kind, effect, text))
+    }
+}
+
+/// The means of readings that carry all their effects. The first error ends them.
+pub(crate) fn campaign_means<E: From<Error>>(
+    mut readings: impl Iterator<Item = Result<Reading, E>>,
+) -> Result<Means, E> {
+    let head = readings.by_ref().take(READINGS_FOR_THE_ESTIMATOR);
+    let head = head.collect::<Result<Vec<_>, E>>()?;
+    let mut estimator = Estimator::adaptive(crate::units::typical_cycle_s(&head)?, NoTide)?;
+    let mut outcome = Ok(());
+    let rest = readings.map_while(|reading| reading.map_err(|error| outcome = Err(error)).ok());
+    let means = estimator.means(head.into_iter().chain(rest), MEAN_INTERVAL_S);
+    outcome?;
+    Ok(means?)
+}
+
+fn wander(means: &Means) -> Acceleration {
+    let mean = means.overall();
+    let squares = means
+        .regular()
+        .filter_map(|(_, part)| part)
+        .map(|part| part.readings() as f64 * square((part.gravity() - mean.gravity()).microgal()));
+    Acceleration::from_microgal(sqrt(squares.sum::<f64>() / mean.readings() as f64))
+}
+
+/// What makes the mean itself doubtful as a station's value.
+fn of_readings(means: &Means) -> impl Iterator<Item = Caveat> {
+    let gravity = means.overall().gravity();
+    let not_absolute = (!EARTH_GRAVITY_M_PER_S2.contains(&gravity.m_per_s2())).then(|| {
+        let text = format_args!(
+            "{gravity:.0} is not the Earth's gravity: the readings are relative, or in another unit"
+        );
+        Caveat::new(CaveatKind::NotAbsolute, "", text)
+    });
+    let steps = means.stretches().get(1).map(|second| {
+        let levels = means.stretches().iter().map(|s| s.gravity().microgal());
+        let range = levels.clone().fold(f64::MIN, f64::max) - levels.fold(f64::MAX, f64::min);
+        let (count, time) = (means.stretches().len(), second.start());
+        let text = format_args!(
+            "the value is a mean across {count} levels that span {range:.1} µGal, with a first \
+             step near {time}; leave out what is not the station's own"
+        );
+        Caveat::new(CaveatKind::Steps, WANDER, text).of_size(Acceleration::from_microgal(range))
+    });
+    not_absolute.into_iter().chain(steps)
+}
+
+impl AbsoluteValue {
+    /// The campaign's mean, with every correction of the [`budget`](Self::budget) added.
+    pub const fn gravity(&self) -> Acceleration {
+        self.gravity
+    }
+
+    /// Its standard uncertainty: the root of the sum of the squares of the budget's.
+    pub fn sigma(&self) -> Acceleration {
+        let squares = self.budget.iter().map(|row| square(row.sigma().microgal()));
+        Acceleration::from_microgal(sqrt(squares.sum()))
+    }
+
+    /// The height above the mark at which it holds. `None` is the instrument's, which is not known.
+    pub const fn height_m(&self) -> Option<f64> {
+        self.height_m
+    }
+
+    /// The station, if it is known.
+    pub const fn station(&self) -> Option<Station> {
+        self.station
+    }
+
+    /// The corrections and their uncertainties. An effect that was not applied has no row.
+    pub fn budget(&self) -> &[BudgetRow] {
+        &self.budget
+    }
+
+    /// What it lacks or assumes, warnings first. The doubts about the readings themselves are
+    /// those of its [`means`](Self::means).
+    pub fn caveats(&self) -> &[Caveat] {
+        &self.caveats
+    }
+
+    /// The hourly and overall means at the instrument, before the effects that were
+    /// [given](Campaign::with_effect).
+    pub const fn means(&self) -> &Means {
+        &self.means
+    }
+}
+
+/// The budget and then the value, without the caveats, and with no line end after the last line.
+impl fmt::Display for AbsoluteValue {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(station) = self.station {
+            writeln!(f, "station:  {station}")?;
+        }
+        let mean = self.means.overall();
+        writeln!(f, "campaign: {} to {}", mean.start(), mean.end())?;
+        let names = self.budget.iter().map(|row| row.name().chars().count());
+        let width = names.max().unwrap_or(0).min(40);
+        for row in &self.budget {
+            let [correction, sigma] = [row.correction(), row.sigma()].map(Acceleration::microgal);
+            let (name, source) = (row.name(), row.source());
+            writeln!(
+                f,
+                "  {name:<width$} {correction:+8.2} ± {sigma:4.2} µGal  {source}"
+            )?;
+        }
+        let (gravity, sigma) = (self.gravity.microgal(), self.sigma());
+        write!(f, "gravity:  {gravity:.2} ± {sigma:.2}, ")?;
+        match self.height_m {
+            Some(height_m) => write!(f, "at {height_m:.3} m above the mark"),
+            None => f.write_str("at the instrument's height"),
+        }
+    }
+}

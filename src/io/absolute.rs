@@ -1,0 +1,178 @@
+//! From files to an absolute value: which effect comes from the file, and which from a model.
+
+use alloc::vec::Vec;
+use std::path::Path;
+
+use super::dataset::Dataset;
+use super::dataset::info::Info;
+use super::error::{ReadError, refusal};
+use super::file_budget::{self, BodyTide};
+use super::options::RecordOptions;
+use super::record::{RecordFiles, Row, Summary};
+use crate::absolute::campaign::Campaign;
+use crate::absolute::caveat::{Caveat, CaveatKind};
+use crate::absolute::error::AbsoluteError;
+use crate::absolute::models::Models;
+use crate::absolute::value::{AbsoluteValue, campaign_means};
+use crate::error::Error;
+use crate::tide::{AirPressure, ControlInput, Effect};
+use crate::units::{Acceleration, Reading};
+
+/// So many rows show whether a file's column of the tide was filled in.
+const ROWS_FOR_THE_TIDE: usize = 100;
+/// Further bad rows are only counted, in the summary.
+const SKIPPED_ROWS_NAMED: usize = 8;
+
+/// Why [`absolute_value`] failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum DatasetError {
+    /// The files cannot be read.
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    /// They can, but give no value.
+    #[error(transparent)]
+    Absolute(#[from] AbsoluteError),
+}
+
+impl From<Error> for DatasetError {
+    fn from(error: Error) -> Self {
+        Self::Absolute(error.into())
+    }
+}
+
+/// The absolute value of a record's files, or of an AQG's folder or zip, and how they were read.
+///
+/// An AQG's `.info` fills in what `campaign` leaves open. Each effect is applied once: from
+/// `campaign` or `options` if they ask for it, and otherwise as the file lists it. A column of
+/// zeros is no correction. A tide that the file does not list is modelled.
+///
+/// `options` need only say how to read the table, and which columns hold pressure and tilt.
+/// `each` sees every reading, with all of those effects on it. None is kept here.
+///
+/// ```no_run
+/// use atomgrav::absolute::Campaign;
+/// use atomgrav::io::{self, RecordOptions};
+///
+/// let pole = io::read_pole_table(std::fs::File::open("finals2000A.all")?)?;
+/// let campaign = Campaign::new().with_pole_table(pole).with_target_height_m(0.0);
+/// let (value, _) = io::absolute_value(["capture_folder"], &campaign, &RecordOptions::new(), drop)?;
+/// println!("{value}");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// As [`RecordFiles::open`] and [`Campaign::value`], and at the first bad row unless those
+/// [are skipped](Campaign::skipping_bad_rows).
+pub fn absolute_value(
+    paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    campaign: &Campaign,
+    options: &RecordOptions,
+    mut each: impl FnMut(Reading),
+) -> Result<(AbsoluteValue, Summary), DatasetError> {
+    let dataset = Dataset::open(paths.into_iter().map(|path| path.as_ref().into()).collect())?;
+    let info = dataset.info.clone().unwrap_or_default().1;
+    let campaign = completed(campaign.clone(), &info);
+    campaign.check()?;
+    let mut models = Models::new(&campaign)?;
+    let options = for_campaign(options.clone(), &campaign, &info)?.with_control(&models);
+
+    let mut rows = Rows {
+        files: RecordFiles::of_dataset(dataset, &options)?,
+        skips_bad_rows: campaign.skips_bad_rows,
+        skipped: Vec::new(),
+    };
+    let head = rows.by_ref().take(ROWS_FOR_THE_TIDE);
+    let head = head.collect::<Result<Vec<_>, _>>()?;
+    let mut body_tide = None;
+    if !file_budget::lists_tide(rows.files.summary()) {
+        models.add_tide(&campaign)?;
+    } else if let Some(station) = campaign.station()? {
+        body_tide = Some(BodyTide::new(station));
+    }
+    if rows.files.summary().lacks_dates() && Effect::ALL.iter().any(|&e| models.includes(e)) {
+        return Err(refusal!(Time, "the times have no date, so no tide or pole fits them").into());
+    }
+
+    let readings = head.into_iter().map(Ok).chain(rows.by_ref()).map(|row| {
+        let reading = row?.centred(&mut models)?.reading();
+        let reading = models.apply(reading)?;
+        if let Some(tide) = &mut body_tide {
+            tide.include(reading.time())?;
+        }
+        each(reading);
+        Ok::<_, DatasetError>(reading)
+    });
+    let means = campaign_means(readings)?;
+
+    let (mut summary, mut budget) = (rows.files.summary().clone(), models.budget());
+    file_budget::add_rows(&mut budget, &summary, &options);
+    let mut caveats = file_budget::caveats(&mut summary, &info, body_tide);
+    if options.aqg_software.or(info.software).is_none() {
+        caveats.extend(file_budget::of_quartz(&summary));
+    }
+    caveats.append(&mut rows.skipped);
+    Ok((campaign.conclude(means, budget, caveats)?, summary))
+}
+
+fn completed(mut campaign: Campaign, info: &Info) -> Campaign {
+    let site = campaign.site.map(|site| site.coordinates());
+    for (index, own) in campaign.coordinates.iter_mut().enumerate() {
+        *own = own
+            .or(info.coordinates[index])
+            .or(site.map(|site| site[index]));
+    }
+    let gradient = info.gradient_ugal_per_m;
+    let gradient = gradient.map(|per_m| [per_m, 0.0].map(Acceleration::from_microgal));
+    campaign.gradient = campaign.gradient.or(gradient);
+    campaign.instrument_height_m = campaign.instrument_height_m.or(info.instrument_height_m);
+    campaign
+}
+
+/// Asks for the file's effects, and for that of a pressure column.
+fn for_campaign(
+    mut options: RecordOptions,
+    campaign: &Campaign,
+    info: &Info,
+) -> Result<RecordOptions, AbsoluteError> {
+    options.location = campaign.station()?;
+    let is_settled = options.air_pressure.is_some() && campaign.admittance.is_none();
+    if options.pressure_column.is_some() && !is_settled {
+        let effect = "air pressure";
+        let air = AirPressure::new(
+            options
+                .location
+                .ok_or(AbsoluteError::NoStation { effect })?,
+        );
+        let stated = info.admittance_ugal_per_hpa.filter(|&ugal| ugal != 0.0);
+        let per_hpa = (campaign.admittance).or(stated.map(Acceleration::from_microgal));
+        options.air_pressure = Some(per_hpa.map_or(Ok(air), |per| air.with_admittance(per))?);
+    }
+    Ok(options.with_file_effects())
+}
+
+/// The rows of the files, less those that may be skipped.
+struct Rows {
+    files: RecordFiles,
+    skips_bad_rows: bool,
+    skipped: Vec<Caveat>,
+}
+
+impl Iterator for Rows {
+    type Item = Result<Row, ReadError>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        self.files.find(|row| match row {
+            Err(error) if self.skips_bad_rows && !error.is_fatal() => {
+                if self.skipped.len() < SKIPPED_ROWS_NAMED {
+                    let text = format_args!("skipped {error}");
+                    self.skipped
+                        .push(Caveat::new(CaveatKind::SkippedRow, "", text));
+                }
+                false
+            }
+            _ => true,
+        })
+    }
+}

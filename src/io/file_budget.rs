@@ -1,0 +1,175 @@
+//! What a reader did to a record's readings, as rows and caveats of an absolute value.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::dataset::info::Info;
+use super::format::declared::{self, Cause};
+use super::options::RecordOptions;
+use super::record::span::Span;
+use super::record::{FileEffect, Summary, Treatment};
+use super::text::quote::Quoted;
+use crate::absolute::budget::{Budget, LOADING, POLE, PRESSURE, TIDE, TILT};
+use crate::absolute::caveat::{Caveat, CaveatKind};
+use crate::error::Error;
+use crate::tide::{ControlInput, EarthTide, Effect, Station};
+use crate::units::{Acceleration, UtcTime};
+
+/// Two programs' body tides agree within this. A file's tide that is further off has more in it.
+const TIDES_AGREE_UGAL: f64 = 0.3;
+/// Ocean loading stays under this on nearly every coast.
+const LARGEST_LOADING_UGAL: f64 = 15.0;
+/// The budget's σ for pressure, which is also the effect of 28 m of error in the station's height.
+const PRESSURES_AGREE_UGAL: f64 = 1.0;
+
+/// The body tide over a record, which the tide that its file lists is held against.
+pub(super) struct BodyTide {
+    model: EarthTide,
+    span: Span,
+}
+
+impl BodyTide {
+    pub(super) fn new(station: Station) -> Self {
+        Self {
+            model: EarthTide::new(station),
+            span: Span::default(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn include(&mut self, time: UtcTime) -> Result<(), Error> {
+        self.model.at(time).map(|effect| self.span.include(effect))
+    }
+
+    /// The two differ by at least so much somewhere, since their means or their extremes do.
+    fn distance(&self, other: Span) -> Option<Acceleration> {
+        let marks = |span: Span| Some([span.range()?.0, span.mean()?, span.range()?.1]);
+        let pairs = marks(self.span)?.into_iter().zip(marks(other)?);
+        let distances = pairs.map(|(own, other)| (own - other).microgal().abs());
+        distances.reduce(f64::max).map(Acceleration::from_microgal)
+    }
+}
+
+/// The file's effects that are out of the readings, and are not just a column of zeros.
+fn applied(summary: &Summary) -> impl Iterator<Item = &FileEffect> {
+    let effects = summary.file_effects().iter();
+    effects.filter(|effect| effect.treatment() == Treatment::Removed && !effect.span.is_zero())
+}
+
+fn listed(summary: &Summary, cause: Cause) -> Option<Span> {
+    Some(applied(summary).find(|effect| effect.cause == cause)?.span)
+}
+
+pub(super) fn lists_tide(summary: &Summary) -> bool {
+    listed(summary, declared::TIDE).is_some()
+}
+
+fn common_name(cause: Cause) -> Option<&'static str> {
+    Some(match cause {
+        Cause::Predicted(Effect::BodyTide) => TIDE,
+        Cause::Predicted(Effect::OceanLoading) => LOADING,
+        Cause::Predicted(Effect::PoleTide) => POLE,
+        Cause::AirPressure => PRESSURE,
+        Cause::Tilt => TILT,
+        Cause::Drift => "drift",
+        Cause::Height | Cause::Temperature | Cause::Instrument => return None,
+    })
+}
+
+pub(super) fn add_rows(budget: &mut Budget, summary: &Summary, options: &RecordOptions) {
+    let mut add = |cause, name: &str, span: Span, source: String| {
+        let name = common_name(cause).unwrap_or(name.strip_prefix("delta_g_").unwrap_or(name));
+        if let Some(mean) = span.mean() {
+            budget.add_effect(name, mean, source);
+        }
+    };
+    for effect in applied(summary) {
+        let doubled = if effect.is_doubled { ", doubled" } else { "" };
+        let source = format!("file, column {}{doubled}", Quoted(effect.name()));
+        add(effect.cause, effect.name(), effect.span, source);
+    }
+    if let Some(air) = options.air_pressure {
+        let normal_hpa = air.normal_pressure_hpa();
+        let per_hpa = air.effect_unchecked(normal_hpa + 1.0);
+        let source = format!("model, at {per_hpa:.3}/hPa from {normal_hpa:.2} hPa");
+        add(Cause::AirPressure, "", summary.ledger.air, source);
+    }
+    for ((cause, name), span) in &summary.ledger.measured {
+        let source = match cause {
+            Cause::Tilt => "model, from the tilt columns",
+            Cause::Drift => "as given",
+            _ => "model, from the site's regressor",
+        };
+        add(*cause, name, *span, source.into());
+    }
+}
+
+/// The warnings about columns that were not used move from `summary` to here.
+pub(super) fn caveats(summary: &mut Summary, info: &Info, body: Option<BodyTide>) -> Vec<Caveat> {
+    let mut caveats = Vec::from_iter(body.and_then(|body| of_tide(summary, &body)));
+    let columns = core::mem::take(&mut summary.ledger.unused_columns);
+    summary.renew_warning();
+    for column in columns.iter().flatten() {
+        let (Some(name), Some(size)) = (common_name(column.cause), column.size()) else {
+            continue;
+        };
+        match listed(summary, column.cause) {
+            None => caveats.push(Caveat::new(CaveatKind::NotApplied, name, column).of_size(size)),
+            Some(listed) if name == PRESSURE && column.has_zero => {
+                caveats.extend(of_pressure(listed, column.effect, info));
+            }
+            Some(_) => {}
+        }
+    }
+
+    for entry in &info.unreadable {
+        let text = format_args!("the .info file's {entry} cannot be read, and is not used");
+        caveats.push(Caveat::new(CaveatKind::Metadata, "", text));
+    }
+    caveats
+}
+
+/// For files whose software version is not known. A column of Coriolis shows that it is late enough.
+pub(super) fn of_quartz(summary: &Summary) -> Option<Caveat> {
+    let is_late = |effect: &FileEffect| effect.name().contains("coriolis");
+    let quartz = applied(summary).find(|effect| effect.name().contains("quartz"))?;
+    let size = quartz.span.mean()?.abs();
+    let text = format_args!(
+        "the AQG's software version is not known; before 1.4.5 it listed half the quartz's \
+         effect, and the value would then be {size:.1} off"
+    );
+    let caveat = Caveat::new(CaveatKind::Metadata, "quartz", text).of_size(size);
+    (!summary.file_effects().iter().any(is_late)).then_some(caveat)
+}
+
+fn of_tide(summary: &Summary, body: &BodyTide) -> Option<Caveat> {
+    let distance = body.distance(listed(summary, declared::TIDE)?)?;
+    let (kind, effect, meaning) = match distance.microgal() {
+        ugal if ugal <= TIDES_AGREE_UGAL => return None,
+        ugal if ugal <= LARGEST_LOADING_UGAL => (
+            CaveatKind::Assumed,
+            LOADING,
+            "which is taken to be ocean loading",
+        ),
+        _ => (
+            CaveatKind::Mismatch,
+            TIDE,
+            "which is too much for ocean loading; check the station and the clock, or model the tide",
+        ),
+    };
+    let text = format_args!("the file's tide is {distance:.1} from the body tide, {meaning}");
+    Some(Caveat::new(kind, effect, text).of_size(distance))
+}
+
+/// `conventional` is the effect of the file's own pressures at −0.3 µGal/hPa.
+fn of_pressure(listed: Span, conventional: Span, info: &Info) -> Option<Caveat> {
+    let scale = info.admittance_ugal_per_hpa.map_or(1.0, |ugal| ugal / -0.3);
+    let distance = (listed.mean()? - conventional.mean()? * scale).abs();
+    let text = format_args!(
+        "the file's effect of air pressure is {distance:.1} from what its pressures give at this \
+         station's height; check the height, or work it out from the pressure column"
+    );
+    let caveat = Caveat::new(CaveatKind::Mismatch, PRESSURE, text).of_size(distance);
+    (distance.microgal() > PRESSURES_AGREE_UGAL).then_some(caveat)
+}
