@@ -18,11 +18,12 @@ const LARGEST_PRODUCT: f64 = 1e100;
 /// The innovations of one pass of the filter with Q₁ = 1.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pass {
-    log_ratio: f64,
-    terms: f64,
-    /// Of each variance over that of the white noise alone, so it is never negative.
-    log_variances: f64,
-    squares: f64,
+    pub(super) log_ratio: f64,
+    /// The degrees of freedom of `squares`.
+    pub(super) terms: f64,
+    /// The sum of the logarithms of the variances, above what it is with no walk.
+    pub(super) log_variances: f64,
+    pub(super) squares: f64,
 }
 
 impl Pass {
@@ -75,10 +76,6 @@ impl Pass {
             log_variances,
             squares: exp(log_squares),
         }
-    }
-
-    pub(super) fn log_ratio(&self) -> f64 {
-        self.log_ratio
     }
 
     pub(super) fn ratio(&self) -> f64 {

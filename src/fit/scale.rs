@@ -6,7 +6,7 @@ use super::blocks::{Block, Screened, pooled};
 use super::likelihood::Pass;
 use super::search::Fit;
 use crate::error::Error;
-use crate::math::square;
+use crate::math::{ln, square};
 
 /// A block size is tried if it leaves so many differences of blocks…
 pub(super) const FEWEST_TERMS: usize = 20;
@@ -24,7 +24,7 @@ const CONFIRMING_BLOCK_S: f64 = 30.0;
 pub(super) struct Scale {
     /// Readings in a block.
     pub(super) size: usize,
-    pub(super) fit: Fit,
+    pub(super) fit: Fit<'static>,
     /// Its Q₁ over that of blocks half as long.
     pub(super) q1_drift: f64,
     /// Whether the record is long enough for coarser blocks to have tested it.
@@ -54,12 +54,12 @@ impl Scale {
             }
         }
         // Long blocks are few, and their fit is a good guess for the next shorter ones.
-        let mut fits: Vec<(usize, Fit)> = Vec::new();
+        let mut fits: Vec<(usize, Fit<'_>)> = Vec::new();
         for (octave, blocks) in octaves.into_iter().enumerate().rev() {
-            let (size, guess) = (1 << octave, fits.first().map(|fit| fit.1.best.log_ratio()));
-            fits.insert(0, (size, Fit::new(blocks, block_s(size), guess)?));
+            let (size, guess) = (1 << octave, fits.first().map(|fit| fit.1.best.log_ratio));
+            fits.insert(0, (size, fit_blocks(blocks, block_s(size), guess)?));
         }
-        let has_risen = |pair: &[(usize, Fit)]| pair[1].1.best.q1() > pair[0].1.best.q1();
+        let has_risen = |pair: &[(usize, Fit<'_>)]| pair[1].1.best.q1() > pair[0].1.best.q1();
         if screened.cycle_s >= SLOW_CYCLE_S
             && let Some(last) = fits.windows(2).position(has_risen)
         {
@@ -68,7 +68,7 @@ impl Scale {
         }
         // Blocks in which a walk or a drift swamps the white noise say nothing of it.
         let shows_white =
-            |(size, fit): &(usize, Fit)| fit.best.ratio() * square(block_s(*size)) <= 1.0;
+            |(size, fit): &(usize, Fit<'_>)| fit.best.ratio() * square(block_s(*size)) <= 1.0;
         let longest_s = fits.last().map_or(0.0, |(size, _)| block_s(*size));
         if let Some(last) = fits.iter().rposition(shows_white) {
             fits.truncate(last + 1);
@@ -99,7 +99,14 @@ impl Scale {
     }
 }
 
-fn explains_all(fine: Pass, coarser: &mut [(usize, Fit)]) -> Result<bool, Error> {
+/// Searches from a walk that the whole record cannot show, to one that swamps a single block.
+fn fit_blocks(blocks: Vec<Block>, block_s: f64, guess: Option<f64>) -> Result<Fit<'static>, Error> {
+    let span_s: f64 = blocks.iter().map(|b| b.length_s + b.dead_s).sum();
+    let bounds = [0.01 / square(span_s), 300.0 / square(block_s)].map(ln);
+    Fit::new(move |at| Pass::run(&blocks, at), bounds, guess)
+}
+
+fn explains_all(fine: Pass, coarser: &mut [(usize, Fit<'_>)]) -> Result<bool, Error> {
     for (_, coarse) in coarser {
         if coarse.excess_of(&fine)? > DISAGREEMENT {
             return Ok(false);

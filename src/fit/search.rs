@@ -1,16 +1,17 @@
-//! The search for the likeliest ratio Q₂/Q₁, and for the confidence region about it.
+//! The search for the likeliest ratio Q₂/Q₁, and for the range about it that a record allows.
+//! The noise fit and the regressions share it. The live estimator cannot, since it keeps no record.
 //!
 //! The likelihood is a smooth function of ln(ratio): its nearest singularities, at negative ratios,
 //! are π away. So the filter is run only at points of a lattice, at each at most once, and all that
 //! lies between is interpolated.
 
+use alloc::boxed::Box;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
-use super::blocks::Block;
 use super::likelihood::Pass;
 use crate::error::Error;
-use crate::math::{ceil, ln, round, square};
+use crate::math::{ceil, round};
 use crate::stats::{bisect, minimum_near};
 
 /// Of the lattice, in ln(ratio). Its points are counted down from the greatest ratio.
@@ -30,16 +31,26 @@ pub(super) struct Region {
     pub(super) q2: [f64; 2],
 }
 
-/// The best fit to blocks of one size.
-pub(super) struct Fit {
+/// The best fit to one series.
+pub(super) struct Fit<'a> {
     pub(super) best: Pass,
-    profile: Profile,
+    profile: Profile<'a>,
 }
 
-impl Fit {
-    /// A good `guess` of ln(ratio) saves passes.
-    pub(super) fn new(blocks: Vec<Block>, block_s: f64, guess: Option<f64>) -> Result<Self, Error> {
-        let mut profile = Profile::new(blocks, block_s);
+impl<'a> Fit<'a> {
+    /// Searches ln(ratio) between `bounds`, where `run` gives a pass for each value that it is asked
+    /// for. A good `guess` saves passes.
+    pub(super) fn new(
+        run: impl Fn(&[f64]) -> Result<Vec<Pass>, Error> + 'a,
+        [least, greatest]: [f64; 2],
+        guess: Option<f64>,
+    ) -> Result<Self, Error> {
+        let mut profile = Profile {
+            run: Box::new(run),
+            greatest,
+            last: ceil((greatest - least) / SPACING) as i32,
+            passes: BTreeMap::new(),
+        };
         if let Some(guess) = guess {
             profile.at(profile.clamped(guess))?;
         }
@@ -56,15 +67,22 @@ impl Fit {
 
     /// How much worse than the best fit the noise of `other` explains these blocks.
     pub(super) fn excess_of(&mut self, other: &Pass) -> Result<f64, Error> {
-        let pass = self.profile.at(other.log_ratio())?;
+        let pass = self.profile.at(other.log_ratio)?;
         Ok(pass.deviance_with(other.q1()) - self.best.deviance())
+    }
+
+    /// The least and the greatest ln(ratio) whose deviance is within `excess` of the best.
+    pub(super) fn range(&mut self, excess: f64) -> Result<[f64; 2], Error> {
+        let limit = self.best.deviance() + excess;
+        let [least, greatest] = self.profile.bounds();
+        Ok([self.edge(least, limit)?, self.edge(greatest, limit)?])
     }
 
     /// All noises whose deviance is within `excess` of the best: the profile-likelihood intervals.
     pub(super) fn region(&mut self, excess: f64) -> Result<Region, Error> {
         let limit = self.best.deviance() + excess;
         let bounds = self.profile.bounds();
-        let [low, high] = [self.edge(bounds[0], limit)?, self.edge(bounds[1], limit)?];
+        let [low, high] = self.range(excess)?;
         let q1 = self.best.q1_range(excess);
         let mut region = Region {
             q1,
@@ -93,7 +111,7 @@ impl Fit {
     /// Going from the best ratio towards `bound`, the ln(ratio) at which the deviance passes `limit`.
     fn edge(&mut self, bound: f64, limit: f64) -> Result<f64, Error> {
         let mut is_inside = |x: f64| self.profile.at(x).map(|pass| pass.deviance() <= limit);
-        let (mut inside, mut stride) = (self.best.log_ratio(), SPACING / 32.0);
+        let (mut inside, mut stride) = (self.best.log_ratio, SPACING / 32.0);
         let outside = loop {
             let next = bound.clamp(inside - stride, inside + stride);
             if !is_inside(next)? {
@@ -107,9 +125,11 @@ impl Fit {
     }
 }
 
-/// The likelihood of some blocks as a function of ln(ratio).
-struct Profile {
-    blocks: Vec<Block>,
+type Run<'a> = dyn Fn(&[f64]) -> Result<Vec<Pass>, Error> + 'a;
+
+/// The likelihood as a function of ln(ratio).
+struct Profile<'a> {
+    run: Box<Run<'a>>,
     /// ln(ratio) at point 0.
     greatest: f64,
     /// The point at which the search ends.
@@ -117,19 +137,7 @@ struct Profile {
     passes: BTreeMap<i32, Pass>,
 }
 
-impl Profile {
-    /// From a walk that swamps a single block, to one that the whole record cannot show.
-    fn new(blocks: Vec<Block>, block_s: f64) -> Self {
-        let span_s: f64 = blocks.iter().map(|b| b.length_s + b.dead_s).sum();
-        let (least, greatest) = (ln(0.01 / square(span_s)), ln(300.0 / square(block_s)));
-        Self {
-            blocks,
-            greatest,
-            last: ceil((greatest - least) / SPACING) as i32,
-            passes: BTreeMap::new(),
-        }
-    }
-
+impl Profile<'_> {
     fn log_ratio(&self, point: i32) -> f64 {
         self.greatest - SPACING * f64::from(point)
     }
@@ -148,7 +156,7 @@ impl Profile {
         let new: Vec<i32> = points.filter(|p| !self.passes.contains_key(p)).collect();
         if !new.is_empty() {
             let log_ratios: Vec<f64> = new.iter().map(|&point| self.log_ratio(point)).collect();
-            let passes = Pass::run(&self.blocks, &log_ratios)?;
+            let passes = (self.run)(&log_ratios)?;
             self.passes.extend(new.into_iter().zip(passes));
         }
         Ok(())
@@ -205,6 +213,7 @@ mod tests {
     use rand_distr::StandardNormal;
 
     use super::*;
+    use crate::fit::blocks::Block;
 
     /// Unit white noise, a `walk` and a wave of 40 blocks, with gaps and a step.
     fn blocks(seed: u64, walk: f64, wave: f64) -> Vec<Block> {
@@ -236,7 +245,7 @@ mod tests {
         for (seed, (walk, wave)) in (0..).zip(cases.into_iter().chain(waves)) {
             let blocks = blocks(seed, walk, wave);
             for guess in [None, Some(-12.0), Some(-3.0), Some(50.0)] {
-                let mut fit = Fit::new(blocks.clone(), 1.0, guess).unwrap();
+                let mut fit = Fit::new(|x| Pass::run(&blocks, x), [-20.0, 5.7], guess).unwrap();
                 let [least, greatest] = fit.profile.bounds();
                 let scan = (0..=2000).map(|i| least + (greatest - least) * f64::from(i) / 2000.0);
                 let scan = Pass::run(&blocks, &scan.collect::<Vec<_>>()).unwrap();
@@ -246,7 +255,7 @@ mod tests {
                     "{walk}, {wave}"
                 );
 
-                let exact = Pass::run(&blocks, &[fit.best.log_ratio()]).unwrap()[0];
+                let exact = Pass::run(&blocks, &[fit.best.log_ratio]).unwrap()[0];
                 assert!((fit.best.q1() / exact.q1() - 1.0).abs() < 1e-4);
                 let edge = fit.edge(greatest, lowest + 4.0).unwrap();
                 let exact = Pass::run(&blocks, &[edge]).unwrap()[0];

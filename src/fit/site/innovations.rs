@@ -131,7 +131,8 @@ impl Normal {
             inflations: inverse.diagonal(),
             squares,
             variance,
-            deviance: freedom * ln(squares) + self.log_variances + log_determinant,
+            freedom,
+            log_variances: self.log_variances + log_determinant,
         })
     }
 }
@@ -146,8 +147,9 @@ pub(in crate::fit) struct Solution {
     pub(in crate::fit) squares: f64,
     /// Of a usual block's white noise, in µGal².
     pub(super) variance: f64,
-    /// −2·ln of the restricted likelihood, up to a constant.
-    pub(super) deviance: f64,
+    pub(super) freedom: f64,
+    /// With the normal equations' determinant, which makes the likelihood the restricted one.
+    pub(super) log_variances: f64,
 }
 
 fn model_for(epoch: &Epoch, ratio: f64) -> Result<TwoStateModel, Error> {

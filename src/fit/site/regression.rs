@@ -1,6 +1,5 @@
 //! Regression on block means whose noise, outliers and steps are unknown.
 
-use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use nalgebra::{DMatrix, DVector};
@@ -10,7 +9,10 @@ use super::colour::widening;
 use super::innovations::{Design, Normal, Solution};
 use super::screen::Screen;
 use super::value::FittedValue;
+use crate::check;
 use crate::error::Error;
+use crate::fit::likelihood::Pass;
+use crate::fit::search::Fit;
 use crate::math::{exp, ln, sqrt, square};
 
 /// With fewer innovations than this to spare, the noise is a guess.
@@ -20,14 +22,13 @@ const SETTLED: f64 = 0.1;
 const MOST_ROUNDS: usize = 8;
 
 /// The ratio of walk to white noise runs from a walk that the whole record cannot show, to one
-/// that swamps a block. The grid over its logarithm is halved until it resolves the likelihood.
+/// that swamps a block.
 const LEAST_RATIO_OVER_SPAN: f64 = 0.1;
 const GREATEST_RATIO: f64 = 1e3;
-const FIRST_GRID: u32 = 8;
-const HALVINGS: u32 = 12;
-const ENOUGH_POINTS: usize = 5;
 /// A ratio whose deviance is this far above the best one's has a thousandth of its weight.
 const NEGLIGIBLE: f64 = 14.0;
+/// The midpoint rule on so many ratios, about a standard error apart, integrates over the rest.
+const TRIALS: u8 = 9;
 
 /// The coefficients of a [`Design`]'s terms.
 #[derive(Clone, Debug)]
@@ -75,13 +76,9 @@ impl Regression {
             });
         }
         let trials = plausible_trials(design, &screen)?;
-        let best = trials.iter().fold(&trials[0], |best, trial| {
-            if trial.deviance < best.deviance {
-                trial
-            } else {
-                best
-            }
-        });
+        let lower =
+            |a, b| core::cmp::min_by(a, b, |a: &&Trial, b| a.deviance.total_cmp(&b.deviance));
+        let best = trials.iter().fold(&trials[0], lower);
         let weight = |trial: &Trial| exp((best.deviance - trial.deviance) / 2.0);
         let total: f64 = trials.iter().map(weight).sum();
         let shares = || {
@@ -137,51 +134,32 @@ struct Trial {
     deviance: f64,
 }
 
-/// The solutions for evenly spaced ln(ratio), wherever they have any weight. There is at least one.
+/// The solutions for evenly spaced ln(ratio), over the range that has any weight.
 fn plausible_trials(design: &Design, screen: &Screen) -> Result<Vec<Trial>, Error> {
-    let (low, high) = (
-        ln(LEAST_RATIO_OVER_SPAN / square(screen.span)),
-        ln(GREATEST_RATIO),
-    );
-    let last = FIRST_GRID << HALVINGS;
-    let trial = |point: u32| {
-        let log_ratio = low + (high - low) * f64::from(point) / f64::from(last);
-        let ratio = exp(log_ratio);
-        let solution = Normal::new(design, screen, ratio)?.solve()?;
-        // Jeffreys' prior. The walk stands out at a number of frequencies that grows as √ratio,
+    let solve = |ratio: f64| Normal::new(design, screen, ratio)?.solve();
+    let without_walk = solve(0.0)?.log_variances;
+    let pass = |log_ratio: f64, solution: &Solution| Pass {
+        log_ratio,
+        terms: solution.freedom,
+        // With Jeffreys' prior. The walk stands out at a number of frequencies that grows as √ratio,
         // until it does at all of them, and the prior is the root of that number.
-        let deviance = solution.deviance - log_ratio.min(0.0) / 2.0;
-        Ok::<_, Error>(Trial {
-            ratio,
+        log_variances: solution.log_variances - without_walk - log_ratio.min(0.0) / 2.0,
+        squares: solution.squares,
+    };
+    let run = |at: &[f64]| at.iter().map(|&x| Ok(pass(x, &solve(exp(x))?))).collect();
+    let bounds = [LEAST_RATIO_OVER_SPAN / square(screen.span), GREATEST_RATIO].map(ln);
+    let mut fit = Fit::new(run, bounds, None)?;
+    check::finite("the fit's deviance", fit.best.deviance())?;
+
+    let [low, high] = fit.range(NEGLIGIBLE)?;
+    let trial = |index: u8| {
+        let log_ratio = low + (high - low) * (f64::from(index) + 0.5) / f64::from(TRIALS);
+        let solution = solve(exp(log_ratio))?;
+        Ok(Trial {
+            ratio: exp(log_ratio),
+            deviance: pass(log_ratio, &solution).deviance(),
             solution,
-            deviance,
         })
     };
-
-    let mut trials = BTreeMap::new();
-    let mut step = 1 << HALVINGS;
-    let mut wanted: Vec<u32> = (0..=FIRST_GRID).map(|point| point * step).collect();
-    loop {
-        for point in wanted {
-            trials.insert(point, trial(point)?);
-        }
-        let deviances = trials.values().map(|trial| trial.deviance);
-        let least = crate::check::finite(
-            "the fit's deviance",
-            deviances.fold(f64::INFINITY, f64::min),
-        )?;
-        trials.retain(|_, trial| trial.deviance <= least + NEGLIGIBLE);
-        if trials.len() >= ENOUGH_POINTS || step == 1 {
-            return Ok(trials.into_values().collect());
-        }
-        step /= 2;
-        let neighbours = |&point: &u32| [point.checked_sub(step), Some(point + step)];
-        wanted = trials
-            .keys()
-            .flat_map(neighbours)
-            .flatten()
-            .filter(|&point| point <= last)
-            .collect();
-        wanted.dedup();
-    }
+    (0..TRIALS).map(trial).collect()
 }
