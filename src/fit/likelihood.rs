@@ -5,7 +5,7 @@
 
 use alloc::vec::Vec;
 
-use super::blocks::Block;
+use super::epochs::Epoch;
 use super::gains::Gains;
 use crate::error::Error;
 use crate::level::Interval;
@@ -27,25 +27,21 @@ pub(super) struct Pass {
 }
 
 impl Pass {
-    /// A pass for each ln(ratio). They go through the blocks side by side: a step has to wait for
+    /// A pass for each ln(ratio). They go through the epochs side by side: a step has to wait for
     /// the one before, and the processor fills that time with the other passes' steps.
-    pub(super) fn run(blocks: &[Block], log_ratios: &[f64]) -> Result<Vec<Self>, Error> {
+    pub(super) fn run(epochs: &[Epoch], log_ratios: &[f64]) -> Result<Vec<Self>, Error> {
         let mut lanes = Vec::with_capacity(log_ratios.len());
         for &log_ratio in log_ratios {
             lanes.push(Lane::new(log_ratio)?);
         }
         let mut terms = 0;
-        for stretch in blocks.chunk_by(|_, next| !next.is_start) {
+        for stretch in epochs.chunk_by(|_, next| !next.is_start) {
             lanes.iter_mut().for_each(|lane| lane.start(&stretch[0]));
-            for block in &stretch[1..] {
-                let interval = Interval {
-                    dead_s: block.dead_s,
-                    length_s: block.length_s,
-                };
+            for epoch in &stretch[1..] {
                 // Above the first, since absolute gravity would cost the level its last digits.
-                let value = block.mean - stretch[0].mean;
+                let value = epoch.mean - stretch[0].mean;
                 for lane in &mut lanes {
-                    lane.step(interval, value)?;
+                    lane.step(epoch.interval, value)?;
                 }
             }
             terms += stretch.len() - 1;
@@ -134,8 +130,8 @@ impl Lane {
         })
     }
 
-    fn start(&mut self, block: &Block) {
-        (self.gains, self.level) = (Gains::start(self.model, block.length_s), 0.0);
+    fn start(&mut self, epoch: &Epoch) {
+        (self.gains, self.level) = (Gains::start(self.model, epoch.interval.length_s), 0.0);
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! What a record says about itself: its noise, and whether it holds the tide.
 
-mod blocks;
+mod epochs;
 mod gains;
 mod likelihood;
 mod noise_fit;

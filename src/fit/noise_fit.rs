@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::blocks::Screened;
+use super::epochs::Singles;
 use super::scale::{FEWEST_TERMS, Scale};
 use super::scatter;
 use crate::check;
@@ -155,33 +155,38 @@ impl NoiseFit {
         let q1 = 16.0 * scatter_variance * cycle_s;
         let generous = Noise::from_densities(q1, q1 / square(64.0 * cycle_s), cycle_s)?
             .with_scatter(Acceleration::from_microgal(sqrt(scatter_variance)))?;
-        let mut screened = Screened {
-            values: &values,
-            statuses: values.screened(generous)?,
-            cycle_s,
+        let fit = |statuses: &[Status]| {
+            let mut singles = Singles::new(cycle_s, statuses.len());
+            for (row, &status) in statuses.iter().enumerate() {
+                if let Some(sample) = values.sample(row) {
+                    singles.add(sample, status);
+                }
+            }
+            Self::of_singles(&singles)
         };
-        let first = Self::of_screened(&screened)?;
+        let first_statuses = values.screened(generous)?;
+        let first = fit(&first_statuses)?;
         let statuses = values.screened(first.noise)?;
-        if agree(&statuses, &screened.statuses) {
+        if agree(&statuses, &first_statuses) {
             return Ok(first);
         }
-        screened.statuses = statuses;
-        Self::of_screened(&screened)
+        fit(&statuses)
     }
 
-    fn of_screened(screened: &Screened<'_>) -> Result<Self, Error> {
-        require_change(screened.used().map(|used| used.value))?;
+    fn of_singles(singles: &Singles) -> Result<Self, Error> {
+        let used = || singles.epochs.iter();
+        require_change(used().map(|used| used.mean))?;
         let too_few = || Error::TooFewReadings {
             name: "a noise fit, once outliers and the first reading at each level are left out,",
             needed: FEWEST_TERMS,
-            found: screened.used().filter(|used| !used.is_start).count(),
+            found: used().filter(|used| !used.is_start).count(),
         };
         let Scale {
             size,
             mut fit,
             q1_drift,
             is_confirmed,
-        } = Scale::find(screened)?.ok_or_else(too_few)?;
+        } = Scale::find(singles)?.ok_or_else(too_few)?;
 
         let mut region = fit.region(CHI_SQUARED_95)?;
         // What correlation leaves of a bias halves with each octave, so it is about the last change.
@@ -197,11 +202,11 @@ impl NoiseFit {
             q1 = fit.region(ONE_SIGMA)?.q1[1];
         }
         if q1 == 0.0 {
-            let microgal = screened.used().next().map_or(0.0, |used| used.value);
+            let microgal = used().next().map_or(0.0, |used| used.mean);
             return Err(Error::ConstantRecord { microgal });
         }
-        let noise = Noise::from_densities(q1, q2, screened.cycle_s)?;
-        let scatter_variance = scatter::about_forecast(screened, noise)?.max(SMALLEST_VARIANCE);
+        let noise = Noise::from_densities(q1, q2, singles.cycle_s)?;
+        let scatter_variance = scatter::about_forecast(singles, noise)?.max(SMALLEST_VARIANCE);
         let scatter = Acceleration::from_microgal(sqrt(scatter_variance));
         let level = |value: f64, [lower, upper]: [f64; 2], per_level: f64| FittedLevel {
             value: sqrt(value / per_level),
@@ -213,7 +218,7 @@ impl NoiseFit {
             white: level(q1, region.q1, 1.0),
             walk: level(q2, region.q2, 3.0),
             scatter,
-            averaging_s: size as f64 * screened.cycle_s,
+            averaging_s: size as f64 * singles.cycle_s,
             is_scale_confirmed: is_confirmed,
         })
     }

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::blocks::{Block, Screened, pooled};
+use super::epochs::{Epoch, Singles};
 use super::likelihood::Pass;
 use super::search::Fit;
 use crate::error::Error;
@@ -33,25 +33,22 @@ pub(super) struct Scale {
 
 impl Scale {
     /// `None` if there are too few readings even for blocks of one.
-    pub(super) fn find(screened: &Screened<'_>) -> Result<Option<Self>, Error> {
-        let block_s = |size: usize| size as f64 * screened.cycle_s;
+    pub(super) fn find(singles: &Singles) -> Result<Option<Self>, Error> {
+        let block_s = |size: usize| size as f64 * singles.cycle_s;
         let is_in_range =
             |&size: &usize| block_s(size) <= LONGEST_BLOCK_S || size <= LONGEST_BLOCK_READINGS;
         let sizes = (0..usize::BITS).map(|octave| 1 << octave);
-        let mut octaves = alloc::vec![screened.singles()];
-        let mut ran_short = false;
-        for size in sizes.take_while(is_in_range) {
-            if size > 1 {
-                octaves.push(pooled(&octaves[0], size));
-            }
-            let is_short = |blocks: &mut Vec<Block>| {
-                let mut terms = blocks.iter().filter(|block| !block.is_start);
-                terms.nth(FEWEST_TERMS - 1).is_none()
-            };
-            ran_short = octaves.pop_if(is_short).is_some();
+        let (mut octaves, mut ran_short) = (Vec::new(), false);
+        for blocks in sizes
+            .take_while(is_in_range)
+            .map(|size| singles.pooled(size))
+        {
+            let mut terms = blocks.iter().filter(|block| !block.is_start);
+            ran_short = terms.nth(FEWEST_TERMS - 1).is_none();
             if ran_short {
                 break;
             }
+            octaves.push(blocks);
         }
         // Long blocks are few, and their fit is a good guess for the next shorter ones.
         let mut fits: Vec<(usize, Fit<'_>)> = Vec::new();
@@ -60,7 +57,7 @@ impl Scale {
             fits.insert(0, (size, fit_blocks(blocks, block_s(size), guess)?));
         }
         let has_risen = |pair: &[(usize, Fit<'_>)]| pair[1].1.best.q1() > pair[0].1.best.q1();
-        if screened.cycle_s >= SLOW_CYCLE_S
+        if singles.cycle_s >= SLOW_CYCLE_S
             && let Some(last) = fits.windows(2).position(has_risen)
         {
             fits.truncate(last + 1);
@@ -100,8 +97,11 @@ impl Scale {
 }
 
 /// Searches from a walk that the whole record cannot show, to one that swamps a single block.
-fn fit_blocks(blocks: Vec<Block>, block_s: f64, guess: Option<f64>) -> Result<Fit<'static>, Error> {
-    let span_s: f64 = blocks.iter().map(|b| b.length_s + b.dead_s).sum();
+fn fit_blocks(blocks: Vec<Epoch>, block_s: f64, guess: Option<f64>) -> Result<Fit<'static>, Error> {
+    let span_s: f64 = blocks
+        .iter()
+        .map(|b| b.interval.length_s + b.interval.dead_s)
+        .sum();
     let bounds = [0.01 / square(span_s), 300.0 / square(block_s)].map(ln);
     Fit::new(move |at| Pass::run(&blocks, at), bounds, guess)
 }

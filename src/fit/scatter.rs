@@ -2,9 +2,8 @@
 
 use alloc::vec::Vec;
 
-use super::blocks::Screened;
+use super::epochs::Singles;
 use crate::error::Error;
-use crate::level::Interval;
 use crate::math::square;
 use crate::noise::Noise;
 use crate::recursion::calibrated::Calibrated;
@@ -29,21 +28,17 @@ pub(super) fn robust_variance(values: &Values<'_>) -> f64 {
 }
 
 /// The variance of the used readings about the forecast, less the forecast's own.
-pub(super) fn about_forecast(screened: &Screened<'_>, noise: Noise) -> Result<f64, Error> {
+pub(super) fn about_forecast(singles: &Singles, noise: Noise) -> Result<f64, Error> {
     let start = |value| Calibrated::start(noise.into(), noise.cycle_s(), value);
     let mut filter = start(0.0);
     let (mut sum, mut changes, mut weights, mut previous) = (0.0, 0.0, 0.0, 0.0);
-    for used in screened.used() {
-        let change = used.value - core::mem::replace(&mut previous, used.value);
+    for used in &singles.epochs {
+        let change = used.mean - core::mem::replace(&mut previous, used.mean);
         if used.is_start {
-            filter = start(used.value);
+            filter = start(used.mean);
             continue;
         }
-        let interval = Interval {
-            dead_s: used.dead_s,
-            length_s: noise.cycle_s(),
-        };
-        let innovation = filter.step(interval, used.value)?;
+        let innovation = filter.step(used.interval, used.mean)?;
         let (observed, modelled) = (square(innovation.value), innovation.variance);
         // After a gap the forecast's variance dominates, and the reading says little.
         let weight = square(noise.white_variance() / modelled);

@@ -213,18 +213,21 @@ mod tests {
     use rand_distr::StandardNormal;
 
     use super::*;
-    use crate::fit::blocks::Block;
+    use crate::fit::epochs::Epoch;
+    use crate::level::Interval;
 
     /// Unit white noise, a `walk` and a wave of 40 blocks, with gaps and a step.
-    fn blocks(seed: u64, walk: f64, wave: f64) -> Vec<Block> {
+    fn blocks(seed: u64, walk: f64, wave: f64) -> Vec<Epoch> {
         let (mut random, mut level) = (ChaCha8Rng::seed_from_u64(seed), 0.0);
         let block = |index: usize| {
             let [white, stride]: [f64; 2] = [(); 2].map(|()| random.sample(StandardNormal));
             level += walk * stride;
-            Block {
+            Epoch {
                 mean: level + white + wave * (index as f64 / 6.4).sin(),
-                length_s: 1.0,
-                dead_s: if index % 50 == 7 { 3.0 } else { 0.0 },
+                interval: Interval {
+                    length_s: 1.0,
+                    dead_s: if index % 50 == 7 { 3.0 } else { 0.0 },
+                },
                 is_start: index.is_multiple_of(1500),
             }
         };

@@ -4,7 +4,7 @@ use core::fmt;
 
 use num_traits::Float;
 
-use super::site::blocks::Gatherer;
+use super::site::blocks::Grid;
 use super::site::value::FittedValue;
 use super::tide_scale::{CERTAIN, LIKELY, find_shift, fit_scale, scale_of};
 use crate::check;
@@ -223,7 +223,7 @@ impl fmt::Display for TideCheck {
 #[derive(Clone, Debug)]
 pub struct TideChecker<C> {
     tide: C,
-    gatherer: Gatherer,
+    grid: Grid,
     /// How many more readings with a value will be looked at.
     wanted: u32,
     previous: Option<UtcTime>,
@@ -238,7 +238,7 @@ impl<C: ControlInput> TideChecker<C> {
         let [fewest, most] = LOOKS_AT_READINGS;
         Ok(Self {
             tide,
-            gatherer: Gatherer::new(cycle_s, PLENTY_OF_BLOCKS)?,
+            grid: Grid::new(cycle_s, PLENTY_OF_BLOCKS)?,
             wanted: (LOOKS_AT_S / cycle_s).clamp(fewest, most) as u32,
             previous: None,
         })
@@ -255,7 +255,7 @@ impl<C: ControlInput> TideChecker<C> {
         }
         if self.wanted > 0 && reading.gravity().is_some() {
             let tide = self.tide.at(reading.time())?;
-            self.gatherer
+            self.grid
                 .push(reading.plus_effect(tide)?, &[tide.microgal()])?;
             self.wanted -= 1;
         }
@@ -265,7 +265,7 @@ impl<C: ControlInput> TideChecker<C> {
 
     /// Judges the readings so far.
     pub fn check(&mut self) -> TideCheck {
-        let blocks = self.gatherer.blocks();
+        let blocks = self.grid.blocks();
         let Ok((fit, scale)) = fit_scale(&blocks) else {
             return TideCheck::UNDECIDED;
         };

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use nalgebra::DMatrix;
 
-use super::site::blocks::{Block, Blocks};
+use super::site::blocks::{Blocks, Cell};
 use super::site::innovations::{Design, Normal};
 use super::site::regression::Regression;
 use super::site::value::FittedValue;
@@ -73,7 +73,7 @@ pub(super) fn find_shift(
     // A series may not reach as far as a shift, which is then not tried.
     let shifted = |steps: i32| {
         let shift_s = f64::from(steps) * SHIFT_S;
-        let mean = |block: &Block| block.mean_of(tide, shift_s).ok();
+        let mean = |block: &Cell| block.mean_of(tide, shift_s).ok();
         Some((
             shift_s,
             blocks

@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::blocks::{Blocks, Gatherer};
+use super::blocks::{Blocks, Grid};
 use super::error::SiteError;
 use super::groups::{Group, Grouping, SHORTEST_RECORD_DAYS};
 use super::innovations::{Design, Normal};
@@ -99,7 +99,7 @@ impl SiteFitBuilder {
         };
         Ok(SiteAnalysis {
             groups: self.groups.map(checked).transpose()?,
-            gatherer: Gatherer::new(cycle_s, PLENTY_OF_BLOCKS)?,
+            grid: Grid::new(cycle_s, PLENTY_OF_BLOCKS)?,
             tide: self.tide,
             regressors: self.regressors,
         })
@@ -112,7 +112,7 @@ pub struct SiteAnalysis {
     tide: EarthTide,
     groups: Option<Vec<Group>>,
     regressors: Vec<Regressor>,
-    gatherer: Gatherer,
+    grid: Grid,
 }
 
 impl SiteAnalysis {
@@ -127,7 +127,7 @@ impl SiteAnalysis {
     /// is [impossible](AirPressure::effect), or there are too many or too few values.
     pub fn push(&mut self, reading: Reading, values: &[f64]) -> Result<(), SiteError> {
         if reading.gravity().is_none() {
-            return Ok(self.gatherer.push(reading, &[])?);
+            return Ok(self.grid.push(reading, &[])?);
         }
         if values.len() != self.regressors.len() {
             return Err(SiteError::ValueCount {
@@ -146,7 +146,7 @@ impl SiteAnalysis {
                 }
             }
         }
-        Ok(self.gatherer.push(reading.plus_effect(modelled)?, values)?)
+        Ok(self.grid.push(reading.plus_effect(modelled)?, values)?)
     }
 
     /// Fits the readings so far. More may be pushed afterwards.
@@ -155,7 +155,7 @@ impl SiteAnalysis {
     /// If the record is too short or too noisy for any wave group, a regressor is constant, or
     /// some regressors or groups repeat each other.
     pub fn fit(&self) -> Result<SiteFit, SiteError> {
-        let blocks = self.gatherer.blocks();
+        let blocks = self.grid.blocks();
         let days = blocks.span_s() / DAY_S;
         if days < SHORTEST_RECORD_DAYS {
             return Err(SiteError::TooShort {

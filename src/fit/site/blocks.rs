@@ -3,6 +3,9 @@
 //! The adaptive estimator screens the shots and measures their noise. About a minute of them makes
 //! a plain mean, in which correlated or alternating errors cancel as they should. Longer blocks
 //! weight those means by their noise, so an earthquake costs only the minutes that it lasts.
+//!
+//! The estimator's blocks will not do here. A regression needs the mean of each regressor and the
+//! moments of the stamps with the same weights, and a grid that doubles as the record grows.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -25,8 +28,8 @@ const SLOW_CYCLE_S: f64 = 300.0;
 
 /// The weighted mean of the readings in one cell of a grid in time.
 #[derive(Clone, Debug, Default)]
-pub(in crate::fit) struct Block {
-    cell: u64,
+pub(in crate::fit) struct Cell {
+    index: u64,
     /// The reciprocal of the mean's variance, up to a factor that all blocks share.
     pub(super) weight: f64,
     pub(super) readings: u64,
@@ -38,7 +41,7 @@ pub(in crate::fit) struct Block {
     pub(in crate::fit) regressors: Vec<f64>,
 }
 
-impl Block {
+impl Cell {
     /// The mean of a smooth `effect` over the block's readings, in µGal, as it was `delay_s` earlier.
     ///
     /// Two points match the stamps' mean and variance. For M2 and an hour that is good to 2e-5.
@@ -76,7 +79,7 @@ impl Block {
 /// A record as block means.
 #[derive(Clone, Debug)]
 pub(in crate::fit) struct Blocks {
-    pub(in crate::fit) means: Vec<Block>,
+    pub(in crate::fit) means: Vec<Cell>,
     pub(super) cycle_s: f64,
     pub(in crate::fit) length_s: f64,
     /// The Unix time at which the first cell starts.
@@ -85,20 +88,20 @@ pub(in crate::fit) struct Blocks {
 
 impl Blocks {
     /// The middle of a block's cell. Unlike the blocks' own times, these are evenly spaced.
-    pub(super) fn grid_time(&self, block: &Block) -> Result<UtcTime, Error> {
-        UtcTime::from_unix_seconds(self.origin_s + (block.cell as f64 + 0.5) * self.length_s)
+    pub(super) fn grid_time(&self, block: &Cell) -> Result<UtcTime, Error> {
+        UtcTime::from_unix_seconds(self.origin_s + (block.index as f64 + 0.5) * self.length_s)
     }
 
     /// From the start of the first reading to the end of the last, were the end blocks evenly filled.
     pub(super) fn span_s(&self) -> f64 {
-        let reach_s = |block: &Block| sqrt(3.0 * block.time_variance + square(self.cycle_s / 2.0));
+        let reach_s = |block: &Cell| sqrt(3.0 * block.time_variance + square(self.cycle_s / 2.0));
         let ends = self.means.first().zip(self.means.last());
         ends.map_or(0.0, |(a, b)| b.time_s - a.time_s + reach_s(a) + reach_s(b))
     }
 
-    fn add(&mut self, block: Block) {
+    fn add(&mut self, block: Cell) {
         match self.means.last_mut() {
-            Some(last) if last.cell == block.cell => last.absorb(&block),
+            Some(last) if last.index == block.index => last.absorb(&block),
             _ => self.means.push(block),
         }
     }
@@ -106,8 +109,8 @@ impl Blocks {
     fn double_length(&mut self) {
         self.length_s *= 2.0;
         for block in core::mem::take(&mut self.means) {
-            let cell = block.cell / 2;
-            self.add(Block { cell, ..block });
+            let index = block.index / 2;
+            self.add(Cell { index, ..block });
         }
     }
 }
@@ -121,7 +124,7 @@ enum ShotScreen {
 
 /// Makes [`Blocks`] of a stream of readings.
 #[derive(Clone, Debug)]
-pub(in crate::fit) struct Gatherer {
+pub(in crate::fit) struct Grid {
     blocks: Blocks,
     /// Blocks double in length while there are more than this, until they are about an hour long.
     plenty: usize,
@@ -130,12 +133,12 @@ pub(in crate::fit) struct Gatherer {
     screen: ShotScreen,
     previous: Option<UtcTime>,
     /// The latest reading. One without a σ keeps the weight of the one before.
-    shot: Block,
+    shot: Cell,
     /// The shortest block that is being filled, and the sum of weight² × variance in it.
-    open: (Block, f64),
+    open: (Cell, f64),
 }
 
-impl Gatherer {
+impl Grid {
     pub(in crate::fit) fn new(cycle_s: f64, plenty: usize) -> Result<Self, Error> {
         let is_slow = check::cycle(cycle_s)? >= SLOW_CYCLE_S;
         // An even number, since instruments that reverse their wave vector alternate.
@@ -158,10 +161,10 @@ impl Gatherer {
             shortest_s,
             screen,
             previous: None,
-            shot: Block {
+            shot: Cell {
                 weight: 1.0,
                 readings: 1,
-                ..Block::default()
+                ..Cell::default()
             },
             open: Default::default(),
         })
@@ -199,12 +202,12 @@ impl Gatherer {
             return Ok(());
         };
 
-        let cell = ((time.unix_seconds() - self.blocks.origin_s) / self.shortest_s) as u64;
-        if cell != self.open.0.cell {
+        let index = ((time.unix_seconds() - self.blocks.origin_s) / self.shortest_s) as u64;
+        if index != self.open.0.index {
             self.close();
         }
         let shot = &mut self.shot;
-        (shot.cell, shot.weight) = (cell, weight);
+        (shot.index, shot.weight) = (index, weight);
         (shot.time_s, shot.residual) = (time.unix_seconds(), residual.microgal());
         shot.regressors.clear();
         shot.regressors.extend_from_slice(regressors);
@@ -225,8 +228,8 @@ impl Gatherer {
         if block.readings == 0 {
             return;
         }
-        self.blocks.add(Block {
-            cell: block.cell >> self.doublings,
+        self.blocks.add(Cell {
+            index: block.index >> self.doublings,
             weight: square(block.weight) / weighted_variances,
             ..block
         });

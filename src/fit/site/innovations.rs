@@ -5,7 +5,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::screen::{Epoch, Screen};
+use super::screen::{Screen, UsedBlock};
 use crate::error::Error;
 use crate::fit::gains::Gains;
 use crate::level::Interval;
@@ -152,7 +152,7 @@ pub(in crate::fit) struct Solution {
     pub(super) log_variances: f64,
 }
 
-fn model_for(epoch: &Epoch, ratio: f64) -> Result<TwoStateModel, Error> {
+fn model_for(epoch: &UsedBlock, ratio: f64) -> Result<TwoStateModel, Error> {
     TwoStateModel::new(epoch.variance * epoch.length, ratio)
 }
 
@@ -170,13 +170,13 @@ mod tests {
         const STEP_AT: usize = 140;
         let ratio = 0.3;
         let wobble = |index: usize, seed: f64| (index as f64 * seed).powi(2).sin();
-        let epoch = |block: usize| Epoch {
+        let epoch = |block: usize| UsedBlock {
             block,
             dead: if block % 7 == 3 { 5.5 } else { 0.0 },
             length: 0.6 + 0.4 * wobble(block, 1.1),
             variance: 1.2 + wobble(block, 2.3),
         };
-        let epochs: Vec<Epoch> = (0..BLOCKS).map(epoch).collect();
+        let epochs: Vec<UsedBlock> = (0..BLOCKS).map(epoch).collect();
         let design = Design::from_fn(3, BLOCKS, |row, block| wobble(block, 0.7 + row as f64));
         let screen = Screen {
             stretches: vec![epochs[..STEP_AT].to_vec(), epochs[STEP_AT..].to_vec()],

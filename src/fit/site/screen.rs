@@ -1,4 +1,6 @@
 //! Which blocks to use, how noisy each is, and where the level steps.
+//!
+//! The estimator's smoother and change-point search find all three, from the fit's residuals.
 
 use alloc::vec::Vec;
 
@@ -13,7 +15,7 @@ use crate::units::{Acceleration, Reading};
 
 /// A block that is used. Times are in block lengths.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::fit) struct Epoch {
+pub(in crate::fit) struct UsedBlock {
     pub(super) block: usize,
     /// The time since the epoch before that no reading covers.
     pub(super) dead: f64,
@@ -25,7 +27,7 @@ pub(in crate::fit) struct Epoch {
 /// The blocks that are used, as stretches between steps. No stretch is empty.
 #[derive(Clone, Debug)]
 pub(in crate::fit) struct Screen {
-    pub(super) stretches: Vec<Vec<Epoch>>,
+    pub(super) stretches: Vec<Vec<UsedBlock>>,
     /// From the first block to the last, in block lengths.
     pub(super) span: f64,
 }
@@ -76,7 +78,7 @@ impl Screen {
                 let mean = &blocks.means[block];
                 let length = (mean.readings as f64 * blocks.cycle_s / blocks.length_s).min(1.0);
                 let start = mean.time_s / blocks.length_s - length / 2.0;
-                Epoch {
+                UsedBlock {
                     block,
                     dead: (start - core::mem::replace(&mut end, start + length)).max(0.0),
                     length,
