@@ -72,11 +72,11 @@ enum SystemFlag {
 }
 
 /// A control input that can be copied, so that a reader and an estimator each have their own.
-pub(crate) trait Input: ControlInput {
+pub(crate) trait Input: ControlInput + Send {
     fn boxed_copy(&self) -> Box<dyn Input>;
 }
 
-impl<C: ControlInput + Clone + 'static> Input for C {
+impl<C: ControlInput + Clone + Send + 'static> Input for C {
     fn boxed_copy(&self) -> Box<dyn Input> {
         Box::new(self.clone())
     }
@@ -121,7 +121,7 @@ impl Control {
 
     pub(crate) fn plus(
         mut self,
-        part: impl ControlInput + Clone + 'static,
+        part: impl ControlInput + Clone + Send + 'static,
         name: &str,
     ) -> Result<Self> {
         self.add(part)?;
@@ -138,7 +138,7 @@ impl Control {
     }
 
     /// Adds a part that the description need not name.
-    pub(crate) fn add(&mut self, part: impl ControlInput + Clone + 'static) -> Result<()> {
+    pub(crate) fn add(&mut self, part: impl ControlInput + Clone + Send + 'static) -> Result<()> {
         self.input = Box::new(self.input.clone().plus(part)?);
         Ok(())
     }

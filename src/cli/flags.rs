@@ -10,6 +10,7 @@ use clap::Args;
 
 use super::control::Control;
 use super::output::shown;
+use super::period::PeriodFlags;
 use super::prelude::*;
 
 #[derive(Args, Debug)]
@@ -74,6 +75,8 @@ pub(crate) struct RecordFlags {
     /// The time from one reading to the next [default: from the time stamps]
     #[arg(long, value_name = "S")]
     pub(crate) cycle: Option<f64>,
+    #[command(flatten)]
+    period: PeriodFlags,
 }
 
 impl RecordFlags {
@@ -125,7 +128,7 @@ impl RecordFlags {
     /// What to read, with the effect of air pressure put on each reading. It also notes the
     /// options in `control`, so that summaries and checkpoints show them.
     pub(crate) fn options(&self, control: &mut Control) -> Result<RecordOptions> {
-        let mut options = self.reading_options(control);
+        let mut options = self.period.select(self.reading_options(control))?;
         if let Some(station) = control.station.filter(|_| self.pressure_column.is_some()) {
             let mut air = AirPressure::new(station);
             if let Some(admittance) = self.admittance {

@@ -1,10 +1,8 @@
 //! The flags that choose and set up an estimator, and the rows that it gives.
 
-use std::io::Write;
-
 use anyhow::{Result, bail};
 use atomgrav::tide::ControlInput;
-use atomgrav::{Acceleration, Estimate, Estimator, Gate, Interferometer, Noise, Reading, Status};
+use atomgrav::{Acceleration, Estimator, Gate, Interferometer, Noise, Status};
 use clap::{Args, ValueEnum};
 
 use super::output::decimals;
@@ -165,33 +163,4 @@ pub(crate) fn believed_noise(estimator: &Estimator<impl ControlInput>) -> String
     let shown = |level: f64| format!("{level:.*}", decimals(level, 3, 0));
     let [white, walk] = [estimator.noise().white(), estimator.noise().walk()].map(shown);
     format!("the white noise is taken as {white} µGal/√Hz, and the random walk as {walk} µGal/√s")
-}
-
-pub(crate) const HEADER: &str =
-    "unix_time_s,reading_ugal,control_ugal,estimate_ugal,sigma_ugal,status";
-
-/// Writes a row under [`HEADER`]. A live run has no estimate until it has had a value.
-pub(crate) fn write_row(
-    out: &mut impl Write,
-    reading: &Reading,
-    estimate: Option<&Estimate>,
-) -> Result<()> {
-    write!(out, "{}", reading.time().unix_seconds())?;
-    let sigma = estimate.and_then(Estimate::sigma);
-    for cell in [
-        reading.gravity(),
-        estimate.map(Estimate::control),
-        estimate.map(Estimate::gravity),
-        sigma,
-    ] {
-        match cell {
-            Some(value) => write!(out, ",{:.6}", value.microgal())?,
-            None => write!(out, ",")?,
-        }
-    }
-    Ok(writeln!(
-        out,
-        ",{}",
-        estimate.map_or(Status::Missing, Estimate::status)
-    )?)
 }

@@ -10,12 +10,16 @@ mod tide;
 
 mod control;
 mod flags;
+mod line;
 mod method;
 mod output;
+mod overlap;
+mod period;
 mod plot;
 mod prelude;
 mod progress;
 mod record;
+mod rows;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

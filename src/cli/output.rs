@@ -2,12 +2,13 @@
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::string::String;
 use std::string::ToString;
 use std::vec::Vec;
+use std::{format, fs, process};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 use atomgrav::io::{ReadError, Setting};
 use clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand;
 
@@ -59,6 +60,27 @@ pub(crate) fn to_stdout(
         }
         other => other,
     }
+}
+
+/// Writes a file whole, or leaves what was there.
+pub(crate) fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
+    let target = path.canonicalize().unwrap_or(path.into());
+    // A device or a pipe cannot be replaced.
+    if target.exists() && !target.is_file() {
+        return fs::write(target, contents).with_context(|| shown(path));
+    }
+    let draft = beside(&target, &format!(".{}.tmp", process::id()));
+    fs::write(&draft, contents)
+        .and_then(|()| fs::rename(&draft, target))
+        .inspect_err(|_| _ = fs::remove_file(&draft))
+        .with_context(|| shown(path))
+}
+
+/// `path` with `suffix` added to its name.
+pub(crate) fn beside(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_os_string();
+    name.push(suffix);
+    name.into()
 }
 
 /// The decimals that show `digits` significant digits of `sigma`, and at least `fewest`.

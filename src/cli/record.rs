@@ -10,6 +10,7 @@ use atomgrav::io::{NoticeKind, ReadError, RecordFiles, RecordOptions, Row, Summa
 use super::control::Control;
 use super::flags::{FileFlags, RecordFlags};
 use super::output::{say, shown, with_flag};
+use super::overlap::{Inlet, Outlet, overlap};
 use super::prelude::*;
 use super::progress::Progress;
 
@@ -62,6 +63,33 @@ impl Source {
     /// The readings alone. [`Self::report`] is still to be had afterwards.
     pub(crate) fn readings(&mut self) -> impl Iterator<Item = Result<Reading>> {
         self.map(|row| Ok(row?.reading()))
+    }
+
+    /// Runs `job` on the remaining readings, which another thread reads meanwhile.
+    ///
+    /// A failure to read ends them early, and is then the outcome. So `job` should return its
+    /// results, and not publish them.
+    pub(crate) fn read_ahead<T>(
+        &mut self,
+        job: impl FnOnce(&mut Inlet<Reading>) -> Result<T>,
+    ) -> Result<T> {
+        let read = |outlet: &mut Outlet<Reading>| -> Result<()> {
+            for reading in self.readings() {
+                if !outlet.send(reading?) {
+                    break;
+                }
+            }
+            Ok(())
+        };
+        // The reader's error counts only if `job` got that far, or timing would choose the message.
+        let (read, (outcome, has_ended)) =
+            overlap(read, |inlet| (job(inlet), inlet.next().is_none()));
+        self.progress.hide();
+        if has_ended {
+            read.and(outcome)
+        } else {
+            outcome
+        }
     }
 
     /// Lines for the summary: what was assumed, and what looks wrong.
@@ -118,6 +146,12 @@ impl Iterator for Source {
             }
         };
         self.progress.hide();
+        let summary = self.files.summary();
+        if let (None, 0, left_out @ 1..) = (&last, summary.rows(), summary.rows_left_out()) {
+            return Some(Err(anyhow!(
+                "all {left_out} rows are left out by --from, --to and --exclude"
+            )));
+        }
         last
     }
 }
@@ -153,7 +187,7 @@ pub(crate) fn read(
     control: &mut Control,
 ) -> Result<Record> {
     let mut source = Source::open(files, &flags.options(control)?, control)?;
-    let readings = source.readings().collect::<Result<Vec<_>>>()?;
+    let readings = source.read_ahead(|readings| Ok(readings.collect()))?;
     source.record(readings, control)
 }
 

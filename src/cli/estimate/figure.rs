@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use atomgrav::allan::{Analysis, Statistic};
-use atomgrav::{Acceleration, Estimate, Reading, Status, Track};
+use atomgrav::{Acceleration, Estimate, Mean, Reading, Status, Track};
 
 use crate::cli::output::say;
 use crate::cli::plot::{self, GREY, Layer, NAVY, ORANGE, Panel, Scale, Shape, TEAL};
@@ -15,6 +15,7 @@ pub(crate) fn save(
     title: &str,
     readings: &[Reading],
     track: &Track,
+    means: &[Mean],
     cycle_s: f64,
 ) -> Result<()> {
     let estimates = track.estimates();
@@ -96,6 +97,9 @@ pub(crate) fn save(
             scatter(&|estimate| estimate.gravity().microgal()),
         ),
     ];
+    if !means.is_empty() {
+        panels.insert(2, means_panel(means, datum));
+    }
     let whites = estimates
         .iter()
         .filter_map(|estimate| Some((time_s(estimate), estimate.white_level()?)));
@@ -133,4 +137,39 @@ pub(crate) fn save(
         )),
     }
     plot::save(path, &format!("{title}; g₀ = {datum} µGal"), &panels)
+}
+
+/// Each mean stands at the middle of its interval.
+fn means_panel(means: &[Mean], datum: f64) -> Panel {
+    /// More error bars than this would run together.
+    const MOST_BARS: usize = 250;
+    let points = |sigmas: &'static [f64]| {
+        means.iter().flat_map(move |mean| {
+            let time_s = mean
+                .start()
+                .unix_seconds()
+                .midpoint(mean.end().unix_seconds());
+            let (level, sigma) = (mean.gravity().microgal() - datum, mean.sigma().microgal());
+            sigmas.iter().map(move |n| (time_s, level + n * sigma))
+        })
+    };
+    let layers = if means.len() <= MOST_BARS {
+        vec![Layer::new(
+            Shape::Marks,
+            NAVY,
+            "means with the control input removed, ±1.96σ",
+            points(&[0.0, -1.96, 1.96]),
+        )]
+    } else {
+        vec![
+            Layer::new(Shape::Band, NAVY, "±1.96σ", points(&[-1.96, 1.96])),
+            Layer::new(
+                Shape::Line,
+                NAVY,
+                "means with the control input removed",
+                points(&[0.0]),
+            ),
+        ]
+    };
+    Panel::against_time("Mean − g₀", layers)
 }

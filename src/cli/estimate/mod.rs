@@ -5,7 +5,6 @@ mod figure;
 mod stream;
 mod summary;
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
@@ -16,11 +15,12 @@ use clap::Args;
 
 use super::control::{Control, TideFlags};
 use super::flags::{FileFlags, RecordFlags};
-use super::method::{HEADER, Method, MethodFlags, write_row};
+use super::method::{Method, MethodFlags};
 use super::output::{say, to_stdout};
 use super::prelude::*;
 use super::progress::{for_each_row, with_progress};
 use super::record::{Record, Source, cycle_s};
+use super::rows::{ColumnFlags, Rows};
 use choice::Choice;
 use summary::Interval;
 
@@ -34,7 +34,7 @@ use summary::Interval;
 #[command(
     before_help = "Example:\n  atomgrav estimate record.csv --no-tide --mean 3600 --plot means.svg > means.csv"
 )]
-#[command(group(clap::ArgGroup::new("needs_file").multiple(true).requires("file").args(["column", "time_column", "unit", "utc_offset", "date_order", "pressure_column", "sigma_column", "survey_station", "file_effects", "stamp"])))]
+#[command(group(clap::ArgGroup::new("needs_file").multiple(true).requires("file").args(["column", "time_column", "unit", "utc_offset", "date_order", "pressure_column", "sigma_column", "survey_station", "file_effects", "stamp", "from", "to", "exclude"])))]
 pub(super) struct Arguments {
     #[command(flatten)]
     files: FileFlags,
@@ -47,6 +47,8 @@ pub(super) struct Arguments {
     /// Draw the readings, the estimate with its band, the residual, the noise level and Allan curves
     #[arg(long, value_name = "FILE.svg", value_parser = super::plot::svg_path)]
     plot: Option<PathBuf>,
+    #[command(flatten)]
+    columns: ColumnFlags,
     #[command(flatten)]
     tide: TideFlags,
     #[command(flatten)]
@@ -121,16 +123,29 @@ fn in_memory(
     if let Some(path) = &arguments.plot {
         let title = arguments.files.title().unwrap_or("Simulated record".into());
         with_progress("drawing", None, |_| {
-            figure::save(path, &title, &readings, &track, cycle_s)
+            let means = arguments.mean.zip(means.as_ref().ok());
+            let means = means.map_or(Vec::new(), |(interval, means)| {
+                interval.of(means).filter_map(|(_, mean)| mean).collect()
+            });
+            figure::save(path, &title, &readings, &track, &means, cycle_s)
         })?;
     }
     if let Some(interval) = arguments.mean {
-        summary::write_means(means.as_ref().map_err(|error| *error)?, interval)?;
+        summary::write_means(
+            means.as_ref().map_err(|error| *error)?,
+            interval,
+            arguments.columns,
+        )?;
     } else if truth.is_empty() {
         to_stdout(|out| {
-            writeln!(out, "{HEADER}")?;
+            let mut rows = Rows::start(out, arguments.columns)?;
             for_each_row(readings.len(), |row| {
-                write_row(out, &readings[row], track.estimates().get(row))
+                let reading = readings[row];
+                Ok(rows.write(
+                    reading.time(),
+                    reading.gravity(),
+                    track.estimates().get(row),
+                )?)
             })
         })?;
     }

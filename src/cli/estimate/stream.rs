@@ -9,10 +9,11 @@ use atomgrav::{Estimator, Reading};
 
 use super::{Arguments, summary};
 use crate::cli::control::Control;
-use crate::cli::method::{HEADER, Method, write_row};
+use crate::cli::method::Method;
 use crate::cli::output::{say, to_stdout};
 use crate::cli::prelude::*;
 use crate::cli::record::{Source, cycle_s, tide_line};
+use crate::cli::rows::Rows;
 
 /// How many readings are held before the rest is streamed.
 pub(crate) fn most_held(arguments: &Arguments) -> usize {
@@ -63,9 +64,16 @@ pub(crate) fn run(
             .map_while(|reading| reading.map_err(|error| failure = Some(error)).ok());
         let found = estimator.means(until_failure, interval.seconds());
         failure.map_or(Ok(()), Err)?;
-        summary::write_means(means.insert(found?), interval)?;
+        summary::write_means(means.insert(found?), interval, arguments.columns)?;
     } else {
-        to_stdout(|out| write_rows(out, &mut estimator, &mut readings, &mut steps))?;
+        to_stdout(|out| {
+            write_rows(
+                Rows::start(out, arguments.columns)?,
+                &mut estimator,
+                &mut readings,
+                &mut steps,
+            )
+        })?;
     }
     drop(readings);
 
@@ -105,7 +113,7 @@ pub(crate) fn run(
 
 /// The rows are those of `filter_record`, which has hindsight on the first few readings only.
 fn write_rows(
-    out: &mut impl Write,
+    mut rows: Rows<impl Write>,
     estimator: &mut Estimator<NoTide>,
     readings: &mut impl Iterator<Item = Result<Reading>>,
     steps: &mut summary::Steps,
@@ -122,16 +130,15 @@ fn write_rows(
     }
     let track = estimator.filter_record(&opening)?;
     *estimator = track.to_live(NoTide)?;
-    writeln!(out, "{HEADER}")?;
     for (reading, estimate) in opening.iter().zip(track.estimates()) {
         steps.note(estimate);
-        write_row(out, reading, Some(estimate))?;
+        rows.write(reading.time(), reading.gravity(), Some(estimate))?;
     }
     for reading in readings {
         let reading = reading?;
         let estimate = estimator.push_reading(reading)?;
         estimate.iter().for_each(|estimate| steps.note(estimate));
-        write_row(out, &reading, estimate.as_ref())?;
+        rows.write(reading.time(), reading.gravity(), estimate.as_ref())?;
     }
     Ok(())
 }

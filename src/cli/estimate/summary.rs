@@ -12,9 +12,11 @@ use atomgrav::{
 };
 
 use crate::cli::control::Control;
+use crate::cli::line::Line;
 use crate::cli::method::{Method, believed_noise};
 use crate::cli::output::{decimals, say, to_stdout};
 use crate::cli::prelude::*;
+use crate::cli::rows::ColumnFlags;
 
 /// No more steps or stretches than this are listed.
 const LISTED: usize = 10;
@@ -42,37 +44,44 @@ impl Interval {
             Self::All => 86_400.0,
         }
     }
+
+    /// The intervals, each with its mean if a reading in it was used.
+    pub(crate) fn of(
+        self,
+        means: &Means,
+    ) -> Box<dyn Iterator<Item = (Range<UtcTime>, Option<Mean>)> + '_> {
+        let all = means.overall();
+        match self {
+            Self::Seconds(_) => Box::new(means.regular()),
+            Self::All => Box::new([(all.start()..all.end(), Some(all))].into_iter()),
+        }
+    }
 }
 
-pub(crate) fn write_means(means: &Means, interval: Interval) -> Result<()> {
+pub(crate) fn write_means(means: &Means, interval: Interval, columns: ColumnFlags) -> Result<()> {
     to_stdout(|out| {
+        let more = if columns.more_columns {
+            ",start_utc,end_utc"
+        } else {
+            ""
+        };
         writeln!(
             out,
-            "start_unix_s,end_unix_s,gravity_ugal,sigma_ugal,readings"
+            "start_unix_s,end_unix_s,gravity_ugal,sigma_ugal,readings{more}"
         )?;
-        let mut write = |(range, mean): (Range<UtcTime>, Option<Mean>)| {
-            write!(
-                out,
-                "{},{},",
-                range.start.unix_seconds(),
-                range.end.unix_seconds()
-            )?;
-            match mean {
-                Some(mean) => writeln!(
-                    out,
-                    "{:.6},{:.6},{}",
-                    mean.gravity().microgal(),
-                    mean.sigma().microgal(),
-                    mean.readings()
-                ),
-                None => writeln!(out, ",,0"),
+        let mut line = Line::default();
+        for (Range { start, end }, mean) in interval.of(means) {
+            line.time(start)
+                .time(end)
+                .number(mean.map(|mean| mean.gravity().microgal()))
+                .number(mean.map(|mean| mean.sigma().microgal()))
+                .text(mean.map_or(0, |mean| mean.readings()));
+            if columns.more_columns {
+                line.text(start).text(end);
             }
-        };
-        let overall = means.overall();
-        Ok(match interval {
-            Interval::Seconds(_) => means.regular().try_for_each(write),
-            Interval::All => write((overall.start()..overall.end(), Some(overall))),
-        }?)
+            line.write_to(out)?;
+        }
+        Ok(())
     })
 }
 

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::string::String;
 use std::vec::Vec;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use plotters::prelude::*;
 
 use axis::Axis;
@@ -54,21 +54,25 @@ impl Panel {
         }
     }
 
-    /// Gives the SVG of its lines and bands, which go on top.
-    fn draw(&self, area: &DrawingArea<SVGBackend<'_>, plotters::coord::Shift>) -> Result<String> {
-        let extent = |side: fn(&Layer) -> [f64; 2]| {
-            let ends = self
-                .layers
-                .iter()
-                .filter(|layer| layer.shape != Shape::Guide)
-                .map(side);
-            ends.fold([f64::INFINITY, f64::NEG_INFINITY], |a, b| {
-                [a[0].min(b[0]), a[1].max(b[1])]
-            })
+    /// The least and the greatest that `side` gives for any layer but a guide.
+    fn extent(&self, side: fn(&Layer) -> [f64; 2]) -> [f64; 2] {
+        let layers = self.layers.iter();
+        union(layers.filter(|layer| layer.shape != Shape::Guide).map(side))
+    }
+
+    /// Gives the SVG of its lines and bands, which go on top. A time axis covers `times`.
+    fn draw(
+        &self,
+        area: &DrawingArea<SVGBackend<'_>, plotters::coord::Shift>,
+        times: [f64; 2],
+    ) -> Result<String> {
+        let x = match &self.x.0 {
+            Scale::Time => Axis::new(Scale::Time, times),
+            scale => Axis::new(scale.clone(), self.extent(Layer::x_extent)),
         };
-        let x = Axis::new(self.x.0.clone(), extent(Layer::x_extent));
         let view = self.layers.iter().find(|layer| layer.shape == Shape::View);
-        let all = || self.without_far_outliers(extent(Layer::y_extent), extent(Layer::y_bulk));
+        let all =
+            || self.without_far_outliers(self.extent(Layer::y_extent), self.extent(Layer::y_bulk));
         let y = Axis::new(self.y.0.clone(), view.map_or_else(all, Layer::y_extent));
 
         let (legend, area) = area.split_vertically(LEGEND_HEIGHT);
@@ -118,6 +122,12 @@ impl Panel {
     }
 }
 
+fn union(extents: impl Iterator<Item = [f64; 2]>) -> [f64; 2] {
+    extents.fold([f64::INFINITY, f64::NEG_INFINITY], |a, b| {
+        [a[0].min(b[0]), a[1].max(b[1])]
+    })
+}
+
 /// Parses `--plot`, so that a slip cannot write a figure over a record.
 pub(crate) fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
     let is_svg = Path::new(text)
@@ -130,10 +140,10 @@ pub(crate) fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
 
 /// Writes [`svg`] to a file.
 pub(crate) fn save(path: &Path, title: &str, panels: &[Panel]) -> Result<()> {
-    std::fs::write(path, svg(title, panels)?).with_context(|| super::output::shown(path))
+    super::output::write_file(path, svg(title, panels)?)
 }
 
-/// Draws the panels one above another.
+/// Draws the panels one above another. Those against time share their axis.
 pub(crate) fn svg(title: &str, panels: &[Panel]) -> Result<String> {
     let (mut svg, mut curves) = (String::new(), String::new());
     {
@@ -151,9 +161,11 @@ pub(crate) fn svg(title: &str, panels: &[Panel]) -> Result<String> {
             ("sans-serif", 21),
         ))?;
         let mut rest = page.split_vertically(TITLE_HEIGHT).1;
+        let against_time = panels.iter().filter(|panel| panel.x.0 == Scale::Time);
+        let times = union(against_time.map(|panel| panel.extent(Layer::x_extent)));
         for panel in panels {
             let (area, below) = rest.split_vertically(panel.height());
-            curves += &panel.draw(&area)?;
+            curves += &panel.draw(&area, times)?;
             rest = below;
         }
         page.present()?;

@@ -1,4 +1,4 @@
-//! The `live` example, killed at many points.
+//! `live`: killed at many points, and fed what instruments write.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -7,8 +7,10 @@ use std::process::{Child, Stdio};
 use std::time::Duration;
 
 use atomgrav::simulate::Simulation;
+use atomgrav::tide::NoTide;
+use atomgrav::{Checkpoint, Estimator};
 
-use crate::common::examples::{ESTIMATE_HEADER, ZHAOTONG, as_csv, example, run, scratch_file};
+use crate::common::examples::{ESTIMATE_HEADER, ZHAOTONG, as_csv, atomgrav, run, scratch_file};
 use crate::common::simulated::{disturb, field_noise, readings, simulate, zhaotong_tide};
 use crate::common::{data_file, ugal};
 
@@ -17,7 +19,7 @@ const CALIBRATED: &str = "--white 67 --walk 0.06";
 fn start(flags: &str) -> Child {
     let line = format!("--cycle 5.7 {ZHAOTONG} {flags}");
     let pipe = Stdio::piped;
-    example("live")
+    atomgrav("live")
         .args(line.split(' '))
         .stdin(pipe())
         .stdout(pipe())
@@ -213,4 +215,79 @@ fn a_checkpoint_that_cannot_be_saved_for_a_while_is_a_warning() {
         )[1]
         .contains("3 ok")
     );
+}
+
+#[test]
+fn input_with_no_row_that_can_be_read_is_a_failure() {
+    let mut child = start("--unit ugal");
+    let input = "unix_time_s,g_ugal\n1601510400,5x\n1601510406,6x\n";
+    let mut stdin = child.stdin.take().unwrap();
+    stdin.write_all(input.as_bytes()).unwrap();
+    drop(stdin);
+    let output = child.wait_with_output().unwrap();
+    let messages = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(1), "{messages}");
+    assert!(
+        messages.contains("error: no row could be read"),
+        "{messages}"
+    );
+}
+
+#[test]
+fn a_checkpoint_serves_one_process_at_a_time_and_a_kill_frees_it() {
+    let flags = "--checkpoint locked.checkpoint";
+    let _ = fs::remove_file(scratch_file("locked.checkpoint"));
+    let mut first = start(flags);
+    let mut rows = BufReader::new(first.stdout.take().unwrap()).lines();
+    rows.next().unwrap().unwrap();
+    run(&format!("live --cycle 5.7 {ZHAOTONG} {flags}")).assert_refuses("another process");
+    first.kill().unwrap();
+    first.wait().unwrap();
+    let [_, summary] = finish(flags, "unix_time_s,g_ugal\n1601510400,5\n");
+    assert!(summary.contains("1 ok"), "{summary}");
+}
+
+#[test]
+fn the_end_of_a_backlog_is_saved_while_the_input_stays_open() {
+    let path = scratch_file("backlog.checkpoint");
+    let _ = fs::remove_file(&path);
+    let backlog = readings(&simulate(Simulation::new(field_noise(), 300), NoTide));
+    let mut child = start("--checkpoint backlog.checkpoint");
+    let stdin = child.stdin.as_mut().unwrap();
+    stdin.write_all(as_csv(&backlog).as_bytes()).unwrap();
+    let saved_readings = || {
+        let checkpoint = Checkpoint::load(&path).unwrap()?;
+        let estimator = Estimator::from_checkpoint(&checkpoint, zhaotong_tide());
+        Some(estimator.unwrap().counts().total())
+    };
+    let is_saved = (0..6000).any(|_| {
+        std::thread::sleep(Duration::from_millis(10));
+        saved_readings() == Some(300)
+    });
+    assert!(is_saved && child.wait().unwrap().success());
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_reading_whose_row_nobody_took_is_not_in_the_checkpoint() {
+    use std::net::Shutdown;
+    use std::os::{fd::OwnedFd, unix::net::UnixStream};
+
+    let flags = "--unit ugal --checkpoint unread.checkpoint";
+    let _ = fs::remove_file(scratch_file("unread.checkpoint"));
+    let (ours, theirs) = UnixStream::pair().unwrap();
+    let line = format!("--cycle 5.7 {ZHAOTONG} {flags}");
+    let mut child = atomgrav("live")
+        .args(line.split(' '))
+        .stdin(Stdio::piped())
+        .stdout(OwnedFd::from(theirs))
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    BufReader::new(&ours).lines().next().unwrap().unwrap();
+    // Closing would not do: another test's child may hold a copy for a moment.
+    ours.shutdown(Shutdown::Read).unwrap();
+    writeln!(child.stdin.as_mut().unwrap(), "1601510400,5").unwrap();
+    assert!(child.wait().unwrap().success());
+    assert_eq!(finish(flags, "1601510400,5\n")[0].lines().count(), 2);
 }

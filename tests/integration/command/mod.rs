@@ -4,6 +4,7 @@ mod allan;
 mod estimate;
 mod formats;
 mod live;
+mod program;
 mod records;
 mod site;
 mod without_record;

@@ -9,7 +9,7 @@ use atomgrav::simulate::Simulation;
 use atomgrav::tide::NoTide;
 
 use crate::common::examples::{
-    ESTIMATE_HEADER, ZHAOTONG, as_csv, example, number, run, scratch_file,
+    ESTIMATE_HEADER, ZHAOTONG, as_csv, atomgrav, number, run, scratch_file,
 };
 use crate::common::simulated::{disturb, field_noise, readings, simulate, zhaotong_tide};
 use crate::common::{data_file, number_rows, ugal};
@@ -295,7 +295,7 @@ fn a_plot_of_a_million_readings_is_small_and_shows_the_wildest() {
         "million.svg",
     ];
     assert!(
-        example("estimate")
+        atomgrav("estimate")
             .args(flags)
             .stdout(Stdio::null())
             .output()
@@ -321,7 +321,7 @@ fn a_plot_of_a_million_readings_is_small_and_shows_the_wildest() {
 #[test]
 fn a_closed_pipe_is_no_error() {
     let line = format!("{ZHAOTONG} --start 2020-10-01T00:00:00Z --step 1 --count 10000000");
-    let mut child = example("tide")
+    let mut child = atomgrav("tide")
         .args(line.split(' '))
         .stdout(Stdio::piped())
         .stderr(Stdio::null())
@@ -334,15 +334,4 @@ fn a_closed_pipe_is_no_error() {
             .is_some()
     );
     assert!(child.wait().unwrap().success());
-}
-
-#[test]
-fn every_example_has_help() {
-    for name in ["allan", "custom_model", "estimate", "live", "paper", "tide"] {
-        assert!(
-            run(&format!("{name} --help"))
-                .stdout
-                .contains(&format!("Usage: {name}"))
-        );
-    }
 }

@@ -4,7 +4,7 @@ use std::fs;
 
 use approx::assert_abs_diff_eq;
 
-use crate::common::examples::{ZHAOTONG, number, run, scratch_file};
+use crate::common::examples::{ZHAOTONG, number, run, run_example, scratch_file};
 use crate::common::{data_file, number_rows};
 
 #[test]
@@ -61,7 +61,7 @@ fn the_papers_figures_come_out_in_their_ranges() {
         0.10..0.17,
         3.0..3.2,
     ];
-    let run = run("paper --plots paper");
+    let run = run_example("paper --plots paper");
     let rows = run.table("figure,unit,paper,ours");
     assert_eq!(rows.len(), ranges.len());
     for (row, range) in rows.iter().zip(ranges) {
@@ -72,7 +72,7 @@ fn the_papers_figures_come_out_in_their_ranges() {
 
 #[test]
 fn the_custom_model_finds_the_drift() {
-    let run = run("custom_model");
+    let run = run_example("custom_model");
     let last = run
         .table("day,true_ugal,estimate_ugal,sigma_ugal,drift_ugal_per_day,drift_sigma_ugal_per_day")
         .remove(9);

@@ -1,11 +1,20 @@
-//! Running the examples as a script would.
+//! Running the program and the examples as a script would.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Once;
 
+/// The program, about to run `subcommand` in the folder of [`scratch_file`].
+pub fn atomgrav(subcommand: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_atomgrav"));
+    command
+        .arg(subcommand)
+        .current_dir(env!("CARGO_TARGET_TMPDIR"));
+    command
+}
+
 /// An example's binary, built afresh: `cargo test --test NAME` does not do that itself.
-pub fn example(name: &str) -> Command {
+fn example(name: &str) -> Command {
     static BUILD: Once = Once::new();
     let profile_folder = std::env::current_exe()
         .unwrap()
@@ -78,8 +87,17 @@ impl Run {
 
 /// Runs a command line whose words are parted by blanks, in the folder of [`scratch_file`].
 pub fn run(line: &str) -> Run {
+    run_by(atomgrav, line)
+}
+
+/// As [`run`], where the first word names an example.
+pub fn run_example(line: &str) -> Run {
+    run_by(example, line)
+}
+
+fn run_by(program: fn(&str) -> Command, line: &str) -> Run {
     let mut words = line.split(' ');
-    let output = example(words.next().unwrap()).args(words).output().unwrap();
+    let output = program(words.next().unwrap()).args(words).output().unwrap();
     let [stdout, stderr] =
         [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Run {

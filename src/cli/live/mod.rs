@@ -1,21 +1,25 @@
 //! Estimates gravity from readings as they arrive, and survives being killed.
 
+mod store;
+
 use std::io::{self, Write};
 use std::num::NonZeroU64;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, anyhow, bail};
 use atomgrav::io::{ReadError, RecordOptions, RecordReader};
-use atomgrav::tide::ControlInput;
 use atomgrav::{Checkpoint, Estimator, NoiseVerdict};
 use clap::Args;
 
-use super::control::{Control, TideFlags};
+use super::control::{Control, Input, TideFlags};
 use super::flags::RecordFlags;
-use super::method::{HEADER, Method, MethodFlags, believed_noise, write_row};
-use super::output::{say, shown, to_stdout, with_flag};
+use super::method::{Method, MethodFlags, believed_noise};
+use super::output::{say, to_stdout, with_flag};
 use super::prelude::*;
 use super::record::described;
+use super::rows::{ColumnFlags, Rows};
+use store::Store;
 
 /// Estimates gravity from readings on standard input, and writes each estimate at once.
 ///
@@ -38,11 +42,27 @@ pub(super) struct Arguments {
     #[arg(long, requires = "checkpoint")]
     new_control: bool,
     #[command(flatten)]
+    columns: ColumnFlags,
+    #[command(flatten)]
     tide: TideFlags,
     #[command(flatten)]
     method: MethodFlags,
     #[command(flatten)]
     record: RecordFlags,
+}
+
+/// What the loop over the readings shares with the thread that saves.
+struct State {
+    estimator: Estimator<Box<dyn Input>>,
+    /// Whether the row of the estimator's last reading has left the process.
+    is_written: bool,
+}
+
+impl State {
+    /// `None` if a run that resumed from it would lose a row.
+    fn checkpoint(&self) -> Option<Checkpoint> {
+        self.is_written.then(|| self.estimator.checkpoint())
+    }
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
@@ -60,17 +80,16 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             .method
             .estimator(method, noise, cycle_s, control.input.clone())?;
 
-    if let Some(path) = &arguments.checkpoint
-        && let Some(checkpoint) = Checkpoint::load(path).with_context(|| shown(path))?
-    {
-        resume(&mut estimator, &checkpoint, arguments.new_control).with_context(|| shown(path))?;
+    let mut store = arguments
+        .checkpoint
+        .as_deref()
+        .map(Store::lock)
+        .transpose()?;
+    if let Some(store) = &mut store {
+        store.resume(|checkpoint| resume(&mut estimator, checkpoint, arguments.new_control))?;
+        // A path that cannot be written should fail now, not at the first reading.
+        store.save_first(&estimator.checkpoint())?;
     }
-    // A path that cannot be written should fail now, not at the first reading.
-    let mut saver = Saver {
-        path: arguments.checkpoint.as_deref(),
-        is_failing: false,
-    };
-    saver.check(&estimator)?;
     say(format_args!(
         "control input: {}\nmethod: {}",
         control.description,
@@ -83,25 +102,32 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         ));
     }
 
-    to_stdout(|out| {
-        follow(
-            &arguments,
-            &options,
-            control,
-            &mut estimator,
-            &mut saver,
-            out,
-        )
-    })?;
+    let state = Mutex::new(State {
+        estimator,
+        is_written: true,
+    });
+    let lock = || state.lock().unwrap_or_else(PoisonError::into_inner);
+    let follow =
+        |save: &dyn Fn()| to_stdout(|out| follow(&arguments, &options, control, lock, save, out));
+    let outcome = match &mut store {
+        Some(store) => store.save_during(|| lock().checkpoint(), follow),
+        None => follow(&|| ()),
+    };
+    let state = lock();
+    if let Some((mut store, checkpoint)) = store.zip(state.checkpoint()) {
+        store.save_last(&checkpoint)?;
+    }
+    outcome?;
+    let estimator = &state.estimator;
     say(format_args!("status: {}", estimator.counts()));
     if method == Method::Adaptive {
-        say(format_args!("at the end, {}", believed_noise(&estimator)));
+        say(format_args!("at the end, {}", believed_noise(estimator)));
     }
     Ok(())
 }
 
 fn resume(
-    estimator: &mut Estimator<impl ControlInput + Clone>,
+    estimator: &mut Estimator<Box<dyn Input>>,
     checkpoint: &Checkpoint,
     is_new_control: bool,
 ) -> Result<()> {
@@ -116,19 +142,20 @@ fn resume(
     })
 }
 
-fn follow(
+fn follow<'a>(
     arguments: &Arguments,
     options: &RecordOptions,
     mut control: Control,
-    estimator: &mut Estimator<impl ControlInput + Clone>,
-    saver: &mut Saver<'_>,
-    out: &mut impl Write,
+    lock: impl Fn() -> MutexGuard<'a, State>,
+    save: &dyn Fn(),
+    out: impl Write,
 ) -> Result<()> {
-    writeln!(out, "{HEADER}")?;
-    out.flush()?;
+    let mut rows = Rows::start(out, arguments.columns)?;
+    rows.flush()?;
     let mut reader = RecordReader::new(io::stdin(), options).map_err(|e| with_flag(&e))?;
-    let resumed = estimator.clone();
+    let resumed = lock().estimator.clone();
     let (mut verdict, mut has_wrong_cycle, mut first_line) = (NoiseVerdict::Fits, false, 0);
+    let (mut has_good_row, mut skipped) = (false, 0_u64);
 
     while let Some(row) = reader.next() {
         if reader.summary().lacks_dates() && !arguments.tide.no_tide {
@@ -139,34 +166,42 @@ fn follow(
             first_line = row.line();
             say(described(reader.summary()));
         }
+        let State {
+            estimator,
+            is_written,
+        } = &mut *lock();
         let is_fatal = row.as_ref().is_err_and(ReadError::is_fatal);
         let outcome = row.map_err(|error| with_flag(&error)).and_then(|row| {
+            let place = || format!("line {}", row.line());
             let reading = row
                 .centred(&mut control.input)
-                .with_context(|| format!("line {}", row.line()))?
+                .with_context(place)?
                 .reading();
-            let push = || {
-                estimator
-                    .push_reading(reading)
-                    .with_context(|| format!("line {}", row.line()))
-            };
-            Ok((!resumed.covers(reading.time()))
-                .then(push)
-                .transpose()?
-                .map(|estimate| (reading, estimate)))
+            if resumed.covers(reading.time()) {
+                return Ok(None);
+            }
+            Ok(Some((
+                reading,
+                estimator.push_reading(reading).with_context(place)?,
+            )))
         });
-        match outcome {
-            Ok(Some((reading, estimate))) => write_row(out, &reading, estimate.as_ref())?,
+        has_good_row |= outcome.is_ok();
+        let (reading, estimate) = match outcome {
+            Ok(Some(pushed)) => pushed,
             Ok(None) => continue,
-            Err(error) if is_fatal => return saver.save_last(estimator).and(Err(error)),
+            Err(error) if is_fatal => return Err(error),
             Err(error) => {
+                skipped += 1;
                 say(format_args!("skipped: {error:#}"));
                 continue;
             }
-        }
-        out.flush()?;
+        };
+        *is_written = false;
+        rows.write(reading.time(), reading.gravity(), estimate.as_ref())?;
+        rows.flush()?;
+        *is_written = true;
         if estimator.counts().total() % arguments.checkpoint_every == 0 {
-            saver.save_or_warn(estimator);
+            save();
         }
         if let (false, Err(error)) = (has_wrong_cycle, estimator.check_cycle()) {
             has_wrong_cycle = true;
@@ -188,59 +223,8 @@ fn follow(
         .iter()
         .filter(|notice| notice.line().is_some_and(|line| line > first_line));
     later_notices.for_each(say);
-    saver.save_last(estimator)
-}
-
-/// Writes the checkpoint. A failure, such as a virus scanner causes, must not end the measurement.
-struct Saver<'a> {
-    path: Option<&'a Path>,
-    is_failing: bool,
-}
-
-impl Saver<'_> {
-    fn save(&self, estimator: &Estimator<impl ControlInput>) -> Result<()> {
-        let Some(path) = self.path else { return Ok(()) };
-        let checkpoint = estimator.checkpoint();
-        checkpoint.save(path).with_context(|| shown(path))
+    if skipped > 0 && !has_good_row {
+        bail!("no row could be read: all {skipped} were skipped");
     }
-
-    /// Fails unless the file is there afterwards, or was there and may only be busy.
-    fn check(&mut self, estimator: &Estimator<impl ControlInput>) -> Result<()> {
-        match self.save(estimator) {
-            Err(error) if self.path.is_some_and(Path::is_file) => self.warn(&error),
-            saved => saved?,
-        }
-        Ok(())
-    }
-
-    fn save_or_warn(&mut self, estimator: &Estimator<impl ControlInput>) {
-        match self.save(estimator) {
-            Err(error) => self.warn(&error),
-            Ok(()) if std::mem::take(&mut self.is_failing) => {
-                say("the checkpoint is being saved again")
-            }
-            Ok(()) => {}
-        }
-    }
-
-    /// There is no next time, so it fails unless the file holds this state.
-    fn save_last(&mut self, estimator: &Estimator<impl ControlInput>) -> Result<()> {
-        let Err(error) = self.save(estimator).or_else(|_| self.save(estimator)) else {
-            return Ok(());
-        };
-        let stored = self.path.and_then(|path| Checkpoint::load(path).ok()?);
-        if stored != Some(estimator.checkpoint()) {
-            return Err(error);
-        }
-        self.warn(&error);
-        Ok(())
-    }
-
-    fn warn(&mut self, error: &anyhow::Error) {
-        if !std::mem::replace(&mut self.is_failing, true) {
-            say(format_args!(
-                "warning: the checkpoint was not saved safely, and will be tried again: {error:#}"
-            ));
-        }
-    }
+    Ok(())
 }
