@@ -20,7 +20,7 @@ use crate::units::{Acceleration, Reading};
 
 /// The estimator is chosen by so many of the first readings.
 const READINGS_FOR_THE_ESTIMATOR: usize = 100_000;
-const MEAN_INTERVAL_S: f64 = 3600.0;
+const MEAN_INTERVAL_S: f64 = 300.0;
 /// From a summit at the equator to the poles.
 const EARTH_GRAVITY_M_PER_S2: core::ops::Range<f64> = 9.75..9.84;
 /// The pole tide at 45° of latitude, with the pole 0.6″ from its origin.

@@ -1,22 +1,23 @@
-//! The flags that make up the control input.
+//! The control input that the flags make up.
 
-use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::sync::{Arc, Once};
 
 use anyhow::{Context, Result, bail};
-use atomgrav::io::{self, ReadError};
-use atomgrav::tide::{ControlInput, EarthTide, PoleTide, Station, TideSystem, WaveGroup};
-use clap::{Args, ValueEnum};
+use atomgrav::io::SiteFile;
+use atomgrav::tide::{ControlInput, EarthTide, Effect, MovingPole, PoleTable, PoleTide, Station};
+use atomgrav::{Acceleration, Error, UtcTime};
+use clap::Args;
 
-use super::output::{say, shown, with_flag};
+use super::output::say;
 use super::prelude::*;
+use super::station::{StationFlags, StationInputs};
 
 // A station whose tide is removed, or the word that there is none to remove.
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Station")]
 pub(crate) struct TideFlags {
     /// Remove no tide: the readings are already corrected
-    #[arg(long, conflicts_with = "lat")]
+    #[arg(long, conflicts_with_all = ["place", "eop"])]
     pub(crate) no_tide: bool,
     #[command(flatten)]
     pub(crate) station: StationFlags,
@@ -33,42 +34,6 @@ impl TideFlags {
             ),
         }
     }
-}
-
-#[derive(Args, Debug)]
-#[command(next_help_heading = "Station")]
-pub(crate) struct StationFlags {
-    /// Latitude, north positive
-    #[arg(long, value_name = "DEG", requires_all = ["lon", "height"])]
-    lat: Option<f64>,
-    /// Longitude, east positive
-    #[arg(long, value_name = "DEG", requires = "lat")]
-    lon: Option<f64>,
-    /// Height
-    #[arg(long, value_name = "M", requires = "lat")]
-    height: Option<f64>,
-    /// Ocean loading: a BLQ gravity file
-    #[arg(long, value_name = "FILE", requires = "lat")]
-    pub(crate) blq: Option<PathBuf>,
-    /// The site in the BLQ file, if it has several
-    #[arg(long, value_name = "NAME", requires = "blq")]
-    site: Option<String>,
-    /// Measured tidal parameters: from and to (cpd), factor, phase lead (°)
-    #[arg(long, value_name = "FILE", requires = "lat")]
-    wave_groups: Option<PathBuf>,
-    /// The IERS pole coordinates in seconds of arc, for the pole tide
-    #[arg(long, num_args = 2, value_names = ["X", "Y"], requires = "lat", action = clap::ArgAction::Set)]
-    pole: Vec<f64>,
-    /// The system that gravity is in once the tide is removed [default: zero-tide]
-    #[arg(long, value_name = "SYSTEM", requires = "lat")]
-    tide_system: Option<SystemFlag>,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum SystemFlag {
-    ZeroTide,
-    MeanTide,
-    TideFree,
 }
 
 /// A control input that can be copied, so that a reader and an estimator each have their own.
@@ -93,6 +58,8 @@ impl Clone for Box<dyn Input> {
 pub(crate) struct Control {
     pub(crate) input: Box<dyn Input>,
     pub(crate) station: Option<Station>,
+    /// Its pressure and regressors are for the reader to put on the readings.
+    pub(crate) site: Option<SiteFile>,
     pub(crate) description: String,
 }
 
@@ -101,21 +68,18 @@ impl Control {
         Self {
             input: Box::new(atomgrav::tide::NoTide),
             station: None,
+            site: None,
             description: "none".into(),
         }
     }
 
     pub(crate) fn earth_tide(tide: EarthTide) -> Self {
         let (station, system) = (tide.station(), tide.system());
-        let (lat, lon, height) = (
-            station.latitude_deg(),
-            station.longitude_deg(),
-            station.height_m(),
-        );
         Self {
             input: Box::new(tide),
             station: Some(station),
-            description: format!("Earth tide at {lat}° N, {lon}° E, {height} m ({system} system)"),
+            site: None,
+            description: format!("Earth tide at {station} ({system} system)"),
         }
     }
 
@@ -145,70 +109,70 @@ impl Control {
 }
 
 impl StationFlags {
-    /// The body tide alone; `None` if no station is given.
-    pub(crate) fn earth_tide(&self) -> Result<Option<EarthTide>> {
-        let (Some(lat), Some(lon), Some(height)) = (self.lat, self.lon, self.height) else {
-            return Ok(None);
-        };
-        let station = Station::new(lat, lon, height)?;
-        let tide = EarthTide::new(station).with_system(match self.tide_system {
-            None | Some(SystemFlag::ZeroTide) => TideSystem::ZeroTide,
-            Some(SystemFlag::MeanTide) => TideSystem::MeanTide,
-            Some(SystemFlag::TideFree) => TideSystem::TideFree,
-        });
-        Ok(Some(tide))
-    }
-
-    pub(crate) fn wave_groups(&self) -> Result<Option<Vec<WaveGroup>>> {
-        let path = self.wave_groups.as_ref();
-        path.map(|path| read(path, io::read_wave_groups))
-            .transpose()
-    }
-
-    pub(crate) fn pole_tide(&self, station: Station) -> Result<Option<PoleTide>> {
-        Ok(match self.pole[..] {
-            [x, y] => Some(PoleTide::new(station, x, y)?),
-            _ => None,
-        })
-    }
-
     /// `None` if no station is given.
     pub(crate) fn control(&self) -> Result<Option<Control>> {
-        let Some(tide) = self.earth_tide()? else {
+        let inputs = self.read()?;
+        let Some(tide) = inputs.earth_tide()? else {
             return Ok(None);
         };
-        let station = tide.station();
-        let mut control = Control::earth_tide(tide.clone());
-        if let Some((path, groups)) = self.wave_groups.as_ref().zip(self.wave_groups()?) {
-            control.input = Box::new(
-                tide.with_wave_groups(&groups)
-                    .with_context(|| shown(path))?,
-            );
+        let (station, mut control) = (tide.station(), Control::earth_tide(tide.clone()));
+        inputs.far_loading(station).iter().for_each(say);
+        if let Some((groups, file)) = &inputs.groups {
+            control.input = Box::new(tide.with_wave_groups(groups).context(file.clone())?);
             control.description += &format!(" with {} wave groups", groups.len());
         }
-        if let Some(path) = &self.blq {
-            let site = read(path, |file| {
-                io::read_blq(file)?.site(self.site.as_deref()).cloned()
-            })?;
-            let name = site.name().escape_debug();
-            if let Some(other) = site.station().filter(|_| site.is_far_from(station)) {
-                let (lat, lon) = (other.latitude_deg(), other.longitude_deg());
-                say(format_args!(
-                    "warning: the loading of site {name} is for {lat}° N, {lon}° E, not for this station"
-                ));
-            }
-            control = control.plus(site.loading(), &format!("ocean loading of site {name}"))?;
+        if let Some(site) = &inputs.loading {
+            let name = format!("ocean loading of site {}", site.name().escape_debug());
+            control = control.plus(site.loading(), &name)?;
         }
-        if let Some(pole) = self.pole_tide(station)? {
+        if let Some(pole) = pole_tide(&inputs, station)? {
             control = control.plus(pole, "pole tide")?;
         }
+        control.site = inputs.site;
         Ok(Some(control))
     }
 }
 
-fn read<T>(path: &Path, parse: impl FnOnce(File) -> Result<T, ReadError>) -> Result<T> {
-    let file = File::open(path).with_context(|| shown(path))?;
-    parse(file)
-        .map_err(|error| with_flag(&error))
-        .with_context(|| shown(path))
+/// `None` if no pole is given.
+pub(crate) fn pole_tide(
+    inputs: &StationInputs,
+    station: Station,
+) -> Result<Option<Box<dyn Input>>> {
+    Ok(Some(match (inputs.pole, &inputs.pole_table) {
+        (Some([x, y]), _) => Box::new(PoleTide::new(station, x, y)?),
+        (_, Some(table)) => Box::new(AnnouncedPole {
+            pole: table.tide(station)?,
+            table: Arc::new((table.clone(), Once::new())),
+        }),
+        (None, None) => return Ok(None),
+    }))
+}
+
+/// A moving pole that says so when a prediction is first used, as a live run must.
+#[derive(Clone)]
+struct AnnouncedPole {
+    pole: MovingPole,
+    table: Arc<(PoleTable, Once)>,
+}
+
+impl ControlInput for AnnouncedPole {
+    fn at(&mut self, time: UtcTime) -> Result<Acceleration, Error> {
+        let (effect, (table, notice)) = (self.pole.at(time)?, &*self.table);
+        if table.is_predicted(time) {
+            notice.call_once(|| {
+                say(format_args!(
+                    "notice: the pole's position is predicted, not observed, at {time}"
+                ))
+            });
+        }
+        Ok(effect)
+    }
+
+    fn includes(&self, effect: Effect) -> bool {
+        self.pole.includes(effect)
+    }
+
+    fn fingerprint(&self) -> u64 {
+        self.pole.fingerprint()
+    }
 }

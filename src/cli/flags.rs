@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use atomgrav::Acceleration;
-use atomgrav::io::{Column, DateOrder, RecordOptions, StampPosition, Unit, UtcOffset};
+use atomgrav::io::{Column, DateOrder, RecordOptions, SiteFile, StampPosition, Unit, UtcOffset};
 use atomgrav::tide::AirPressure;
 use clap::Args;
 
 use super::control::Control;
+use super::effects::EffectFlags;
 use super::output::shown;
 use super::period::PeriodFlags;
 use super::prelude::*;
@@ -55,11 +56,13 @@ pub(crate) struct RecordFlags {
     #[arg(long, value_name = "dmy|mdy")]
     date_order: Option<DateOrder>,
     /// The air pressure column, whose effect joins the control input
-    #[arg(long, value_name = "NAME", requires = "lat")]
-    pressure_column: Option<Column>,
+    #[arg(long, value_name = "NAME", requires = "place")]
+    pub(crate) pressure_column: Option<Column>,
     /// The effect of air pressure [default: -0.3]
     #[arg(long, value_name = "UGAL_PER_HPA", requires = "pressure_column")]
-    admittance: Option<f64>,
+    pub(crate) admittance: Option<f64>,
+    #[command(flatten)]
+    pub(crate) effects: EffectFlags,
     /// The column with each reading's σ, in its own unit or else gravity's
     #[arg(long, value_name = "NAME")]
     sigma_column: Option<Column>,
@@ -85,8 +88,8 @@ impl RecordFlags {
         self.pressure_column.is_some() && self.admittance.is_none()
     }
 
-    /// What to read. It leaves the pressure to the caller: see [`Self::options`].
-    fn reading_options(&self, control: &Control) -> RecordOptions {
+    /// What to read, as far as that does not depend on the station.
+    pub(crate) fn table_options(&self) -> Result<RecordOptions> {
         fn set<T>(
             options: &mut RecordOptions,
             value: Option<T>,
@@ -94,7 +97,7 @@ impl RecordFlags {
         ) {
             *options = value.into_iter().fold(std::mem::take(options), with);
         }
-        let mut options = RecordOptions::new().with_control(&control.input);
+        let mut options = self.effects.add_to(RecordOptions::new());
         let o = &mut options;
         set(o, self.column.clone(), RecordOptions::with_gravity_column);
         set(o, self.time_column.clone(), RecordOptions::with_time_column);
@@ -118,27 +121,34 @@ impl RecordFlags {
         );
         set(o, self.stamp, RecordOptions::with_stamp);
         set(o, self.cycle, RecordOptions::with_duration_s);
-        if self.file_effects {
-            options.with_file_effects()
-        } else {
-            options
-        }
+        self.period.select(options)
     }
 
     /// What to read, with the effect of air pressure put on each reading. It also notes the
     /// options in `control`, so that summaries and checkpoints show them.
     pub(crate) fn options(&self, control: &mut Control) -> Result<RecordOptions> {
-        let mut options = self.period.select(self.reading_options(control))?;
+        let mut options = self.table_options()?.with_control(&control.input);
+        options = control
+            .station
+            .into_iter()
+            .fold(options, RecordOptions::with_location);
         if let Some(station) = control.station.filter(|_| self.pressure_column.is_some()) {
             let mut air = AirPressure::new(station);
-            if let Some(admittance) = self.admittance {
-                air = air.with_admittance(Acceleration::from_microgal(admittance))?;
+            let given = self.admittance.map(Acceleration::from_microgal);
+            if let Some(per_hpa) = given.or(control.site.as_ref().and_then(SiteFile::admittance)) {
+                air = air.with_admittance(per_hpa)?;
             }
             let per_hpa = air.effect(air.normal_pressure_hpa() + 1.0)?;
             control.mention(&format!("air pressure at {per_hpa:.3}/hPa"));
             options = options.with_air_pressure(air);
         }
+        if let Some(site) = &control.site {
+            options = site.options(options);
+            control.mention("the site file's pressure and regressors, if any");
+        }
+        self.effects.names().for_each(|name| control.mention(&name));
         if self.file_effects {
+            options = options.with_file_effects();
             control.mention("the file's effects");
         }
         control.add(options.mark())?;

@@ -2,6 +2,7 @@
 //!
 //! This module serves the binary, the examples and the Python package. It is not part of the API.
 
+mod absolute;
 mod allan;
 mod estimate;
 mod live;
@@ -9,6 +10,7 @@ mod site;
 mod tide;
 
 mod control;
+mod effects;
 mod flags;
 mod line;
 mod method;
@@ -20,6 +22,7 @@ mod prelude;
 mod progress;
 mod record;
 mod rows;
+mod station;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -41,6 +44,7 @@ use prelude::*;
 enum Command {
     Estimate(estimate::Arguments),
     Live(live::Arguments),
+    Absolute(absolute::Arguments),
     Allan(allan::Arguments),
     Site(site::Arguments),
     Tide(tide::Arguments),
@@ -52,9 +56,11 @@ enum Command {
 /// understood. It never ends the process.
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     let line = iter::once("atomgrav".into()).chain(arguments.into_iter().map(Into::into));
-    output::exit_code(Command::try_parse_from(line), |command| match command {
+    let line: Vec<OsString> = line.collect();
+    output::exit_code(Command::try_parse_from(&line), |command| match command {
         Command::Estimate(arguments) => estimate::run(arguments),
         Command::Live(arguments) => live::run(arguments),
+        Command::Absolute(arguments) => absolute::run(arguments, &line),
         Command::Allan(arguments) => allan::run(arguments),
         Command::Site(arguments) => site::run(arguments),
         Command::Tide(arguments) => tide::run(arguments),

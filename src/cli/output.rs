@@ -114,6 +114,8 @@ pub(crate) fn with_flag(error: &ReadError) -> anyhow::Error {
         Some(Setting::ExtraColumn) => "--regressor",
         Some(Setting::FileEffects) => "--file-effects",
         Some(Setting::Duration) => "--cycle",
+        Some(Setting::TiltColumns) => "--tilt-columns",
+        Some(Setting::Regressor) => "the site file names that column",
         _ => return anyhow!("{error}"),
     };
     anyhow!("{error} ({flag})")

@@ -38,7 +38,7 @@ impl PeriodFlags {
 }
 
 /// A time as the program writes it, in either form.
-fn time(text: &str) -> Result<UtcTime, ReadError> {
+pub(super) fn time(text: &str) -> Result<UtcTime, ReadError> {
     parse_time(text).or_else(|error| {
         let seconds = text.parse().ok();
         seconds

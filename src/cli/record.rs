@@ -161,17 +161,19 @@ fn in_file(error: anyhow::Error, path: Option<&PathBuf>) -> anyhow::Error {
         .fold(error, |error, path| error.context(shown(path)))
 }
 
-/// A reader's summary, with the flag that answers its warning.
+/// A reader's summary, with the flag that answers each warning.
 pub(crate) fn described(summary: &Summary) -> String {
-    let mut notices = summary.notices().iter();
-    let text = summary.to_string();
-    match notices.find(|notice| notice.kind() == NoticeKind::UnusedEffects) {
-        Some(warning) => text.replace(
-            &warning.to_string(),
-            &format!("{warning} (--file-effects removes them)"),
-        ),
-        None => text,
+    let mut text = summary.to_string();
+    for notice in summary.notices() {
+        let way_out = match notice.kind() {
+            NoticeKind::UnusedEffects => "--file-effects removes them",
+            NoticeKind::UnusedPressure => "--pressure-column",
+            NoticeKind::UnusedTilt | NoticeKind::PositiveTilt => "--tilt-columns",
+            _ => continue,
+        };
+        text = text.replace(&notice.to_string(), &format!("{notice} ({way_out})"));
     }
+    text
 }
 
 pub(crate) struct Record {

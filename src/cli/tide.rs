@@ -3,12 +3,14 @@
 use std::io::Write;
 
 use anyhow::{Context, Result, ensure};
-use atomgrav::UtcTime;
+use atomgrav::tide::Drift;
+use atomgrav::{Acceleration, UtcTime};
 use clap::Args;
 
-use super::control::StationFlags;
 use super::output::to_stdout;
+use super::prelude::*;
 use super::progress::for_each_row;
+use super::station::StationFlags;
 
 /// Predicts the tide at a station, as CSV on standard output.
 ///
@@ -27,6 +29,9 @@ pub(super) struct Arguments {
     /// The number of values
     #[arg(long, value_name = "N")]
     count: usize,
+    /// Add a known drift, which is zero at the first time
+    #[arg(long, value_name = "UGAL_PER_DAY")]
+    drift: Option<f64>,
     #[command(flatten)]
     station: StationFlags,
 }
@@ -36,12 +41,17 @@ pub(super) fn run(
         start,
         step,
         count,
+        drift,
         station,
     }: Arguments,
 ) -> Result<()> {
     let mut control = station
         .control()?
         .context("give the station: --lat, --lon and --height")?;
+    if let Some(per_day) = drift {
+        control.add(Drift::new(Acceleration::from_microgal(per_day), start)?)?;
+        control.mention(&format!("a drift of {per_day} µGal/day"));
+    }
     ensure!(
         step.is_finite() && step > 0.0,
         "--step must be positive, but is {step}"

@@ -84,6 +84,9 @@ pub fn absolute_value(
     };
     let head = rows.by_ref().take(ROWS_FOR_THE_TIDE);
     let head = head.collect::<Result<Vec<_>, _>>()?;
+    if let (0, count @ 1..) = (head.len(), rows.files.summary().rows_left_out()) {
+        return Err(refusal!(Time, "all {count} rows are outside the period asked for").into());
+    }
     let mut body_tide = None;
     if !file_budget::lists_tide(rows.files.summary()) {
         models.add_tide(&campaign)?;

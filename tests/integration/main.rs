@@ -4,6 +4,7 @@
 //! every feature is on.
 #![allow(unreachable_pub)]
 
+mod absolute;
 mod allan;
 mod checkpoint;
 mod command;

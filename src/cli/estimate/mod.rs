@@ -34,7 +34,7 @@ use summary::Interval;
 #[command(
     before_help = "Example:\n  atomgrav estimate record.csv --no-tide --mean 3600 --plot means.svg > means.csv"
 )]
-#[command(group(clap::ArgGroup::new("needs_file").multiple(true).requires("file").args(["column", "time_column", "unit", "utc_offset", "date_order", "pressure_column", "sigma_column", "survey_station", "file_effects", "stamp", "from", "to", "exclude"])))]
+#[command(group(clap::ArgGroup::new("needs_file").multiple(true).requires("file").args(["column", "time_column", "unit", "utc_offset", "date_order", "pressure_column", "sigma_column", "survey_station", "file_effects", "tilt_columns", "drift", "aqg_software", "stamp", "from", "to", "exclude"])))]
 pub(super) struct Arguments {
     #[command(flatten)]
     files: FileFlags,

@@ -67,6 +67,11 @@ impl State {
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     arguments.method.check()?;
+    if arguments.checkpoint.is_some() && arguments.record.effects.has_floating_drift() {
+        bail!(
+            "with --checkpoint, give --drift-since too, so that the drift goes on from the same zero"
+        );
+    }
     let mut control = arguments.tide.control()?;
     let options = arguments.record.options(&mut control)?.live();
     let cycle_s = arguments.record.cycle.context("give --cycle")?;

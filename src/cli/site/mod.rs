@@ -2,23 +2,23 @@
 
 mod figure;
 
-use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use atomgrav::Reading;
-use atomgrav::fit::{FittedValue, SiteFit, TideChecker};
-use atomgrav::io::Row;
-use atomgrav::tide::{AirPressure, ControlInput};
+use atomgrav::fit::{FittedGroup, FittedValue, SiteFit, TideChecker};
+use atomgrav::io::{Row, SiteFile};
+use atomgrav::tide::{AirPressure, ControlInput, Station};
+use atomgrav::{Acceleration, Reading};
 use clap::Args;
 
-use super::control::{Control, StationFlags};
+use super::control::{Control, pole_tide};
 use super::flags::{FileFlags, RecordFlags};
-use super::output::{say, shown, to_stdout};
+use super::output::{say, shown, to_stdout, write_file};
 use super::prelude::*;
 use super::progress::with_progress;
 use super::record::{self, Source};
+use super::station::StationFlags;
 
 const ROWS_FOR_THE_CYCLE: usize = 1000;
 
@@ -27,12 +27,13 @@ const ROWS_FOR_THE_CYCLE: usize = 1000;
 /// Writes `name,value,sigma` to standard output, and a summary to standard error.
 #[derive(Args, Debug)]
 #[command(
-    before_help = "Example:\n  atomgrav site record.csv --lat 27.33 --lon 103.72 --height 1950 --save-groups groups.txt"
+    before_help = "Example:\n  atomgrav site record.csv --lat 27.33 --lon 103.72 --height 1950 --save-site site.txt"
 )]
 #[command(mut_arg("file", |file| file.required(true)))]
 #[command(mut_arg("wave_groups", |flag| flag.help("Fit the bands of this table [default: those that the record resolves]")))]
 #[command(mut_arg("pressure_column", |flag| flag.help("The air pressure column, whose admittance is fitted")))]
 #[command(mut_arg("admittance", |flag| flag.help("Take this as the effect of air pressure, and do not fit it")))]
+#[command(mut_arg("site_file", |flag| flag.help("Take the station and the bands from this site file")))]
 #[command(mut_arg("blq", |flag| flag.hide(true)), mut_arg("site", |flag| flag.hide(true)))]
 pub(super) struct Arguments {
     #[command(flatten)]
@@ -40,7 +41,10 @@ pub(super) struct Arguments {
     /// Fit the effect of another column, such as a temperature; may be repeated
     #[arg(long = "regressor", value_name = "NAME")]
     regressors: Vec<String>,
-    /// Save the site's tide as a table for --wave-groups
+    /// Save the station, its tide, admittance and regressors for --site-file
+    #[arg(long, value_name = "FILE")]
+    save_site: Option<PathBuf>,
+    /// Save the site's tide alone, as a table for --wave-groups
     #[arg(long, value_name = "FILE")]
     save_groups: Option<PathBuf>,
     /// Draw the factors, the leads, and the residual before and after the fit
@@ -60,30 +64,32 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         regressors,
         ..
     } = &arguments;
-    let tide = station
+    let inputs = station.read()?;
+    let tide = inputs
         .earth_tide()?
         .context("give the station (--lat, --lon and --height)")?;
     if station.blq.is_some() {
         bail!("the factors that are fitted contain the ocean loading, so leave out --blq");
     }
-    if let Some(path) = arguments
-        .save_groups
-        .as_ref()
-        .filter(|path| is_among(path, &files.paths))
-    {
-        bail!("--save-groups would write over the record {}", shown(path));
+    for (flag, path) in [
+        ("--save-site", &arguments.save_site),
+        ("--save-groups", &arguments.save_groups),
+    ] {
+        if let Some(path) = path.as_ref().filter(|path| is_among(path, &files.paths)) {
+            bail!("{flag} would write over the record {}", shown(path));
+        }
     }
     let mut control = Control::earth_tide(tide.clone());
     let table_heading = format!("# Fitted on the {}\n", control.description);
-    let mut pole = station.pole_tide(tide.station())?;
-    if let Some(pole) = pole {
-        control = control.plus(pole, "pole tide")?;
+    let mut pole = pole_tide(&inputs, tide.station())?;
+    if let Some(pole) = &pole {
+        control = control.plus(pole.clone(), "pole tide")?;
     }
 
     let mut options = flags.options(&mut control)?;
     let mut model = SiteFit::builder(tide.clone());
-    if let Some(groups) = station.wave_groups()? {
-        model = model.with_groups(&groups);
+    if let Some((groups, _)) = &inputs.groups {
+        model = model.with_groups(groups);
     }
     let fitted_air = flags
         .has_unknown_admittance()
@@ -104,8 +110,9 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let readings: Vec<Reading> = first.iter().map(Row::reading).collect();
     let cycle_s = record::cycle_s(flags.cycle, &readings)?;
     let mut analysis = model.start(cycle_s)?;
-    let mut checker = TideChecker::new(cycle_s, tide)?;
+    let mut checker = TideChecker::new(cycle_s, tide.clone())?;
     let (mut values, mut incomplete) = (Vec::new(), 0_u64);
+    let (mut sums, mut complete) = (vec![0.0; regressors.len()], 0.0);
     for row in first.into_iter().map(Ok).chain(&mut source) {
         let row = row?;
         let mut reading = row.reading();
@@ -121,6 +128,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         }
         let extras = (0..regressors.len()).map(|index| row.extra(index));
         if extras.clone().all(|extra| extra.is_some()) {
+            complete += 1.0;
+            (sums.iter_mut().zip(extras.clone().flatten())).for_each(|(sum, value)| *sum += value);
             values.extend(extras.flatten());
             analysis.push(reading, &values)?;
         } else if reading.gravity().is_some() {
@@ -134,12 +143,17 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         fit => fit?,
     };
 
+    let is_saved = arguments.save_site.is_some() || arguments.save_groups.is_some();
+    if is_saved && check.is_mismatch() {
+        bail!("no groups are saved, since {check}");
+    }
+    if let Some(path) = &arguments.save_site {
+        let means = sums.iter().map(|sum| sum / complete);
+        let site = site_file(tide.station(), &fit, flags, means).context("no site is saved")?;
+        write_file(path, site.to_string())?;
+    }
     if let Some(path) = &arguments.save_groups {
-        if check.is_mismatch() {
-            bail!("no groups are saved, since {check}");
-        }
-        let table = format!("{table_heading}{}", fit.table());
-        fs::write(path, table).with_context(|| shown(path))?;
+        write_file(path, format!("{table_heading}{}", fit.table()))?;
     }
     if let Some(path) = &arguments.plot {
         figure::save(path, &files.title().unwrap_or_default(), &fit)?;
@@ -151,6 +165,29 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     }
     say(format_args!("{}\n{fit}", record::tide_line(&check)));
     Ok(())
+}
+
+/// Each regressor's effect is zero at its mean in this record, so that it leaves the level alone.
+fn site_file(
+    station: Station,
+    fit: &SiteFit,
+    flags: &RecordFlags,
+    means: impl Iterator<Item = f64>,
+) -> Result<SiteFile> {
+    let groups = Vec::from_iter(fit.groups().iter().map(FittedGroup::adopted));
+    let mut site = SiteFile::new(station, &groups);
+    let admittance = fit
+        .admittance()
+        .map(|fitted| fitted.value())
+        .or(flags.admittance);
+    if let Some((column, per_hpa)) = flags.pressure_column.clone().zip(admittance) {
+        site = site.with_pressure(column, Acceleration::from_microgal(per_hpa))?;
+    }
+    for ((name, effect), mean) in fit.regressors().zip(means) {
+        let per_unit = Acceleration::from_microgal(effect.value());
+        site = site.with_regressor(name.parse()?, per_unit, mean)?;
+    }
+    Ok(site)
 }
 
 fn is_among(path: &Path, others: &[PathBuf]) -> bool {

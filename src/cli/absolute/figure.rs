@@ -1,0 +1,86 @@
+//! The report's plots, each about the campaign's mean.
+
+use anyhow::Result;
+use atomgrav::allan::{Analysis, Statistic};
+use atomgrav::{Acceleration, Estimate, Reading, Track};
+
+use crate::cli::plot::{self, GREY, Layer, NAVY, ORANGE, Panel, Shape};
+use crate::cli::prelude::*;
+
+/// The means are over the shortest of these that gives no more than `MOST_MEANS`.
+const INTERVALS: [(f64, &str); 9] = [
+    (60.0, "1 min"),
+    (300.0, "5 min"),
+    (600.0, "10 min"),
+    (1800.0, "30 min"),
+    (3600.0, "1 h"),
+    (10_800.0, "3 h"),
+    (21_600.0, "6 h"),
+    (86_400.0, "1 day"),
+    (604_800.0, "1 week"),
+];
+const MOST_MEANS: f64 = 48.0;
+
+/// The readings carry all their effects, and `track` is smoothed from them.
+pub(super) struct Figures<'a> {
+    pub(super) readings: &'a [Reading],
+    pub(super) track: &'a Track,
+    pub(super) mean: Acceleration,
+}
+
+impl Figures<'_> {
+    pub(super) fn of_readings(&self) -> Result<String> {
+        let dots = |is_used: bool| {
+            let rows = self.track.estimates().iter().zip(self.readings);
+            let rows = rows.filter(move |(estimate, _)| estimate.status().is_used() == is_used);
+            rows.filter_map(|(_, reading)| {
+                let above = reading.gravity_less_effects()? - self.mean;
+                Some((reading.time().unix_seconds(), above.microgal()))
+            })
+        };
+        let layers = vec![
+            Layer::new(Shape::Dots, GREY, "corrected readings", dots(true)),
+            Layer::new(Shape::Outliers, ORANGE, "outliers", dots(false)),
+            self.smoothed(),
+        ];
+        plot::svg("Readings", &[Panel::against_time("g − mean", layers)])
+    }
+
+    pub(super) fn of_means(&self) -> Result<String> {
+        let whole = self.track.means(3600.0)?.overall();
+        let span_s = whole.end().seconds_since(whole.start());
+        let fits = |(length_s, _): &(f64, &str)| span_s / length_s <= MOST_MEANS;
+        let (length_s, name) = INTERVALS.into_iter().find(fits).unwrap_or(INTERVALS[8]);
+        let means = self.track.means(length_s)?;
+        let bars = means
+            .regular()
+            .filter_map(|(_, mean)| mean)
+            .flat_map(|mean| {
+                let middle_s = mean.start().unix_seconds() + length_s / 2.0;
+                let (above, sigma) = (mean.gravity() - self.mean, mean.sigma());
+                [above, above - sigma, above + sigma].map(|y| (middle_s, y.microgal()))
+            });
+        let label = format!("means over {name}, ±σ");
+        let layers = vec![
+            Layer::new(Shape::Marks, ORANGE, &label, bars),
+            self.smoothed(),
+        ];
+        plot::svg("Means", &[Panel::against_time("g − mean", layers)])
+    }
+
+    pub(super) fn of_stability(&self, cycle_s: f64) -> Result<String> {
+        let used = self.track.without_outliers(self.readings);
+        let curve = Analysis::new(Statistic::OverlappingAllan).of_readings(&used, cycle_s)?;
+        let panel = plot::allan::panel("Overlapping Allan deviation", &[("readings used", &curve)]);
+        plot::svg("Allan deviation", &[panel])
+    }
+
+    fn smoothed(&self) -> Layer {
+        let point = |estimate: &Estimate| {
+            let above = estimate.corrected_gravity() - self.mean;
+            (estimate.time().unix_seconds(), above.microgal())
+        };
+        let points = self.track.estimates().iter().map(point);
+        Layer::new(Shape::Line, NAVY, "smoothed gravity", points)
+    }
+}

@@ -1,0 +1,218 @@
+//! One value of gravity for a campaign, with its budget.
+
+mod figure;
+mod html;
+mod report;
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Result, anyhow};
+use atomgrav::Acceleration;
+use atomgrav::absolute::{AbsoluteError, AbsoluteValue, Campaign, Caveat, CaveatKind};
+use atomgrav::io::{self, DatasetError};
+use clap::builder::Resettable;
+use clap::{Arg, Args};
+
+use super::flags::{FileFlags, RecordFlags};
+use super::output::{say, shown, to_stdout, with_flag, write_file};
+use super::prelude::*;
+use super::progress::with_progress;
+use super::record::described;
+use super::station::StationFlags;
+use report::Report;
+
+/// Gives a campaign's value of gravity, with its corrections and its uncertainty budget.
+///
+/// Writes `name,value_ugal,sigma_ugal` to standard output: `gravity`, and then each correction that
+/// was added. An AQG's .info gives the station, the instrument's height and the gradient, and a flag
+/// overrides it. An effect that the file lists is applied, unless a flag has it modelled.
+#[derive(Args, Debug)]
+#[command(
+    before_help = "Example:\n  atomgrav absolute capture.zip --eop finals2000A.all --to-height 0 --report value.html"
+)]
+#[command(mut_arg("file", |file| file.required(true).help("The record's files, or an AQG's folder or zip")))]
+#[command(mut_arg("file_effects", |flag| flag.hide(true)), mut_args(without_need_of_a_station))]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    files: FileFlags,
+    /// The height above the mark at which the instrument measures
+    #[arg(long, value_name = "M")]
+    instrument_height: Option<f64>,
+    /// Transfer the value to this height above the mark
+    #[arg(long, value_name = "M")]
+    to_height: Option<f64>,
+    /// The vertical gradient in µGal/m, negative upwards, and its σ
+    #[arg(long, value_name = "G[,SIGMA]", value_parser = parse_gradient, allow_hyphen_values = true)]
+    gradient: Option<[Acceleration; 2]>,
+    /// An effect that is in the readings, in µGal; may be repeated. NAME=0,SIGMA sets a row's σ
+    #[arg(long = "effect", value_name = "NAME=VALUE,SIGMA", value_parser = parse_effect)]
+    effects: Vec<(String, [Acceleration; 2])>,
+    /// Write one page that stands alone, with the budget, plots, warnings and inputs
+    #[arg(long, value_name = "FILE.html", value_parser = html::path)]
+    report: Option<PathBuf>,
+    /// Model no tide: the readings are already corrected
+    #[arg(long, conflicts_with_all = ["wave_groups", "site_file", "tide_system"])]
+    no_tide: bool,
+    #[command(flatten)]
+    station: StationFlags,
+    #[command(flatten)]
+    record: RecordFlags,
+}
+
+/// The dataset may know the station, or a part of it.
+fn without_need_of_a_station(flag: Arg) -> Arg {
+    match flag.get_id().as_str() {
+        "lat" | "lon" | "height" | "blq" | "wave_groups" | "pole" | "eop" | "tide_system"
+        | "pressure_column" => flag.requires(Resettable::Reset),
+        _ => flag,
+    }
+}
+
+fn parse_gradient(text: &str) -> Result<[Acceleration; 2], String> {
+    let (value, sigma) = text.split_once(',').unwrap_or((text, "0"));
+    let number = |cell: &str| match cell.trim().parse() {
+        Ok(number) => Ok(Acceleration::from_microgal(number)),
+        Err(_) => Err(format!("{cell:?} is not a number")),
+    };
+    Ok([number(value)?, number(sigma)?])
+}
+
+fn parse_effect(text: &str) -> Result<(String, [Acceleration; 2]), String> {
+    match text.rsplit_once('=') {
+        Some((name, numbers)) if numbers.contains(',') => {
+            Ok((name.into(), parse_gradient(numbers)?))
+        }
+        _ => Err("give a name, a value and a σ, such as wavefront=-3.1,4".into()),
+    }
+}
+
+/// `line` is the whole command line, for the report.
+pub(super) fn run(arguments: Arguments, line: &[OsString]) -> Result<()> {
+    let inputs = arguments.station.read()?;
+    let campaign = campaign(&arguments, inputs.campaign());
+    let mut options = arguments.record.table_options()?;
+    if let Some(site) = &inputs.site {
+        options = site.options(options);
+    }
+
+    let (paths, mut readings) = (&arguments.files.paths, Vec::new());
+    let keep = |reading| readings.extend(arguments.report.is_some().then_some(reading));
+    let (value, summary) = with_progress("estimating", None, |_| {
+        io::absolute_value(paths, &campaign, &options, keep)
+    })
+    .map_err(|error| explained(error, paths))?;
+
+    let mut remarks = Vec::from_iter(value.station().and_then(|at| inputs.far_loading(at)));
+    remarks.extend(value.caveats().iter().map(caveat_line));
+    let reading = described(&summary);
+    if let Some(path) = &arguments.report {
+        let report = Report {
+            title: arguments.files.title().unwrap_or_default(),
+            value: &value,
+            summary: &summary,
+            reading: &reading,
+            remarks: &remarks,
+            readings: &readings,
+            station_files: arguments.station.paths(),
+            line,
+        };
+        write_file(path, with_progress("drawing", None, |_| report.page())?)?;
+    }
+    to_stdout(|out| write_table(out, &value))?;
+    say(reading);
+    say(&value);
+    remarks.iter().for_each(say);
+    Ok(())
+}
+
+fn campaign(arguments: &Arguments, mut campaign: Campaign) -> Campaign {
+    if arguments.no_tide {
+        campaign = campaign.without_tide();
+    }
+    if arguments.files.skip_bad_rows {
+        campaign = campaign.skipping_bad_rows();
+    }
+    if let Some(per_hpa) = arguments.record.admittance {
+        campaign = campaign.with_admittance(Acceleration::from_microgal(per_hpa));
+    }
+    if let Some(metres) = arguments.instrument_height {
+        campaign = campaign.with_instrument_height_m(metres);
+    }
+    if let Some(metres) = arguments.to_height {
+        campaign = campaign.with_target_height_m(metres);
+    }
+    if let Some([per_m, sigma]) = arguments.gradient {
+        campaign = campaign.with_gradient(per_m, sigma);
+    }
+    for (name, [value, sigma]) in &arguments.effects {
+        campaign = campaign.with_effect(name, *value, *sigma);
+    }
+    campaign
+}
+
+/// The library's message, with the flag that is the way out.
+fn explained(error: DatasetError, paths: &[PathBuf]) -> anyhow::Error {
+    let flag = match &error {
+        DatasetError::Read(error) => {
+            let mut message = with_flag(error);
+            if !error.is_fatal() {
+                message = anyhow!("{message} (--skip-bad-rows goes on past such rows)");
+            }
+            return match paths {
+                [only] if error.file().is_none() => message.context(shown(only)),
+                _ => message,
+            };
+        }
+        DatasetError::Absolute(AbsoluteError::NoStation { effect: "tide", .. }) => {
+            "--lat, --lon and --height, or --no-tide if it is already removed"
+        }
+        DatasetError::Absolute(AbsoluteError::NoStation { .. }) => "--lat, --lon and --height",
+        DatasetError::Absolute(AbsoluteError::NoGradient) => "--gradient",
+        DatasetError::Absolute(AbsoluteError::NoInstrumentHeight) => "--instrument-height",
+        _ => return error.into(),
+    };
+    anyhow!("{error} ({flag})")
+}
+
+fn caveat_line(caveat: &Caveat) -> String {
+    let flag = match (caveat.kind(), caveat.effect()) {
+        (CaveatKind::NotApplied, "loading") => " (--blq or --site-file)",
+        (CaveatKind::NotApplied, "pole") => " (--eop)",
+        (CaveatKind::NotApplied, "tilt") => " (--tilt-columns)",
+        (_, "pressure") => " (--pressure-column)",
+        (CaveatKind::Mismatch, "tide") => " (--blq, --site-file or --tide-system)",
+        (CaveatKind::Metadata, "quartz") => " (--aqg-software)",
+        (CaveatKind::Steps, _) => " (--from, --to or --exclude)",
+        (CaveatKind::LowerLimit, "transfer") => " (--gradient G,SIGMA)",
+        (CaveatKind::LowerLimit, _) => " (--effect NAME=0,SIGMA)",
+        _ => "",
+    };
+    match caveat.kind().is_notice() {
+        true => format!("notice: {caveat}{flag}"),
+        false => format!("warning: {caveat}{flag}"),
+    }
+}
+
+fn write_table(out: &mut impl Write, value: &AbsoluteValue) -> Result<()> {
+    writeln!(out, "name,value_ugal,sigma_ugal")?;
+    let rows = value.budget().iter();
+    let rows = rows.map(|row| (row.name(), row.correction(), row.sigma()));
+    for (name, value, sigma) in [("gravity", value.gravity(), value.sigma())]
+        .into_iter()
+        .chain(rows)
+    {
+        let name = match name.contains([',', '"']) {
+            true => format!("\"{}\"", name.replace('"', "\"\"")),
+            false => name.into(),
+        };
+        writeln!(
+            out,
+            "{name},{:.6},{:.6}",
+            value.microgal(),
+            sigma.microgal()
+        )?;
+    }
+    Ok(())
+}

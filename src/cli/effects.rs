@@ -1,0 +1,51 @@
+//! The flags for known effects that the reader works out row by row.
+
+use atomgrav::io::{AqgSoftware, Column, RecordOptions};
+use atomgrav::{Acceleration, UtcTime};
+use clap::Args;
+
+use super::prelude::*;
+
+#[derive(Args, Debug)]
+pub(crate) struct EffectFlags {
+    /// The columns of tilt, whose names state their unit; its effect joins the control input
+    #[arg(long, num_args = 2, value_names = ["X", "Y"], action = clap::ArgAction::Set)]
+    tilt_columns: Vec<Column>,
+    /// A known drift of the readings, which joins the control input
+    #[arg(long, value_name = "UGAL_PER_DAY")]
+    drift: Option<f64>,
+    /// When that drift is zero [default: at the first row]
+    #[arg(long, value_name = "TIME", requires = "drift", value_parser = super::period::time)]
+    drift_since: Option<UtcTime>,
+    /// The version of an AQG's software; before 1.4.5 it listed half the quartz effect [default: from the .info]
+    #[arg(long, value_name = "VERSION")]
+    aqg_software: Option<AqgSoftware>,
+}
+
+impl EffectFlags {
+    pub(crate) fn add_to(&self, mut options: RecordOptions) -> RecordOptions {
+        if let [x, y] = &self.tilt_columns[..] {
+            options = options.with_tilt_columns(x.clone(), y.clone());
+        }
+        if let Some(per_day) = self.drift {
+            options = options.with_drift(Acceleration::from_microgal(per_day), self.drift_since);
+        }
+        let software = self.aqg_software.into_iter();
+        software.fold(options, RecordOptions::with_aqg_software)
+    }
+
+    /// The effects, in words.
+    pub(crate) fn names(&self) -> impl Iterator<Item = String> {
+        let tilt = self.tilt_columns.first().map(|_| "tilt".into());
+        let drift = self.drift.map(|per_day| match self.drift_since {
+            Some(time) => format!("a drift of {per_day} µGal/day since {time}"),
+            None => format!("a drift of {per_day} µGal/day since the first row"),
+        });
+        tilt.into_iter().chain(drift)
+    }
+
+    /// Whether a run that starts from another row would get another drift.
+    pub(crate) fn has_floating_drift(&self) -> bool {
+        self.drift.is_some() && self.drift_since.is_none()
+    }
+}
