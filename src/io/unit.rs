@@ -33,6 +33,7 @@ impl Unit {
         Self::MetersPerS2,
     ];
 
+    #[inline]
     pub(super) fn of(self, value: f64) -> Acceleration {
         match self {
             Self::Microgal => Acceleration::from_microgal(value),

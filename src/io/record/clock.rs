@@ -131,16 +131,10 @@ impl Clock {
         }
     }
 
+    #[inline]
     pub(super) fn read(&mut self, cells: &Cells) -> Result<UtcTime, ReadError> {
-        let first = self.first_index();
-        let text = cells.get(first);
-        let number = || {
-            self.numbers
-                .read(cells)
-                .ok()
-                .flatten()
-                .ok_or_else(|| not_a_time(text))
-        };
+        let first = self.numbers.index;
+        let number = || self.numbers.read(cells).ok().flatten();
         let time = match &self.columns.form {
             TimeForm::Text { has_offset } => {
                 return self
@@ -151,18 +145,19 @@ impl Clock {
             TimeForm::Unix {
                 ticks_per_s,
                 range_s,
-            } => number().and_then(|ticks| {
-                let seconds = Some(ticks / ticks_per_s).filter(|seconds| range_s.contains(seconds));
-                seconds
-                    .ok_or_else(|| not_a_time(text))
-                    .map(UtcTime::from_unix_seconds)
-            }),
+            } => number()
+                .map(|ticks| ticks / ticks_per_s)
+                .filter(|seconds| range_s.contains(seconds))
+                .map(UtcTime::from_unix_seconds),
             TimeForm::Elapsed => number().map(UtcTime::from_unix_seconds),
             TimeForm::Mjd => number()
                 .map(|mjd| UtcTime::from_mjd(mjd)?.plus_seconds(-self.zone.offset().seconds())),
         };
-        time.and_then(|time| time.map_err(|cause| impossible(text, cause)))
-            .map_err(|e| e.at_cell(first))
+        match time {
+            Some(Ok(time)) => Ok(time),
+            Some(Err(cause)) => Err(impossible(cells.get(first), cause).at_cell(first)),
+            None => Err(not_a_time(cells.get(first)).at_cell(first)),
+        }
     }
 
     fn read_stamp(&mut self, cells: &Cells, has_offset: bool) -> Result<UtcTime, ReadError> {
@@ -358,6 +353,7 @@ fn settle_order(
     Err(error.mended_by(Setting::DateOrder))
 }
 
+#[cold]
 fn not_a_time(text: &str) -> ReadError {
     match text {
         "" => refusal!(Time, "the time is missing"),
@@ -367,6 +363,7 @@ fn not_a_time(text: &str) -> ReadError {
     }
 }
 
+#[cold]
 fn impossible(text: &str, cause: Error) -> ReadError {
     refusal!(Time, "{} is not a time: {cause}", Quoted(text))
 }

@@ -30,8 +30,21 @@ struct Shape {
 }
 
 impl Shape {
+    #[inline]
     fn of(cell: &str, mark: DecimalMark) -> Self {
-        let cell = cell.trim_start_matches(['+', '-']).as_bytes();
+        let cell = match cell.as_bytes() {
+            [b'+' | b'-', unsigned @ ..] | unsigned => unsigned,
+        };
+        // Every row comes here, and most end in a few decimals.
+        if let Some(whole) = cell.iter().rposition(|byte| !byte.is_ascii_digit())
+            && char::from(cell[whole]) == mark.as_char()
+        {
+            return Self {
+                whole,
+                fraction: cell.len() - whole,
+                exponent: 0,
+            };
+        }
         let mantissa = cell
             .iter()
             .position(|byte| matches!(byte, b'e' | b'E' | b'd' | b'D'))
@@ -74,11 +87,15 @@ pub(super) struct LastCells {
 }
 
 impl LastCells {
+    #[inline]
     pub(super) fn remember(&mut self, cell: &str, mark: DecimalMark) {
         let shape = Shape::of(cell, mark);
-        if self.previous.replace(shape) == Some(shape) {
-            return;
+        if self.previous.replace(shape) != Some(shape) {
+            self.keep(shape);
         }
+    }
+
+    fn keep(&mut self, shape: Shape) {
         if let Some(seen) = self
             .shortest
             .iter_mut()

@@ -149,6 +149,7 @@ impl Effects {
             })
     }
 
+    #[inline]
     pub(super) fn is_empty(&self) -> bool {
         self.columns.is_empty() && self.air.is_none() && self.sigma.is_none()
     }
@@ -277,6 +278,7 @@ impl Effects {
 }
 
 impl EffectColumn {
+    #[inline]
     fn read(&self, cells: &Cells) -> Result<Option<Acceleration>, ReadError> {
         let Some((numbers, unit)) = self.numbers else {
             return Ok(None);
@@ -315,6 +317,7 @@ fn treatment(listed: Listed, options: &RecordOptions, left_out: &[usize]) -> Tre
 }
 
 /// Whether the meter has removed an effect from the row whose cells `cell` gives.
+#[inline]
 fn is_on<'a>(
     listed: Listed,
     cell: impl Fn(usize) -> &'a str,

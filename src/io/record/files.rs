@@ -214,20 +214,20 @@ impl RecordFiles {
     }
 
     #[inline]
-    fn next_row(&mut self) -> Result<Option<Row>, ReadError> {
+    fn read(&mut self, row: &mut Row) -> Result<bool, ReadError> {
         loop {
             if let Some((last, part)) = &self.last
                 && *part != self.current
             {
                 self.pass_overlap(*last, *part)?;
             }
-            if let Some(row) = self.reader.next().transpose()? {
+            if self.reader.read(row)? {
                 self.places.push(self.current, row.line);
-                self.last = Some((row, self.current));
-                return Ok(Some(row));
+                self.last = Some((*row, self.current));
+                return Ok(true);
             }
             if !self.next_part()? {
-                return Ok(None);
+                return Ok(false);
             }
         }
     }
@@ -241,9 +241,10 @@ impl Iterator for RecordFiles {
         if self.has_failed {
             return None;
         }
-        let item = self.next_row().transpose();
-        self.has_failed = matches!(&item, Some(Err(error)) if error.is_fatal());
-        item
+        let mut row = Row::BLANK;
+        let outcome = self.read(&mut row);
+        self.has_failed = outcome.as_ref().is_err_and(ReadError::is_fatal);
+        outcome.map(|has_row| has_row.then_some(row)).transpose()
     }
 }
 

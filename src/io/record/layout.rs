@@ -245,7 +245,9 @@ impl Layout {
             || self.measured.uses(index)
     }
 
-    pub(super) fn read(&mut self, cells: &Cells, line: u64) -> Result<Row, ReadError> {
+    /// Fills in `row`, but for its line.
+    #[inline]
+    pub(super) fn read(&mut self, cells: &Cells, row: &mut Row) -> Result<(), ReadError> {
         let (&fewest, &most) = (self.widths.start(), self.widths.end());
         if cells.len() < fewest || (cells.len() > most && cells.filled_len() > most) {
             let expected = cells.len().clamp(fewest, most);
@@ -256,24 +258,21 @@ impl Layout {
             ));
         }
         let time = self.clock.read(cells)?;
-        let mut reading = Reading::missing(time);
+        row.reading = Reading::missing(time);
         if let Some(GravityColumn { numbers, unit, .. }) = &self.gravity
             && let Some(value) = numbers.read(cells)?
         {
-            reading = Reading::new(time, unit.of(value))
+            row.reading = Reading::new(time, unit.of(value))
                 .map_err(|e| refusal!(Number, "{e}").at_cell(numbers.index))?;
         }
-        let mut row = Row::new(reading, line);
         if let Some(pressure) = &self.pressure {
             row.pressure_hpa = pressure.read_hpa(cells)?;
         }
         for (index, extra) in self.extras.iter().enumerate() {
-            if let Some(extra) = extra {
-                row.set_extra(index, extra.read(cells)?);
-            }
+            row.set_extra(index, extra.map_or(Ok(None), |extra| extra.read(cells))?);
         }
         row.to_middle_s = self.middle.seconds_after_stamp(cells);
-        Ok(row)
+        Ok(())
     }
 }
 

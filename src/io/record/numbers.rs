@@ -37,16 +37,20 @@ impl NumberColumn {
     /// The number in a row, or `None` if the cell says that there is none.
     #[inline]
     pub(super) fn read(&self, cells: &Cells) -> Result<Option<f64>, ReadError> {
-        let text = cells.get(self.index);
-        let plain = (self.mark == DecimalMark::Point).then(|| text.parse::<f64>());
-        let value = match plain {
-            Some(Ok(value)) if value.is_finite() => Some(value),
-            _ => self.read_other_spelling(text)?,
+        let value = match number::parse_simple(cells.bytes(self.index), self.mark) {
+            None => self.read_other_spelling(cells.get(self.index))?,
+            simple => simple,
         };
         Ok(value.filter(|&value| !cells.marks_missing(value)))
     }
 
     fn read_other_spelling(&self, text: &str) -> Result<Option<f64>, ReadError> {
+        let plain = (self.mark == DecimalMark::Point).then(|| text.parse::<f64>());
+        if let Some(Ok(value)) = plain
+            && value.is_finite()
+        {
+            return Ok(Some(value));
+        }
         let is_doubtful = !self.has_thousands
             && text.contains(self.mark.other().as_char())
             && number::is_ambiguous(text);

@@ -133,8 +133,10 @@ impl<R: Read> RecordReader<R> {
             Err(error) => !error.is_fatal(),
         };
         while self.ahead.len() < count && self.ahead.back().is_none_or(goes_on) {
+            let mut row = Row::BLANK;
+            let item = self.source.next_row(&mut self.summary, &mut row);
             self.ahead
-                .push_back(self.source.next_row(&mut self.summary));
+                .push_back(item.map(|has_row| has_row.then_some(row)));
         }
     }
 
@@ -154,27 +156,56 @@ impl<R: Read> RecordReader<R> {
         self.order.check_jump(row, &later)
     }
 
+    /// [`Iterator::next`], with the row filled in where it stands; `false` at the end.
     #[inline]
-    fn next_row(&mut self) -> Result<Option<Row>, ReadError> {
+    pub(super) fn read(&mut self, row: &mut Row) -> Result<bool, ReadError> {
+        if self.has_ended {
+            return Ok(false);
+        }
+        match self.read_in_order(row) {
+            Ok(true) => {
+                self.summary.count_row(row);
+                Ok(true)
+            }
+            outcome => self.without_row(outcome.err()).map_or(Ok(false), Err),
+        }
+    }
+
+    #[cold]
+    fn without_row(&mut self, error: Option<ReadError>) -> Option<ReadError> {
+        if error.as_ref().is_none_or(ReadError::is_fatal) {
+            self.has_ended = true;
+            self.summary.renew_warning();
+        } else {
+            self.summary.count_refusal();
+        }
+        // The stations are those of the whole record.
+        let (error, file) = (error?, self.summary.file.as_deref());
+        let file = file.filter(|_| error.kind() != ReadErrorKind::Station);
+        Some(error.in_file(file))
+    }
+
+    #[inline]
+    fn read_in_order(&mut self, row: &mut Row) -> Result<bool, ReadError> {
         let is_live = self.source.options.live;
         loop {
-            let item = match self.ahead.pop_front() {
-                Some(item) => item,
-                None => self.source.next_row(&mut self.summary),
+            let outcome = match self.ahead.pop_front() {
+                Some(item) => item.map(|ahead| ahead.map(|ahead| *row = ahead).is_some()),
+                None => self.source.next_row(&mut self.summary, row),
             };
-            let row = match item {
-                Ok(Some(row)) => row,
+            match outcome {
+                Ok(true) => {}
                 Err(error) if !self.summary.stations.is_ambiguous() => return Err(error),
                 Err(error) if !error.is_fatal() => continue,
-                Ok(None) if self.sequel.is_some() => return Ok(None),
-                _ => return self.check_stations().map(|()| None),
-            };
-            if !is_live && self.order.is_jump(&row) {
-                self.check_jump(&row)
-                    .map_err(|error| self.at_time(error, &row))?;
+                Ok(false) if self.sequel.is_some() => return Ok(false),
+                _ => return self.check_stations().map(|()| false),
             }
-            match self.order.accept(&row, is_live) {
-                Ok(Verdict::Accepted) => return Ok(Some(row)),
+            if !is_live && self.order.is_jump(row) {
+                self.check_jump(row)
+                    .map_err(|error| self.at_time(error, row))?;
+            }
+            match self.order.accept(row, is_live) {
+                Ok(Verdict::Accepted) => return Ok(true),
                 Ok(Verdict::RepeatedByLeapSecond) => {
                     let time = row.reading.time();
                     let text = format_args!(
@@ -183,7 +214,7 @@ impl<R: Read> RecordReader<R> {
                     self.summary
                         .add(Notice::new(NoticeKind::LeapSecond, Some(row.line), text));
                 }
-                Err(error) => return Err(self.at_time(error, &row)),
+                Err(error) => return Err(self.at_time(error, row)),
             }
         }
     }
@@ -205,30 +236,10 @@ impl<R: Read> Iterator for RecordReader<R> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        if self.has_ended {
-            return None;
-        }
-        let error = match self.next_row() {
-            Ok(Some(row)) => {
-                self.summary.count_row(&row);
-                return Some(Ok(row));
-            }
-            outcome => outcome.err(),
-        };
-        if error.as_ref().is_none_or(ReadError::is_fatal) {
-            self.has_ended = true;
-            self.summary.renew_warning();
-        } else {
-            self.summary.count_refusal();
-        }
-        // The stations are those of the whole record.
-        let error = error?;
-        let file = self
-            .summary
-            .file
-            .as_deref()
-            .filter(|_| error.kind() != ReadErrorKind::Station);
-        Some(Err(error.in_file(file)))
+        let mut row = Row::BLANK;
+        self.read(&mut row)
+            .map(|has_row| has_row.then_some(row))
+            .transpose()
     }
 }
 

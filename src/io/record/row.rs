@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::tide::ControlInput;
-use crate::units::Reading;
+use crate::units::{Reading, UtcTime};
 
 /// The most extra columns that a row can carry.
 pub(super) const MAX_EXTRAS: usize = 8;
@@ -20,16 +20,15 @@ pub struct Row {
 }
 
 impl Row {
-    pub(super) const fn new(reading: Reading, line: u64) -> Self {
-        Self {
-            reading,
-            pressure_hpa: None,
-            line,
-            to_middle_s: 0.0,
-            extras: [0.0; MAX_EXTRAS],
-            has_extra: [false; MAX_EXTRAS],
-        }
-    }
+    /// For a reader to fill in. Rows are too large to hand up through each of its layers.
+    pub(super) const BLANK: Self = Self {
+        reading: Reading::missing(UtcTime::start_of_month(1970, 1)),
+        pressure_hpa: None,
+        line: 0,
+        to_middle_s: 0.0,
+        extras: [0.0; MAX_EXTRAS],
+        has_extra: [false; MAX_EXTRAS],
+    };
 
     pub(super) fn set_extra(&mut self, index: usize, value: Option<f64>) {
         (self.extras[index], self.has_extra[index]) = (value.unwrap_or(0.0), value.is_some());

@@ -54,19 +54,20 @@ impl RowParser {
         }
     }
 
-    /// `Ok(None)` for a line that is no row; if it is worth a notice, `summary` gets one.
+    /// Whether the line is a row, which is then in `row`. If it is worth a notice, `summary` gets one.
     #[inline]
     pub(super) fn parse(
         &mut self,
         line: &Line,
         options: &RecordOptions,
         summary: &mut Summary,
-    ) -> Result<Option<Row>, ReadError> {
+        row: &mut Row,
+    ) -> Result<bool, ReadError> {
         let mut skipped =
             |action| summary.add(Notice::quoting(NoticeKind::SkippedLine, action, line));
         match self.format.take(line)? {
             Taken::No if line.number >= self.first_line => {
-                return self.parse_row(line, options, summary);
+                return self.parse_row(line, options, summary, row);
             }
             Taken::No => {}
             Taken::StruckOut => skipped("skipped a row that is struck out"),
@@ -77,7 +78,7 @@ impl RowParser {
                 self.new_header = Some(line.number);
             }
         }
-        Ok(None)
+        Ok(false)
     }
 
     /// Holds the rows to come to what the format's header now says.
@@ -99,17 +100,19 @@ impl RowParser {
         line: &Line,
         options: &RecordOptions,
         summary: &mut Summary,
-    ) -> Result<Option<Row>, ReadError> {
+        row: &mut Row,
+    ) -> Result<bool, ReadError> {
         if line.ending == Ending::Nuls {
             summary.add(Notice::ends_in_nuls(line));
-            return Ok(None);
+            return Ok(false);
         }
         let mut notice = |kind, action| summary.add(Notice::quoting(kind, action, line));
-        if is_filler(&line.text) {
-            return Ok(None);
+        let starts_with_digit = line.text.as_bytes().first().is_some_and(u8::is_ascii_digit);
+        if !starts_with_digit && is_filler(&line.text) {
+            return Ok(false);
         }
-        if let Some(comment) = comment(&line.text) {
-            return self.check_comment(comment, line, options).map(|()| None);
+        if !starts_with_digit && let Some(comment) = comment(&line.text) {
+            return self.check_comment(comment, line, options).map(|()| false);
         }
         if let Some(number) = self.new_header.take() {
             self.follow_header(options)
@@ -117,18 +120,19 @@ impl RowParser {
         }
         let is_fatal = !options.live;
         self.cells
-            .split(&line.text, self.layout.separator)
+            .split_line(line, self.layout.separator)
             .map_err(|e| e.at_line(line.number).fatal_if(is_fatal))?;
-        let result = self.layout.read(&self.cells, line.number);
+        let result = self.layout.read(&self.cells, row);
+        row.line = line.number;
 
         if result.is_err() {
             if line_kind::is_totals(&self.cells) && !self.has_time() {
                 notice(NoticeKind::SkippedLine, "skipped a row of totals");
-                return Ok(None);
+                return Ok(false);
             }
             if self.is_header(&line.text) {
                 notice(NoticeKind::SkippedLine, "skipped a repeated header");
-                return Ok(None);
+                return Ok(false);
             }
             self.refuse_other_header(line, options)?;
         }
@@ -139,7 +143,7 @@ impl RowParser {
                         NoticeKind::CutLastLine,
                         "left out the last line, which is cut short",
                     );
-                    return Ok(None);
+                    return Ok(false);
                 }
                 Verdict::Doubtful => notice(
                     NoticeKind::DoubtfulLastLine,
@@ -163,21 +167,21 @@ impl RowParser {
                 summary.stations.check(wanted)?;
             }
             if !is_admitted {
-                return Ok(None);
+                return Ok(false);
             }
         } else if has_place && wanted.is_some() {
-            return summary.stations.check(wanted).map(|()| None);
+            return summary.stations.check(wanted).map(|()| false);
         }
-        let mut row = result.map_err(|error| at_row(error, line))?;
+        result.map_err(|error| at_row(error, line))?;
         summary.ledger.first_time.get_or_insert(row.reading.time());
         if !options.admits(row.reading.time()) {
             summary.ledger.left_out += 1;
-            return Ok(None);
+            return Ok(false);
         }
         if !self.layout.effects.is_empty() {
             let (declared, mut notices) = (&self.format.declared, Vec::new());
             let outcome = self.layout.effects.apply(
-                &mut row,
+                row,
                 &self.cells,
                 declared,
                 &mut summary.ledger,
@@ -187,15 +191,16 @@ impl RowParser {
             outcome.map_err(|error| at_row(error, line))?;
         }
         (self.layout.measured)
-            .apply(&mut row, &self.cells, &mut summary.ledger)
+            .apply(row, &self.cells, &mut summary.ledger)
             .map_err(|error| at_row(error, line))?;
-        Ok(Some(row))
+        Ok(true)
     }
 
     fn has_time(&mut self) -> bool {
         self.layout.clock.read(&self.cells).is_ok()
     }
 
+    #[inline]
     fn remember_shape(&mut self) {
         let last = self.cells.len().saturating_sub(1);
         if self.previous_width != self.cells.len() {

@@ -137,6 +137,7 @@ impl Summary {
         &self.ledger.effects
     }
 
+    #[inline]
     pub(super) fn count_row(&mut self, row: &Row) {
         self.rows += 1;
         self.missing_readings += u64::from(row.reading().gravity().is_none());

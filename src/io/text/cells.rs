@@ -69,12 +69,35 @@ impl Cells {
         line: &str,
         separator: Separator,
     ) -> Result<(), ReadError> {
+        self.split_text(line, has_quote(line), separator)
+    }
+
+    #[inline]
+    pub(in crate::io) fn split_line(
+        &mut self,
+        line: &Line,
+        separator: Separator,
+    ) -> Result<(), ReadError> {
+        self.split_text(
+            &line.text,
+            !line.is_plain && has_quote(&line.text),
+            separator,
+        )
+    }
+
+    #[inline]
+    fn split_text(
+        &mut self,
+        line: &str,
+        has_quote: bool,
+        separator: Separator,
+    ) -> Result<(), ReadError> {
         self.text.clear();
         self.spans.clear();
-        if memchr::memchr(b'"', line.as_bytes()).is_some() {
-            self.split_quoted(line, separator);
-        } else {
-            self.split_plain(line, separator);
+        match separator {
+            _ if has_quote => self.split_quoted(line, separator),
+            Separator::Blanks => self.split_plain::<true>(line, b' '),
+            _ => self.split_plain::<false>(line, separator.byte()),
         }
         if self.spans.len() > MAX_COLUMNS {
             return Err(refusal!(
@@ -86,27 +109,33 @@ impl Cells {
     }
 
     /// Cells are too short to repay a call to `memchr` each, so this looks at eight bytes at a time.
-    fn split_plain(&mut self, line: &str, separator: Separator) {
+    fn split_plain<const IS_BLANKS: bool>(&mut self, line: &str, separator: u8) {
         self.text.push_str(line);
-        let is_blanks = separator == Separator::Blanks;
-        let also = if is_blanks { b'\t' } else { separator.byte() };
+        let separators_in = |word: [u8; 8]| {
+            bytes_equal(word, separator)
+                | if IS_BLANKS {
+                    bytes_equal(word, b'\t')
+                } else {
+                    0
+                }
+        };
         let mut start = 0;
         let mut end_cell = |end: usize| {
-            if start < end || !is_blanks {
+            if start < end || !IS_BLANKS {
                 self.spans.push(start..end);
             }
             start = end + 1;
         };
         let (words, rest) = line.as_bytes().as_chunks::<8>();
         for (index, &word) in words.iter().enumerate() {
-            let mut found = bytes_equal(word, separator.byte()) | bytes_equal(word, also);
+            let mut found = separators_in(word);
             while found != 0 {
                 end_cell(8 * index + found.trailing_zeros() as usize / 8);
                 found &= found - 1;
             }
         }
         for (position, &byte) in (8 * words.len()..).zip(rest) {
-            if byte == separator.byte() || byte == also {
+            if byte == separator || (IS_BLANKS && byte == b'\t') {
                 end_cell(position);
             }
         }
@@ -157,6 +186,7 @@ impl Cells {
     }
 
     /// The marker may have passed through a single-precision number on its way into a cell.
+    #[inline]
     pub(in crate::io) fn marks_missing(&self, value: f64) -> bool {
         let is_near =
             |marker: f64| (value - marker).abs() <= f64::from(f32::EPSILON) / 2.0 * marker.abs();
@@ -180,6 +210,13 @@ impl Cells {
             [b'!'..=b'~', .., b'!'..=b'~'] => cell,
             _ => cell.trim(),
         }
+    }
+
+    /// The cell with its padding, which is quicker to get than text.
+    #[inline]
+    pub(in crate::io) fn bytes(&self, index: usize) -> &[u8] {
+        let span = self.spans.get(index).cloned().unwrap_or_default();
+        self.text.as_bytes().get(span).unwrap_or_default()
     }
 
     pub(in crate::io) fn iter(&self) -> impl DoubleEndedIterator<Item = &str> + ExactSizeIterator {
@@ -207,6 +244,10 @@ impl Cells {
     }
 }
 
+fn has_quote(text: &str) -> bool {
+    memchr::memchr(b'"', text.as_bytes()).is_some()
+}
+
 /// The top bit of each byte of `word` that is `byte`, with the first byte lowest.
 fn bytes_equal(word: [u8; 8], byte: u8) -> u64 {
     const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
@@ -232,8 +273,7 @@ pub(in crate::io) fn join_broken_cell<R: Read>(
             .any(|cell| cell.ends_with('"') && is_unbalanced(cell))
     };
 
-    let has_quote = memchr::memchr(b'"', line.text.as_bytes()).is_some();
-    if !has_quote
+    if !has_quote(&line.text)
         || !is_unbalanced(&line.text)
         || !opens(&line.text)
         || comment(&line.text).is_some()

@@ -1,5 +1,6 @@
 //! Decoded lines from a byte stream, in bounded memory.
 
+use alloc::borrow::ToOwned;
 use alloc::collections::VecDeque;
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -21,6 +22,8 @@ pub(in crate::io) struct Line {
     pub(in crate::io) number: u64,
     pub(in crate::io) text: String,
     pub(in crate::io) ending: Ending,
+    /// Whether it is already known to have no quote.
+    pub(in crate::io) is_plain: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,6 +45,12 @@ pub(in crate::io) struct Lines<R> {
     /// What has been read, UTF-16 already turned into UTF-8. The next line begins at `start`.
     buffer: Vec<u8>,
     start: usize,
+    /// Whole lines from before `start` that need no decoding or mending. The next begins at
+    /// `plain_start`. Judging them together is what makes an ordinary file quick to read.
+    plain: String,
+    plain_start: usize,
+    /// Whether `buffer` has grown since it was last searched for such lines.
+    has_new_bytes: bool,
     count: u64,
     pub(in crate::io) bytes_read: u64,
     put_back: VecDeque<Line>,
@@ -60,6 +69,9 @@ impl<R: Read> Lines<R> {
             chunk: alloc::vec![0; CHUNK_BYTES],
             buffer: Vec::new(),
             start: 0,
+            plain: String::new(),
+            plain_start: 0,
+            has_new_bytes: false,
             count: 0,
             bytes_read: 0,
             put_back: VecDeque::new(),
@@ -82,7 +94,43 @@ impl<R: Read> Lines<R> {
 
     /// Overwrites `line` with the next one, or returns `false` at the end. After a line that is
     /// too long, reading can go on with the next.
+    #[inline]
     pub(in crate::io) fn read(&mut self, line: &mut Line) -> Result<bool, ReadError> {
+        if self.put_back.is_empty() && self.read_plain(line) {
+            return Ok(true);
+        }
+        self.read_any(line)
+    }
+
+    #[inline]
+    fn read_plain(&mut self, line: &mut Line) -> bool {
+        let rest = &self.plain[self.plain_start..];
+        let Some(length) = find_line_end(rest.as_bytes()) else {
+            return false;
+        };
+        line.text.clear();
+        line.text.push_str(&rest[..length]);
+        self.count += 1;
+        (line.number, line.ending, line.is_plain) = (self.count, Ending::LineEnd, true);
+        self.plain_start +=
+            length + 1 + usize::from(rest.as_bytes()[length..].starts_with(b"\r\n"));
+        true
+    }
+
+    /// Moves the buffer's whole lines to `plain`, if all are ASCII with no quote, NUL or Ctrl-Z.
+    fn take_plain_lines(&mut self) {
+        let held = &self.buffer[self.start..];
+        let held = &held[..held.len().min(MAX_LINE_BYTES)];
+        let lines = &held[..memchr::memrchr(b'\n', held).map_or(0, |end| end + 1)];
+        let is_plain = lines.is_ascii() && memchr::memchr3(b'"', 0, 0x1a, lines).is_none();
+        if is_plain && let Ok(text) = str::from_utf8(lines) {
+            text.clone_into(&mut self.plain);
+            self.plain_start = 0;
+            self.start += lines.len();
+        }
+    }
+
+    fn read_any(&mut self, line: &mut Line) -> Result<bool, ReadError> {
         if let Some(earlier) = self.put_back.pop_front() {
             *line = earlier;
             return Ok(true);
@@ -91,6 +139,12 @@ impl<R: Read> Lines<R> {
             self.begin()?;
         }
         self.skip_rest_of_last_line()?;
+        if core::mem::take(&mut self.has_new_bytes) {
+            self.take_plain_lines();
+            if self.read_plain(line) {
+                return Ok(true);
+            }
+        }
         let length = self.buffer_line()?;
         let line_end = self.buffer.get(self.start + length).copied();
         if length == 0 && line_end.is_none() {
@@ -119,7 +173,7 @@ impl<R: Read> Lines<R> {
             self.encoding = encoding;
         }
         self.count += 1;
-        line.number = self.count;
+        (line.number, line.is_plain) = (self.count, false);
         self.start += length + usize::from(line_end.is_some());
         self.after_carriage_return = line_end == Some(b'\r');
         Ok(true)
@@ -201,7 +255,7 @@ impl<R: Read> Lines<R> {
                 result => break result.map_err(ReadError::io)?,
             }
         };
-        self.ended = length == 0;
+        (self.ended, self.has_new_bytes) = (length == 0, true);
         self.bytes_read += length as u64;
         match &mut self.utf16 {
             Some(decoder) => {
@@ -221,6 +275,7 @@ impl<R> fmt::Debug for Lines<R> {
     }
 }
 
+#[inline]
 fn find_line_end(bytes: &[u8]) -> Option<usize> {
     memchr::memchr2(b'\n', b'\r', bytes)
 }

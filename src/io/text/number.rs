@@ -55,6 +55,46 @@ pub(in crate::io) fn parse(text: &str, mark: DecimalMark) -> Option<f64> {
     parse_with(text, mark).or_else(|| parse_with(text, mark.other()))
 }
 
+/// A number such as `-12.5`, if that is all there is to it and it is short enough to be exact.
+///
+/// Its digits and the power of ten then both fit an `f64`, so one division rounds correctly. This
+/// is what general parsers try first too, but their generality takes twice as long on such cells.
+#[inline]
+pub(in crate::io) fn parse_simple(text: &[u8], mark: DecimalMark) -> Option<f64> {
+    const POWERS: [f64; 16] = [
+        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+    ];
+    let (sign, text) = match text {
+        [b'-', rest @ ..] => (-1.0, rest),
+        _ => (1.0, text),
+    };
+    if text.len() > POWERS.len() {
+        return None;
+    }
+    let mut digits = 0_i64;
+    let mut take_digits = |text: &[u8]| {
+        let values = text.iter().map(|byte| byte.wrapping_sub(b'0'));
+        let values = values.take_while(|&value| value < 10);
+        values.fold(0, |count, value| {
+            digits = 10 * digits + i64::from(value);
+            count + 1
+        })
+    };
+    let whole = take_digits(text);
+    let decimals = match &text[whole..] {
+        _ if whole == 0 => return None,
+        // Sixteen digits may not fit, but with no division they are still rounded only once.
+        [] => 0,
+        [first, rest @ ..]
+            if char::from(*first) == mark.as_char() && take_digits(rest) == rest.len() =>
+        {
+            rest.len()
+        }
+        _ => return None,
+    };
+    Some(sign * digits as f64 / POWERS[decimals])
+}
+
 /// A finite number of a sort that is too small to have thousands, so that any comma is decimal.
 pub(in crate::io) fn parse_small(text: &str) -> Option<f64> {
     let respelt = || {
@@ -140,5 +180,30 @@ impl Groups {
 
     fn finish(self) -> Option<()> {
         (self.separator.is_none() || self.digits_in_group == 3).then_some(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{DecimalMark, parse_simple, parse_with};
+
+    #[test]
+    fn a_simple_number_has_the_bits_that_the_general_parser_gives() {
+        let mut simple = 0;
+        for seed in 1..20_000_u64 {
+            let random = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            let mut text = alloc::format!("{random:020}");
+            text.truncate(seed as usize % 19);
+            let other = ["", ".", ",", "-", "e", " ", "-0.", ".."][(random >> 20) as usize % 8];
+            text.insert_str((random >> 40) as usize % (text.len() + 1), other);
+            for mark in [DecimalMark::Point, DecimalMark::Comma] {
+                if let Some(value) = parse_simple(text.as_bytes(), mark) {
+                    let general = parse_with(&text, mark).map(f64::to_bits);
+                    assert_eq!(Some(value.to_bits()), general, "{text}");
+                    simple += 1;
+                }
+            }
+        }
+        assert!(simple > 5000);
     }
 }
