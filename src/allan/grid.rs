@@ -44,23 +44,38 @@ impl Grid {
 
     /// Moves on to a reading, and gives its value with its cycle unless it is missing.
     pub(super) fn place(&mut self, reading: Reading) -> Result<Option<Sample>, Error> {
-        let time = reading.time();
+        let gravity = reading.gravity_less_effects();
+        self.place_value(reading.time(), gravity.map(|gravity| gravity.microgal()))
+    }
+
+    #[inline]
+    pub(super) fn place_value(
+        &mut self,
+        time: UtcTime,
+        value: Option<f64>,
+    ) -> Result<Option<Sample>, Error> {
         if let Some(previous) = self.last_time {
             let cycles = self.advance(check::advancing(previous, time)?.seconds_since(previous));
             // No overflow: 10,000 years are 3e17 of the shortest cycle.
             self.slot = self.slot.map(|slot| slot + cycles);
         }
         self.last_time = Some(time);
-        Ok(reading.gravity_less_effects().map(|gravity| Sample {
+        Ok(value.map(|value| Sample {
             slot: *self.slot.get_or_insert(0),
-            value: gravity.microgal(),
+            value,
         }))
     }
 
     /// The whole cycles, at least one, that a step stands for.
+    #[inline]
     fn advance(&mut self, step_s: f64) -> u64 {
         let cycles = step_s / self.cycle_s + self.offset;
-        let whole = math::round(cycles).max(1.0);
+        // Most steps are one cycle, and need not wait for the rounding.
+        let whole = if cycles < 1.5 {
+            1.0
+        } else {
+            math::round(cycles)
+        };
         self.offset = (cycles - whole).clamp(-0.5, 0.5) * (1.0 - TRACKING_GAIN);
         // The grid knows better than a step's length whether it is a gap: stamps rounded to whole
         // seconds make steps of 2 s on a cycle of 1.2 s.

@@ -160,7 +160,8 @@ impl Octave {
             .all(|&count| count >= fewest_readings(cycles))
         {
             let difference = self.current.mean_above(&self.previous);
-            self.terms.add(Term::allan(difference, readings, cycles));
+            let white_gains = readings.map(|count| cycles as f64 / count as f64);
+            self.terms.add(Term::allan(difference, white_gains));
         }
     }
 }

@@ -16,9 +16,9 @@ pub(super) struct Term {
 }
 
 impl Term {
-    /// From the difference of two windows' means, and the readings in each.
-    pub(super) fn allan(difference: f64, readings: [u64; 2], cycles: u64) -> Self {
-        let [first, second] = readings.map(|count| cycles as f64 / count as f64);
+    /// From the difference of two windows' means, and each one's cycles over its readings.
+    #[inline]
+    pub(super) fn allan(difference: f64, [first, second]: [f64; 2]) -> Self {
         Self {
             value: difference * core::f64::consts::FRAC_1_SQRT_2,
             white_gain: 0.5 * (first + second),
@@ -35,6 +35,7 @@ pub(super) struct Terms {
 }
 
 impl Terms {
+    #[inline]
     pub(super) fn add(&mut self, term: Term) {
         self.count += 1;
         self.squares += math::square(term.value);

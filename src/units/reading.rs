@@ -125,14 +125,26 @@ impl Reading {
 /// If there are fewer than two readings, or their times do not advance.
 #[cfg(feature = "alloc")]
 pub fn typical_cycle_s(readings: &[Reading]) -> Result<f64, Error> {
-    let mut steps = alloc::vec::Vec::with_capacity(readings.len());
-    for pair in readings.windows(2) {
-        steps.push(check::advancing(pair[0].time, pair[1].time)?.seconds_since(pair[0].time));
+    typical_step_s(readings.iter().map(Reading::time))
+}
+
+/// [`typical_cycle_s`] of the time stamps alone.
+#[cfg(feature = "alloc")]
+pub(crate) fn typical_step_s(
+    mut times: impl ExactSizeIterator<Item = UtcTime>,
+) -> Result<f64, Error> {
+    let found = times.len();
+    let mut steps = alloc::vec::Vec::with_capacity(found);
+    if let Some(mut previous) = times.next() {
+        for time in times {
+            steps.push(check::advancing(previous, time)?.seconds_since(previous));
+            previous = time;
+        }
     }
     let median = crate::stats::median(&mut steps).ok_or(Error::TooFewReadings {
         name: "finding the cycle",
         needed: 2,
-        found: readings.len(),
+        found,
     })?;
     steps.retain(|step| (step - median).abs() <= 0.5 * median);
     let mean_s = steps.iter().sum::<f64>() / steps.len() as f64;

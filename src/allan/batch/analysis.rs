@@ -5,12 +5,11 @@ use alloc::vec::Vec;
 use super::broken::Broken;
 use super::freedom::degrees_of_freedom;
 use super::interval::Confidence;
-use super::rates::two_rates;
+use super::series::Series;
 use super::survey::{Record, Survey};
 use super::taus::Tau;
 use super::unbroken::Unbroken;
 use super::{Curve, NoiseType, Point, Reason, Statistic, Taus, Unsupported};
-use crate::allan::grid::Grid;
 use crate::error::Error;
 use crate::units::{Reading, UtcTime};
 use crate::{check, math};
@@ -97,7 +96,7 @@ impl<'a> Analysis<'a> {
     pub fn of_values(&self, values: &[f64], cycle_s: f64) -> Result<Curve, Error> {
         check::cycle(cycle_s)?;
         self.check_count(values.len())?;
-        self.curve(Unbroken::new(values)?, cycle_s)
+        self.curve(Unbroken::new(values, |&value| value)?, cycle_s)
     }
 
     /// The curve of the readings [less their known effects](Reading::gravity_less_effects), in µGal.
@@ -112,33 +111,26 @@ impl<'a> Analysis<'a> {
     /// [`Error::TwoRates`] where the record's rate changes. A cycle of half the true one or less
     /// has no such steps, and gives a curve with [no point](Reason::NoConsecutiveReadings).
     pub fn of_readings(&self, readings: &[Reading], cycle_s: f64) -> Result<Curve, Error> {
-        let mut grid = Grid::new(cycle_s)?;
-        let mut samples = Vec::with_capacity(readings.len());
-        let mut steps = self.steps.to_vec();
-        steps.sort_unstable();
-        let (mut steps, mut breaks) = (steps.as_slice(), Vec::new());
-        for &reading in readings {
-            let Some(sample) = grid.place(reading)? else {
-                continue;
-            };
-            if steps.first().is_some_and(|&step| step <= reading.time()) {
-                steps = &steps[steps.partition_point(|&step| step <= reading.time())..];
-                breaks.push(sample.slot);
-            }
-            samples.push(sample);
-        }
-        self.check_count(samples.len())?;
-        grid.check_cycle()
-            .map_err(|wrong_cycle| two_rates(readings).unwrap_or(wrong_cycle))?;
+        let mut series = Series::default();
+        series.extend(readings.iter().copied());
+        self.of_series(series, cycle_s)
+    }
 
+    /// [`of_readings`](Self::of_readings), in at most half as much memory again as the series has.
+    pub(crate) fn of_series(&self, series: Series, cycle_s: f64) -> Result<Curve, Error> {
+        check::cycle(cycle_s)?;
+        self.check_count(series.values_present())?;
+        series.check_cycle(cycle_s)?;
+        let (samples, breaks) = series.into_samples(cycle_s, self.steps)?;
         let has_gaps = samples
             .last()
             .is_some_and(|last| last.slot >= samples.len() as u64);
         if has_gaps || !breaks.is_empty() {
             self.curve(Broken::new(samples, &breaks), cycle_s)
         } else {
-            let values: Vec<f64> = samples.into_iter().map(|sample| sample.value).collect();
-            self.curve(Unbroken::new(&values)?, cycle_s)
+            let record = Unbroken::new(&samples, |sample| sample.value)?;
+            drop(samples);
+            self.curve(record, cycle_s)
         }
     }
 

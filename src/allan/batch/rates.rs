@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use crate::error::Error;
 use crate::math;
-use crate::units::{Reading, typical_cycle_s};
+use crate::units::{UtcTime, typical_step_s};
 
 /// Readings enough to show their cycle through jitter and rounded stamps.
 const BLOCK: usize = 32;
@@ -13,9 +13,10 @@ const BLOCK: usize = 32;
 const DISTINCT: f64 = 1.2;
 
 /// The error that names a record's two cycles, if it has more than one.
-pub(super) fn two_rates(readings: &[Reading]) -> Option<Error> {
-    let blocks = readings.chunks_exact(BLOCK);
-    let mut cycles_s: Vec<f64> = blocks.flat_map(typical_cycle_s).collect();
+pub(super) fn two_rates(mut times: impl ExactSizeIterator<Item = UtcTime>) -> Option<Error> {
+    let blocks = 0..times.len() / BLOCK;
+    let cycles_s = blocks.flat_map(|_| typical_step_s(times.by_ref().take(BLOCK)));
+    let mut cycles_s: Vec<f64> = cycles_s.collect();
     cycles_s.sort_unstable_by(f64::total_cmp);
     let divide_s = math::sqrt(cycles_s.first()? * cycles_s.last()?);
     let fast_blocks = cycles_s.partition_point(|&cycle_s| cycle_s < divide_s);

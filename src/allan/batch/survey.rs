@@ -12,7 +12,7 @@ pub(super) trait Record {
     fn span(&self) -> u64;
 
     /// A measurement for each of `taus`, in cycles. A term of each must fit in the span.
-    fn measure(&mut self, statistic: Statistic, taus: &[usize]) -> Vec<Measurement>;
+    fn measure(&self, statistic: Statistic, taus: &[usize]) -> Vec<Measurement>;
 }
 
 #[derive(Clone, Copy, Debug)]

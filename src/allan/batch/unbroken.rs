@@ -28,11 +28,11 @@ pub(super) struct Unbroken {
 }
 
 impl Unbroken {
-    pub(super) fn new(values: &[f64]) -> Result<Self, Error> {
-        let centre = windows::typical_value(values.len(), |index| values[index]);
-        let mut phase = alloc::vec![0.0; values.len() + 1];
+    pub(super) fn new<T>(items: &[T], value: impl Fn(&T) -> f64) -> Result<Self, Error> {
+        let centre = windows::typical_value(items.len(), |index| value(&items[index]));
+        let mut phase = alloc::vec![0.0; items.len() + 1];
         let mut total = 0.0;
-        for (sum, &value) in phase[1..].iter_mut().zip(values) {
+        for (sum, value) in phase[1..].iter_mut().zip(items.iter().map(value)) {
             check::within(
                 "a value of the series",
                 value,
@@ -101,7 +101,7 @@ impl Record for Unbroken {
         self.phase.len() as u64 - 1
     }
 
-    fn measure(&mut self, statistic: Statistic, taus: &[usize]) -> Vec<Measurement> {
+    fn measure(&self, statistic: Statistic, taus: &[usize]) -> Vec<Measurement> {
         let (totals, divisor): (Vec<Squares>, _) = match statistic {
             Statistic::Allan => (taus.iter().map(|&m| self.abutting(m)).collect(), 2.0),
             Statistic::OverlappingAllan => (self.overlapping(taus, second_difference), 2.0),

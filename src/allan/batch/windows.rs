@@ -1,7 +1,6 @@
 //! Sums over sliding windows that keep their digits.
 
 use alloc::vec::Vec;
-use core::ops::Add;
 
 use crate::stats;
 
@@ -9,19 +8,19 @@ use crate::stats;
 ///
 /// A running sum would carry a drift's size, or one wild value's rounding, into every later window.
 /// Here a window is the tail of one block of `width` items plus the head of the next.
-pub(super) fn slide<T: Copy + Default + Add<Output = T>>(items: &mut Vec<T>, width: usize) {
+pub(super) fn slide(items: &mut Vec<f64>, width: usize) {
     let windows = (items.len() + 1).saturating_sub(width);
     for start in (0..windows).step_by(width) {
         let (block, rest) = items[start..].split_at_mut(width);
-        let mut tail = T::default();
+        let mut tail = 0.0;
         for item in block.iter_mut().rev() {
-            tail = tail + *item;
+            tail += *item;
             *item = tail;
         }
-        let mut head = T::default();
+        let mut head = 0.0;
         for (window, &item) in block[1..].iter_mut().zip(&*rest) {
-            head = head + item;
-            *window = *window + head;
+            head += item;
+            *window += head;
         }
     }
     items.truncate(windows);

@@ -2,6 +2,7 @@
 
 use core::fmt;
 
+use crate::math::{larger, smaller};
 use crate::units::Acceleration;
 
 /// An effect that is only reported is read from the first rows, and then from one row in so many.
@@ -39,7 +40,7 @@ impl Span {
         // Adding zero turns −0 into +0.
         let value = effect.microgal() + 0.0;
         let (least, greatest) = self.ends.unwrap_or((value, value));
-        self.ends = Some((least.min(value), greatest.max(value)));
+        self.ends = Some((smaller(least, value), larger(greatest, value)));
         self.sum += weight * value;
         self.weight += weight;
     }

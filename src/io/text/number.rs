@@ -58,7 +58,7 @@ pub(in crate::io) fn parse(text: &str, mark: DecimalMark) -> Option<f64> {
 /// A number such as `-12.5`, if that is all there is to it and it is short enough to be exact.
 ///
 /// Its digits and the power of ten then both fit an `f64`, so one division rounds correctly. This
-/// is what general parsers try first too, but their generality takes twice as long on such cells.
+/// is what general parsers try first too, but without their other cases it can be inlined.
 #[inline]
 pub(in crate::io) fn parse_simple(text: &[u8], mark: DecimalMark) -> Option<f64> {
     const POWERS: [f64; 16] = [
@@ -68,31 +68,37 @@ pub(in crate::io) fn parse_simple(text: &[u8], mark: DecimalMark) -> Option<f64>
         [b'-', rest @ ..] => (-1.0, rest),
         _ => (1.0, text),
     };
-    if text.len() > POWERS.len() {
+    if text.is_empty() || text.len() > POWERS.len() {
         return None;
     }
-    let mut digits = 0_i64;
-    let mut take_digits = |text: &[u8]| {
-        let values = text.iter().map(|byte| byte.wrapping_sub(b'0'));
-        let values = values.take_while(|&value| value < 10);
-        values.fold(0, |count, value| {
-            digits = 10 * digits + i64::from(value);
-            count + 1
-        })
-    };
-    let whole = take_digits(text);
-    let decimals = match &text[whole..] {
-        _ if whole == 0 => return None,
-        // Sixteen digits may not fit, but with no division they are still rounded only once.
-        [] => 0,
-        [first, rest @ ..]
-            if char::from(*first) == mark.as_char() && take_digits(rest) == rest.len() =>
-        {
-            rest.len()
+    // Times and gravity both start with so many.
+    let first_eight = text.first_chunk().and_then(|&first| eight_digits(first));
+    let (mut digits, start) = first_eight.map_or((0, 0), |digits| (digits, 8));
+    let mut decimals = None;
+    for (index, &byte) in text.iter().enumerate().skip(start) {
+        if byte.is_ascii_digit() {
+            digits = 10 * digits + i64::from(byte - b'0');
+        } else if char::from(byte) == mark.as_char() && index > 0 && decimals.is_none() {
+            decimals = Some(text.len() - index - 1);
+        } else {
+            return None;
         }
-        _ => return None,
-    };
-    Some(sign * digits as f64 / POWERS[decimals])
+    }
+    // Sixteen digits may not fit, but they have no decimals, and so are still rounded only once.
+    Some(sign * digits as f64 / POWERS[decimals.unwrap_or(0)])
+}
+
+/// The number that these spell if all are digits, by joining them in pairs, fours and eights.
+#[inline]
+fn eight_digits(bytes: [u8; 8]) -> Option<i64> {
+    const EACH_BYTE: u64 = u64::from_le_bytes([1; 8]);
+    let ones = u64::from_le_bytes(bytes) ^ (EACH_BYTE * u64::from(b'0'));
+    if (ones | ones.wrapping_add(6 * EACH_BYTE)) & (0xf0 * EACH_BYTE) != 0 {
+        return None;
+    }
+    let pairs = (10 * ones + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (100 * pairs + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    Some(((10_000 * fours + (fours >> 32)) & 0xffff_ffff) as i64)
 }
 
 /// A finite number of a sort that is too small to have thousands, so that any comma is decimal.
@@ -194,7 +200,7 @@ mod tests {
             let random = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15);
             let mut text = alloc::format!("{random:020}");
             text.truncate(seed as usize % 19);
-            let other = ["", ".", ",", "-", "e", " ", "-0.", ".."][(random >> 20) as usize % 8];
+            let other = ["", ".", ",", "-", "e", " ", "-0.", ":"][(random >> 20) as usize % 8];
             text.insert_str((random >> 40) as usize % (text.len() + 1), other);
             for mark in [DecimalMark::Point, DecimalMark::Comma] {
                 if let Some(value) = parse_simple(text.as_bytes(), mark) {
