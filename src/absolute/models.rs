@@ -25,7 +25,7 @@ pub(crate) struct Models {
 struct Part {
     name: &'static str,
     source: String,
-    input: Box<dyn ControlInput>,
+    input: Box<dyn ControlInput + Send>,
     sum: Acceleration,
 }
 
@@ -88,7 +88,7 @@ impl Models {
         &mut self,
         name: &'static str,
         source: String,
-        mut input: impl ControlInput + 'static,
+        mut input: impl ControlInput + Send + 'static,
     ) -> Result<(), Error> {
         // This refuses an effect that is there already.
         ControlInput::plus(&mut *self, &mut input)?;

@@ -15,7 +15,6 @@ mod flags;
 mod line;
 mod method;
 mod output;
-mod overlap;
 mod period;
 mod plot;
 mod prelude;

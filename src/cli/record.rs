@@ -10,9 +10,9 @@ use atomgrav::io::{NoticeKind, ReadError, RecordFiles, RecordOptions, Row, Summa
 use super::control::Control;
 use super::flags::{FileFlags, RecordFlags};
 use super::output::{say, shown, with_flag};
-use super::overlap::{Inlet, Outlet, overlap};
 use super::prelude::*;
 use super::progress::Progress;
+use crate::io::overlap::{Inlet, Outlet, overlap};
 
 /// The rows of one or several files, in order of time and in constant memory.
 ///

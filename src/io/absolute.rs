@@ -8,6 +8,7 @@ use super::dataset::info::Info;
 use super::error::{ReadError, refusal};
 use super::file_budget::{self, BodyTide};
 use super::options::RecordOptions;
+use super::overlap::{Outlet, overlap};
 use super::record::{RecordFiles, Row, Summary};
 use crate::absolute::campaign::Campaign;
 use crate::absolute::caveat::{Caveat, CaveatKind};
@@ -48,7 +49,8 @@ impl From<Error> for DatasetError {
 /// zeros is no correction. A tide that the file does not list is modelled.
 ///
 /// `options` need only say how to read the table, and which columns hold pressure and tilt.
-/// `each` sees every reading, with all of those effects on it. None is kept here.
+/// `each` sees every reading, with all of those effects on it. None is kept here. The files are
+/// read on a second thread.
 ///
 /// ```no_run
 /// use atomgrav::absolute::Campaign;
@@ -97,16 +99,26 @@ pub fn absolute_value(
         return Err(refusal!(Time, "the times have no date, so no tide or pole fits them").into());
     }
 
-    let readings = head.into_iter().map(Ok).chain(rows.by_ref()).map(|row| {
-        let reading = row?.centred(&mut models)?.reading();
-        let reading = models.apply(reading)?;
-        if let Some(tide) = &mut body_tide {
-            tide.include(reading.time())?;
+    let read = |outlet: &mut Outlet<Result<Reading, DatasetError>>| {
+        let mut corrected = |row: Result<Row, ReadError>| {
+            let reading = row?.centred(&mut models)?.reading();
+            if let Some(tide) = &mut body_tide {
+                tide.include(reading.time())?;
+            }
+            Ok(models.apply(reading)?)
+        };
+        for row in head.into_iter().map(Ok).chain(&mut rows) {
+            let reading = corrected(row);
+            let is_last = reading.is_err();
+            if !outlet.send(reading) || is_last {
+                break;
+            }
         }
-        each(reading);
-        Ok::<_, DatasetError>(reading)
+    };
+    let ((), means) = overlap(read, |readings| {
+        campaign_means(readings.inspect(|reading| reading.iter().copied().for_each(&mut each)))
     });
-    let means = campaign_means(readings)?;
+    let means = means?;
 
     let (mut summary, mut budget) = (rows.files.summary().clone(), models.budget());
     file_budget::add_rows(&mut budget, &summary, &options);

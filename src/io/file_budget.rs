@@ -8,7 +8,7 @@ use super::dataset::info::Info;
 use super::format::declared::{self, Cause};
 use super::options::RecordOptions;
 use super::record::span::Span;
-use super::record::{FileEffect, Summary, Treatment};
+use super::record::{FileEffect, NoticeKind, Summary, Treatment};
 use super::text::quote::Quoted;
 use crate::absolute::budget::{Budget, LOADING, POLE, PRESSURE, TIDE, TILT};
 use crate::absolute::caveat::{Caveat, CaveatKind};
@@ -20,6 +20,8 @@ use crate::units::{Acceleration, UtcTime};
 const TIDES_AGREE_UGAL: f64 = 0.3;
 /// Ocean loading stays under this on nearly every coast.
 const LARGEST_LOADING_UGAL: f64 = 15.0;
+/// Over a day or more, loading averages to less than this. Tide systems differ by up to ten times as much.
+const LARGEST_MEAN_LOADING_UGAL: f64 = 1.0;
 /// The budget's σ for pressure, which is also the effect of 28 m of error in the station's height.
 const PRESSURES_AGREE_UGAL: f64 = 1.0;
 
@@ -27,6 +29,7 @@ const PRESSURES_AGREE_UGAL: f64 = 1.0;
 pub(super) struct BodyTide {
     model: EarthTide,
     span: Span,
+    times: Option<[UtcTime; 2]>,
 }
 
 impl BodyTide {
@@ -34,11 +37,13 @@ impl BodyTide {
         Self {
             model: EarthTide::new(station),
             span: Span::default(),
+            times: None,
         }
     }
 
     #[inline]
     pub(super) fn include(&mut self, time: UtcTime) -> Result<(), Error> {
+        self.times.get_or_insert([time; 2])[1] = time;
         self.model.at(time).map(|effect| self.span.include(effect))
     }
 
@@ -110,6 +115,8 @@ pub(super) fn caveats(summary: &mut Summary, info: &Info, body: Option<BodyTide>
     let mut caveats = Vec::from_iter(body.and_then(|body| of_tide(summary, &body)));
     let columns = core::mem::take(&mut summary.ledger.unused_columns);
     summary.renew_warning();
+    // Nobody asked for the file's effects, so it is no news that there are none.
+    summary.withdraw(NoticeKind::NoFileEffects);
     for column in columns.iter().flatten() {
         let (Some(name), Some(size)) = (common_name(column.cause), column.size()) else {
             continue;
@@ -144,9 +151,19 @@ pub(super) fn of_quartz(summary: &Summary) -> Option<Caveat> {
 }
 
 fn of_tide(summary: &Summary, body: &BodyTide) -> Option<Caveat> {
-    let distance = body.distance(listed(summary, declared::TIDE)?)?;
+    let (tide, [first, last]) = (listed(summary, declared::TIDE)?, body.times?);
+    let (distance, offset) = (body.distance(tide)?, tide.mean()? - body.span.mean()?);
+    let is_offset = last.seconds_since(first) >= 86_400.0
+        && offset.microgal().abs() > LARGEST_MEAN_LOADING_UGAL;
     let (kind, effect, meaning) = match distance.microgal() {
         ugal if ugal <= TIDES_AGREE_UGAL => return None,
+        ugal if ugal <= LARGEST_LOADING_UGAL && is_offset => {
+            let text = format_args!(
+                "the file's tide is {offset:+.1} from the zero-tide model's on average, which is too \
+                 much for ocean loading; check its tide system, or model the tide"
+            );
+            return Some(Caveat::new(CaveatKind::Mismatch, TIDE, text).of_size(offset.abs()));
+        }
         ugal if ugal <= LARGEST_LOADING_UGAL => (
             CaveatKind::Assumed,
             LOADING,

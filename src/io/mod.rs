@@ -13,6 +13,7 @@ mod folder;
 mod format;
 mod heading;
 mod options;
+pub(crate) mod overlap;
 mod pole_table;
 mod record;
 mod site_file;

@@ -27,7 +27,7 @@ th { border-color: #222 }
 .number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums }
 .budget tr:last-child { font-weight: 600; border-top: 2px solid #222 }
 pre { font-size: .8em; white-space: pre-wrap; overflow-wrap: anywhere; margin: 0 }
-svg { display: block; width: 100%; height: auto }
+svg { display: block; width: 100%; height: auto; margin-bottom: .8em }
 svg, tr, p { break-inside: avoid }
 @page { margin: 18mm }
 @media print { body { font-size: 10pt; max-width: none; margin: 0; padding: 0 } }

@@ -170,6 +170,10 @@ impl Summary {
             .extend(warnings.map(|(kind, text)| Notice::new(kind, None, text)));
     }
 
+    pub(in crate::io) fn withdraw(&mut self, kind: NoticeKind) {
+        self.notices.retain(|notice| notice.kind() != kind);
+    }
+
     /// Adds a notice about the file being read.
     pub(super) fn add(&mut self, mut notice: Notice) {
         notice.file = self

@@ -119,6 +119,16 @@ fn a_tide_or_a_tilt_of_the_wrong_sign_is_named() {
 }
 
 #[test]
+fn a_tide_that_is_offset_for_a_whole_day_is_not_taken_for_loading() {
+    let aqg = Aqg {
+        cycle_s: 40.0,
+        ..WETTZELL
+    };
+    write_folder("aqg_day", &aqg.files());
+    absolute("aqg_day", "").assert_says("warning: the file's tide is +3.0 µGal from the zero-tide");
+}
+
+#[test]
 fn a_zip_and_the_files_themselves_give_what_their_folder_does() {
     let files = Aqg {
         software: "1.4.0",

@@ -77,7 +77,7 @@ pub fn write_pole(name: &str) {
     fs::write(scratch_file(name), &pole_files()[0]).unwrap();
 }
 
-/// A simulated AQG run of 22 minutes. The tide's column holds 3 µGal of loading, and the pole's is zero.
+/// A simulated AQG run of 2400 shots. The tide's column holds 3 µGal of loading, and the pole's is zero.
 #[derive(Clone)]
 pub struct Aqg {
     pub software: &'static str,
@@ -85,6 +85,7 @@ pub struct Aqg {
     pub listed_quartz: f64,
     pub place: [f64; 3],
     pub start_s: f64,
+    pub cycle_s: f64,
     /// The factors by which the columns of tide, pressure and tilt are wrong.
     pub listed: [f64; 3],
 }
@@ -94,6 +95,7 @@ pub const WETTZELL: Aqg = Aqg {
     listed_quartz: 8.0,
     place: [49.1449, 12.8769, 610.0],
     start_s: NEW_YEAR_S,
+    cycle_s: 0.54,
     listed: [1.0; 3],
 };
 
@@ -118,7 +120,7 @@ impl Aqg {
         let normal_hpa = 1013.25 * (1.0 - 0.0065 * height / 288.15).powf(5.2559);
         let (mut raw, mut draw) = ([header.clone(), header.clone()], normal(22));
         for shot in 0..2400 {
-            let time_s = self.start_s + 0.54 * shot as f64;
+            let time_s = self.start_s + self.cycle_s * shot as f64;
             let tide = body.at(unix(time_s)).unwrap().microgal() + 3.0;
             let (hpa, x_mrad, y_mrad) = (normal_hpa + 6.0, 0.06, -0.08);
             let tilt = TRUTH * (1e-4_f64.cos() - 1.0);
@@ -140,10 +142,7 @@ impl Aqg {
             )
             .unwrap();
         }
-        let averaged = format!(
-            "estimated measure {}",
-            &raw[0][..raw[0].find(".540").unwrap()]
-        );
+        let averaged = format!("estimated measure {header}");
         let [first, second] = raw;
         let files = [
             (".info", info),

@@ -1,9 +1,8 @@
 //! Two stages of work on two threads. Items keep their order, so results do not depend on timing.
 
+use alloc::vec::Vec;
 use std::sync::mpsc::{self, SyncSender};
 use std::{iter, mem, panic, thread};
-
-use super::prelude::*;
 
 /// Items pass in batches that are small enough to stay in the processor's cache.
 const BATCH: usize = 2048;
