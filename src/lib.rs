@@ -131,6 +131,7 @@ pub mod manual {
     pages!(
         estimators,
         screen,
+        absolute,
         site,
         tides,
         allan,

@@ -40,11 +40,22 @@ impl fmt::Display for TideSystem {
 /// The solid Earth tide at a station.
 ///
 /// It sums 1249 waves of the HW95 catalogue (Hartmann and Wenzel 1995) with the customary
-/// wave-group factors for the inelastic Earth of Dehant, Defraigne and Wahr (1999).
+/// wave-group factors for the inelastic Earth of Dehant, Defraigne and Wahr (1999), as tabulated for
+/// pygtide. They have no phase lag, and do not depend on latitude.
+///
+/// | Waves | Gravimetric factor δ |
+/// |---|---|
+/// | Long-period | 1.16 |
+/// | Diurnal | A resonance curve through Q1 1.15425, O1 1.15424, P1 1.14915 and K1 1.13489 |
+/// | Semidiurnal | 1.16172 |
+/// | Degrees 3 and 4 | 1.07338 and 1.039 |
 ///
 /// - **Sign:** the change in the reading. The Moon overhead gives a negative value.
 /// - **Tide system:** subtracting it leaves zero-tide gravity, unless you choose another.
 /// - **Years:** 1972 to 2099. Any other time is [`Error::TimeNotCovered`].
+/// - **Leap seconds** are known up to 2017. Each later one would cost 0.0007 µGal.
+/// - **Speed:** the catalogue is summed once per UTC day as a Taylor series, which adds less than
+///   0.005 nm/s². A value never depends on what was asked before.
 ///
 /// ```
 /// use atomgrav::UtcTime;

@@ -9,7 +9,8 @@ const GRAVIMETRIC_FACTOR: f64 = 1.16;
 const EARTH_RATE_RAD_PER_S: f64 = 7.292_115e-5;
 const EARTH_RADIUS_M: f64 = 6_378_137.0;
 
-/// The effect of polar motion, for one position of the pole. No mean pole is subtracted.
+/// The effect of polar motion, for one position of the pole. Its gravimetric factor is 1.16, and no
+/// mean pole is subtracted.
 ///
 /// It changes by up to 0.1 µGal a day. For a long record, use a `PoleTable`.
 ///
