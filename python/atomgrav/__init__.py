@@ -6,26 +6,29 @@
 `Tide`                             A station's predictable changes in gravity
 `fit_noise`, `fit_site`            What a record says of its noise, and of its site's tide
 `allan_deviation`                  Stability against averaging time
+`fit_fringes`, `FringeTracker`     An interferometer's shots to readings
 `read_record`                      Readings from an instrument's files
 =================================  ======================================================
 
-Gravity is in µGal (1e-8 m/s²), and NaN is a missing reading. Times are Unix seconds,
-``datetime64`` in UTC, or ``datetime`` with a time zone. A call that is refused raises
-`AtomgravError` and changes nothing; a result that is in doubt comes with an `AtomgravWarning`.
+Gravity is in µGal (1e-8 m/s²), and NaN is a missing reading. A time is Unix seconds, ISO 8601 text,
+a ``datetime64``, a pandas ``Timestamp`` or a ``datetime``. The last must state its zone; the others
+are UTC unless they do. A call that is refused raises `AtomgravError` and changes nothing; a result
+that is in doubt comes with an `AtomgravWarning`.
 """
 
 from ._allan import AllanCurve, allan_deviation
-from ._convert import from_labview_time
+from ._fringe import Cycle, Cycles, Fringe, FringeTracker, fit_fringes
 from ._live import Estimate, Estimator
 from ._means import Change, Mean, Means
 from ._native import VERSION as _VERSION
 from ._native import AtomgravError, CheckpointError, ReadError
 from ._noise_fit import NoiseFit, fit_noise
-from ._notices import AtomgravWarning
+from ._notices import AtomgravWarning, Doubt
 from ._record import Record, read_record
 from ._settings import Gate, Noise, Qpn
 from ._site_fit import Fitted, SiteFit, fit_site
 from ._tide import Tide
+from ._time import from_labview_time
 from ._track import Track, estimate
 
 __version__ = _VERSION
@@ -36,9 +39,14 @@ __all__ = [
     "AtomgravWarning",
     "Change",
     "CheckpointError",
+    "Cycle",
+    "Cycles",
+    "Doubt",
     "Estimate",
     "Estimator",
     "Fitted",
+    "Fringe",
+    "FringeTracker",
     "Gate",
     "Mean",
     "Means",
@@ -52,6 +60,7 @@ __all__ = [
     "Track",
     "allan_deviation",
     "estimate",
+    "fit_fringes",
     "fit_noise",
     "fit_site",
     "from_labview_time",

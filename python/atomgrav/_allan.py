@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._convert import Floats, Times, numbers
+from ._convert import Floats
 from ._notices import warn
 from ._readings import Arrays
 from ._record import Record
 from ._table import Table
 from ._tide import Tide, native_tide
+from ._time import Duration, Times, optional_seconds, seconds
 
 
 class AllanCurve(Table):
@@ -40,7 +41,7 @@ def allan_deviation(
     *,
     tide: Tide | None,
     known_effect_ugal: ArrayLike | None = None,
-    cycle_s: float | None = None,
+    cycle_s: Duration | None = None,
     statistic: Literal["oadev", "adev", "mdev", "ohdev"] = "oadev",
     taus_s: Literal["octave", "decade"] | ArrayLike = "octave",
     confidence: float | None = None,
@@ -72,14 +73,16 @@ def allan_deviation(
         that the record cannot support.
     """
     readings = Arrays.of(times, gravity_ugal, None, known_effect_ugal).checked_against(tide)
-    taus = taus_s if isinstance(taus_s, str) else numbers("taus_s", taus_s).ravel().tolist()
+    taus: str | list[float] = (
+        taus_s if isinstance(taus_s, str) else [seconds("taus_s", tau) for tau in np.ravel(taus_s)]
+    )
     keywords = {
         "statistic": statistic,
         "taus_s": taus,
         "confidence": confidence,
         "gate": bool(gate),
     }
-    cycle_s = readings.cycle_s(cycle_s)
+    cycle_s = readings.cycle_s(optional_seconds("cycle_s", cycle_s))
     columns, notices = _native.allan_deviation(readings, cycle_s, native_tide(tide), keywords)
     warn(notices)
     return AllanCurve(columns)

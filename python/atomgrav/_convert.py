@@ -1,27 +1,19 @@
-"""Whatever holds numbers or times, as the contiguous float64 that the compiled part reads."""
+"""Whatever holds numbers, as the contiguous float64 that the compiled part reads."""
 
-from collections.abc import Sequence
-from datetime import datetime
 from decimal import Decimal
 from numbers import Real
 from os import PathLike
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from . import _native
 from ._native import AtomgravError
 from ._notices import warn
 
 Floats: TypeAlias = NDArray[np.float64]
 Datetimes: TypeAlias = NDArray[np.datetime64]
-Time: TypeAlias = float | np.integer[Any] | np.floating[Any] | np.datetime64 | datetime
-Times: TypeAlias = ArrayLike | Sequence[Time] | datetime
 FilePath: TypeAlias = str | PathLike[str]
-
-# As Unix time, this is in 2071.
-_LABVIEW_2005_S = 3.19e9
 
 
 def numbers(name: str, values: object) -> Floats:
@@ -58,53 +50,6 @@ def _warn_if_coarse(name: str, array: NDArray[Any]) -> None:
         warn([f"{name} is {array.dtype}, which has rounded it to steps of {step:g}; use float64"])
 
 
-def unix_times_s(name: str, times: object) -> Floats:
-    """Times in any shape."""
-    dtype = getattr(times, "dtype", None)
-    # Left to itself, a pandas column with a time zone would give one object for each row.
-    is_zoned = getattr(dtype, "tz", None) is not None
-    array = np.asarray(times, f"datetime64[{getattr(dtype, 'unit', 'ns')}]" if is_zoned else None)
-    if array.dtype.kind == "O":
-        array = np.reshape([unix_time_s(name, time) for time in array.flat], array.shape)
-    elif array.dtype.kind == "M":
-        array = _seconds_of_datetimes(array)
-    elif array.dtype.kind not in "iuf":
-        raise TypeError(f"{name} must be Unix seconds, datetime64 or datetime, not {array.dtype}")
-    if isinstance(times, np.ma.MaskedArray):
-        array = np.ma.masked_array(array, np.ma.getmaskarray(times))
-    return numbers(name, array)
-
-
-def unix_time_s(name: str, time: object) -> float:
-    """One time."""
-    if type(time).__name__ == "NaTType":
-        return np.nan
-    if isinstance(time, datetime):
-        if time.utcoffset() is None:
-            raise AtomgravError(
-                f"{name} holds {time}, which has no time zone; if it is UTC, say so with "
-                "replace(tzinfo=timezone.utc)"
-            )
-        return time.timestamp()
-    if isinstance(time, np.datetime64):
-        return float(_seconds_of_datetimes(np.asarray(time)))
-    return number(name, time)
-
-
-def _seconds_of_datetimes(times: Datetimes) -> Floats:
-    if np.datetime_data(times.dtype)[0] != "ns":
-        # A float64 holds today's count of microseconds exactly, but not that of nanoseconds.
-        ticks = times.astype("datetime64[us]", copy=False).view(np.int64)
-        seconds = np.asarray(ticks / 1e6)
-    else:
-        ticks = times.astype("datetime64[ns]", copy=False).view(np.int64)
-        whole = ticks // 10**9
-        seconds = np.asarray((ticks - whole * 10**9) / 1e9)
-        seconds += whole
-    seconds[np.isnat(times)] = np.nan
-    return seconds
-
-
 def flat(name: str, array: Floats) -> Floats:
     """The array, which must have one dimension."""
     if array.ndim != 1:
@@ -124,35 +69,3 @@ def column_or_constant(name: str, values: object, count: int) -> Floats:
     """As `column`, but one number may stand for all."""
     array = numbers(name, values)
     return np.full(count, array) if array.ndim == 0 else column(name, array, count)
-
-
-def labview_doubt(unix_time_s: float) -> str | None:
-    """What to say of a reading whose tide may be that of the wrong year."""
-    if unix_time_s < _LABVIEW_2005_S:
-        return None
-    year = np.datetime64(int(unix_time_s), "s").astype("datetime64[Y]")
-    return f"the tide is that of {year}; if the stamps are LabVIEW's, use from_labview_time"
-
-
-def from_labview_time(seconds: ArrayLike) -> Floats:
-    """Convert LabVIEW time stamps, which count from 1904, to Unix seconds.
-
-    Taken for Unix time as it stands, such a stamp is 66 years late, and gets the wrong tide.
-
-    Parameters
-    ----------
-    seconds : array_like
-        Seconds since 1904-01-01T00:00:00Z.
-
-    Returns
-    -------
-    ndarray
-        Seconds since 1970-01-01T00:00:00Z, in the same shape.
-
-    Examples
-    --------
-    >>> print(atomgrav.from_labview_time(3_684_355_200))
-    1601510400.0
-    """
-    stamps = numbers("seconds", seconds)
-    return _native.unix_from_labview(stamps.ravel()).reshape(stamps.shape)[()]

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import _native
-from ._convert import FilePath, Time, labview_doubt, number, unix_time_s
+from ._convert import FilePath, number
 from ._notices import warn
 from ._settings import Gate, Method, Noise, native_estimator
 from ._tide import Tide, native_tide
+from ._time import Duration, Time, labview_doubt, seconds, unix_time_s
 
 
 class Estimate(NamedTuple):
@@ -36,7 +37,7 @@ class Estimator:
 
     Parameters
     ----------
-    cycle_s : float
+    cycle_s : float or timedelta
         The time from one reading to the next.
     tide, method, noise, gate
         As for `estimate`, but the calibrated method needs its `noise`.
@@ -53,13 +54,13 @@ class Estimator:
     def __init__(
         self,
         *,
-        cycle_s: float,
+        cycle_s: Duration,
         tide: Tide | None,
         method: Method = "adaptive",
         noise: Noise | None = None,
         gate: Gate | bool | None = None,
     ) -> None:
-        self._start(native_estimator(cycle_s, tide, method, noise, gate), tide)
+        self._start(native_estimator(seconds("cycle_s", cycle_s), tide, method, noise, gate), tide)
 
     def _start(self, native: _native.Estimator, tide: Tide | None) -> None:
         self._native, self._tide = native, tide
@@ -83,8 +84,8 @@ class Estimator:
 
         Parameters
         ----------
-        time : float, datetime64 or datetime
-            Unix seconds, ``datetime64`` in UTC, or ``datetime`` with a time zone.
+        time : time
+            Unix seconds, ISO 8601 text, ``datetime64`` or ``datetime``.
         gravity_ugal : float or None
             The reading. None or NaN is a missing one, and gives the forecast.
         sigma_ugal, known_effect_ugal : float, optional
@@ -105,14 +106,14 @@ class Estimator:
             When σ becomes wrong, since the readings are noisier than the model or their stamps
             contradict the cycle. The reading has been taken.
         """
-        seconds = unix_time_s("time", time)
+        time_s = unix_time_s("time", time)
         time_us, values, status = self._native.push(
-            seconds,
+            time_s,
             number("gravity_ugal", gravity_ugal),
             None if sigma_ugal is None else number("sigma_ugal", sigma_ugal),
             number("known_effect_ugal", known_effect_ugal),
         )
-        doubt = self._native.doubt() or (labview_doubt(seconds) if self._tide else None)
+        doubt = self._native.doubt() or (labview_doubt(time_s) if self._tide else None)
         had_warned, self._has_warned = self._has_warned, doubt is not None
         if doubt and not had_warned:
             warn([doubt])

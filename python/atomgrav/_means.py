@@ -1,12 +1,16 @@
 """What a track says of intervals."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._convert import Datetimes, Floats
+from ._plot import time_axes
 from ._table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Mean(NamedTuple):
@@ -38,6 +42,16 @@ class Means(Table):
     corrected_ugal: Floats
     sigma_ugal: Floats
     readings: NDArray[np.int64]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw each mean with its 95 % interval, as `Track.plot` does."""
+        ax = time_axes(ax)
+        middle = self.start + (self.end - self.start) / 2
+        ax.errorbar(
+            middle, self.corrected_ugal, 1.96 * self.sigma_ugal, fmt="o", label="Mean, 95 %"
+        )
+        ax.legend()
+        return ax
 
 
 class Change(NamedTuple):

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._convert import Times
 from ._notices import warn
 from ._readings import Arrays
 from ._record import Record
 from ._settings import Noise
 from ._tide import Tide, native_tide
+from ._time import Duration, Times, optional_seconds
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -50,7 +50,7 @@ def fit_noise(
     *,
     tide: Tide | None,
     known_effect_ugal: ArrayLike | None = None,
-    cycle_s: float | None = None,
+    cycle_s: Duration | None = None,
 ) -> NoiseFit:
     """Fit white noise and a random walk to a record, which may have gaps, outliers and steps.
 
@@ -70,7 +70,7 @@ def fit_noise(
         If the record does not hold the tide, or is too short to rule out correlated shots.
     """
     readings = Arrays.of(times, gravity_ugal, None, known_effect_ugal).checked_against(tide)
-    return fit_readings(readings, readings.cycle_s(cycle_s), tide)
+    return fit_readings(readings, readings.cycle_s(optional_seconds("cycle_s", cycle_s)), tide)
 
 
 def fit_readings(readings: _native.Readings, cycle_s: float, tide: Tide | None) -> NoiseFit:

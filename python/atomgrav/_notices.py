@@ -1,20 +1,71 @@
-"""Notices as warnings."""
+"""Doubts, and the warnings that carry them."""
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from types import FrameType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Doubt(NamedTuple):
+    """Something that puts a result in doubt, as the library found it.
+
+    Attributes
+    ----------
+    kind : str
+        A name that stays the same in every release, such as ``"drift"``.
+    message : str
+        What was found, and what to do.
+    time : datetime64 or None
+        When it happened, or began.
+    row : int or None
+        The reading that it concerns, counted from 1 as in the message.
+    size : float
+        Its size, in the message's unit; NaN if it has none.
+    is_notice : bool
+        Whether it is only for the record, and so is not issued as a warning.
+    """
+
+    kind: str
+    message: str
+    time: np.datetime64 | None = None
+    row: int | None = None
+    size: float = np.nan
+    is_notice: bool = False
 
 
 class AtomgravWarning(UserWarning):
-    """A call gave a result, but something about the input puts it in doubt."""
+    """A call gave a result, but something about the input puts it in doubt.
+
+    Attributes
+    ----------
+    doubt : Doubt
+        The same as a value. Its kind is ``"input"`` for a remark on a file or an argument.
+    """
+
+    doubt: Doubt
 
 
-def warn(notices: Iterable[str]) -> None:
-    """Issues each notice from the caller's own line, outside this package."""
+def doubts_of(native: Iterable[Mapping[str, Any]]) -> list[Doubt]:
+    """From the compiled part's, whose times are in microseconds."""
+    doubts = (Doubt(**fields) for fields in native)
+    return [
+        doubt if doubt.time is None else doubt._replace(time=np.datetime64(doubt.time, "us"))
+        for doubt in doubts
+    ]
+
+
+def warn(doubts: Iterable[Doubt | str]) -> None:
+    """Issues each from the caller's own line, outside this package."""
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
-    for notice in notices:
-        warnings.warn(notice, AtomgravWarning, stacklevel=level)
+    for each in doubts:
+        doubt = Doubt("input", each) if isinstance(each, str) else each
+        if not doubt.is_notice:
+            warning = AtomgravWarning(doubt.message)
+            warning.doubt = doubt
+            warnings.warn(warning, stacklevel=level)

@@ -1,14 +1,18 @@
 """The arguments that every call on a whole record shares."""
 
-from typing import NamedTuple
+from functools import reduce
+from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._convert import Floats, Times, column, column_or_constant, flat, labview_doubt, unix_times_s
+from ._convert import Floats, column, column_or_constant, flat
+from ._native import AtomgravError
 from ._notices import warn
 from ._record import Record
 from ._tide import Tide, native_tide
+from ._time import Times, labview_doubt, unix_times_s
 
 
 class Arrays(NamedTuple):
@@ -27,22 +31,27 @@ class Arrays(NamedTuple):
         sigma: ArrayLike | None,
         effect: ArrayLike | None,
     ) -> "Arrays":
+        own_effect = None
         if isinstance(times, Record):
-            if any(given is not None for given in (gravity, sigma, effect)):
-                raise TypeError("a Record brings its own readings, σ and effects")
-            gravity, sigma = times.gravity_ugal, times.get("sigma_ugal")
-            effect, times = times.known_effect_ugal, times.time
+            if gravity is not None or (sigma is not None and "sigma_ugal" in times):
+                raise TypeError("a Record brings its own readings, and any σ that it has read")
+            gravity, sigma = times.gravity_ugal, times.get("sigma_ugal", sigma)
+            own_effect, times = times.known_effect_ugal, times.time
         elif gravity is None:
-            raise TypeError("give times and gravity_ugal, or a Record")
+            times, gravity = _time_index(times, [sigma, effect]), np.asarray(times)
 
         seconds = flat("times", unix_times_s("times", times))
+        count = len(seconds)
+        effects = [
+            column_or_constant("known_effect_ugal", each, count)
+            for each in (own_effect, effect)
+            if each is not None
+        ]
         return cls(
             seconds,
-            column("gravity_ugal", gravity, len(seconds)),
-            None if sigma is None else column_or_constant("sigma_ugal", sigma, len(seconds)),
-            None
-            if effect is None
-            else column_or_constant("known_effect_ugal", effect, len(seconds)),
+            column("gravity_ugal", gravity, count),
+            None if sigma is None else column_or_constant("sigma_ugal", sigma, count),
+            reduce(np.add, effects) if effects else None,
         )
 
     def checked_against(self, tide: Tide | None) -> _native.Readings:
@@ -52,3 +61,16 @@ class Arrays(NamedTuple):
             doubts = readings.tide_mismatch(control), labview_doubt(self.unix_times_s[0])
             warn(filter(None, doubts))
         return readings
+
+
+def _time_index(series: object, others: list[object]) -> Any:
+    """The times of a pandas Series. Values go by position, so other Series must have the same."""
+    index: Any = getattr(series, "index", None)
+    if getattr(index, "inferred_type", None) != "datetime64" or getattr(series, "ndim", 0) != 1:
+        raise TypeError("give times and gravity_ugal, a Series with a time index, or a Record")
+    for other in (getattr(each, "index", None) for each in others):
+        if getattr(other, "inferred_type", None) == "datetime64" and not np.array_equal(
+            unix_times_s("times", other), unix_times_s("times", index)
+        ):
+            raise AtomgravError("a Series has other times than the readings; reindex it first")
+    return index

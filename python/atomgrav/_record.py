@@ -9,14 +9,16 @@ from . import _native
 from ._convert import Datetimes, FilePath, Floats
 from ._native import AtomgravError
 from ._notices import warn
-from ._table import Table
+from ._table import TimeTable
 from ._tide import CONVENTIONAL_ADMITTANCE, Tide, native_tide
+from ._time import Duration, optional_seconds
 
 
-class Record(Table):
+class Record(TimeTable):
     """The readings of `read_record`, as columns.
 
-    Pass it whole in place of `times`, so that its σ and known effects go with its readings.
+    Pass it whole in place of `times`, so that its σ and known effects go with its readings. A
+    `known_effect_ugal` beside it is added to its own. ``record[start:end]`` is a part, by time.
 
     Attributes
     ----------
@@ -59,7 +61,7 @@ def read_record(
     date_order: Literal["dmy", "mdy"] | None = None,
     station: str | None = None,
     stamp: Literal["start", "middle", "end"] | None = None,
-    duration_s: float | None = None,
+    duration_s: Duration | None = None,
     admittance_ugal_per_hpa: float | None = CONVENTIONAL_ADMITTANCE,
     file_effects: bool = False,
     skip_bad_rows: bool = False,
@@ -91,7 +93,7 @@ def read_record(
         One station of a survey file.
     stamp : {"start", "middle", "end"}, optional
         Where in its reading a stamp lies; by default as the format says, or else in the middle.
-    duration_s : float, optional
+    duration_s : float or timedelta, optional
         How long a reading lasts, if the stamp is not in its middle and the file does not say.
     admittance_ugal_per_hpa : float or None
         With a pressure column, its effect joins the known effects. None only reads the column.
@@ -137,7 +139,7 @@ def read_record(
             "date_order": date_order,
             "station": station,
             "stamp": stamp,
-            "duration_s": duration_s,
+            "duration_s": optional_seconds("duration_s", duration_s),
             "admittance_ugal_per_hpa": admittance,
             "file_effects": file_effects,
             "skip_bad_rows": skip_bad_rows,

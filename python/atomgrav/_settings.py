@@ -9,6 +9,7 @@ from . import _native
 from ._native import AtomgravError
 from ._notices import warn
 from ._tide import Tide, native_tide
+from ._time import Duration, optional_seconds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,12 +74,12 @@ class Gate:
     ----------
     threshold_sigmas : float, optional
         How far from the forecast an outlier is; by default 5.
-    patience_s : float, optional
+    patience_s : float or timedelta, optional
         How long unrest is waited out; by default 1800 s.
     """
 
     threshold_sigmas: float | None = None
-    patience_s: float | None = None
+    patience_s: Duration | None = None
 
 
 Method: TypeAlias = Literal["adaptive", "calibrated"] | Qpn
@@ -110,7 +111,9 @@ def native_estimator(
             )
 
     if isinstance(gate, Gate):
-        estimator.set_gate(True, gate.threshold_sigmas, gate.patience_s)
+        estimator.set_gate(
+            True, gate.threshold_sigmas, optional_seconds("patience_s", gate.patience_s)
+        )
     elif gate is not None:
         estimator.set_gate(gate, None, None)
     return estimator

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._convert import Datetimes, FilePath, Floats, Times, column
+from ._convert import Datetimes, FilePath, Floats, column
 from ._native import AtomgravError
 from ._readings import Arrays
 from ._record import Record
 from ._table import Table
 from ._tide import Tide
+from ._time import Duration, Times, optional_seconds
 
 
 class Fitted(NamedTuple):
@@ -84,7 +85,7 @@ def fit_site(
     regressors: Mapping[str, ArrayLike] | None = None,
     sigma_ugal: ArrayLike | None = None,
     known_effect_ugal: ArrayLike | None = None,
-    cycle_s: float | None = None,
+    cycle_s: Duration | None = None,
 ) -> SiteFit:
     """Fit a station's tidal factors, pressure admittance and drift to a record of a day or more.
 
@@ -138,7 +139,13 @@ def fit_site(
             arrays = arrays._replace(gravity_ugal=gravity)
 
     readings = arrays.checked_against(tide)
-    found = _native.fit_site(readings, readings.cycle_s(cycle_s), tide._native, pressure, named)
+    found = _native.fit_site(
+        readings,
+        readings.cycle_s(optional_seconds("cycle_s", cycle_s)),
+        tide._native,
+        pressure,
+        named,
+    )
     fit = SiteFit(name=np.array(found["names"]), **found["groups"])
     fit.tide = tide._with_wave_groups(found["adopted"])
     fit.admittance_ugal_per_hpa = found["admittance"] and Fitted(*found["admittance"])

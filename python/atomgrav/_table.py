@@ -1,10 +1,19 @@
 """The form of every result that has rows."""
 
-from typing import TYPE_CHECKING, Any, Protocol
+import copy
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._native import AtomgravError
+from ._time import unix_time_s, unix_times_s
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_Self = TypeVar("_Self", bound="TimeTable")
 _MOST_ROWS_SHOWN, _ROWS_AT_EACH_END = 30, 3
 
 
@@ -29,6 +38,15 @@ class Table(dict[str, NDArray[Any]]):
             else:
                 super().__setattr__(name, value)
 
+    def to_frame(self) -> "DataFrame":
+        """Give the columns as a pandas DataFrame, with times in UTC and any `time` as the index."""
+        import pandas as pd
+
+        frame = pd.DataFrame(dict(self))
+        for name in frame.select_dtypes("datetime"):
+            frame[name] = frame[name].dt.tz_localize("UTC")
+        return frame.set_index("time") if "time" in self else frame
+
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self]
 
@@ -42,6 +60,41 @@ class Table(dict[str, NDArray[Any]]):
     def _repr_pretty_(self, printer: _Printer, is_cycle: bool) -> None:
         """IPython would otherwise show the plain dict."""
         printer.text(repr(self))
+
+
+class TimeTable(Table):
+    """A table whose rows are in order of `time`.
+
+    ``table[start:end]`` gives those from one time up to, but not including, another.
+    """
+
+    @overload
+    def __getitem__(self, key: str) -> NDArray[Any]: ...
+    @overload
+    def __getitem__(self: _Self, key: slice) -> _Self: ...
+    def __getitem__(self, key: str | slice) -> "NDArray[Any] | TimeTable":
+        if not isinstance(key, slice):
+            return super().__getitem__(key)
+        if key.step is not None:
+            raise TypeError("a slice by time has no step")
+        start_s, end_s = self._bound_s(key.start, -np.inf), self._bound_s(key.stop, np.inf)
+        rows = slice(*np.searchsorted(unix_times_s("time", self["time"]), [start_s, end_s]))
+        part = copy.copy(self)
+        part.update({name: values[rows] for name, values in self.items()})
+        part._cut_from(self, (start_s, end_s))
+        return part
+
+    def _bound_s(self, time: object, default: float) -> float:
+        if time is None:
+            return default
+        if isinstance(time, Integral) and abs(int(time)) <= len(self["time"]):
+            raise TypeError(f"slices are by time, but {time} looks like a row; use to_frame().iloc")
+        if np.isnan(time_s := unix_time_s("the slice", time)):
+            raise AtomgravError(f"the slice has {time} for a time")
+        return time_s
+
+    def _cut_from(self: _Self, whole: _Self, span_s: tuple[float, float]) -> None:
+        """Takes over what a subclass keeps besides its columns."""
 
 
 def _cells(name: str, values: NDArray[Any]) -> list[str]:

@@ -7,9 +7,10 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._convert import FilePath, Floats, Times, numbers, unix_times_s
+from ._convert import FilePath, Floats, numbers
 from ._native import AtomgravError
 from ._notices import warn
+from ._time import Times, unix_times_s
 
 CONVENTIONAL_ADMITTANCE = -0.3
 
@@ -78,7 +79,7 @@ class Tide:
         Parameters
         ----------
         times : array_like
-            Unix seconds, ``datetime64`` in UTC, or ``datetime`` with a time zone.
+            Unix seconds, ISO 8601 text, ``datetime64`` or ``datetime``.
 
         Returns
         -------

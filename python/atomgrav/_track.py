@@ -1,29 +1,35 @@
 """Estimates for a whole record."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._convert import Datetimes, Floats, Time, Times, number, unix_time_s
+from ._convert import Datetimes, Floats
 from ._live import Estimator
 from ._means import Change, Mean, Means
 from ._native import AtomgravError
 from ._noise_fit import fit_readings
 from ._notices import warn
+from ._plot import time_axes
 from ._readings import Arrays
 from ._record import Record
 from ._settings import Gate, Method, Noise, native_estimator
-from ._table import Table
+from ._table import TimeTable
 from ._tide import Tide, native_tide
+from ._time import Duration, Time, Times, optional_seconds, seconds, unix_interval_s
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
-class Track(Table):
+class Track(TimeTable):
     """The result of `estimate`, with a row for each reading.
 
     Its methods work from the estimator's own state, and not from the columns. A pickle or a copy
-    keeps only the columns.
+    keeps only the columns. ``track[start:end]`` is the part from one time up to another, and its
+    means are those of that part.
 
     Attributes
     ----------
@@ -54,6 +60,7 @@ class Track(Table):
     status: NDArray[np.object_]
     _state: _native.Track | None = None
     _tide: Tide | None = None
+    _span_s = (-np.inf, np.inf)
 
     def mean(self, start: Time | None = None, end: Time | None = None) -> Mean:
         """Compute the mean of gravity over an interval, through gaps and steps.
@@ -62,7 +69,7 @@ class Track(Table):
 
         Parameters
         ----------
-        start, end : float, datetime64 or datetime, optional
+        start, end : time, optional
             Both or neither; by default from the first reading used to the last.
 
         Returns
@@ -76,27 +83,28 @@ class Track(Table):
         """
         if (start is None) != (end is None):
             raise TypeError("give both start and end, or neither")
-        row = self._whole().mean(None if start is None else _seconds("the interval", (start, end)))
+        interval = self._span_s if start is None else unix_interval_s("the interval", (start, end))
+        row = self._whole().mean(interval)
         first, last, *numbers = row.values()
         return Mean(first[0], last[0], *(column.item() for column in numbers))
 
-    def means(self, interval_s: float) -> Means:
+    def means(self, interval_s: Duration) -> Means:
         """Compute means, as `mean` does, at regular intervals.
 
         Parameters
         ----------
-        interval_s : float
+        interval_s : float or timedelta
             Their length. They start at multiples of it in Unix time, so 3600 gives UTC's hours.
 
         Returns
         -------
         Means
         """
-        return Means(self._whole().means(number("interval_s", interval_s)))
+        return Means(self._whole().means(seconds("interval_s", interval_s), self._span_s))
 
     def means_between_steps(self) -> Means:
         """Compute the mean, as `mean` does, of each stretch between steps."""
-        return Means(self._whole().means(None))
+        return Means(self._whole().means(None, self._span_s))
 
     def change(self, before: tuple[Time, Time], after: tuple[Time, Time]) -> Change:
         """Compute the mean `after` less the mean `before`: whether gravity has changed.
@@ -110,11 +118,41 @@ class Track(Table):
         -------
         Change
         """
-        return Change(*self._whole().change(_seconds("before", before), _seconds("after", after)))
+        intervals = unix_interval_s("before", before), unix_interval_s("after", after)
+        return Change(*self._whole().change(*intervals))
 
     def to_live(self) -> Estimator:
         """Make an `Estimator` that carries on after the last reading, with all that it has learnt."""
+        if self._span_s[1] < np.inf:
+            raise AtomgravError("a slice with an end cannot carry on; ask the whole track")
         return Estimator._around(self._whole().to_live(native_tide(self._tide)), self._tide)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw `corrected_ugal` with its 95 % band and its steps. It needs matplotlib.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        ax = time_axes(ax)
+        level, band = self.corrected_ugal, 1.96 * self.sigma_ugal
+        (line,) = ax.plot(self.time, level, linewidth=1, label="Estimate")
+        if np.isfinite(band).any():
+            style: dict[str, Any] = {"color": line.get_color(), "alpha": 0.25, "linewidth": 0}
+            ax.fill_between(self.time, level - band, level + band, label="95 % band", **style)
+        for index, time in enumerate(self.time[self.status == "step"]):
+            ax.axvline(time, color="grey", linestyle=":", label=None if index else "Step")
+        ax.legend()
+        return ax
+
+    def _cut_from(self, whole: "Track", span_s: tuple[float, float]) -> None:
+        self._state, self._tide = whole._state, whole._tide
+        self._span_s = max(span_s[0], whole._span_s[0]), min(span_s[1], whole._span_s[1])
 
     def _whole(self) -> _native.Track:
         if self._state is None:
@@ -123,11 +161,6 @@ class Track(Table):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Track, (dict(self),)
-
-
-def _seconds(name: str, interval: tuple[object, object]) -> tuple[float, float]:
-    start, end = interval
-    return unix_time_s(name, start), unix_time_s(name, end)
 
 
 def _words(codes: NDArray[np.uint8]) -> NDArray[np.object_]:
@@ -147,7 +180,7 @@ def estimate(
     smooth: bool = False,
     sigma_ugal: ArrayLike | None = None,
     known_effect_ugal: ArrayLike | None = None,
-    cycle_s: float | None = None,
+    cycle_s: Duration | None = None,
     method: Method = "adaptive",
     noise: Noise | None = None,
     gate: Gate | bool | None = None,
@@ -158,9 +191,10 @@ def estimate(
 
     Parameters
     ----------
-    times : array_like or Record
-        Rising times: Unix seconds, ``datetime64`` in UTC, or ``datetime`` with a time zone. A
-        `Record` stands for this, `gravity_ugal`, `sigma_ugal` and `known_effect_ugal`.
+    times : array_like, Series or Record
+        Rising times: Unix seconds, ISO 8601 text, ``datetime64`` or ``datetime``. A pandas Series
+        of readings with a time index stands for this and `gravity_ugal`. So does a `Record`, which
+        brings its σ and known effects too.
     gravity_ugal : array_like
         The readings. NaN here or in the next two arrays makes a missing one.
     tide : Tide or None
@@ -173,7 +207,7 @@ def estimate(
         white noise itself for the calibrated one.
     known_effect_ugal : float or array_like, optional
         What air pressure, tilt and the like did to each reading. It is subtracted.
-    cycle_s : float, optional
+    cycle_s : float or timedelta, optional
         The time from one reading to the next; by default from the stamps.
     method : "adaptive", "calibrated" or Qpn
         Noise that is measured as it changes, noise that is constant, or the paper's recursion.
@@ -207,7 +241,7 @@ def estimate(
     True
     """
     readings = Arrays.of(times, gravity_ugal, sigma_ugal, known_effect_ugal).checked_against(tide)
-    cycle_s = readings.cycle_s(cycle_s)
+    cycle_s = readings.cycle_s(optional_seconds("cycle_s", cycle_s))
     if method == "calibrated" and noise is None:
         noise = fit_readings(readings, cycle_s, tide)
     native = _native.Track(

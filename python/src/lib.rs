@@ -6,9 +6,11 @@
 
 mod allan;
 mod columns;
+mod doubt;
 mod errors;
 mod estimator;
 mod files;
+mod fringe;
 #[cfg(target_os = "linux")]
 mod huge_pages;
 mod noise_fit;
@@ -28,15 +30,24 @@ mod _native {
         errors::{AtomgravError, CheckpointError, ReadError},
         estimator::Estimator,
         files::{read_record, read_wave_groups},
+        fringe::FringeTracker,
         noise_fit::fit_noise,
-        readings::{Readings, unix_from_labview},
+        readings::{Readings, parse_time, unix_from_labview},
         site_fit::fit_site,
         tide::Tide,
         track::Track,
     };
 
+    /// Runs the program `atomgrav`, and gives its exit status.
+    #[pyfunction]
+    fn run_command(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
+        py.detach(|| atomgrav::cli::run(arguments))
+    }
+
     #[pymodule_init]
-    fn add_constants(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        #[cfg(target_os = "linux")]
+        crate::huge_pages::follow_environment();
         let statuses = crate::estimator::STATUSES.map(|status| status.to_string());
         module.add("STATUSES", statuses)?;
         module.add("VERSION", env!("CARGO_PKG_VERSION"))

@@ -80,3 +80,12 @@ pub(crate) fn unix_from_labview(py: Python<'_>, seconds: Numbers<'_>) -> Result<
         Ok(UtcTime::from_labview_seconds(seconds)?.unix_seconds())
     })
 }
+
+/// Unix seconds from ISO 8601 text, which is in the argument `name`.
+#[pyfunction]
+pub(crate) fn parse_time(name: &str, text: &str) -> Result<f64> {
+    let time = atomgrav::io::parse_time(text);
+    Ok(time
+        .map_err(|error| Failure::refusal(format!("in {name}, {error}")))?
+        .unix_seconds())
+}

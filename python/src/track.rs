@@ -49,29 +49,32 @@ impl Track {
             .into_dict()
     }
 
-    /// One row: over the interval, or over the whole record.
-    fn mean<'py>(&self, py: Python<'py>, unix_s: Option<[f64; 2]>) -> Result<Bound<'py, PyDict>> {
-        let mean = py.detach(|| match unix_s {
-            Some(ends) => self.0.mean(interval(ends)?),
-            None => Ok(self.0.means(ANY_INTERVAL_S)?.overall()),
+    /// One row. An infinite end stands for the record's own.
+    fn mean<'py>(&self, py: Python<'py>, span_s: [f64; 2]) -> Result<Bound<'py, PyDict>> {
+        let mean = py.detach(|| {
+            if !span_s.iter().any(|end| end.is_infinite()) {
+                return self.0.mean(interval(span_s)?);
+            }
+            let whole = self.0.means(ANY_INTERVAL_S)?.overall();
+            match clipped(&(whole.start()..whole.end()), span_s) {
+                ends if ends == seconds(&(whole.start()..whole.end())) => Ok(whole),
+                ends => self.0.mean(interval(ends)?),
+            }
         })?;
         mean_columns(py, &[with_interval(&mean)])
     }
 
-    /// At regular intervals, or between the steps.
-    fn means<'py>(&self, py: Python<'py>, interval_s: Option<f64>) -> Result<Bound<'py, PyDict>> {
+    /// At regular intervals, or between the steps. Intervals are cut to `span_s`.
+    fn means<'py>(
+        &self,
+        py: Python<'py>,
+        interval_s: Option<f64>,
+        span_s: [f64; 2],
+    ) -> Result<Bound<'py, PyDict>> {
         let rows = py.detach(|| {
-            let means = self.0.means(interval_s.unwrap_or(ANY_INTERVAL_S))?;
-            let Some(interval_s) = interval_s else {
-                return Ok(means.stretches().iter().map(with_interval).collect());
-            };
-            let most = MOST_INTERVALS.max(self.0.estimates().len());
-            let rows: Vec<_> = means.regular().take(most + 1).collect();
-            if rows.len() > most {
-                let message = format!("an interval of {interval_s} s gives over {most} means");
-                return Err(Failure::refusal(message));
-            }
-            Ok(rows)
+            let rows = self.mean_rows(interval_s)?.into_iter();
+            let cut = rows.filter_map(|row| self.within(row, span_s).transpose());
+            cut.collect::<Result<Vec<_>>>()
         })?;
         mean_columns(py, &rows)
     }
@@ -101,6 +104,40 @@ impl Track {
         }
         notices
     }
+}
+
+impl Track {
+    fn mean_rows(&self, interval_s: Option<f64>) -> Result<Vec<MeanRow>> {
+        let means = self.0.means(interval_s.unwrap_or(ANY_INTERVAL_S))?;
+        let Some(interval_s) = interval_s else {
+            return Ok(means.stretches().iter().map(with_interval).collect());
+        };
+        let most = MOST_INTERVALS.max(self.0.estimates().len());
+        let rows: Vec<_> = means.regular().take(most + 1).collect();
+        if rows.len() > most {
+            let message = format!("an interval of {interval_s} s gives over {most} means");
+            return Err(Failure::refusal(message));
+        }
+        Ok(rows)
+    }
+
+    /// The part of a row that lies in `span_s`, if any.
+    fn within(&self, row: MeanRow, span_s: [f64; 2]) -> Result<Option<MeanRow>> {
+        Ok(match clipped(&row.0, span_s) {
+            ends if ends == seconds(&row.0) => Some(row),
+            [start, end] if start >= end => None,
+            ends => Some((interval(ends)?, self.0.mean(interval(ends)?).ok())),
+        })
+    }
+}
+
+fn seconds(interval: &Range<UtcTime>) -> [f64; 2] {
+    [interval.start, interval.end].map(UtcTime::unix_seconds)
+}
+
+fn clipped(interval: &Range<UtcTime>, [from_s, to_s]: [f64; 2]) -> [f64; 2] {
+    let [start_s, end_s] = seconds(interval);
+    [start_s.max(from_s), end_s.min(to_s)]
 }
 
 type MeanRow = (Range<UtcTime>, Option<Mean>);
