@@ -136,6 +136,7 @@ pub mod manual {
         tides,
         allan,
         files,
+        fringe,
         running,
         c,
         paper,

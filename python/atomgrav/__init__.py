@@ -3,6 +3,7 @@
 =================================  ======================================================
 `estimate`                         A record's estimates with σ, and from them its means
 `Estimator`                        The same live, one reading at a time, with checkpoints
+`absolute`, `absolute_from_files`  A campaign's value, with its corrections and budget
 `Tide`                             A station's predictable changes in gravity
 `fit_noise`, `fit_site`            What a record says of its noise, and of its site's tide
 `allan_deviation`                  Stability against averaging time
@@ -16,6 +17,7 @@ are UTC unless they do. A call that is refused raises `AtomgravError` and change
 that is in doubt comes with an `AtomgravWarning`.
 """
 
+from ._absolute import AbsoluteValue, Budget, absolute, absolute_from_files
 from ._allan import AllanCurve, allan_deviation
 from ._fringe import Cycle, Cycles, Fringe, FringeTracker, fit_fringes
 from ._live import Estimate, Estimator
@@ -34,9 +36,11 @@ from ._track import Track, estimate
 __version__ = _VERSION
 
 __all__ = [
+    "AbsoluteValue",
     "AllanCurve",
     "AtomgravError",
     "AtomgravWarning",
+    "Budget",
     "Change",
     "CheckpointError",
     "Cycle",
@@ -58,6 +62,8 @@ __all__ = [
     "SiteFit",
     "Tide",
     "Track",
+    "absolute",
+    "absolute_from_files",
     "allan_deviation",
     "estimate",
     "fit_fringes",

@@ -50,11 +50,11 @@ class AtomgravWarning(UserWarning):
 
 def doubts_of(native: Iterable[Mapping[str, Any]]) -> list[Doubt]:
     """From the compiled part's, whose times are in microseconds."""
-    doubts = (Doubt(**fields) for fields in native)
-    return [
-        doubt if doubt.time is None else doubt._replace(time=np.datetime64(doubt.time, "us"))
-        for doubt in doubts
-    ]
+    return [Doubt(**{**fields, "time": _datetime(fields["time"])}) for fields in native]
+
+
+def _datetime(time_us: int | None) -> np.datetime64 | None:
+    return None if time_us is None else np.datetime64(time_us, "us")
 
 
 def warn(doubts: Iterable[Doubt | str]) -> None:

@@ -54,12 +54,18 @@ class Arrays(NamedTuple):
             reduce(np.add, effects) if effects else None,
         )
 
+    def native(self, tide: Tide | None) -> _native.Readings:
+        """The readings, with a warning if their stamps would get the tide of another year."""
+        readings = _native.Readings(*self)
+        if tide is not None and len(self.unix_times_s):
+            warn(filter(None, [labview_doubt(self.unix_times_s[0])]))
+        return readings
+
     def checked_against(self, tide: Tide | None) -> _native.Readings:
         """The readings, with a warning if they plainly do not hold the tide."""
-        readings = _native.Readings(*self)
+        readings = self.native(tide)
         if control := native_tide(tide):
-            doubts = readings.tide_mismatch(control), labview_doubt(self.unix_times_s[0])
-            warn(filter(None, doubts))
+            warn(filter(None, [readings.tide_mismatch(control)]))
         return readings
 
 

@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Sequence
 from io import IOBase
 from os import PathLike
-from typing import Literal
+from typing import Any, Literal
 
 from . import _native
 from ._convert import Datetimes, FilePath, Floats
 from ._native import AtomgravError
-from ._notices import warn
+from ._notices import doubts_of, warn
 from ._table import TimeTable
-from ._tide import CONVENTIONAL_ADMITTANCE, Tide, native_tide
-from ._time import Duration, optional_seconds
+from ._tide import Tide, native_tide
+from ._time import Duration, Time, optional_seconds, unix_interval_s, unix_time_s
 
 
 class Record(TimeTable):
@@ -62,9 +62,15 @@ def read_record(
     station: str | None = None,
     stamp: Literal["start", "middle", "end"] | None = None,
     duration_s: Duration | None = None,
-    admittance_ugal_per_hpa: float | None = CONVENTIONAL_ADMITTANCE,
+    admittance_ugal_per_hpa: float | Literal["auto"] | None = "auto",
     file_effects: bool = False,
     skip_bad_rows: bool = False,
+    tilt_columns: tuple[str | int, str | int] | None = None,
+    drift_ugal_per_day: float | None = None,
+    aqg_software: str | None = None,
+    start: Time | None = None,
+    end: Time | None = None,
+    exclude: Iterable[tuple[Time, Time]] = (),
 ) -> Record:
     """Read a table of readings, or the files of an AQG, a CG-5, a CG-6 or TSoft.
 
@@ -74,7 +80,7 @@ def read_record(
     Parameters
     ----------
     paths : path or iterable of paths
-        One record, in files of any order.
+        One record, in files of any order, or an AQG's folder or zip.
     tide : Tide or None
         The tide that you will use with the record. Where the meter removed its own, that is put
         back. None leaves the readings as they are.
@@ -97,10 +103,21 @@ def read_record(
         How long a reading lasts, if the stamp is not in its middle and the file does not say.
     admittance_ugal_per_hpa : float or None
         With a pressure column, its effect joins the known effects. None only reads the column.
+        By default it is that of the tide's site file, or -0.3.
     file_effects : bool
         Whether the effects that the file itself lists, such as tilt, join the known effects.
     skip_bad_rows : bool
         Whether a damaged or backward row is a warning, and not an error.
+    tilt_columns : (x, y), optional
+        Columns whose names state their unit. Their effect joins the known effects.
+    drift_ugal_per_day : float, optional
+        A known drift, from the first row on, which does so too.
+    aqg_software : str, optional
+        The version that wrote an AQG's files, where there is no ``.info``.
+    start, end : time, optional
+        Only the rows from `start` up to `end` are read.
+    exclude : iterable of (start, end)
+        Periods whose rows are left out.
 
     Returns
     -------
@@ -113,39 +130,55 @@ def read_record(
     OSError
         If one cannot be read.
     """
-    if isinstance(paths, IOBase):
-        raise TypeError("paths must name the files, and not be an open one")
-    if isinstance(extra_columns, str):
-        extra_columns = [extra_columns]
-    if taken := set(extra_columns) & set(Record.__annotations__):
+    given = {name: value for name, value in locals().items() if name not in ("paths", "tide")}
+    keywords, control = file_keywords(**given), native_tide(tide)
+    if taken := set(keywords["extra_columns"]) & set(Record.__annotations__):
         raise AtomgravError(f"a Record has its own {taken.pop()!r}, so no extra column can have it")
-    admittance = None if pressure_column is None else admittance_ugal_per_hpa
-    if admittance is not None and tide is None:
+    admittance = _admittance(admittance_ugal_per_hpa, tide, pressure_column is not None)
+    keywords["admittance_ugal_per_hpa"] = admittance
+    columns, summary, notices = _native.read_record(path_list(paths), control, keywords)
+    warn(doubts_of(notices))
+    record = Record(columns)
+    record.summary, record._admittance_ugal_per_hpa = summary, admittance
+    return record
+
+
+def _admittance(
+    given: float | Literal["auto"] | None, tide: Tide | None, has_column: bool
+) -> float | None:
+    """The one that the reader is to apply."""
+    if tide is not None and tide._native.site_admittance() is not None:
+        # A site's file names the column, and would apply its own admittance if none were given.
+        has_column, given = True, given or 0.0
+    if given is None or not has_column:
+        return None
+    if tide is None:
         raise AtomgravError(
             "the effect of air pressure needs the station's height: give a tide, or "
             "admittance_ugal_per_hpa=None to only read the column"
         )
-    columns, summary, notices = _native.read_record(
-        [paths] if isinstance(paths, str | PathLike) else list(paths),
-        native_tide(tide),
-        {
-            "gravity_column": gravity_column,
-            "time_column": time_column,
-            "sigma_column": sigma_column,
-            "pressure_column": pressure_column,
-            "extra_columns": extra_columns,
-            "unit": unit,
-            "utc_offset": utc_offset,
-            "date_order": date_order,
-            "station": station,
-            "stamp": stamp,
-            "duration_s": optional_seconds("duration_s", duration_s),
-            "admittance_ugal_per_hpa": admittance,
-            "file_effects": file_effects,
-            "skip_bad_rows": skip_bad_rows,
-        },
-    )
-    warn(notices)
-    record = Record(columns)
-    record.summary, record._admittance_ugal_per_hpa = summary, admittance
-    return record
+    return tide._admittance() if given == "auto" else given
+
+
+def path_list(paths: FilePath | Iterable[FilePath]) -> list[FilePath]:
+    if isinstance(paths, IOBase):
+        raise TypeError("paths must name the files, and not be an open one")
+    return [paths] if isinstance(paths, str | PathLike) else list(paths)
+
+
+def file_keywords(**given: Any) -> dict[str, Any]:
+    """Some of `read_record`'s keywords as all of them, in the compiled part's form."""
+    defaults = read_record.__kwdefaults__ or {}
+    if unknown := given.keys() - defaults.keys():
+        raise TypeError(f"there is no keyword {unknown.pop()!r}")
+    keywords = {**defaults, **given}
+    if isinstance(keywords["extra_columns"], str):
+        keywords["extra_columns"] = [keywords["extra_columns"]]
+    if keywords["admittance_ugal_per_hpa"] == "auto":
+        keywords["admittance_ugal_per_hpa"] = None
+    keywords["duration_s"] = optional_seconds("duration_s", keywords["duration_s"])
+    keywords["exclude"] = [unix_interval_s("exclude", period) for period in keywords["exclude"]]
+    for name in ("start", "end"):
+        if keywords[name] is not None:
+            keywords[name] = unix_time_s(name, keywords[name])
+    return keywords

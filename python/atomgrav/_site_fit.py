@@ -67,10 +67,25 @@ class SiteFit(Table):
     residuals: Table
     _table: str
     _summary: str
+    _regressor_means: dict[str, float]
 
     def save_wave_groups(self, path: FilePath) -> None:
         """Write the groups of `tide` as a table that ``Tide(wave_groups=path)`` and Rust read."""
         Path(path).write_bytes(self._table.encode())
+
+    def save_site(self, path: FilePath, *, pressure_column: str = "pressure_hpa") -> None:
+        """Write the station, `tide`, the admittance and the regressors, for `Tide.from_site_file`.
+
+        Later records must have the pressure in `pressure_column`, and each regressor in a column
+        of its name.
+        """
+        fitted = self.admittance_ugal_per_hpa
+        regressors = [
+            (name, effect.value, self._regressor_means[name])
+            for name, effect in self.regressors_ugal_per_unit.items()
+        ]
+        pressure = None if fitted is None else (pressure_column, fitted.value)
+        Path(path).write_bytes(self.tide._native.site_text(pressure, regressors).encode())
 
     def __repr__(self) -> str:
         return f"SiteFit\n{self._summary}"
@@ -154,6 +169,7 @@ def fit_site(
     fit.steps = np.array(found["steps_us"], "datetime64[us]")
     fit.residuals = Table(found["residuals"])
     fit._table, fit._summary = found["table"], found["summary"]
+    fit._regressor_means = {name: float(np.nanmean(values)) for name, values in named}
     return fit
 
 

@@ -2,7 +2,7 @@
 
 import copy
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Protocol, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +12,8 @@ from ._time import unix_time_s, unix_times_s
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+    from typing_extensions import Self
 
-_Self = TypeVar("_Self", bound="TimeTable")
 _MOST_ROWS_SHOWN, _ROWS_AT_EACH_END = 30, 3
 
 
@@ -71,7 +71,7 @@ class TimeTable(Table):
     @overload
     def __getitem__(self, key: str) -> NDArray[Any]: ...
     @overload
-    def __getitem__(self: _Self, key: slice) -> _Self: ...
+    def __getitem__(self, key: slice) -> "Self": ...
     def __getitem__(self, key: str | slice) -> "NDArray[Any] | TimeTable":
         if not isinstance(key, slice):
             return super().__getitem__(key)
@@ -93,7 +93,7 @@ class TimeTable(Table):
             raise AtomgravError(f"the slice has {time} for a time")
         return time_s
 
-    def _cut_from(self: _Self, whole: _Self, span_s: tuple[float, float]) -> None:
+    def _cut_from(self, whole: "Self", span_s: tuple[float, float]) -> None:
         """Takes over what a subclass keeps besides its columns."""
 
 

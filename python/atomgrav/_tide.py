@@ -2,7 +2,7 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -12,7 +12,9 @@ from ._native import AtomgravError
 from ._notices import warn
 from ._time import Times, unix_times_s
 
-CONVENTIONAL_ADMITTANCE = -0.3
+System: TypeAlias = Literal["zero-tide", "mean-tide", "tide-free"]
+
+_CONVENTIONAL_ADMITTANCE = -0.3
 
 
 class Tide:
@@ -40,6 +42,8 @@ class Tide:
         The site in that file, if it has several.
     pole_arcsec : (float, float), optional
         The IERS pole coordinates x and y, for the pole tide.
+    eop : path, optional
+        In place of those, an IERS file (finals2000A or C04), whose pole moves from day to day.
 
     Examples
     --------
@@ -54,11 +58,12 @@ class Tide:
         latitude_deg: float,
         longitude_deg: float,
         height_m: float,
-        system: Literal["zero-tide", "mean-tide", "tide-free"] = "zero-tide",
+        system: System = "zero-tide",
         wave_groups: FilePath | ArrayLike | None = None,
         blq: FilePath | None = None,
         blq_site: str | None = None,
         pole_arcsec: tuple[float, float] | None = None,
+        eop: FilePath | None = None,
     ) -> None:
         if blq is None and blq_site is not None:
             raise AtomgravError(f"blq_site is {blq_site!r}, but there is no blq file")
@@ -68,10 +73,30 @@ class Tide:
             "wave_groups": None if wave_groups is None else _rows_of(wave_groups),
             "blq": None if blq is None else Path(blq).read_bytes(),
             "blq_site": blq_site,
-            "pole_arcsec": None if pole_arcsec is None else tuple(pole_arcsec),
+            **_pole(pole_arcsec, eop),
         }
         self.__setstate__(settings)
         warn(self._native.notices)
+
+    @classmethod
+    def from_site_file(
+        cls,
+        path: FilePath,
+        *,
+        system: System = "zero-tide",
+        pole_arcsec: tuple[float, float] | None = None,
+        eop: FilePath | None = None,
+    ) -> "Tide":
+        """Take the station and its tide from what `SiteFit.save_site` or ``atomgrav site`` saved.
+
+        With this tide, `read_record` also removes the site's effects of pressure and of its
+        regressors. The keywords are those of `Tide`.
+        """
+        unset = dict.fromkeys(["position", "wave_groups", "blq", "blq_site"])
+        given = {"system": system, "site_file": Path(path).read_bytes(), **_pole(pole_arcsec, eop)}
+        tide = cls.__new__(cls)
+        tide.__setstate__({**unset, **given})
+        return tide
 
     def effect_ugal(self, times: Times) -> Floats:
         """Compute the tide's effect on a reading. Subtract it to correct one.
@@ -90,7 +115,7 @@ class Tide:
         return self._native.effect(seconds.ravel()).reshape(seconds.shape)[()]
 
     def pressure_effect_ugal(
-        self, pressure_hpa: ArrayLike, *, admittance_ugal_per_hpa: float = CONVENTIONAL_ADMITTANCE
+        self, pressure_hpa: ArrayLike, *, admittance_ugal_per_hpa: float | None = None
     ) -> Floats:
         """Compute the effect of air pressure at this station, to pass as `known_effect_ugal`.
 
@@ -98,8 +123,8 @@ class Tide:
         ----------
         pressure_hpa : array_like
             As measured at the station, and not reduced to sea level. NaN gives NaN.
-        admittance_ugal_per_hpa : float
-            From -1 to 0: higher pressure lowers the reading.
+        admittance_ugal_per_hpa : float, optional
+            From -1 to 0: higher pressure lowers the reading. By default the site file's, or -0.3.
 
         Returns
         -------
@@ -107,32 +132,49 @@ class Tide:
             In the shape of `pressure_hpa`, and zero for the standard atmosphere at this height.
         """
         pressure = numbers("pressure_hpa", pressure_hpa)
+        if admittance_ugal_per_hpa is None:
+            admittance_ugal_per_hpa = self._admittance()
         effect = self._native.pressure_effect(pressure.ravel(), admittance_ugal_per_hpa)
         return effect.reshape(pressure.shape)[()]
 
+    def _admittance(self) -> float:
+        own = self._native.site_admittance()
+        return _CONVENTIONAL_ADMITTANCE if own is None else own
+
+    def _has_pole(self) -> bool:
+        return bool(self._settings["pole_arcsec"] or self._settings.get("eop"))
+
     def _with_wave_groups(self, rows: list[list[float]]) -> "Tide":
         tide = Tide.__new__(Tide)
-        tide.__setstate__({**self._settings, "wave_groups": rows})
+        changes = {"position": self._native.position(), "wave_groups": rows, "site_file": None}
+        tide.__setstate__({**self._settings, **changes})
         return tide
 
     def __getstate__(self) -> dict[str, Any]:
         return self._settings
 
     def __setstate__(self, settings: dict[str, Any]) -> None:
-        self._native = _native.Tide(**settings)
+        self._native = _native.Tide(settings)
         self._settings = settings
 
     def __repr__(self) -> str:
         settings = self._settings
-        latitude, longitude, height = settings["position"]
+        latitude, longitude, height = settings["position"] or self._native.position()
         parts = [f"{latitude}° N, {longitude}° E, {height} m", settings["system"]]
         if settings["wave_groups"]:
             parts.append(f"{len(settings['wave_groups'])} wave groups")
-        if settings["blq"]:
-            parts.append("ocean loading")
+        names = {"site_file": "a site file", "blq": "ocean loading", "eop": "a moving pole"}
+        parts += [name for key, name in names.items() if settings.get(key)]
         if settings["pole_arcsec"]:
             parts.append("pole at {}″, {}″".format(*settings["pole_arcsec"]))
         return f"<Tide at {'; '.join(parts)}>"
+
+
+def _pole(pole_arcsec: tuple[float, float] | None, eop: FilePath | None) -> dict[str, Any]:
+    return {
+        "pole_arcsec": None if pole_arcsec is None else tuple(pole_arcsec),
+        "eop": None if eop is None else Path(eop).read_bytes(),
+    }
 
 
 def _rows_of(wave_groups: FilePath | ArrayLike) -> list[list[float]]:

@@ -102,8 +102,8 @@ def _seconds_of_datetimes(times: Datetimes) -> Floats:
         seconds = np.asarray(ticks / 1e6)
     else:
         ticks = times.astype("datetime64[ns]", copy=False).view(np.int64)
-        whole = ticks // 10**9
-        seconds = np.asarray((ticks - whole * 10**9) / 1e9)
+        whole, part = np.divmod(ticks, 10**9)
+        seconds = np.asarray(part / 1e9)
         seconds += whole
     seconds[np.isnat(times)] = np.nan
     return seconds

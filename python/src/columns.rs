@@ -1,5 +1,7 @@
 //! Arrays in and out.
 
+use std::ops::Range;
+
 use atomgrav::{Acceleration, UtcTime};
 use numpy::datetime::{Datetime, units};
 use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArray1};
@@ -93,4 +95,10 @@ pub(crate) fn datetime(time: UtcTime) -> Time {
 
 pub(crate) fn microgal_or_nan(value: Option<Acceleration>) -> f64 {
     value.map_or(f64::NAN, Acceleration::microgal)
+}
+
+pub(crate) fn interval(
+    [start_s, end_s]: [f64; 2],
+) -> std::result::Result<Range<UtcTime>, atomgrav::Error> {
+    Ok(UtcTime::from_unix_seconds(start_s)?..UtcTime::from_unix_seconds(end_s)?)
 }

@@ -1,6 +1,9 @@
 //! The library's doubts, of whatever type, in one form.
 
+use atomgrav::absolute::Caveat;
 use pyo3::prelude::*;
+
+use crate::columns::microgal_or_nan;
 
 /// The fields of Python's `Doubt`.
 #[derive(IntoPyObject)]
@@ -12,4 +15,29 @@ pub(crate) struct Doubt {
     pub(crate) row: Option<u64>,
     pub(crate) size: f64,
     pub(crate) is_notice: bool,
+}
+
+impl Doubt {
+    /// A remark on a file or an argument.
+    pub(crate) fn of_input(message: String) -> Self {
+        Self {
+            kind: "input",
+            message,
+            time: None,
+            row: None,
+            size: f64::NAN,
+            is_notice: false,
+        }
+    }
+}
+
+impl From<&Caveat> for Doubt {
+    fn from(caveat: &Caveat) -> Self {
+        Self {
+            kind: caveat.kind().name(),
+            size: microgal_or_nan(caveat.size()),
+            is_notice: caveat.kind().is_notice(),
+            ..Self::of_input(caveat.to_string())
+        }
+    }
 }

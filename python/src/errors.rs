@@ -2,7 +2,8 @@
 
 use std::io;
 
-use atomgrav::io::{ReadErrorKind, Setting};
+use atomgrav::absolute::AbsoluteError;
+use atomgrav::io::{DatasetError, ReadErrorKind, Setting};
 use pyo3::exceptions::PyValueError;
 use pyo3::{PyErr, create_exception};
 
@@ -76,6 +77,28 @@ impl From<atomgrav::fit::SiteError> for Failure {
     }
 }
 
+impl From<AbsoluteError> for Failure {
+    fn from(error: AbsoluteError) -> Self {
+        let keyword = match error {
+            AbsoluteError::NoStation { .. } => "tide",
+            AbsoluteError::NoGradient => "gradient_ugal_per_m",
+            AbsoluteError::NoInstrumentHeight => "instrument_height_m",
+            _ => return Self::refusal(error.to_string()),
+        };
+        Self::refusal(format!("{error} ({keyword}=)"))
+    }
+}
+
+impl From<DatasetError> for Failure {
+    fn from(error: DatasetError) -> Self {
+        match error {
+            DatasetError::Read(error) => error.into(),
+            DatasetError::Absolute(error) => error.into(),
+            _ => Self::refusal(error.to_string()),
+        }
+    }
+}
+
 impl From<atomgrav::io::ReadError> for Failure {
     fn from(error: atomgrav::io::ReadError) -> Self {
         let message = with_keyword(&error);
@@ -101,6 +124,7 @@ pub(crate) fn with_keyword(error: &atomgrav::io::ReadError) -> String {
         Some(Setting::Station) => "station",
         Some(Setting::FileEffects) => "file_effects",
         Some(Setting::Duration) => "duration_s",
+        Some(Setting::TiltColumns) => "tilt_columns",
         _ => return error.to_string(),
     };
     format!("{error} ({keyword}=)")

@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
-use atomgrav::io::{self, Column, NoticeKind, RecordFiles, RecordOptions, Row};
+use atomgrav::io::{self, Column, NoticeKind, RecordFiles, RecordOptions, Row, Summary};
+use atomgrav::{Acceleration, UtcTime};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::columns::{Columns, datetime, microgal_or_nan};
+use crate::columns::{Columns, datetime, interval, microgal_or_nan};
+use crate::doubt::Doubt;
 use crate::errors::{Failure, ReadError, Result, with_keyword};
 use crate::tide::{Control, Tide, control, group_row};
 
@@ -43,14 +45,33 @@ pub(crate) struct Keywords {
     station: Option<String>,
     stamp: Option<String>,
     duration_s: Option<f64>,
-    admittance_ugal_per_hpa: Option<f64>,
+    pub(crate) admittance_ugal_per_hpa: Option<f64>,
     file_effects: bool,
-    skip_bad_rows: bool,
+    pub(crate) skip_bad_rows: bool,
+    tilt_columns: Option<[ColumnKey; 2]>,
+    drift_ugal_per_day: Option<f64>,
+    aqg_software: Option<String>,
+    /// These three are in Unix seconds.
+    start: Option<f64>,
+    end: Option<f64>,
+    exclude: Vec<[f64; 2]>,
 }
 
 impl Keywords {
+    /// With the control input and the air pressure of `tide`.
     fn options(&self, tide: Option<&Tide>) -> Result<RecordOptions> {
-        let mut options = RecordOptions::new().with_control(&control(tide)?);
+        let mut options = self.table_options(tide)?.with_control(&control(tide)?);
+        if let Some(tide) = tide {
+            options = options.with_location(tide.earth.station());
+        }
+        if let Some((tide, admittance)) = tide.zip(self.admittance_ugal_per_hpa) {
+            options = options.with_air_pressure(tide.air(admittance)?);
+        }
+        Ok(options)
+    }
+
+    pub(crate) fn table_options(&self, tide: Option<&Tide>) -> Result<RecordOptions> {
+        let mut options = self.with_times(RecordOptions::new())?;
         type Setter = fn(RecordOptions, Column) -> RecordOptions;
         for (key, with) in [
             (
@@ -71,14 +92,33 @@ impl Keywords {
         if let Some(unit) = &self.unit {
             options = options.with_unit(unit.parse()?);
         }
+        if let Some(name) = &self.station {
+            options = options.with_station(name);
+        }
+        if let Some([x, y]) = &self.tilt_columns {
+            options = options.with_tilt_columns(x.column()?, y.column()?);
+        }
+        if let Some(per_day) = self.drift_ugal_per_day {
+            options = options.with_drift(Acceleration::from_microgal(per_day), None);
+        }
+        if let Some(version) = &self.aqg_software {
+            options = options.with_aqg_software(version.parse()?);
+        }
+        if self.file_effects {
+            options = options.with_file_effects();
+        }
+        Ok(match tide.and_then(|tide| tide.site.as_ref()) {
+            Some(site) => site.options(options),
+            None => options,
+        })
+    }
+
+    fn with_times(&self, mut options: RecordOptions) -> Result<RecordOptions> {
         if let Some(offset) = &self.utc_offset {
             options = options.with_utc_offset(offset.parse()?);
         }
         if let Some(order) = &self.date_order {
             options = options.with_date_order(order.parse()?);
-        }
-        if let Some(name) = &self.station {
-            options = options.with_station(name);
         }
         if let Some(position) = &self.stamp {
             options = options.with_stamp(position.parse()?);
@@ -86,14 +126,24 @@ impl Keywords {
         if let Some(seconds) = self.duration_s {
             options = options.with_duration_s(seconds);
         }
-        if let Some((tide, admittance)) = tide.zip(self.admittance_ugal_per_hpa) {
-            options = options.with_air_pressure(tide.air(admittance)?);
+        for &period in &self.exclude {
+            options = options.without_period(interval(period)?);
         }
-        if self.file_effects {
-            options = options.with_file_effects();
-        }
-        Ok(options)
+        let [start, end] = [self.start, self.end].map(|end| end.map(UtcTime::from_unix_seconds));
+        Ok(options.with_period(start.transpose()?, end.transpose()?))
     }
+}
+
+/// A reader's notices, each with the keyword that answers it.
+pub(crate) fn notices(summary: &Summary) -> impl Iterator<Item = Doubt> {
+    summary.notices().iter().map(|notice| {
+        Doubt::of_input(match notice.kind() {
+            NoticeKind::UnusedEffects => format!("{notice} (file_effects=True removes them)"),
+            NoticeKind::UnusedPressure => format!("{notice} (pressure_column=)"),
+            NoticeKind::UnusedTilt => format!("{notice} (tilt_columns=)"),
+            _ => notice.to_string(),
+        })
+    })
 }
 
 /// The record's columns, its summary and its notices.
@@ -103,23 +153,24 @@ pub(crate) fn read_record<'py>(
     paths: Vec<PathBuf>,
     tide: Option<&Tide>,
     keywords: Keywords,
-) -> Result<(Bound<'py, PyDict>, String, Vec<String>)> {
+) -> Result<(Bound<'py, PyDict>, String, Vec<Doubt>)> {
     let options = keywords.options(tide)?;
-    let mut notices = Vec::new();
+    let mut skipped = Vec::new();
     let (rows, summary) = py.detach(|| {
         let mut files = RecordFiles::open(&paths, &options)?;
         if tide.is_some() && files.summary().lacks_dates() {
             let message = "the times have no date, so no tide fits them (tide=None)";
             return Err(ReadError::new_err(message).into());
         }
-        let skipped = keywords.skip_bad_rows.then_some(&mut notices);
+        let skipped = keywords.skip_bad_rows.then_some(&mut skipped);
         let rows = all_rows(&mut files, control(tide)?, skipped)?;
         Result::Ok((rows, files.summary().clone()))
     })?;
-    notices.extend(summary.notices().iter().map(|notice| match notice.kind() {
-        NoticeKind::UnusedEffects => format!("{notice} (file_effects=True removes them)"),
-        _ => notice.to_string(),
-    }));
+    let doubts = skipped
+        .into_iter()
+        .map(Doubt::of_input)
+        .chain(notices(&summary))
+        .collect();
 
     let mut columns = Columns::of(py, &rows)
         .with("time", |row| datetime(row.reading().time()))?
@@ -138,7 +189,7 @@ pub(crate) fn read_record<'py>(
     for (index, name) in keywords.extra_columns.iter().enumerate() {
         columns = columns.with(name, move |row| row.extra(index).unwrap_or(f64::NAN))?;
     }
-    Ok((columns.into_dict()?, summary.to_string(), notices))
+    Ok((columns.into_dict()?, summary.to_string(), doubts))
 }
 
 /// A bad row is an error, unless there is a list of the `skipped` ones.

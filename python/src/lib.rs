@@ -4,6 +4,7 @@
 //! results. `atomgrav/_native.pyi` declares what is here. Notices are returned as text, so that
 //! Python can point each warning at the user's own line.
 
+mod absolute;
 mod allan;
 mod columns;
 mod doubt;
@@ -26,6 +27,7 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
+        absolute::{absolute_of_files, absolute_of_readings},
         allan::allan_deviation,
         errors::{AtomgravError, CheckpointError, ReadError},
         estimator::Estimator,

@@ -50,7 +50,8 @@ pub(crate) fn fit_site<'py>(
     }
 
     let fit = py.detach(|| {
-        let (mut analysis, mut pole, mut values) = (model.start(cycle_s)?, tide.pole, Vec::new());
+        let (mut analysis, mut pole, mut values) =
+            (model.start(cycle_s)?, tide.pole.clone(), Vec::new());
         for (index, reading) in record.0.iter().enumerate() {
             values.clear();
             values.extend(series.iter().map(|all| all[index]));

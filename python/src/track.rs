@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use atomgrav::{Mean, NoiseVerdict, UtcTime};
+use atomgrav::{Mean, Means, NoiseVerdict, UtcTime};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::columns::{Columns, datetime, microgal_or_nan};
+use crate::columns::{Columns, datetime, interval, microgal_or_nan};
 use crate::errors::{Failure, Result};
 use crate::estimator::Estimator;
 use crate::readings::Readings;
@@ -142,12 +142,12 @@ fn clipped(interval: &Range<UtcTime>, [from_s, to_s]: [f64; 2]) -> [f64; 2] {
 
 type MeanRow = (Range<UtcTime>, Option<Mean>);
 
-fn interval([start, end]: [f64; 2]) -> std::result::Result<Range<UtcTime>, atomgrav::Error> {
-    Ok(UtcTime::from_unix_seconds(start)?..UtcTime::from_unix_seconds(end)?)
-}
-
 fn with_interval(mean: &Mean) -> MeanRow {
     (mean.start()..mean.end(), Some(*mean))
+}
+
+pub(crate) fn regular_means<'py>(py: Python<'py>, means: &Means) -> Result<Bound<'py, PyDict>> {
+    mean_columns(py, &means.regular().collect::<Vec<_>>())
 }
 
 fn mean_columns<'py>(py: Python<'py>, rows: &[MeanRow]) -> Result<Bound<'py, PyDict>> {

@@ -1,9 +1,10 @@
-"""A simulated record, and the library's Rust examples to compare with."""
+"""A simulated record, and the library's program and C interface to compare with."""
 
 import functools
 import io
 import json
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -62,25 +63,26 @@ def run(*command, text_in=None):
 
 
 @functools.cache
-def built(command, *arguments):
-    """The files that cargo makes of the library, by target."""
-    manifest = ("--manifest-path", REPOSITORY / "Cargo.toml")
-    output = run("cargo", command, "--locked", "--message-format=json", *manifest, *arguments)
-    artifacts = [message for message in map(json.loads, output.splitlines()) if "fresh" in message]
-    return {
-        made["target"]["name"]: made["executable"] or made["filenames"][0] for made in artifacts
-    }
-
-
 def c_library():
-    return built("rustc", "--lib", "--features=capi", "--crate-type=cdylib")["atomgrav"]
+    target = "--lib", "--features=capi", "--crate-type=cdylib"
+    manifest = "--manifest-path", REPOSITORY / "Cargo.toml"
+    output = run("cargo", "rustc", "--locked", "--message-format=json", *manifest, *target)
+    return [made for made in map(json.loads, output.splitlines()) if "fresh" in made][-1][
+        "filenames"
+    ][0]
 
 
-def rust(example, flags, *paths, text_in=None):
-    """The table that one of the Rust examples prints."""
-    program = built("build", "--examples")[example]
-    output = run(program, *f"{STATION_FLAGS} {flags}".split(), *paths, text_in=text_in)
-    return pd.read_csv(io.StringIO(output))
+COMMAND = (sys.executable, "-m", "atomgrav")
+
+
+def command(*words, text_in=None):
+    """The table that the program prints."""
+    return pd.read_csv(io.StringIO(run(*COMMAND, *words, text_in=text_in)))
+
+
+def rust(subcommand, flags, *paths, text_in=None):
+    """The same at STATION."""
+    return command(subcommand, *f"{STATION_FLAGS} {flags}".split(), *paths, text_in=text_in)
 
 
 def assert_as_printed(ours, printed):

@@ -75,6 +75,12 @@ CLOCKS = {
     "aware datetimes": [datetime.fromtimestamp(seconds, BEIJING) for seconds in TIMES],
     "pandas index": pd.DatetimeIndex(STAMPS),
     "pandas column in Beijing": pd.Series(STAMPS).dt.tz_localize("UTC").dt.tz_convert(BEIJING),
+    "ISO text": STAMPS.astype(str),
+    "ISO text in Beijing": [
+        datetime.fromtimestamp(seconds, BEIJING).isoformat() for seconds in TIMES
+    ],
+    "pandas text": pd.Series(STAMPS.astype(str)) + "Z",
+    "pandas stamps without a zone": list(pd.DatetimeIndex(STAMPS)),
     "pandas stamps": list(pd.DatetimeIndex(STAMPS, tz="UTC").tz_convert(BEIJING)),
 }
 
@@ -128,7 +134,7 @@ def changed(values, value):
     ("times", "gravity", "words"),
     [
         (STAMPS.tolist(), GRAVITY, "2020-10-01 00:00:00, which has no time zone"),
-        (list(pd.DatetimeIndex(STAMPS)), GRAVITY, "no time zone"),
+        (["01/10/2020"], [G], 'in times, "01/10/2020" is not a time such as'),
         (TIMES, GRAVITY[1:], "300 times, but gravity_ugal has 299"),
         (TIMES, GRAVITY[:, None], r"one dimension, but has the shape \(300, 1\)"),
         (START_S, G, "one dimension"),
@@ -158,7 +164,6 @@ def test_the_other_arrays_are_as_long_or_one_number(keyword):
 @pytest.mark.parametrize(
     ("times", "gravity"),
     [
-        (STAMPS.astype(str), GRAVITY),
         (STAMPS - STAMPS[0], GRAVITY),
         (TIMES, GRAVITY.astype(complex)),
         (TIMES, GRAVITY > G),

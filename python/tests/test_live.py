@@ -4,6 +4,7 @@ import copy
 import ctypes
 import pickle
 from ctypes import byref, c_double, c_size_t, c_void_p
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -129,7 +130,7 @@ def test_a_refused_reading_changes_nothing():
         (times[-1], G, {}, "must advance"),
         (later, np.inf, {}, "inf"),
         (later, G, {"sigma_ugal": 0}, "positive"),
-        (pd.Timestamp("2020-10-02"), G, {}, "no time zone"),
+        (datetime.fromisoformat("2020-10-02"), G, {}, "no time zone"),
     ]:
         with pytest.raises(atomgrav.AtomgravError, match=words):
             estimator.push(time, value, **keywords)

@@ -5,6 +5,7 @@
 mod absolute;
 mod allan;
 mod estimate;
+mod fringe;
 mod live;
 mod site;
 mod tide;
@@ -47,6 +48,7 @@ enum Command {
     Allan(allan::Arguments),
     Site(site::Arguments),
     Tide(tide::Arguments),
+    Fringe(fringe::Arguments),
 }
 
 /// Runs the program on `arguments`, which do not include its own name.
@@ -63,6 +65,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         Command::Allan(arguments) => allan::run(arguments),
         Command::Site(arguments) => site::run(arguments),
         Command::Tide(arguments) => tide::run(arguments),
+        Command::Fringe(arguments) => fringe::run(arguments),
     })
 }
 

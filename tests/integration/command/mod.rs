@@ -3,6 +3,7 @@
 mod allan;
 mod estimate;
 mod formats;
+mod fringe;
 mod live;
 mod program;
 mod records;
