@@ -5,6 +5,7 @@ use std::vec::Vec;
 
 use atomgrav::allan::{Curve, Point};
 
+use super::super::output::decimals;
 use super::{INK, Layer, NAVY, ORANGE, Panel, Scale, Shape, TEAL};
 
 /// Up to two named curves in µGal, with guides for white noise and random walk.
@@ -50,6 +51,7 @@ pub(crate) fn panel(statistic: &str, curves: &[(&str, &Curve)]) -> Panel {
             .iter()
             .map(|p| p.deviation() / p.tau_s().sqrt())
             .fold(f64::INFINITY, f64::min);
+        let two_digits = |level: f64| format!("{level:.*}", decimals(level, 2, 0));
         let taus = || {
             (0..=160)
                 .map(|i| first.tau_s() * (last.tau_s() / first.tau_s()).powf(f64::from(i) / 160.0))
@@ -57,13 +59,13 @@ pub(crate) fn panel(statistic: &str, curves: &[(&str, &Curve)]) -> Panel {
         layers.push(Layer::new(
             Shape::Guide,
             INK,
-            "1/√τ guide",
+            &format!("1/√τ guide: white noise of {} µGal/√Hz", two_digits(white)),
             taus().map(|tau| (tau, white / tau.sqrt())),
         ));
         layers.push(Layer::new(
             Shape::Guide,
             TEAL,
-            "√τ guide",
+            &format!("√τ guide: a random walk of {} µGal/√s", two_digits(walk)),
             taus().map(|tau| (tau, walk * tau.sqrt())),
         ));
     }

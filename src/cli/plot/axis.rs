@@ -99,6 +99,7 @@ impl Ranged for Axis {
         let decades = (self.high / self.low).log10();
         let digits: &[u8] = match (is_fine_grid, decades) {
             (true, ..8.0) => &[2, 3, 4, 5, 6, 7, 8, 9],
+            (false, ..0.8) => &[1, 2, 3, 4, 5, 6, 7, 8, 9],
             (false, ..3.0) => &[1, 2, 5],
             _ => &[1],
         };

@@ -190,6 +190,10 @@ impl Layer {
             _ => ([(left, 13), (left + 20, 15)], self.colour.mix(1.0)),
         };
         legend.draw(&Rectangle::new(corners, colour.filled()))?;
+        if self.shape == Shape::Guide {
+            let space = [(left + 7, 13), (left + 13, 15)];
+            legend.draw(&Rectangle::new(space, WHITE.filled()))?;
+        }
         legend.draw(&Text::new(label, (left + 26, 9), ("sans-serif", 16)))?;
         Ok(left + 50 + 7 * label.chars().count() as i32)
     }

@@ -24,7 +24,7 @@ pub(crate) const INK: RGBColor = RGBColor(40, 40, 40);
 
 const WIDTH: u32 = 1100;
 const PANEL_HEIGHT: u32 = 270;
-const ALLAN_HEIGHT: u32 = 420;
+const ALLAN_HEIGHT: u32 = 446;
 const TITLE_HEIGHT: u32 = 40;
 const LEGEND_HEIGHT: u32 = 26;
 const LEFT_MARGIN: u32 = 84;
@@ -75,7 +75,10 @@ impl Panel {
             || self.without_far_outliers(self.extent(Layer::y_extent), self.extent(Layer::y_bulk));
         let y = Axis::new(self.y.0.clone(), view.map_or_else(all, Layer::y_extent));
 
-        let (legend, area) = area.split_vertically(LEGEND_HEIGHT);
+        // Guides have a second row of the legend to themselves.
+        let has_guides = self.layers.iter().any(|layer| layer.shape == Shape::Guide);
+        let (legend, area) = area.split_vertically(LEGEND_HEIGHT * (1 + u32::from(has_guides)));
+        let legend = legend.split_by_breakpoints([0_u32; 0], [LEGEND_HEIGHT]);
         let mut chart = ChartBuilder::on(&area)
             .margin_left(8)
             .margin_right(75)
@@ -93,7 +96,7 @@ impl Panel {
             .draw()?;
 
         let canvas = chart.plotting_area().strip_coord_spec();
-        let (mut left, mut curves) = (LEFT_MARGIN as i32, String::new());
+        let (mut lefts, mut curves) = ([LEFT_MARGIN as i32; 2], String::new());
         let is_shown = |layer: &&Layer| !layer.points.is_empty() && layer.shape != Shape::View;
         for layer in self.layers.iter().filter(is_shown) {
             curves += &layer.curves(&canvas, &x, &y);
@@ -102,7 +105,8 @@ impl Panel {
                 0 => layer.label.clone(),
                 count => format!("{} ({count} off scale, marked at the edge)", layer.label),
             };
-            left = layer.draw_key(&legend, left, &label)?;
+            let row = usize::from(layer.shape == Shape::Guide);
+            lefts[row] = layer.draw_key(&legend[row], lefts[row], &label)?;
         }
         Ok(curves)
     }

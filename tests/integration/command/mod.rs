@@ -2,6 +2,7 @@
 
 mod allan;
 mod estimate;
+mod examples;
 mod formats;
 mod fringe;
 mod live;
