@@ -135,7 +135,7 @@ impl fmt::Display for FringeDoubt {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::CutShort => "too few shots came before a pause or the end of the record",
-            Self::TooFewShots => "too few shots are usable for a fit",
+            Self::TooFewShots => "too few shots are usable; each direction needs four, or the contrast given",
             Self::Probability => {
                 "shots with a probability far outside 0 to 1 were left out; give it as a fraction, \
                  not in percent or counts"

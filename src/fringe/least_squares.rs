@@ -85,6 +85,8 @@ pub(super) struct Fit {
     parts: Vector2<f64>,
     total_squares: f64,
     residual_squares: f64,
+    /// How many choices of outliers this fit is the best of.
+    subsets: f64,
 }
 
 impl Fit {
@@ -94,13 +96,15 @@ impl Fit {
         direction: Direction,
         contrast: Option<f64>,
     ) -> Result<Self, FringeDoubt> {
+        let mut subsets = 1.0;
         loop {
             let fit = Self::new(slots, direction, contrast)?;
             match fit.outlier(slots) {
                 Some(index) => slots[index].is_used = false,
                 None if fit.is_off_slope() => return Err(FringeDoubt::LockLost),
-                None => return Ok(fit),
+                None => return Ok(Self { subsets, ..fit }),
             }
+            subsets *= fit.count;
         }
     }
 
@@ -134,6 +138,7 @@ impl Fit {
         let spread = squares / count;
         match contrast {
             None if spread.y < LEAST_SPREAD => return Err(FringeDoubt::TwoPhases),
+            None if count < 4.0 => return Err(FringeDoubt::TooFewShots),
             Some(_) if spread.x < LEAST_SPREAD => return Err(FringeDoubt::LockLost),
             Some(contrast) if spread.y < AMPLE_SPREAD => {
                 let size = Float::sqrt((0.25 * contrast * contrast - parts.x * parts.x).max(0.0));
@@ -153,6 +158,7 @@ impl Fit {
             parts,
             total_squares,
             residual_squares: 0.0,
+            subsets: 1.0,
         };
         fit.residual_squares = shots()
             .map(|shot| Float::powi(fit.term(shot).residual, 2))
@@ -211,12 +217,13 @@ impl Fit {
         self.direction.sign() * Float::atan2(c.y, -c.x)
     }
 
-    /// Minus the logarithm of the chance that noise alone fits so well, by the F test.
+    /// Minus the logarithm of the chance that noise alone fits so well, by the F test with
+    /// Bonferroni's allowance for the choice of outliers.
     pub(super) fn evidence(&self) -> f64 {
         // Shots that are all the same differ from their mean by its rounding.
         let floor = self.count * f64::EPSILON;
-        0.5 * self.freedom()
-            * Float::ln((self.total_squares + floor) / (self.residual_squares + floor))
+        let gain = (self.total_squares + floor) / (self.residual_squares + floor);
+        0.5 * self.freedom() * Float::ln(gain) - Float::ln(self.subsets)
     }
 
     /// Each shot counts with its own residual (the HC2 estimator). Vibration shakes the shots on

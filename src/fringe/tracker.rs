@@ -25,10 +25,11 @@ const EDGE_RAD: f64 = 0.75 * PI;
 /// The share of each cycle's surprise that the expected phase takes up. At a half, no single bad
 /// cycle can move it to the next fringe.
 const GAIN: f64 = 0.5;
-/// The evidence that a fringe needs: noise alone gives it about once in 50,000 cycles.
+/// The evidence that a fringe needs. Noise alone gives 1 a cycle on average.
 const EVIDENCE_NEEDED: f64 = 12.0;
-/// The most of that which earlier cycles can supply.
-const EVIDENCE_CARRIED: f64 = 8.0;
+/// What a cycle must give for the evidence to build up, and the most that carries over.
+const EVIDENCE_SPENT: f64 = 3.0;
+const EVIDENCE_CARRIED: f64 = 9.0;
 
 /// Turns shots into readings, one for each cycle, without allocating.
 ///
@@ -262,8 +263,8 @@ impl Follower {
         }
     }
 
-    /// Refuses fits that noise could have made. A few shots prove little by themselves, so half of
-    /// the evidence carries over to the next cycle, unless the contrast has halved.
+    /// Refuses fits that noise could have made. A few shots prove little by themselves, so the
+    /// evidence is a CUSUM over cycles. It starts again if the contrast halves.
     fn require_fringe<'a>(
         &mut self,
         fits: impl Iterator<Item = &'a Fit> + Clone,
@@ -275,7 +276,8 @@ impl Follower {
         if contrast > 0.5 * self.contrast {
             evidence += self.evidence;
         }
-        (self.evidence, self.contrast) = (EVIDENCE_CARRIED.min(0.5 * evidence), contrast);
+        self.evidence = (evidence - EVIDENCE_SPENT).clamp(0.0, EVIDENCE_CARRIED);
+        self.contrast = contrast;
         let is_as_given = self
             .fringe
             .contrast
