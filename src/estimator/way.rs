@@ -120,13 +120,16 @@ impl Engine {
     /// Starts again from the blocks since a `step`.
     #[cold]
     fn restart(&mut self, step: Step) -> Result<(), Error> {
-        self.learn(step.blocks)?;
-        self.noise.forget_level();
+        let mut history = self.screen.history.clone();
         // The first block may hold readings of both levels.
         self.replay(
             step.blocks.max(2) - 1,
             Some([step.before + step.jump, square(step.jump)]),
         )?;
+        while let Some(entry) = history.release(step.blocks) {
+            self.noise.learn(entry, &self.settings)?;
+        }
+        self.noise.forget_level();
         self.last_step = Some([step.onset_s, step.before]);
         Ok(())
     }
