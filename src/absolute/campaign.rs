@@ -190,7 +190,8 @@ impl Campaign {
     }
 
     pub(super) fn transfer(&self) -> Result<Option<Transfer>, AbsoluteError> {
-        let height = |name, metres| check::within(name, metres, -100.0, 100.0);
+        // The range catches centimetres.
+        let height = |name, metres| check::within(name, metres, -30.0, 30.0);
         let from_m = self.instrument_height_m;
         let from_m = from_m.map(|m| height("the instrument's height (m)", m));
         let (from_m, Some(to_m)) = (from_m.transpose()?, self.target_height_m) else {

@@ -161,7 +161,7 @@ impl Campaign {
             (!budget.has_instrument_sigma()).then_some((
                 CaveatKind::LowerLimit,
                 "",
-                "σ is a lower limit, since it lacks the instrument's own systematic uncertainty",
+                "σ is a lower limit, since none is given for the instrument's own systematic effects",
             )),
         ]
         .into_iter()

@@ -28,8 +28,11 @@ impl Drift {
     /// # Errors
     /// If that is not finite, or is past ±1e6 µGal.
     pub fn new(per_day: Acceleration, zero_at: UtcTime) -> Result<Self, Error> {
-        check::within("the drift (µGal/day)", per_day.microgal(), -1e6, 1e6)?;
-        Ok(Self { per_day, zero_at })
+        Self::check(per_day).map(|()| Self { per_day, zero_at })
+    }
+
+    pub(crate) fn check(per_day: Acceleration) -> Result<(), Error> {
+        check::within("the drift (µGal/day)", per_day.microgal(), -1e6, 1e6).map(drop)
     }
 }
 

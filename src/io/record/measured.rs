@@ -55,6 +55,9 @@ impl Measured {
             let locate = |column| table.locate(column, Setting::TiltColumns);
             tilt = Some(Tilt::new(table, [locate(x)?, locate(y)?], notices)?);
         }
+        if let Some((per_day, _)) = options.drift {
+            Drift::check(per_day).map_err(impossible)?;
+        }
         let mut regressors = Vec::new();
         for regressor in &options.regressors {
             let index = table.locate(&regressor.column, Setting::Regressor)?;

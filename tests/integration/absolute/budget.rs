@@ -159,6 +159,7 @@ fn impossible_settings_are_refused() {
         (Campaign::new(), "the tide needs the station"),
         (base().with_pole(0.1, 0.2), "the pole needs the station"),
         (no_height, "the instrument's height"),
+        (base().with_instrument_height_m(65.0), "but is 65"),
         (transfer(308.6), "but is 308.6"),
         (transfer(-3086.0), "but is -3086"),
         (transfer(-3.086), "but is -3.086"),
