@@ -48,9 +48,6 @@
 extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
-// The command takes from the library what any other program could, and by the same paths.
-#[cfg(feature = "cli")]
-extern crate self as atomgrav;
 
 #[cfg(feature = "alloc")]
 pub mod absolute;

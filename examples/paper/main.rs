@@ -15,6 +15,8 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use atomgrav::allan::{Analysis, Statistic};
+// The shared code finds these at the root of its crate.
+use atomgrav::{UtcTime, allan, io};
 use clap::Parser;
 
 use output::{exit_code, say, shown, to_stdout};

@@ -4,9 +4,6 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow};
-use atomgrav::allan::{Analysis, Curve, Statistic};
-use atomgrav::tide::{ControlInput, NoTide};
-use atomgrav::{Error, Estimate, Estimator, Reading, Status, Track};
 use clap::{Args, ValueEnum};
 
 use super::control::{Control, TideFlags};
@@ -16,6 +13,9 @@ use super::plot;
 use super::prelude::*;
 use super::progress::with_progress;
 use super::record::{self, cycle_s};
+use crate::allan::{Analysis, Curve, Statistic};
+use crate::tide::{ControlInput, NoTide};
+use crate::{Error, Estimate, Estimator, Reading, Status, Track};
 
 const STEPS_LISTED: usize = 10;
 

@@ -3,14 +3,14 @@
 use std::sync::{Arc, Once};
 
 use anyhow::{Context, Result, bail};
-use atomgrav::io::SiteFile;
-use atomgrav::tide::{ControlInput, EarthTide, Effect, MovingPole, PoleTable, PoleTide, Station};
-use atomgrav::{Acceleration, Error, UtcTime};
 use clap::Args;
 
 use super::output::say;
 use super::prelude::*;
 use super::station::{StationFlags, StationInputs};
+use crate::io::SiteFile;
+use crate::tide::{ControlInput, EarthTide, Effect, MovingPole, PoleTable, PoleTide, Station};
+use crate::{Acceleration, Error, UtcTime};
 
 // A station whose tide is removed, or the word that there is none to remove.
 #[derive(Args, Debug)]
@@ -66,7 +66,7 @@ pub(crate) struct Control {
 impl Control {
     pub(crate) fn none() -> Self {
         Self {
-            input: Box::new(atomgrav::tide::NoTide),
+            input: Box::new(crate::tide::NoTide),
             station: None,
             site: None,
             description: "none".into(),

@@ -1,10 +1,10 @@
 //! The flags for known effects that the reader works out row by row.
 
-use atomgrav::io::{AqgSoftware, Column, RecordOptions};
-use atomgrav::{Acceleration, UtcTime};
 use clap::Args;
 
 use super::prelude::*;
+use crate::io::{AqgSoftware, Column, RecordOptions};
+use crate::{Acceleration, UtcTime};
 
 #[derive(Args, Debug)]
 pub(crate) struct EffectFlags {

@@ -3,9 +3,6 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use atomgrav::Acceleration;
-use atomgrav::io::{Column, DateOrder, RecordOptions, SiteFile, StampPosition, Unit, UtcOffset};
-use atomgrav::tide::AirPressure;
 use clap::Args;
 
 use super::control::Control;
@@ -13,6 +10,9 @@ use super::effects::EffectFlags;
 use super::output::shown;
 use super::period::PeriodFlags;
 use super::prelude::*;
+use crate::Acceleration;
+use crate::io::{Column, DateOrder, RecordOptions, SiteFile, StampPosition, Unit, UtcOffset};
+use crate::tide::AirPressure;
 
 #[derive(Args, Debug)]
 #[group(id = "file_flags")]

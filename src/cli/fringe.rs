@@ -5,17 +5,17 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, bail};
-use atomgrav::Acceleration;
-use atomgrav::fringe::{Cycle, Direction, Fringe, FringeDoubt, Shot, Slot, Tracker};
-use atomgrav::io::{
-    Column, DateOrder, ReadError, RecordFiles, RecordOptions, RecordReader, Row, Setting, Summary,
-    UtcOffset,
-};
 use clap::Args;
 
 use super::output::{say, shown, to_stdout, with_flag};
 use super::prelude::*;
 use super::progress::Progress;
+use crate::Acceleration;
+use crate::fringe::{Cycle, Direction, Fringe, FringeDoubt, Shot, Slot, Tracker};
+use crate::io::{
+    Column, DateOrder, ReadError, RecordFiles, RecordOptions, RecordReader, Row, Setting, Summary,
+    UtcOffset,
+};
 
 const HEADER: &str = "unix_time_s,g_ugal,sigma_ugal,offset,contrast";
 /// The columns besides the time. The last is optional.

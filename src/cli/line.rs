@@ -3,9 +3,8 @@
 use std::fmt::{Display, Write as _};
 use std::io::{self, Write};
 
-use atomgrav::UtcTime;
-
 use super::prelude::*;
+use crate::UtcTime;
 
 /// Gathers cells, and is empty again once it is written.
 #[derive(Default)]

@@ -1,12 +1,12 @@
 //! The flags that choose and set up an estimator, and the rows that it gives.
 
 use anyhow::{Result, bail};
-use atomgrav::tide::ControlInput;
-use atomgrav::{Acceleration, Estimator, Gate, Interferometer, Noise, Status};
 use clap::{Args, ValueEnum};
 
 use super::output::decimals;
 use super::prelude::*;
+use crate::tide::ControlInput;
+use crate::{Acceleration, Estimator, Gate, Interferometer, Noise, Status};
 
 const PAPER_ATOMS: f64 = 1e6;
 const PAPER_INTERROGATION_TIME_S: f64 = 0.082;

@@ -9,8 +9,9 @@ use std::vec::Vec;
 use std::{format, fs, process};
 
 use anyhow::{Context, Result, anyhow};
-use atomgrav::io::{ReadError, Setting};
 use clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand;
+
+use crate::io::{ReadError, Setting};
 
 /// Writes a line to standard error. If that is closed, there is nobody to tell.
 pub(crate) fn say(line: impl Display) {

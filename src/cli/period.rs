@@ -1,11 +1,11 @@
 //! The flags that pick part of a record.
 
 use anyhow::{Result, ensure};
-use atomgrav::UtcTime;
-use atomgrav::io::{ReadError, RecordOptions, parse_time};
 use clap::{ArgAction, Args};
 
 use super::prelude::*;
+use crate::UtcTime;
+use crate::io::{ReadError, RecordOptions, parse_time};
 
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Part of the record")]

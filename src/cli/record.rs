@@ -3,16 +3,16 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, bail};
-use atomgrav::Reading;
-use atomgrav::fit::{TideCheck, TideVerdict};
-use atomgrav::io::{NoticeKind, ReadError, RecordFiles, RecordOptions, Row, Summary};
 
 use super::control::Control;
 use super::flags::{FileFlags, RecordFlags};
 use super::output::{say, shown, with_flag};
 use super::prelude::*;
 use super::progress::Progress;
+use crate::Reading;
+use crate::fit::{TideCheck, TideVerdict};
 use crate::io::overlap::{Inlet, Outlet, overlap};
+use crate::io::{NoticeKind, ReadError, RecordFiles, RecordOptions, Row, Summary};
 
 /// The rows of one or several files, in order of time and in constant memory.
 ///
@@ -211,7 +211,7 @@ pub(crate) fn tide_line(check: &TideCheck) -> String {
 
 /// The cycle given, or else the one that the time stamps show.
 pub(crate) fn cycle_s(given: Option<f64>, readings: &[Reading]) -> Result<f64> {
-    let typical = atomgrav::typical_cycle_s(readings);
+    let typical = crate::typical_cycle_s(readings);
     let cycle_s = match (given, typical) {
         (Some(cycle_s), _) | (None, Ok(cycle_s)) => cycle_s,
         (None, Err(error)) => bail!("{error} (--cycle gives it)"),

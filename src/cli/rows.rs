@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
-use atomgrav::{Acceleration, Estimate, Status, UtcTime};
 use clap::Args;
 
 use super::line::Line;
+use crate::{Acceleration, Estimate, Status, UtcTime};
 
 const HEADER: &str = "unix_time_s,reading_ugal,control_ugal,estimate_ugal,sigma_ugal,status";
 const MORE: &str =

@@ -4,13 +4,13 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use atomgrav::absolute::Campaign;
-use atomgrav::io::{self, BlqSite, ReadError, SiteFile};
-use atomgrav::tide::{EarthTide, PoleTable, Station, TideSystem, WaveGroup};
 use clap::{ArgGroup, Args, ValueEnum};
 
 use super::output::{shown, with_flag};
 use super::prelude::*;
+use crate::absolute::Campaign;
+use crate::io::{self, BlqSite, ReadError, SiteFile};
+use crate::tide::{EarthTide, PoleTable, Station, TideSystem, WaveGroup};
 
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Station")]

@@ -3,14 +3,14 @@
 use std::io::Write;
 
 use anyhow::{Context, Result, ensure};
-use atomgrav::tide::Drift;
-use atomgrav::{Acceleration, UtcTime};
 use clap::Args;
 
 use super::output::to_stdout;
 use super::prelude::*;
 use super::progress::for_each_row;
 use super::station::StationFlags;
+use crate::tide::Drift;
+use crate::{Acceleration, UtcTime};
 
 /// Predicts the tide at a station, as CSV on standard output.
 ///
@@ -21,7 +21,7 @@ use super::station::StationFlags;
 )]
 pub(super) struct Arguments {
     /// The first time, such as 2020-10-01T00:00:00Z; UTC if it has no offset
-    #[arg(long, value_name = "RFC3339", value_parser = atomgrav::io::parse_time)]
+    #[arg(long, value_name = "RFC3339", value_parser = crate::io::parse_time)]
     start: UtcTime,
     /// The spacing
     #[arg(long, value_name = "S")]

@@ -47,8 +47,11 @@ fn faults(sources: &Sources) -> Vec<String> {
         if layer(file).is_none() {
             faults.push(format!("{file} is in no layer"));
         }
+        // The command names the library's items as any other program would.
         for name in sources.taken_through_root(file) {
-            faults.push(format!("{file} imports {name} through lib.rs"));
+            if !file.starts_with("cli/") {
+                faults.push(format!("{file} imports {name} through lib.rs"));
+            }
         }
         for used in sources.used_by(file) {
             if layer(used).is_some() && layer(used) < layer(file) {

@@ -1,11 +1,11 @@
 //! The report's plots, each about the campaign's mean.
 
 use anyhow::Result;
-use atomgrav::allan::{Analysis, Statistic};
-use atomgrav::{Acceleration, Estimate, Reading, Track};
 
+use crate::allan::{Analysis, Statistic};
 use crate::cli::plot::{self, GREY, Layer, NAVY, ORANGE, Panel, Shape};
 use crate::cli::prelude::*;
+use crate::{Acceleration, Estimate, Reading, Track};
 
 /// The means are over the shortest of these that gives no more than `MOST_MEANS`.
 const INTERVALS: [(f64, &str); 9] = [

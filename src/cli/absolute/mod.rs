@@ -9,9 +9,6 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
-use atomgrav::Acceleration;
-use atomgrav::absolute::{AbsoluteError, AbsoluteValue, Campaign, Caveat, CaveatKind};
-use atomgrav::io::{self, DatasetError};
 use clap::builder::Resettable;
 use clap::{Arg, Args};
 
@@ -21,6 +18,9 @@ use super::prelude::*;
 use super::progress::with_progress;
 use super::record::described;
 use super::station::StationFlags;
+use crate::Acceleration;
+use crate::absolute::{AbsoluteError, AbsoluteValue, Campaign, Caveat, CaveatKind};
+use crate::io::{self, DatasetError};
 use report::Report;
 
 /// Gives a campaign's value of gravity, with its corrections and its uncertainty budget.

@@ -4,15 +4,15 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use anyhow::Result;
-use atomgrav::absolute::AbsoluteValue;
-use atomgrav::io::{Summary, Treatment};
-use atomgrav::tide::NoTide;
-use atomgrav::{Acceleration, Estimator, Reading, Status};
 
 use super::figure::Figures;
 use super::html::Page;
+use crate::absolute::AbsoluteValue;
 use crate::cli::output::shown;
 use crate::cli::prelude::*;
+use crate::io::{Summary, Treatment};
+use crate::tide::NoTide;
+use crate::{Acceleration, Estimator, Reading, Status};
 
 pub(super) struct Report<'a> {
     pub(super) title: String,
@@ -107,7 +107,7 @@ impl Report<'_> {
     }
 
     fn plots(&self, page: &mut Page) -> Result<()> {
-        let cycle_s = atomgrav::typical_cycle_s(self.readings)?;
+        let cycle_s = crate::typical_cycle_s(self.readings)?;
         let mut estimator = Estimator::adaptive(cycle_s, NoTide)?;
         let figures = Figures {
             readings: self.readings,

@@ -1,13 +1,13 @@
 //! Which estimator a record gets.
 
 use anyhow::{Result, anyhow};
-use atomgrav::fit::{NoiseFit, Steadiness};
-use atomgrav::tide::NoTide;
-use atomgrav::{Error, Estimator, Reading, Status};
 
 use crate::cli::method::{Method, MethodFlags};
 use crate::cli::prelude::*;
 use crate::cli::progress::with_progress;
+use crate::fit::{NoiseFit, Steadiness};
+use crate::tide::NoTide;
+use crate::{Error, Estimator, Reading, Status};
 
 pub(crate) struct Choice {
     pub(crate) estimator: Estimator<NoTide>,

@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use anyhow::Result;
-use atomgrav::allan::{Analysis, Statistic};
-use atomgrav::{Acceleration, Estimate, Mean, Reading, Status, Track};
 
+use crate::allan::{Analysis, Statistic};
 use crate::cli::output::say;
 use crate::cli::plot::{self, GREY, Layer, NAVY, ORANGE, Panel, Scale, Shape, TEAL};
 use crate::cli::prelude::*;
+use crate::{Acceleration, Estimate, Mean, Reading, Status, Track};
 
 pub(crate) fn save(
     path: &Path,

@@ -8,9 +8,6 @@ mod summary;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use atomgrav::simulate::{SimulatedReading, Simulation};
-use atomgrav::tide::{ControlInput, EarthTide, NoTide, Station};
-use atomgrav::{Gate, Noise, Status};
 use clap::Args;
 
 use super::control::{Control, TideFlags};
@@ -21,6 +18,9 @@ use super::prelude::*;
 use super::progress::{for_each_row, with_progress};
 use super::record::{Record, Source, cycle_s};
 use super::rows::{ColumnFlags, Rows};
+use crate::simulate::{SimulatedReading, Simulation};
+use crate::tide::{ControlInput, EarthTide, NoTide, Station};
+use crate::{Gate, Noise, Status};
 use choice::Choice;
 use summary::Interval;
 

@@ -3,9 +3,6 @@
 use std::io::{self, IsTerminal, Write};
 
 use anyhow::Result;
-use atomgrav::fit::TideChecker;
-use atomgrav::tide::{ControlInput, NoTide};
-use atomgrav::{Estimator, Reading};
 
 use super::{Arguments, summary};
 use crate::cli::control::Control;
@@ -14,6 +11,9 @@ use crate::cli::output::{say, to_stdout};
 use crate::cli::prelude::*;
 use crate::cli::record::{Source, cycle_s, tide_line};
 use crate::cli::rows::Rows;
+use crate::fit::TideChecker;
+use crate::tide::{ControlInput, NoTide};
+use crate::{Estimator, Reading};
 
 /// How many readings are held before the rest is streamed.
 pub(crate) fn most_held(arguments: &Arguments) -> usize {

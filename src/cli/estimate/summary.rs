@@ -4,12 +4,6 @@ use std::io::Write;
 use std::ops::Range;
 
 use anyhow::Result;
-use atomgrav::simulate::SimulatedReading;
-use atomgrav::tide::NoTide;
-use atomgrav::{
-    Acceleration, Estimate, Estimator, Mean, Means, NoiseCheck, NoiseVerdict, Status, Track,
-    UtcTime,
-};
 
 use crate::cli::control::Control;
 use crate::cli::line::Line;
@@ -17,6 +11,12 @@ use crate::cli::method::{Method, believed_noise};
 use crate::cli::output::{decimals, say, to_stdout};
 use crate::cli::prelude::*;
 use crate::cli::rows::ColumnFlags;
+use crate::simulate::SimulatedReading;
+use crate::tide::NoTide;
+use crate::{
+    Acceleration, Estimate, Estimator, Mean, Means, NoiseCheck, NoiseVerdict, Status, Track,
+    UtcTime,
+};
 
 /// No more steps or stretches than this are listed.
 const LISTED: usize = 10;

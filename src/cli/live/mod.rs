@@ -8,8 +8,6 @@ use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, anyhow, bail};
-use atomgrav::io::{ReadError, RecordOptions, RecordReader};
-use atomgrav::{Checkpoint, Estimator, NoiseVerdict};
 use clap::Args;
 
 use super::control::{Control, Input, TideFlags};
@@ -19,6 +17,8 @@ use super::output::{say, to_stdout, with_flag};
 use super::prelude::*;
 use super::record::described;
 use super::rows::{ColumnFlags, Rows};
+use crate::io::{ReadError, RecordOptions, RecordReader};
+use crate::{Checkpoint, Estimator, NoiseVerdict};
 use store::Store;
 
 /// Estimates gravity from readings on standard input, and writes each estimate at once.

@@ -7,8 +7,8 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::{Context, Error, Result, bail};
-use atomgrav::Checkpoint;
 
+use crate::Checkpoint;
 use crate::cli::output::{beside, say, shown};
 
 /// After a save, so that a backlog does not keep the disk busy.

@@ -3,10 +3,9 @@
 use std::format;
 use std::vec::Vec;
 
-use atomgrav::allan::{Curve, Point};
-
 use super::super::output::decimals;
 use super::{INK, Layer, NAVY, ORANGE, Panel, Scale, Shape, TEAL};
+use crate::allan::{Curve, Point};
 
 /// Up to two named curves in µGal, with guides for white noise and random walk.
 pub(crate) fn panel(statistic: &str, curves: &[(&str, &Curve)]) -> Panel {

@@ -7,8 +7,9 @@ use std::string::String;
 use std::string::ToString;
 use std::vec::Vec;
 
-use atomgrav::UtcTime;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
+
+use crate::UtcTime;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Scale {

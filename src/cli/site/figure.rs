@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use anyhow::Result;
-use atomgrav::Acceleration;
-use atomgrav::fit::{FittedGroup, FittedValue, SiteFit, SiteResidual};
 
+use crate::Acceleration;
 use crate::cli::plot::{self, GREY, Layer, NAVY, ORANGE, Panel, Scale, Shape};
 use crate::cli::prelude::*;
+use crate::fit::{FittedGroup, FittedValue, SiteFit, SiteResidual};
 
 /// A group's value by the body tide, as measured, and as adopted.
 type Values = (f64, FittedValue, f64);

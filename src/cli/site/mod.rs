@@ -6,10 +6,6 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use atomgrav::fit::{FittedGroup, FittedValue, SiteFit, TideChecker};
-use atomgrav::io::{Row, SiteFile};
-use atomgrav::tide::{AirPressure, ControlInput, Station};
-use atomgrav::{Acceleration, Reading};
 use clap::Args;
 
 use super::control::{Control, pole_tide};
@@ -19,6 +15,10 @@ use super::prelude::*;
 use super::progress::with_progress;
 use super::record::{self, Source};
 use super::station::StationFlags;
+use crate::fit::{FittedGroup, FittedValue, SiteFit, TideChecker};
+use crate::io::{Row, SiteFile};
+use crate::tide::{AirPressure, ControlInput, Station};
+use crate::{Acceleration, Reading};
 
 const ROWS_FOR_THE_CYCLE: usize = 1000;
 
