@@ -97,7 +97,9 @@ pub enum Error {
         found: usize,
     },
     /// Every usable reading has the same value, so there is no noise to measure.
-    #[error("the record is constant at {microgal:?} µGal, so it shows no noise to fit")]
+    #[error(
+        "the readings do not vary: the record is constant at {microgal:?} µGal, so it shows no noise"
+    )]
     #[non_exhaustive]
     ConstantRecord {
         /// That value.

@@ -76,6 +76,7 @@ mod capi;
 mod check;
 mod checkpoint;
 mod cycle;
+mod doubt;
 mod error;
 mod estimator;
 mod fingerprint;
@@ -96,17 +97,18 @@ pub use nalgebra;
 pub use adapt::check::{NoiseCheck, NoiseVerdict};
 pub use checkpoint::Checkpoint;
 pub use discretization::Discretization;
+pub use doubt::{Doubt, DoubtKind};
 pub use error::{CheckpointError, Error};
-pub use estimator::{Counts, Estimate, Estimator, Status};
+pub use estimator::{Counts, Estimate, Estimator, Status, Step};
 pub use filter::KalmanFilter;
 #[cfg(feature = "alloc")]
 pub use filter::Smoother;
 pub use model::{Model, TwoStateModel};
 pub use noise::Noise;
 pub use qpn::Interferometer;
-pub use settings::Gate;
+pub use settings::{Gate, Stamp};
 #[cfg(feature = "alloc")]
-pub use track::{Change, Mean, Means, Track};
+pub use track::{Change, Mean, Means, Summary, Track};
 #[cfg(feature = "alloc")]
 pub use units::typical_cycle_s;
 pub use units::{Acceleration, Reading, UtcTime};

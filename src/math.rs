@@ -41,3 +41,10 @@ pub(crate) fn larger(a: f64, b: f64) -> f64 {
 pub(crate) fn smaller(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
+
+/// `x` rounded to the upper half of its bits, which is six digits. State that needs no more is kept so,
+/// and takes half the room in a checkpoint.
+#[inline]
+pub(crate) fn coarse(x: f64) -> f64 {
+    f64::from_bits(x.to_bits().wrapping_add(1 << 31) & !0xffff_ffff)
+}

@@ -8,22 +8,42 @@
 /// The first readings are judged against their median, since no forecast can be trusted yet. With
 /// 16, the median deviation gives their scatter to a third.
 pub(crate) const WARM_UP_READINGS: usize = 16;
-/// A reading far from the forecast is wild unless half of the last four were far too, and it fits in
-/// with them. That catches two wild shots in a row, and follows a step or a wave from its third reading on.
-pub(crate) const NEIGHBOURS: usize = 4;
-/// A run of equal readings is a frozen instrument if chance would give it less often than this,
-/// which is about as often as it gives a reading beyond 5σ.
-pub(crate) const FROZEN_CHANCE: f64 = 1e-6;
+/// A run of readings that repeat or lie on a line was not measured if chance would give it less often
+/// than this, which is about as often as it gives a reading beyond 5σ.
+pub(crate) const FILL_CHANCE: f64 = 1e-6;
+/// A long record has a few such runs by chance. None is this long.
+pub(crate) const NAMED_FILL_READINGS: u64 = 8;
+/// A run of far readings is a disturbance if bursts of wild shots would give it less often than this, per
+/// reading. A burst that passes for one only costs a few blocks their weight.
+pub(crate) const DISTURBANCE_CHANCE: f64 = 1e-5;
+/// The least and the most far readings that it takes. Three are the fewest that have a median.
+pub(crate) const DISTURBANCE_READINGS: [usize; 2] = [3, 48];
+/// With 1 % of the readings in bursts, about one burst is remembered.
+pub(crate) const BURST_MEMORY_READINGS: f64 = 256.0;
+/// So many readings are kept. With a fifth of them wild, seldom more than a third of these are.
+pub(crate) const RECENT_READINGS: usize = 48;
+/// Hampel's test looks at so many of them, which give their scatter to a fifth.
+pub(crate) const HAMPEL_READINGS: usize = 32;
+/// A fifth of wild shots doubles the variance that a median deviation gives, and chance may double it again.
+pub(crate) const WIDER_VARIANCE_RATIO: f64 = 4.0;
+/// The core of the recent readings is what lies within so many σ of its own mean.
+pub(crate) const CORE_SIGMAS: f64 = 3.0;
+/// The scatter is checked against that core once in so many blocks, and is wrong if its variance is so
+/// many times the core's. That is what 5 % of wild shots at 7σ make it.
+pub(crate) const AUDIT_BLOCKS: u64 = 64;
+pub(crate) const AUDIT_VARIANCE_RATIO: f64 = 3.0;
 /// The scatter is a mean over about so many blocks.
 pub(crate) const SCATTER_MEMORY_BLOCKS: f64 = 32.0;
 /// No block counts for more than this many times the scatter's variance, so one burst cannot open
 /// the gate for long.
 pub(crate) const SCATTER_CLIP: f64 = 16.0;
 
-/// After a longer pause than both of these, a stamp is in doubt until the next confirms it. A stamp
+/// After a longer pause than both of these, a stamp is in doubt until later ones confirm it. A stamp
 /// that is wrong by less costs only as long a loss of readings.
 pub(crate) const DOUBTFUL_PAUSE_S: f64 = 600.0;
 pub(crate) const DOUBTFUL_PAUSE_CYCLES: f64 = 64.0;
+/// Up to so many stamps in a row can be told to be wild.
+pub(crate) const WILD_STAMPS: usize = 2;
 
 // Blocks.
 
@@ -68,6 +88,14 @@ pub(crate) const STUDENT_TERMS: f64 = 12.0;
 /// of blocks or more, which give it to a quarter.
 pub(crate) const MEASURING_S: f64 = 480.0;
 pub(crate) const MEASURING_READINGS: f64 = 24.0;
+/// No stretch counts as quieter than the usual level over this, in variance. Night is up to 16 times
+/// quieter than day. The limit sinks by e in so many seconds while the level rests on it.
+pub(crate) const QUIETEST_RATIO: f64 = 32.0;
+pub(crate) const FLOOR_MEMORY_S: f64 = 86_400.0;
+/// So many Allan terms in a row, each so many times below that limit, are a doubt. Noise that is
+/// 64 times below the usual gives such a run once in five million blocks.
+pub(crate) const TOO_QUIET_BLOCKS: usize = 16;
+pub(crate) const TOO_QUIET_RATIO: f64 = 8.0;
 /// Noise of three times the usual is unrest. A recursion whose noise is fixed sits that out.
 pub(crate) const UNREST_VARIANCE_RATIO: f64 = 9.0;
 /// The gate's patience is at least so many blocks, since a new level is measured on them.
@@ -90,6 +118,8 @@ pub(crate) const LULL_VARIANCE_RATIO: f64 = 16.0;
 pub(crate) const STEP_SIGNIFICANCE: f64 = 6.0;
 /// A step's first reading lies within so many blocks of the block that is found.
 pub(crate) const ONSET_BLOCKS: f64 = 3.0;
+/// A block shows whether its readings agree among themselves if it has so many.
+pub(crate) const SHIFT_READINGS: u64 = 5;
 /// From here on the estimate is in doubt.
 pub(crate) const SUSPECT_SIGNIFICANCE: f64 = 4.5;
 /// A block so many σ from those after it is not at their level.
@@ -134,3 +164,39 @@ pub(crate) const CHECK_LEAST_SPANS: f64 = 3.0;
 pub(crate) const CHECK_SIGNIFICANCE: f64 = 5.0;
 /// One bad span is no change of noise, so none counts for more than this.
 pub(crate) const CHECK_CLIP: f64 = 25.0;
+
+// Drift, and the tide in the readings.
+
+/// They are fitted to means of so many seconds, over which the tide is straight.
+pub(crate) const TREND_SPAN_S: f64 = 300.0;
+/// Two days of them tell the tide from a drift, and two hours follow a drift that sets in.
+pub(crate) const TREND_MEMORY_SPANS: f64 = 576.0;
+pub(crate) const DRIFT_MEMORY_SPANS: f64 = 24.0;
+/// A mean further than so many σ from its forecast is a step, and no trend.
+pub(crate) const FULL_WEIGHT_SIGMAS: f64 = 4.0;
+/// In standard errors. From the first on, a drift is allowed for in the search for a step. From the
+/// second a fault is named, and from the third a drift of the last two hours, which has more tries.
+pub(crate) const DRIFT_SIGNIFICANCE: f64 = 3.0;
+pub(crate) const TREND_SIGNIFICANCE: f64 = 4.0;
+pub(crate) const SUDDEN_DRIFT_SIGNIFICANCE: f64 = 4.5;
+/// In χ²: what it is worth that a coefficient is just that of a common mistake, namely no tide at all or
+/// a clock that moved by the length of a pause.
+pub(crate) const EXPECTED_FAULT_BONUS: f64 = 5.0;
+/// Ocean loading scales the tide by up to this, and shifts it by up to so many seconds (3.6° of M2).
+pub(crate) const LOADING_SCALE: f64 = 0.1;
+pub(crate) const LOADING_LEAD_S: f64 = 450.0;
+/// A clock that moves on an hour makes a pause at least this long.
+pub(crate) const CLOCK_PAUSE_S: f64 = 3000.0;
+
+// Other doubts.
+
+/// Outliers are named from this share on, if there are more of them than a warm-up rejects by chance.
+pub(crate) const OUTLIER_SHARE: f64 = 0.02;
+pub(crate) const LEAST_OUTLIERS: u64 = 5;
+/// Without a gate, a reading beyond so many σ is named. Chance gives one in ten thousand million.
+pub(crate) const UNGATED_SIGMAS: f64 = 6.5;
+/// A skewness is named from so many standard errors on, and from the size that 0.2 % of readings at 4σ give it.
+pub(crate) const SKEW_SIGNIFICANCE: f64 = 4.0;
+pub(crate) const LEAST_SKEWNESS: f64 = 0.1;
+/// In µGal. No knock moves an instrument by 100 mGal.
+pub(crate) const HUGE_STEP: f64 = 1e5;

@@ -1,12 +1,14 @@
 //! All that is known of the noise, and the weight that it gives a block.
 
 use super::check::{Checker, NoiseCheck};
+use super::floor::Floor;
+use super::trend::{Faults, Trend};
 use super::walk::{Walk, WalkBelief};
 use super::white::White;
 use crate::blocks::Block;
 use crate::error::Error;
 use crate::level::Level;
-use crate::math::larger;
+use crate::math::{coarse, larger};
 use crate::settings::{Method, Settings};
 use crate::tuning::{
     GUESS_BLOCKS, HISTORY_BLOCKS, KNOWN_BLOCKS, MEASURING_READINGS, MEASURING_S,
@@ -24,6 +26,20 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
+    /// With no more digits than a weight needs.
+    #[inline]
+    pub(crate) fn coarse(mut self) -> Self {
+        for number in [
+            &mut self.density,
+            &mut self.forecast[1],
+            &mut self.block.weight_s,
+            &mut self.block.control,
+        ] {
+            *number = coarse(*number);
+        }
+        self
+    }
+
     #[inline]
     pub(crate) fn before(&self) -> Level {
         let [value, variance] = self.forecast;
@@ -64,7 +80,9 @@ pub(crate) struct MeasuredNoise {
     pub(crate) weight: f64,
     /// The variance that rounding gives a reading.
     pub(crate) rounding: f64,
+    pub(crate) floor: Floor,
     pub(crate) learner: Learner,
+    pub(crate) trend: Trend,
 }
 
 impl MeasuredNoise {
@@ -74,7 +92,9 @@ impl MeasuredNoise {
             is_guess: !settings.method.knows_noise(),
             weight: 1.0,
             rounding: 0.0,
+            floor: Floor::default(),
             learner: Learner::new(settings),
+            trend: Trend::default(),
         }
     }
 
@@ -94,7 +114,7 @@ impl MeasuredNoise {
 
     /// Forgets what it has learnt, for the noise of these new `settings`.
     pub(crate) fn expect(&mut self, settings: &Settings) {
-        self.learner = Learner::new(settings);
+        (self.learner, self.floor) = (Learner::new(settings), Floor::default());
         if settings.method.knows_noise() {
             // Weights are only relative to an adaptive estimator, so its noise is that of recent readings.
             let weight = if settings.method.is_adaptive() {
@@ -105,6 +125,15 @@ impl MeasuredNoise {
             self.white = White::new(settings.noise.q1() * weight, KNOWN_BLOCKS);
             self.is_guess = false;
         }
+    }
+
+    /// The white level was too high by a `factor` below 1, because wild shots had passed for noise.
+    pub(crate) fn rescale(&mut self, factor: f64, settings: &Settings) {
+        self.floor.density = 0.0;
+        self.white = White::new(
+            larger(self.white.usual() * factor, self.least_white(settings)),
+            GUESS_BLOCKS,
+        );
     }
 
     /// Measures the white level on a `block` and the one before. If another level has now become
@@ -118,6 +147,10 @@ impl MeasuredNoise {
     ) -> Option<f64> {
         let slack = self.walk(settings).cautious_q2 / self.white.usual();
         let term = block.density_since(&previous?.block, slack);
+        if self.rounding == 0.0 {
+            self.floor
+                .update(term, self.white.lasting(), [block.end_s, block.length_s]);
+        }
         let least = self.least_white(settings);
         self.white
             .observe(term, block.length_s, settings.patience_s(), least)
@@ -153,6 +186,8 @@ impl MeasuredNoise {
     /// blocks that its recursion has used.
     #[inline]
     pub(crate) fn learn(&mut self, entry: &Entry, settings: &Settings) -> Result<(), Error> {
+        let walk = self.walk(settings);
+        add_to_trend(&mut self.trend, entry, walk);
         let is_unrest = entry.density > UNREST_VARIANCE_RATIO * self.white.usual();
         match &mut self.learner {
             Learner::Checking(_) if is_unrest && settings.gate.is_some() => Ok(()),
@@ -165,6 +200,18 @@ impl MeasuredNoise {
                 walk.learn(unscaled.weigh(&entry.block, entry.density, entry.before(), settings))
             }
         }
+    }
+
+    /// What the trend shows, with the blocks that are `held` included.
+    pub(crate) fn faults<'a>(
+        &self,
+        held: impl Iterator<Item = &'a Entry>,
+        settings: &Settings,
+    ) -> Faults {
+        let (mut trend, walk) = (self.trend, self.walk(settings));
+        held.filter(|_| !self.is_guess)
+            .for_each(|entry| add_to_trend(&mut trend, entry, walk));
+        trend.faults(walk.q2)
     }
 
     /// After a step.
@@ -191,7 +238,10 @@ impl MeasuredNoise {
     /// The white density cannot be told from less than this.
     #[inline]
     pub(crate) fn least_white(&self, settings: &Settings) -> f64 {
-        larger(settings.least_white(), self.rounding * settings.cycle_s())
+        larger(
+            larger(settings.least_white(), self.floor.density),
+            self.rounding * settings.cycle_s(),
+        )
     }
 
     /// The Allan density now.
@@ -206,4 +256,14 @@ impl MeasuredNoise {
             _ => None,
         }
     }
+}
+
+#[inline]
+fn add_to_trend(trend: &mut Trend, entry: &Entry, walk: WalkBelief) {
+    let block = &entry.block;
+    trend.add(
+        block,
+        walk.white_in(entry.density, block.length_s) / block.weight_s,
+        walk.q2,
+    );
 }

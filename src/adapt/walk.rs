@@ -6,7 +6,7 @@
 use crate::blocks::{Block, Span};
 use crate::error::Error;
 use crate::level::{Average, Level};
-use crate::math::{exp, larger, ln, smaller, sqrt, square};
+use crate::math::{coarse, exp, larger, ln, smaller, sqrt, square};
 use crate::settings::Settings;
 use crate::tuning::{
     KNOWN_WALK_SPREAD, LEAST_WALK, LEAST_WHITE_SHARE, SAME_WHITE_SPANS, TRIMMED_VARIANCE,
@@ -115,7 +115,11 @@ impl Walk {
         })
     }
 
-    pub(crate) fn load(state: Bank) -> Self {
+    pub(crate) fn load(mut state: Bank) -> Self {
+        state
+            .rungs
+            .iter_mut()
+            .for_each(|rung| rung.variance = coarse(rung.variance));
         let belief = belief_of(&state);
         Self { state, belief }
     }
@@ -148,7 +152,7 @@ impl Walk {
         let Some(time_s) = state.time_s.replace(span.end_s) else {
             for (k, rung) in state.rungs.iter_mut().enumerate() {
                 let level = Level::first(span, q2_of(k));
-                (rung.level, rung.variance) = (level.value, level.variance);
+                (rung.level, rung.variance) = (level.value, coarse(level.variance));
             }
             return Ok(());
         };
@@ -162,7 +166,7 @@ impl Walk {
             let (after, innovation) = before.absorb(span, q2_of(k))?;
             *rung = Rung {
                 level: after.value,
-                variance: after.variance,
+                variance: coarse(after.variance),
                 squares: rung.squares * fade + smaller(innovation.squared_score(), 1e100),
                 logs: rung.logs * fade + ln(innovation.variance),
             };

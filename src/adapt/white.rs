@@ -4,7 +4,7 @@
 //! of freedom. The ladder is coarse, and catches storms and earthquakes within a block or two. The
 //! usual level is the mean of the terms that belong to its rung, and so is as precise as a mean.
 
-use crate::math::{larger, smaller, square};
+use crate::math::{coarse, larger, smaller, square};
 use crate::stats;
 use crate::tuning::{
     FALL_SHARE, GUESS_BLOCKS, LEAST_PATIENCE_BLOCKS, STUDENT_TERMS, UNUSUAL_CREEP, UNUSUAL_JUMP,
@@ -71,7 +71,8 @@ impl White {
         Self::new(larger(kept().sum::<f64>() / count, least), count)
     }
 
-    pub(crate) fn load(state: Ladder) -> Self {
+    pub(crate) fn load(mut state: Ladder) -> Self {
+        state.chances = state.chances.map(coarse);
         let excess = excess_of(&state.chances);
         Self { state, excess }
     }
@@ -127,7 +128,7 @@ impl White {
         let (prior, likelihoods) = (moved(&state.chances), likelihoods(term / state.usual));
         let joint: [f64; WHITE_RUNGS] = core::array::from_fn(|k| prior[k] * likelihoods[k]);
         let scale = 1.0 / sum(joint);
-        state.chances = joint.map(|chance| chance * scale);
+        state.chances = joint.map(|chance| coarse(chance * scale));
         self.excess = excess_of(&state.chances);
 
         let share = state.chances[USUAL_RUNG];
@@ -163,6 +164,12 @@ impl White {
     #[inline]
     pub(crate) fn is_usual(&self) -> bool {
         self.state.chances[USUAL_RUNG] > 0.5
+    }
+
+    /// The usual level, if it has lasted for longer than an earthquake's coda.
+    #[inline]
+    pub(crate) fn lasting(&self) -> Option<f64> {
+        (self.state.blocks >= WHITE_MEMORY_BLOCKS[0]).then_some(self.state.usual)
     }
 
     /// What a test far out in the tails must multiply the level by, since it is only measured.

@@ -9,6 +9,7 @@ pub(crate) struct Shot {
     pub(crate) time_s: f64,
     /// The reading less its control input.
     pub(crate) value: f64,
+    pub(crate) control: f64,
     /// 1, unless the reading came with a σ. Noise levels are those of a reading with weight 1.
     pub(crate) weight: f64,
 }
@@ -28,6 +29,8 @@ pub(crate) struct Block {
     pub(crate) mean: f64,
     /// Its readings' cycles, each times its weight. A white density over this is the mean's variance.
     pub(crate) weight_s: f64,
+    /// The control input at its end.
+    pub(crate) control: f64,
 }
 
 impl Block {
@@ -76,6 +79,9 @@ pub(crate) struct Sums {
     pub(crate) weight: f64,
     pub(crate) sum: f64,
     pub(crate) squares: f64,
+    pub(crate) cubes: f64,
+    /// Of the last reading.
+    pub(crate) control: f64,
 }
 
 impl Sums {
@@ -93,10 +99,11 @@ impl Sums {
             self.first_s = shot.time_s;
         }
         self.count += 1;
-        self.last_s = shot.time_s;
+        (self.last_s, self.control) = (shot.time_s, shot.control);
         self.weight += shot.weight;
         self.sum += shot.weight * offset;
         self.squares += shot.weight * offset * offset;
+        self.cubes += shot.weight * offset * offset * offset;
     }
 
     #[inline]
@@ -106,6 +113,7 @@ impl Sums {
             length_s: self.last_s - self.first_s + cycle_s,
             mean: self.centre + self.sum / self.weight,
             weight_s: self.weight * cycle_s,
+            control: self.control,
         })
     }
 

@@ -6,7 +6,7 @@ use crate::tuning::{BLOCK_DITHER, BLOCK_S};
 /// The cycles in the block with this `index`. They are even, since instruments that reverse k
 /// alternate, unless a single one nearly fills a block.
 #[inline]
-pub(crate) fn cycles_in_block(index: u64, cycle_s: f64) -> u64 {
+fn cycles_in_block(index: u64, cycle_s: f64) -> u64 {
     // Multiples of the golden ratio spread evenly, and never fall into a period.
     let spread = index.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40;
     let dither = (f64::from(spread as u32) / f64::from(1 << 23) - 1.0) * BLOCK_DITHER;

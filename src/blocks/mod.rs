@@ -5,5 +5,5 @@ mod gatherer;
 mod span;
 
 pub(crate) use block::{Block, Shot, Sums};
-pub(crate) use gatherer::{Gatherer, cycles_in_block};
+pub(crate) use gatherer::Gatherer;
 pub(crate) use span::Span;

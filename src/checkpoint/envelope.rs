@@ -3,18 +3,18 @@
 use core::fmt;
 
 use super::fields::{Reader, WORD, Writer};
-use super::{version_1, version_2};
+use super::{version_1, version_2, version_3};
 use crate::error::{CheckpointError, Error};
 use crate::fingerprint;
 use crate::settings::Settings;
 
 const MAGIC: [u8; WORD] = *b"atomgrav";
-const VERSION: u64 = 2;
+const VERSION: u64 = 3;
 /// Magic, version and length.
 const HEADER: usize = 3 * WORD;
 pub(super) const CAPACITY: usize = 3072;
 
-/// An [`Estimator`](crate::Estimator)'s settings and state, as under 3 kB of versioned bytes with a checksum.
+/// An [`Estimator`](crate::Estimator)'s settings and state, as at most 3072 versioned bytes with a checksum.
 ///
 /// Every estimate after resuming is bit for bit that of a run that never stopped. Checkpoints are
 /// the same on every platform, and every later release will open them. The `serde` feature adds
@@ -41,9 +41,11 @@ pub struct Checkpoint {
 }
 
 /// A state as its format version holds it.
+#[expect(clippy::large_enum_variant, reason = "the live path cannot box")]
 pub(crate) enum Stored {
     Version1(version_1::State),
-    Version2(version_2::State),
+    /// Version 2, or with the additions version 3.
+    Later(version_2::State, Option<version_3::Additions>),
 }
 
 impl Checkpoint {
@@ -57,8 +59,9 @@ impl Checkpoint {
         if !MAGIC.starts_with(&bytes[..found.min(WORD)]) {
             return Err(CheckpointError::NotACheckpoint.into());
         }
-        let (words, _) = bytes.as_chunks::<WORD>();
-        let [_, version, expected, .., checksum] = words else {
+        let ([_, version, expected, _, ..], Some(checksum)) =
+            (bytes.as_chunks::<WORD>().0, bytes.last_chunk())
+        else {
             let expected = (HEADER + WORD) as u64;
             return Err(CheckpointError::Truncated { found, expected }.into());
         };
@@ -89,11 +92,24 @@ impl Checkpoint {
         &self.bytes[..self.len]
     }
 
-    pub(crate) fn new(settings: &Settings, mut state: version_2::State) -> Self {
+    /// The [fingerprint](crate::tide::ControlInput::fingerprint) of the control input that it was made with.
+    pub fn control_fingerprint(&self) -> Option<u64> {
+        match self.contents().ok()?.1 {
+            Stored::Version1(state) => Some(state.run.control_fingerprint),
+            Stored::Later(state, _) => Some(state.run.control_fingerprint),
+        }
+    }
+
+    pub(crate) fn new(
+        settings: &Settings,
+        mut state: version_2::State,
+        mut additions: version_3::Additions,
+    ) -> Self {
         let mut bytes = [0; CAPACITY];
         let mut writer = Writer::new(&mut bytes[HEADER..]);
         settings.write(&mut writer);
         let Ok(()) = version_2::visit(&mut writer, settings, &mut state);
+        let Ok(()) = version_3::visit(&mut writer, &state, &mut additions);
         let len = HEADER + writer.written() + WORD;
         bytes[..HEADER].copy_from_slice(
             [MAGIC, VERSION.to_le_bytes(), (len as u64).to_le_bytes()].as_flattened(),
@@ -104,16 +120,21 @@ impl Checkpoint {
     }
 
     pub(crate) fn contents(&self) -> Result<(Settings, Stored), Error> {
-        let mut reader = Reader::new(&self.bytes[HEADER..self.len - WORD]);
+        let version = self.bytes[WORD];
+        let mut reader = Reader::new(&self.bytes[HEADER..self.len - WORD], version >= 3);
         let settings = Settings::read(&mut reader)?;
-        let state = if self.bytes[WORD] == 1 {
+        let state = if version == 1 {
             let mut old = version_1::State::default();
             version_1::visit(&mut reader, &settings, &mut old)?;
             Stored::Version1(old)
         } else {
             let mut state = version_2::State::default();
             version_2::visit(&mut reader, &settings, &mut state)?;
-            Stored::Version2(state)
+            let mut additions = (version >= 3).then(version_3::Additions::default);
+            if let Some(additions) = &mut additions {
+                version_3::visit(&mut reader, &state, additions)?;
+            }
+            Stored::Later(state, additions)
         };
         reader.finish()?;
         Ok((settings, state))

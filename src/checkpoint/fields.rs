@@ -1,4 +1,4 @@
-//! Fields as little-endian 64-bit words. One list of fields serves both writing and reading, so the
+//! Fields as little-endian words of 64 or 32 bits. One list of fields serves both writing and reading, so the
 //! two cannot disagree.
 
 use core::convert::Infallible;
@@ -12,7 +12,28 @@ pub(super) const WORD: usize = 8;
 pub(super) trait Fields: Sized {
     type Error;
 
-    fn word(&mut self, word: &mut u64) -> Result<(), Self::Error>;
+    fn bytes<const N: usize>(&mut self, bytes: &mut [u8; N]) -> Result<(), Self::Error>;
+
+    /// From version 3 on, flags, indices and coarse numbers take half a word.
+    fn is_packed(&self) -> bool;
+
+    fn word(&mut self, word: &mut u64) -> Result<(), Self::Error> {
+        let mut bytes = word.to_le_bytes();
+        self.bytes(&mut bytes)?;
+        *word = u64::from_le_bytes(bytes);
+        Ok(())
+    }
+
+    /// A `word` that if packed has only 32 bits, from bit `shift` up.
+    fn half(&mut self, word: &mut u64, shift: u32) -> Result<(), Self::Error> {
+        if !self.is_packed() {
+            return self.word(word);
+        }
+        let mut bytes = ((*word >> shift) as u32).to_le_bytes();
+        self.bytes(&mut bytes)?;
+        *word = u64::from(u32::from_le_bytes(bytes)) << shift;
+        Ok(())
+    }
 
     /// When reading, refuses a `value` that no estimator can have.
     fn require(&self, is_possible: bool, name: &'static str, value: f64)
@@ -30,6 +51,19 @@ pub(super) trait Fields: Sized {
         self.require(range.contains(value), name, *value)
     }
 
+    /// A number whose lower half is zero.
+    fn coarse(
+        &mut self,
+        name: &'static str,
+        value: &mut f64,
+        range: RangeInclusive<f64>,
+    ) -> Result<(), Self::Error> {
+        let mut bits = value.to_bits();
+        self.half(&mut bits, 32)?;
+        *value = f64::from_bits(bits);
+        self.require(range.contains(value), name, *value)
+    }
+
     fn count(&mut self, name: &'static str, value: &mut u64, max: u64) -> Result<(), Self::Error> {
         self.word(value)?;
         self.require(*value <= max, name, *value as f64)
@@ -42,14 +76,15 @@ pub(super) trait Fields: Sized {
         max: usize,
     ) -> Result<(), Self::Error> {
         let mut word = *value as u64;
-        self.count(name, &mut word, max as u64)?;
+        self.half(&mut word, 0)?;
+        self.require(word <= max as u64, name, word as f64)?;
         *value = word as usize;
         Ok(())
     }
 
     fn flag(&mut self, name: &'static str, value: &mut bool) -> Result<(), Self::Error> {
-        let mut word = u64::from(*value);
-        self.count(name, &mut word, 1)?;
+        let mut word = usize::from(*value);
+        self.index(name, &mut word, 1)?;
         *value = word == 1;
         Ok(())
     }
@@ -98,10 +133,14 @@ impl<'a> Writer<'a> {
 impl Fields for Writer<'_> {
     type Error = Infallible;
 
-    fn word(&mut self, word: &mut u64) -> Result<(), Infallible> {
-        self.bytes[self.written..self.written + WORD].copy_from_slice(&word.to_le_bytes());
-        self.written += WORD;
+    fn bytes<const N: usize>(&mut self, bytes: &mut [u8; N]) -> Result<(), Infallible> {
+        self.bytes[self.written..self.written + N].copy_from_slice(bytes);
+        self.written += N;
         Ok(())
+    }
+
+    fn is_packed(&self) -> bool {
+        true
     }
 
     fn require(&self, _: bool, _: &'static str, _: f64) -> Result<(), Infallible> {
@@ -111,11 +150,15 @@ impl Fields for Writer<'_> {
 
 pub(super) struct Reader<'a> {
     rest: &'a [u8],
+    is_packed: bool,
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(bytes: &'a [u8]) -> Self {
-        Self { rest: bytes }
+    pub(super) fn new(bytes: &'a [u8], is_packed: bool) -> Self {
+        Self {
+            rest: bytes,
+            is_packed,
+        }
     }
 
     pub(super) fn finish(&self) -> Result<(), CheckpointError> {
@@ -130,12 +173,16 @@ impl<'a> Reader<'a> {
 impl Fields for Reader<'_> {
     type Error = CheckpointError;
 
-    fn word(&mut self, word: &mut u64) -> Result<(), CheckpointError> {
+    fn is_packed(&self) -> bool {
+        self.is_packed
+    }
+
+    fn bytes<const N: usize>(&mut self, bytes: &mut [u8; N]) -> Result<(), CheckpointError> {
         let (first, rest) = self
             .rest
             .split_first_chunk()
             .ok_or(CheckpointError::Altered)?;
-        (*word, self.rest) = (u64::from_le_bytes(*first), rest);
+        (*bytes, self.rest) = (*first, rest);
         Ok(())
     }
 

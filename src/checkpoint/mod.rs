@@ -12,6 +12,7 @@ mod serde;
 mod settings;
 pub(crate) mod version_1;
 pub(crate) mod version_2;
+pub(crate) mod version_3;
 
 pub use envelope::Checkpoint;
 pub(crate) use envelope::Stored;

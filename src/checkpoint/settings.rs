@@ -61,7 +61,7 @@ impl Settings {
 
     #[rustfmt::skip]
     fn numbers(&self) -> [f64; 10] {
-        let Self { noise, method, gate } = *self;
+        let Self { noise, method, gate, .. } = *self;
         let (code, prior, variance, lead_in) = match method {
             Method::Calibrated => (0.0, 0.0, 0.0, 0.0),
             Method::Qpn(QpnStart::Given { prior, reading_variance }) => (1.0, prior, reading_variance, 0.0),
@@ -89,7 +89,7 @@ impl Settings {
         };
         let gate = || Gate::default().with_threshold(threshold)?.with_patience_s(patience_s);
         let gate = (threshold != 0.0).then(gate).transpose()?;
-        Ok(Self { noise, method, gate })
+        Ok(Self { gate, ..Self::new(noise, method) })
     }
 }
 

@@ -2,19 +2,19 @@
 
 use nalgebra::Matrix2;
 
-use super::estimate::{Counts, Estimate, Status};
+use super::estimate::{Counts, Estimate, NO_VARIANCE, Status, Step};
 use crate::adapt::check::NoiseCheck;
 use crate::adapt::measured::MeasuredNoise;
 use crate::blocks::{Gatherer, Shot};
 use crate::cycle::{CycleCheck, ESTIMATE_TOLERANCE};
 use crate::error::Error;
 use crate::level::Level;
-use crate::math::square;
+use crate::math::{coarse, square};
 use crate::noise::Noise;
 use crate::recursion::adaptive::Adaptive;
 use crate::recursion::calibrated::Calibrated;
 use crate::recursion::fixed::Fixed;
-use crate::screen::history::History;
+use crate::screen::fills::Fill;
 use crate::screen::judge::{Screen, Verdict};
 use crate::screen::warm_up::WarmUp;
 use crate::settings::{Method, Settings};
@@ -29,16 +29,19 @@ pub(crate) struct Engine {
     /// While it lasts, there are no blocks and no forecast.
     pub(crate) warm_up: Option<WarmUp>,
     pub(crate) screen: Screen,
-    pub(super) blocks: Gatherer,
+    pub(crate) blocks: Gatherer,
     pub(crate) noise: MeasuredNoise,
     pub(super) adaptive: Adaptive,
-    pub(super) fixed: Fixed,
+    pub(crate) fixed: Fixed,
     pub(super) cycle: CycleCheck,
     pub(crate) counts: Counts,
     /// Minus infinity before the first reading.
-    pub(super) last_time_s: f64,
-    /// The onset of the last step, and the level before it.
-    pub(crate) last_step: Option<[f64; 2]>,
+    pub(crate) last_time_s: f64,
+    pub(crate) last_step: Option<Step>,
+    /// The time and the size of the first step that no knock explains.
+    pub(super) huge_step: Option<[f64; 2]>,
+    /// The row of the first stamp that proved wild, with that stamp and how far off it was.
+    pub(super) wild_stamp: Option<(u64, [f64; 2])>,
     /// The σ of a reading of weight 1, once an adaptive estimator has had a reading with a σ.
     pub(super) unit_sigma: Option<f64>,
 }
@@ -88,6 +91,8 @@ impl Engine {
             counts: Counts::default(),
             last_time_s: f64::NEG_INFINITY,
             last_step: None,
+            huge_step: None,
+            wild_stamp: None,
             unit_sigma: None,
         }
     }
@@ -106,8 +111,7 @@ impl Engine {
         if (settings.noise, settings.method) != (old.noise, old.method) {
             self.noise.expect(&settings);
             if settings.method.knows_noise() {
-                (self.screen.history, self.screen.steps.cusums) = (History::default(), [0.0; 2]);
-                self.screen.is_unrest = false;
+                self.screen.forget_level();
             }
         }
         self.set_limits();
@@ -125,9 +129,8 @@ impl Engine {
             control,
             sigma,
         } = *input;
-        self.cycle
-            .note(time_s - self.last_time_s, self.settings.cycle_s());
-        self.last_time_s = time_s;
+        let elapsed_s = time_s - core::mem::replace(&mut self.last_time_s, time_s);
+        self.cycle.note(elapsed_s, self.settings.cycle_s());
         let Some(gravity) = gravity else {
             self.counts.add(Status::Missing);
             return Ok(Outcome {
@@ -139,17 +142,18 @@ impl Engine {
         let shot = Shot {
             time_s,
             value: gravity - control,
+            control,
             weight,
         };
-        let verdict = self.judge(shot, gravity, control)?;
+        let verdict = self.judge(shot, gravity, elapsed_s)?;
         let status = match verdict {
             Verdict::Calm => self
                 .fixed
                 .take(shot, &self.settings.noise)
                 .map(|()| Status::Ok)?,
             Verdict::Doubtful if self.settings.method.is_adaptive() => Status::Ok,
-            Verdict::Revised { is_kept: true } => Status::Ok,
-            Verdict::Step => self.restart_fixed().map(|()| Status::Step)?,
+            Verdict::Revised { is_kept: true } | Verdict::Filled(Fill::Opening) => Status::Ok,
+            Verdict::Step => Status::Step,
             _ => Status::Outlier,
         };
         self.counts.add(status);
@@ -159,19 +163,19 @@ impl Engine {
         })
     }
 
+    /// For a `shot` that was read as `gravity`, `elapsed_s` after the last.
     #[inline(always)]
     pub(super) fn judge(
         &mut self,
         shot: Shot,
-        as_read: f64,
-        control: f64,
+        gravity: f64,
+        elapsed_s: f64,
     ) -> Result<Verdict, Error> {
-        if self.screen.repeats.is_frozen_at(as_read) && self.settings.gate.is_some() {
-            Ok(Verdict::Frozen)
-        } else if self.warm_up.is_some() {
-            self.warm_up_on(shot, control)
-        } else {
-            self.follow(shot)
+        match self.screen.fills.judge(shot, gravity, elapsed_s) {
+            Some(Fill::Opening) if self.settings.gate.is_some() => self.start_afresh(shot),
+            Some(fill) if self.settings.gate.is_some() => Ok(Verdict::Filled(fill)),
+            _ if self.warm_up.is_some() => self.warm_up_on(shot),
+            _ => self.follow(shot),
         }
     }
 
@@ -185,10 +189,10 @@ impl Engine {
         (unit_variance / square(sigma)).clamp(1.0 / LARGEST_WEIGHT, LARGEST_WEIGHT)
     }
 
-    /// Counts a reading that was never taken, because its stamp proved wrong.
-    pub(crate) fn count_lost(&mut self, input: &Input) {
-        self.counts
-            .add(input.gravity.map_or(Status::Missing, |_| Status::Outlier));
+    /// Notes that the stamp of this `row` is `wild_s`, where its neighbours' are near `time_s`.
+    pub(crate) fn note_wild_stamp(&mut self, row: u64, wild_s: f64, time_s: f64) {
+        self.wild_stamp
+            .get_or_insert((row, [wild_s, coarse((wild_s - time_s).abs())]));
     }
 
     /// For the reading just taken; `None` while there has been no value.
@@ -228,7 +232,11 @@ impl Engine {
             time,
             control,
             level: level.value,
-            variance: has_sigma.then_some(level.at(time.unix_seconds(), q2).variance),
+            variance: if has_sigma {
+                level.at(time.unix_seconds(), q2).variance
+            } else {
+                NO_VARIANCE
+            },
             white,
             status,
             is_lead_in: self.fixed.is_lead_in(),

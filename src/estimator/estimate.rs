@@ -5,13 +5,16 @@ use core::fmt;
 use crate::math;
 use crate::units::{Acceleration, UtcTime};
 
+/// The variance of an estimate that has no σ.
+pub(crate) const NO_VARIANCE: f64 = -1.0;
+
 /// What became of a reading.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Status {
     /// It was used.
     Ok,
-    /// The screen left it out: it is wild or frozen, or lies in unrest that a fixed noise cannot weight.
+    /// The screen left it out: it is wild, fills a gap, or lies in unrest that a fixed noise cannot weight.
     Outlier,
     /// It had no value.
     Missing,
@@ -46,7 +49,8 @@ pub struct Estimate {
     pub(crate) time: UtcTime,
     pub(crate) control: f64,
     pub(crate) level: f64,
-    pub(crate) variance: Option<f64>,
+    /// Negative if there is no σ, which keeps a track a seventh smaller than an `Option` would.
+    pub(crate) variance: f64,
     /// The white density, µGal²·s.
     pub(crate) white: f64,
     pub(crate) status: Status,
@@ -86,14 +90,13 @@ impl Estimate {
     /// ask a smoothed `Track` for it.
     #[inline]
     pub fn sigma(&self) -> Option<Acceleration> {
-        self.variance
-            .map(|variance| Acceleration::from_microgal(math::sqrt(variance)))
+        (self.variance >= 0.0).then(|| Acceleration::from_microgal(math::sqrt(self.variance)))
     }
 
     /// The white level that this reading was weighted by, in µGal/√Hz. `None` where σ is.
     #[inline]
     pub fn white_level(&self) -> Option<f64> {
-        self.variance.map(|_| math::sqrt(self.white))
+        (self.variance >= 0.0).then(|| math::sqrt(self.white))
     }
 
     /// What became of the reading.
@@ -107,6 +110,44 @@ impl Estimate {
     #[inline]
     pub const fn is_lead_in(&self) -> bool {
         self.is_lead_in
+    }
+}
+
+/// A jump in gravity, such as a knock or a tare gives.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Step {
+    pub(crate) onset_s: f64,
+    /// The level before it.
+    pub(crate) before: f64,
+    pub(crate) size: f64,
+    /// Infinite if it came from a checkpoint that held no size.
+    pub(crate) variance: f64,
+}
+
+impl Step {
+    pub(crate) fn new(onset_s: f64, before: f64, size: f64, variance: f64) -> Self {
+        Self {
+            onset_s: onset_s.max(*UtcTime::RANGE_S.start()),
+            before,
+            size,
+            variance: math::coarse(variance),
+        }
+    }
+
+    /// The time of the first reading at the new level: exact for a large step, and to a minute or a few
+    /// readings for a small one.
+    pub const fn time(&self) -> UtcTime {
+        UtcTime::trusted(self.onset_s)
+    }
+
+    /// The level of the readings that confirmed it, less the level before. It is the same live and smoothed.
+    pub const fn size(&self) -> Acceleration {
+        Acceleration::from_microgal(self.size)
+    }
+
+    /// The standard error of that size.
+    pub fn sigma(&self) -> Acceleration {
+        Acceleration::from_microgal(math::sqrt(self.variance))
     }
 }
 

@@ -1,18 +1,20 @@
 //! The estimator that users hold.
 
 use super::engine::{Engine, Input};
-use super::estimate::{Counts, Estimate, Status};
+use super::estimate::{Counts, Estimate, Step};
+use super::held::Held;
 use crate::adapt::check::NoiseCheck;
 use crate::check;
+use crate::doubt::Doubt;
 use crate::error::Error;
-use crate::math::larger;
 use crate::noise::Noise;
 use crate::settings::Gate;
 use crate::settings::Method;
 use crate::settings::QpnStart;
 use crate::settings::Settings;
+use crate::settings::Stamp;
 use crate::tide::ControlInput;
-use crate::tuning::{DOUBTFUL_PAUSE_CYCLES, DOUBTFUL_PAUSE_S, TYPICAL_WALK, TYPICAL_WHITE};
+use crate::tuning::{TYPICAL_WALK, TYPICAL_WHITE, WILD_STAMPS};
 use crate::units::{Acceleration, Reading, UtcTime};
 
 pub(crate) const NO_VALUE: Error = Error::TooFewReadings {
@@ -32,8 +34,11 @@ pub(crate) const NO_VALUE: Error = Error::TooFewReadings {
 /// rejected reading is dead time too.
 ///
 /// **A stamp in the future.** Time must advance, with one exception. A reading that comes over ten
-/// minutes (and 64 cycles) after the last is used at once, but is taken back if the next stamp lies
-/// nearer to the one before it. So a clock's glitch costs that one reading.
+/// minutes (and 64 cycles) after the last is used at once, and so is the next. But both are taken back if
+/// a later stamp lies nearer to the time before the pause. So a clock's glitch costs only its own
+/// readings, at the very start too.
+///
+/// **Doubts.** Ask for [`doubts`](Self::doubts) from time to time, and show them to the operator.
 ///
 /// ```
 /// use atomgrav::tide::NoTide;
@@ -59,8 +64,7 @@ pub struct Estimator<C> {
     pub(super) last_time: Option<UtcTime>,
     /// The control input at `last_time`, by which a checkpoint recognises it.
     pub(super) last_control: Option<f64>,
-    /// The last reading, if it followed a long pause. The engine gets it once the next confirms it.
-    pub(super) held: Option<(Input, Status)>,
+    pub(super) held: Held,
 }
 
 impl<C: ControlInput> Estimator<C> {
@@ -156,7 +160,7 @@ impl<C: ControlInput> Estimator<C> {
             engine: Engine::new(Settings::new(noise, method)),
             last_time: None,
             last_control: None,
-            held: None,
+            held: Held::default(),
         }
     }
 
@@ -171,6 +175,20 @@ impl<C: ControlInput> Estimator<C> {
         self
     }
 
+    /// Says what a reading's time stamp marks. Unless it is the [instant](Stamp::Instant) of the reading,
+    /// the control input is averaged over the cycle, and means count the reading where it was measured.
+    #[must_use]
+    pub fn with_stamp(mut self, stamp: Stamp) -> Self {
+        if stamp != self.stamp() {
+            self.change_settings(Settings {
+                stamp,
+                ..self.engine.settings
+            });
+            self.last_control = None;
+        }
+        self
+    }
+
     /// Gives a running estimator a new `noise`, and with it a new cycle. It keeps its estimate.
     ///
     /// The adaptive estimator forgets the noise that it has learnt, and goes on learning from this one.
@@ -182,13 +200,17 @@ impl<C: ControlInput> Estimator<C> {
         if let Method::Adaptive { is_told } = &mut settings.method {
             *is_told = true;
         }
+        // An averaged control input depends on the cycle.
+        self.last_control = self
+            .last_control
+            .filter(|_| settings.stamp == Stamp::Instant);
         self.change_settings(settings);
     }
 
     /// A reading that is held was judged under the old settings, so it stands.
     fn change_settings(&mut self, settings: Settings) {
         self.engine = self.with_held(Engine::clone);
-        self.held = None;
+        self.held = Held::default();
         self.engine.change_settings(settings);
     }
 
@@ -225,61 +247,79 @@ impl<C: ControlInput> Estimator<C> {
     ) -> Result<T, Error> {
         let time = reading.time();
         let elapsed_s = time.unix_seconds() - self.engine.last_time_s;
-        if !(elapsed_s > 0.0 && elapsed_s <= self.longest_pause_s()) || self.held.is_some() {
+        if !(elapsed_s > 0.0 && elapsed_s <= self.engine.settings.long_pause_s())
+            || !self.held.is_empty()
+        {
             return finish(self.take_out_of_step(reading)?);
         }
-        let (input, predicted) = input_for(&reading, &mut self.control)?;
+        let (input, predicted) = input_for(&reading, &self.engine.settings, &mut self.control)?;
         let outcome = self.engine.take(&input)?;
         (self.last_time, self.last_control) = (Some(time), Some(predicted));
         finish(self.engine.estimate(time, input.control, outcome)?)
     }
 
-    #[inline(always)]
-    fn longest_pause_s(&self) -> f64 {
-        larger(
-            DOUBTFUL_PAUSE_S,
-            DOUBTFUL_PAUSE_CYCLES * self.engine.settings.noise.cycle_s(),
-        )
-    }
-
-    /// For the first reading, one out of order, one after a long pause, and the one after that.
+    /// For the first reading, one out of order, one after a long pause, and those after that.
     #[cold]
     fn take_out_of_step(&mut self, reading: Reading) -> Result<Option<Estimate>, Error> {
-        let (time, confirmed_s) = (reading.time(), self.engine.last_time_s);
-        let time_s = time.unix_seconds();
-        let refutes = |(held, _): (Input, _)| {
-            time_s > confirmed_s && time_s - confirmed_s < held.time_s - time_s
-        };
-        let is_refuted = self.held.is_some_and(refutes);
-        if let Some(previous) = self.last_time.filter(|_| !is_refuted) {
+        let (time, settings) = (reading.time(), self.engine.settings);
+        let (time_s, confirmed_s) = (time.unix_seconds(), self.engine.last_time_s);
+        let standing = self.held.refuted_by(time_s, &self.engine);
+        let is_false_start = self.counts().total() <= WILD_STAMPS as u64
+            && confirmed_s - time_s > settings.long_pause_s();
+        if let Some(previous) = self
+            .last_time
+            .filter(|_| standing.is_none() && !is_false_start)
+        {
             check::advancing(previous, time)?;
         }
-        let (input, predicted) = input_for(&reading, &mut self.control)?;
-        match self.held.take() {
-            Some((held, _)) if is_refuted => self.engine.count_lost(&held),
-            Some((held, _)) => drop(self.engine.take(&held)?),
-            None => {}
+        let (input, predicted) = input_for(&reading, &settings, &mut self.control)?;
+        if is_false_start {
+            let lost = self.counts().total();
+            (self.engine, self.held) = (Engine::new(settings), Held::default());
+            (0..lost).for_each(|_| self.engine.counts.add(super::estimate::Status::Outlier));
+            self.engine.note_wild_stamp(1, confirmed_s, time_s);
+        } else if let Some(standing) = standing {
+            self.held.lose(standing, time_s, &mut self.engine);
         }
-        let is_doubtful =
-            self.last_time.is_some() && time_s - self.engine.last_time_s > self.longest_pause_s();
         (self.last_time, self.last_control) = (Some(time), Some(predicted));
-        let mut trial = is_doubtful.then(|| self.engine.clone());
-        let engine = trial.as_mut().unwrap_or(&mut self.engine);
-        let outcome = engine.take(&input)?;
-        self.held = is_doubtful.then_some((input, outcome.status));
-        engine.estimate(time, input.control, outcome)
+        self.held.take(input, &mut self.engine, |engine, outcome| {
+            engine.estimate(time, input.control, outcome)
+        })?
     }
 
     /// Asks the engine as it is once it has had every reading.
     fn with_held<T>(&self, ask: impl FnOnce(&Engine) -> T) -> T {
-        let Some((held, _)) = &self.held else {
-            return ask(&self.engine);
-        };
-        let mut trial = self.engine.clone();
-        ask(if trial.take(held).is_ok() {
-            &trial
-        } else {
-            &self.engine
+        let trial = (!self.held.is_empty())
+            .then(|| self.held.tried_on(&self.engine).ok())
+            .flatten();
+        ask(trial.as_ref().unwrap_or(&self.engine))
+    }
+
+    /// What is doubtful about the estimates so far, one of each kind at most. A clean record has none.
+    ///
+    /// It allocates nothing, and takes about as long as a hundred readings. A fault of the tide takes an
+    /// hour or more to show, and stays listed once it has.
+    ///
+    /// ```
+    /// use atomgrav::tide::NoTide;
+    /// use atomgrav::{Acceleration, DoubtKind, Estimator, UtcTime};
+    ///
+    /// let mut estimator = Estimator::adaptive(2.0, NoTide)?;
+    /// for second in (0..100).step_by(2) {
+    ///     estimator.push(UtcTime::from_unix_seconds(second.into())?, Acceleration::from_microgal(7.0))?;
+    /// }
+    /// let doubt = estimator.doubts().next().unwrap();
+    /// assert_eq!(doubt.kind(), DoubtKind::Constant);
+    /// assert!(doubt.to_string().starts_with("the readings do not vary"));
+    /// # Ok::<(), atomgrav::Error>(())
+    /// ```
+    pub fn doubts(&self) -> impl Iterator<Item = Doubt> + use<C> {
+        self.with_held(|engine| {
+            engine.doubts(
+                engine
+                    .noise_check()
+                    .map(|check| (check, engine.last_time_s)),
+            )
         })
     }
 
@@ -309,8 +349,12 @@ impl<C: ControlInput> Estimator<C> {
     /// future counts as an outlier from then on.
     pub const fn counts(&self) -> Counts {
         let mut counts = self.engine.counts;
-        if let Some((_, status)) = self.held {
-            counts.add(status);
+        let mut index = 0;
+        while index < WILD_STAMPS {
+            if let Some((_, status)) = self.held.0[index] {
+                counts.add(status);
+            }
+            index += 1;
         }
         counts
     }
@@ -318,7 +362,8 @@ impl<C: ControlInput> Estimator<C> {
     /// Whether a reading at this `time` is one that it has already had, or an earlier one. After
     /// resuming, pass over those.
     pub fn covers(&self, time: UtcTime) -> bool {
-        time.unix_seconds() <= self.engine.last_time_s || Some(time) == self.last_time
+        let time_s = time.unix_seconds();
+        time_s <= self.engine.last_time_s || self.held.inputs().any(|held| held.time_s == time_s)
     }
 
     /// The time of the last reading pushed. The next must be later.
@@ -328,8 +373,14 @@ impl<C: ControlInput> Estimator<C> {
 
     /// When the last step began, which is before it was reported.
     pub fn last_step_time(&self) -> Option<UtcTime> {
-        let [onset_s, _] = self.with_held(|engine| engine.last_step)?;
-        UtcTime::from_unix_seconds(onset_s.max(*UtcTime::RANGE_S.start())).ok()
+        self.with_held(|engine| engine.last_step)
+            .map(|step| step.time())
+    }
+
+    /// The last step, with its size. `None` too for one that was stored by a release before 0.2.
+    pub fn last_step(&self) -> Option<Step> {
+        self.with_held(|engine| engine.last_step)
+            .filter(|step| step.variance.is_finite())
     }
 
     /// The filter's covariance P of X₁ (µGal·s) and X₂ (µGal). For the QPN recursion it is the
@@ -349,6 +400,11 @@ impl<C: ControlInput> Estimator<C> {
         self.engine.settings.gate
     }
 
+    /// What a reading's time stamp marks.
+    pub const fn stamp(&self) -> Stamp {
+        self.engine.settings.stamp
+    }
+
     /// The control input.
     pub const fn control_input(&self) -> &C {
         &self.control
@@ -366,11 +422,15 @@ impl<C: ControlInput> Estimator<C> {
 #[inline(always)]
 pub(crate) fn input_for(
     reading: &Reading,
+    settings: &Settings,
     control: &mut impl ControlInput,
 ) -> Result<(Input, f64), Error> {
     let predicted = check::acceleration(
         "the control input (µGal)",
-        control.at(reading.time())?.microgal(),
+        settings
+            .stamp
+            .effect(reading.time(), settings.cycle_s(), control)?
+            .microgal(),
     )?;
     let input = Input::of(reading, predicted + reading.known_effect().microgal());
     Ok((input, predicted))

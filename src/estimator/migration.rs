@@ -1,23 +1,66 @@
-//! From format version 1 to today's state.
-//!
-//! The recursion, the counts and the noise check carry over as they are. Version 1 had another gate,
-//! so the screen is started from that gate's level and scatter, and is then shown the readings that
-//! the gate had yet to decide on.
+//! From the older format versions to today's state.
 
 use super::engine::Engine;
-use super::stored::Mirror;
+use super::mirror::Mirror;
 use crate::blocks::Shot;
 use crate::checkpoint::common::{Qpn, Sample};
-use crate::checkpoint::{version_1, version_2};
+use crate::checkpoint::{version_1, version_2, version_3};
 use crate::error::Error;
 use crate::level::Level;
-use crate::screen::judge::Verdict;
+use crate::math::{coarse, square};
 use crate::settings::{Method, QpnStart, Settings};
 use crate::stats::Moments;
+use crate::tuning::DISTURBANCE_READINGS;
 
 /// Version 1's gate took the QPN estimate to be as good as the mean of so many readings.
 const QPN_WORTH_IN_READINGS: f64 = 64.0;
 
+/// What version 3 adds to a `state` of version 2, which carries over as it is. What it never watched
+/// for, such as a drift, starts from nothing.
+pub(super) fn additions_to(state: &version_2::State) -> version_3::Additions {
+    let (repeats, control) = (state.repeats, state.run.last_control.unwrap_or(0.0));
+    let running = state.running.map(|running| {
+        let (progress, scatter) = (running.progress, running.scatter);
+        let mut more = version_3::Running {
+            control,
+            controls: [control; 24],
+            recent_len: 4,
+            ..Default::default()
+        };
+        for (age, slot) in more.recent[0][..4].iter_mut().enumerate() {
+            *slot = (scatter.recent[(scatter.oldest + age) % 4] - running.sums.centre)
+                .clamp(-1e62, 1e62);
+        }
+        // Unrest goes on as a disturbance, in a gate that is as wide as the last block showed.
+        let [limit, _] = DISTURBANCE_READINGS;
+        let run = |[since_s, _]: [f64; 2]| version_3::Run {
+            since_s,
+            readings: 4,
+            count: limit,
+            height: 2 * limit,
+            limit,
+        };
+        more.bursts.run = progress.far_run_s.filter(|_| progress.is_unrest).map(run);
+        more.widest = progress
+            .is_unrest
+            .then(|| coarse(scatter.latest.min(1e140)));
+        more
+    });
+    version_3::Additions {
+        cycle_squares_s2: square(state.cycle.sum_s) / state.cycle.steps.max(1) as f64,
+        fills: version_3::Fills {
+            lines: [repeats.repeats, repeats.run],
+            ..Default::default()
+        },
+        warm_up_controls: Some([control; 16]),
+        running,
+        ..Default::default()
+    }
+}
+
+/// The recursion, the counts and the noise check carry over as they are. Version 1 had another gate, so
+/// the screen is started from that gate's level and scatter, and is then shown the readings that the gate
+/// had yet to decide on.
 pub(super) fn from_version_1(settings: Settings, old: &version_1::State) -> Result<Engine, Error> {
     // Version 1 stored the calibrated recursion in the fields of the QPN one.
     let (gate, qpn, monitor) = (&old.gate, old.recursion, old.monitor);
@@ -37,7 +80,7 @@ pub(super) fn from_version_1(settings: Settings, old: &version_1::State) -> Resu
         },
         ..Default::default()
     };
-    let mut engine = Engine::load(settings, &state);
+    let mut engine = Engine::load(settings, &state, &additions_to(&state));
 
     let mut decided_s = f64::NEG_INFINITY;
     if let Some(mut latest) = engine.fixed.level().filter(|_| !gate.is_starting) {
@@ -58,20 +101,17 @@ pub(super) fn from_version_1(settings: Settings, old: &version_1::State) -> Resu
         .iter()
         .map(|(sample, _)| sample);
     for &Sample { time_s, value } in window.filter(|sample| sample.time_s > decided_s) {
-        // The recursion has had these readings already.
-        let fixed = engine.fixed.clone();
-        let verdict = engine.judge(
-            Shot {
-                time_s,
-                value,
-                weight: 1.0,
-            },
+        // The recursion has had these readings already, and only a step may change it.
+        let (fixed, step) = (engine.fixed.clone(), engine.last_step);
+        let shot = Shot {
+            time_s,
             value,
-            0.0,
-        )?;
-        engine.fixed = fixed;
-        if verdict == Verdict::Step {
-            engine.restart_fixed()?;
+            control: old.run.last_control.unwrap_or(0.0),
+            weight: 1.0,
+        };
+        engine.judge(shot, value, settings.cycle_s())?;
+        if engine.last_step == step {
+            engine.fixed = fixed;
         }
     }
     Ok(engine)

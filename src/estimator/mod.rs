@@ -1,13 +1,17 @@
 //! The live estimator, which wires control input, screen and recursion together.
 
+mod doubts;
 pub(crate) mod engine;
 pub(crate) mod estimate;
+mod held;
 pub(crate) mod live;
 mod migration;
+mod mirror;
+mod restart;
 mod resume;
 mod start;
 mod stored;
 mod way;
 
-pub use estimate::{Counts, Estimate, Status};
+pub use estimate::{Counts, Estimate, Status, Step};
 pub use live::Estimator;

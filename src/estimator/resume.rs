@@ -1,12 +1,14 @@
 //! Saving an estimator, and carrying on from what was saved.
 
 use super::engine::{Engine, Input};
+use super::held::Held;
 use super::live::Estimator;
-use super::migration::from_version_1;
-use super::stored::Mirror;
+use super::migration::{additions_to, from_version_1};
+use super::mirror::Mirror;
+use super::stored::STAMPS;
 use crate::checkpoint::{Checkpoint, Stored};
 use crate::error::{CheckpointError, Error};
-use crate::settings::Settings;
+use crate::settings::{Settings, Stamp};
 use crate::tide::ControlInput;
 use crate::units::UtcTime;
 
@@ -17,15 +19,17 @@ const CONTROL_TOLERANCE: f64 = 0.05;
 impl<C: ControlInput> Estimator<C> {
     /// Saves everything but the control input, of which it keeps enough to recognise it.
     pub fn checkpoint(&self) -> Checkpoint {
-        let mut state = self.engine.save();
+        let (mut state, mut additions) = self.engine.save();
         state.run.control_fingerprint = self.control.fingerprint();
         state.run.last_control = self.last_control;
-        state.held = self.held.map(|(input, _)| input.mirror());
-        Checkpoint::new(&self.engine.settings, state)
+        let [first, second] = self.held.0.map(|held| held.map(|(input, _)| input));
+        (state.held, additions.second_held) = (first.mirror(), second.mirror());
+        Checkpoint::new(&self.engine.settings, state, additions)
     }
 
     /// Carries on from a checkpoint of an estimator that was set up like this one. Two adaptive
-    /// estimators are alike whatever noise they started from.
+    /// estimators are alike whatever noise they started from. A checkpoint from before 0.2 has no
+    /// [`Stamp`], and takes this estimator's.
     ///
     /// # Errors
     /// [`CheckpointError::OtherConfiguration`], naming the first setting that differs; or the control
@@ -47,7 +51,20 @@ impl<C: ControlInput> Estimator<C> {
     fn restore_if(&mut self, checkpoint: &Checkpoint, is_same_control: bool) -> Result<(), Error> {
         let (settings, stored) = checkpoint.contents()?;
         settings.check_same(&self.engine.settings)?;
-        let saved = Estimator::open(settings, &stored, &mut self.control, is_same_control)?;
+        let (stamp, code) = (self.stamp(), |stamp| {
+            STAMPS.iter().position(|&each| each == stamp).unwrap_or(0) as f64
+        });
+        if let Some(saved) = stamp_of(&stored).filter(|&saved| saved != stamp) {
+            let name = "the stamp (0 instant, 1 start, 2 middle, 3 end)";
+            return Err(CheckpointError::OtherConfiguration {
+                name,
+                saved: code(saved),
+                given: code(stamp),
+            }
+            .into());
+        }
+        let saved = Estimator::open(settings, &stored, &mut self.control, is_same_control)?
+            .with_stamp(stamp);
         (self.engine, self.held) = (saved.engine, saved.held);
         (self.last_time, self.last_control) = (saved.last_time, saved.last_control);
         Ok(())
@@ -68,34 +85,41 @@ impl<C: ControlInput> Estimator<C> {
         mut control: C,
         is_same_control: bool,
     ) -> Result<Self, Error> {
-        let (engine, run, held): (_, _, Option<Input>) = match stored {
-            Stored::Version1(state) => (from_version_1(settings, state)?, state.run, None),
-            Stored::Version2(state) => (
-                Engine::load(settings, state),
-                state.run,
-                state.held.mirror(),
-            ),
+        let settings = Settings {
+            stamp: stamp_of(stored).unwrap_or_default(),
+            ..settings
         };
-        let last_time_s = held.map(|held| held.time_s).or(run.last_time_s);
+        let (engine, run, held): (_, _, [Option<Input>; 2]) = match stored {
+            Stored::Version1(state) => (from_version_1(settings, state)?, state.run, [None; 2]),
+            Stored::Later(state, additions) => {
+                let additions = additions.unwrap_or_else(|| additions_to(state));
+                (
+                    Engine::load(settings, state, &additions),
+                    state.run,
+                    [state.held.mirror(), additions.second_held.mirror()],
+                )
+            }
+        };
+        let last_time_s = held[1]
+            .or(held[0])
+            .map(|held| held.time_s)
+            .or(run.last_time_s);
         let last_time = last_time_s.map(UtcTime::from_unix_seconds).transpose()?;
         if is_same_control && control.fingerprint() != run.control_fingerprint {
             return Err(CheckpointError::OtherControlInput.into());
         }
         let last_control = run.last_control.filter(|_| is_same_control);
         if let (Some(time), Some(saved)) = (last_time, last_control) {
-            let given = control.at(time)?.microgal();
+            let given = settings
+                .stamp
+                .effect(time, settings.cycle_s(), &mut control)?
+                .microgal();
             if !(saved - CONTROL_TOLERANCE..=saved + CONTROL_TOLERANCE).contains(&given) {
                 let name = "the control input at its last reading (µGal)";
                 return Err(CheckpointError::OtherConfiguration { name, saved, given }.into());
             }
         }
-        let with_status = |held| {
-            engine
-                .clone()
-                .take(&held)
-                .map(|outcome| (held, outcome.status))
-        };
-        let held = held.map(with_status).transpose()?;
+        let held = Held::of(held, &engine)?;
         Ok(Self {
             control,
             engine,
@@ -114,7 +138,14 @@ impl<C: ControlInput> Estimator<C> {
             engine,
             last_time,
             last_control,
-            held: None,
+            held: Held::default(),
         }
+    }
+}
+
+fn stamp_of(stored: &Stored) -> Option<Stamp> {
+    match stored {
+        Stored::Later(_, Some(additions)) => STAMPS.get(additions.stamp).copied(),
+        _ => None,
     }
 }

@@ -7,18 +7,19 @@ use crate::level::{Average, Level};
 use crate::math::larger;
 use crate::recursion::adaptive::Adaptive;
 use crate::recursion::fixed::Fixed;
+use crate::screen::fills::Fill;
 use crate::screen::judge::Verdict;
-use crate::screen::outliers::Outliers;
 use crate::screen::warm_up::WarmUp;
 use crate::settings::{Method, QpnStart};
 use crate::stats::Moments;
+use crate::tuning::{UNGATED_SIGMAS, WILD_STAMPS};
 
 impl Engine {
     /// Takes one of the first readings. The warm-up ends at the reading after its last, so that its
     /// final verdicts can still be read.
     #[cold]
-    pub(super) fn warm_up_on(&mut self, shot: Shot, control: f64) -> Result<Verdict, Error> {
-        let (settings, rounding) = (self.settings, self.screen.repeats.rounding_variance());
+    pub(super) fn warm_up_on(&mut self, shot: Shot) -> Result<Verdict, Error> {
+        let (settings, rounding) = (self.settings, self.screen.fills.rounding_variance());
         if let Method::Qpn(QpnStart::Given {
             prior,
             reading_variance,
@@ -28,7 +29,7 @@ impl Engine {
             // A prior holds the control input of the first reading's time, and needs no warm-up.
             let level = Level {
                 time_s: shot.time_s,
-                value: prior - control,
+                value: prior - shot.control,
                 variance: reading_variance,
             };
             self.fixed
@@ -53,24 +54,54 @@ impl Engine {
             return Ok(verdict);
         }
         if let Some(warm_up) = self.warm_up {
-            let centre = warm_up.centre(&settings, rounding);
-            let weight = warm_up
-                .kept()
-                .map(|shot| shot.weight)
-                .fold(shot.weight, f64::max);
-            self.start(
-                Level {
-                    variance: centre.variance / weight,
-                    ..centre
-                },
-                centre.variance,
-                weight,
-            );
-            warm_up
-                .kept()
-                .try_for_each(|kept| self.follow(kept).map(drop))?;
+            self.end_warm_up(&warm_up, shot.weight)?;
         }
         self.follow(shot)
+    }
+
+    /// Starts from the centre of the first readings, and takes them in. The next has this `weight`.
+    fn end_warm_up(&mut self, warm_up: &WarmUp, weight: f64) -> Result<(), Error> {
+        let centre = warm_up.centre(&self.settings, self.screen.fills.rounding_variance());
+        let weight = warm_up
+            .kept()
+            .map(|shot| shot.weight)
+            .fold(weight, f64::max);
+        // After a wild first stamp the forecast would be too vague to judge the others by.
+        let shots = warm_up.shots();
+        let follows_pause = |&index: &usize| {
+            shots[index].time_s - shots[index - 1].time_s > self.settings.long_pause_s()
+        };
+        let shots = &shots[(1..=WILD_STAMPS).rfind(follows_pause).unwrap_or(0)..];
+        let time_s = shots[0].time_s - self.settings.cycle_s();
+        self.start(
+            Level {
+                time_s,
+                value: centre.value,
+                variance: centre.variance / weight,
+            },
+            centre.variance,
+            weight,
+        );
+        if self.settings.gate.is_none() {
+            // So few readings may show half their scatter.
+            self.screen.wild_used += warm_up.count_beyond(2.0 * UNGATED_SIGMAS, centre);
+        }
+        // The wild ones go too, since they show how bursts come.
+        shots
+            .iter()
+            .try_for_each(|&shot| self.follow(shot).map(drop))
+    }
+
+    /// Forgets readings that proved not to be measurements, and takes `shot` as the first.
+    #[cold]
+    pub(super) fn start_afresh(&mut self, shot: Shot) -> Result<Verdict, Error> {
+        let old = core::mem::replace(self, Self::new(self.settings));
+        (self.counts, self.cycle, self.last_time_s) = (old.counts, old.cycle, old.last_time_s);
+        (self.screen.fills, self.unit_sigma, self.wild_stamp) =
+            (old.screen.fills, old.unit_sigma, old.wild_stamp);
+        self.warm_up_on(shot)?;
+        self.fixed.take(shot, &self.settings.noise)?;
+        Ok(Verdict::Filled(Fill::Opening))
     }
 
     /// Skips the warm-up, for a `level` and a variance of single readings that are known otherwise.
@@ -82,7 +113,7 @@ impl Engine {
     /// From a `level`, and the variance and mean weight of single readings.
     fn start(&mut self, level: Level, scatter: f64, weight: f64) {
         self.noise.start(scatter, weight, &self.settings);
-        self.screen.outliers = Outliers::new(scatter, level.value, &self.settings);
+        self.screen.outliers.start(scatter, &self.settings);
         (self.warm_up, self.adaptive) = (None, Adaptive::at(level));
         self.open_block(level.time_s);
     }

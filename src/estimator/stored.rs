@@ -1,108 +1,69 @@
 //! An engine to and from the frozen structs of a checkpoint.
 
-use super::engine::{Engine, Input};
-use super::estimate::Counts;
-use crate::adapt::check::Checker;
+use core::array::from_fn;
+
+use super::engine::Engine;
+use super::estimate::{Counts, Step};
+use super::mirror::Mirror;
 use crate::adapt::measured::{Entry, Learner};
-use crate::adapt::walk::{Bank, Rung, Walk};
-use crate::adapt::white::{Ladder, White};
-use crate::blocks::{Block, Gatherer, Shot, Span, Sums};
-use crate::checkpoint::{common, version_2 as v2};
+use crate::adapt::walk::Walk;
+use crate::adapt::white::White;
+use crate::blocks::{Block, Gatherer, Shot, Sums};
+use crate::checkpoint::{common, version_2 as v2, version_3 as v3};
 use crate::cycle::CycleCheck;
-use crate::level::{Average, Level, Sample};
 use crate::recursion::adaptive::Adaptive;
-use crate::recursion::calibrated::{Calibrated, CalibratedState};
+use crate::recursion::calibrated::Calibrated;
 use crate::recursion::fixed::Fixed;
-use crate::recursion::qpn::{Qpn, QpnState};
+use crate::recursion::qpn::Qpn;
+use crate::screen::fills::{Fills, Streak};
 use crate::screen::outliers::Scatter;
-use crate::screen::repeats::Repeats;
 use crate::screen::steps::Steps;
 use crate::screen::warm_up::WarmUp;
-use crate::settings::{Method, Settings};
-use crate::stats::Moments;
-use crate::units::UtcTime;
+use crate::settings::{Method, Settings, Stamp};
 
-/// Between a live value and its frozen twin, either way.
-pub(super) trait Mirror<T> {
-    fn mirror(self) -> T;
-}
-
-impl<A: Mirror<B>, B> Mirror<Option<B>> for Option<A> {
-    fn mirror(self) -> Option<B> {
-        self.map(A::mirror)
-    }
-}
-
-impl<A: Mirror<B>, B, const N: usize> Mirror<[B; N]> for [A; N] {
-    fn mirror(self) -> [B; N] {
-        self.map(A::mirror)
-    }
-}
-
-/// For twins that still have the same fields. Once a live struct changes, its line no longer compiles.
-macro_rules! mirror {
-    (plain: $($plain:ty),*) => {$(
-        impl Mirror<Self> for $plain {
-            fn mirror(self) -> Self {
-                self
-            }
-        }
-    )*};
-    ($($live:ty = $frozen:ty: $fields:tt)*) => {$(
-        mirror!(@from $live, $frozen, $fields);
-        mirror!(@from $frozen, $live, $fields);
-    )*};
-    (@from $from:ty, $to:ty, [$($field:ident),*]) => {
-        impl Mirror<$to> for $from {
-            fn mirror(self) -> $to {
-                type To = $to;
-                To { $($field: self.$field.mirror()),* }
-            }
-        }
-    };
-}
-
-mirror!(plain: f64, u64, usize);
-mirror! {
-    Level = common::Level: [time_s, value, variance]
-    Sample = common::Sample: [time_s, value]
-    Moments = common::Moments: [count, mean, squares]
-    QpnState = common::Qpn: [taken, lead_in, measured_variance, datum, latest, state, covariance]
-    CalibratedState = v2::Calibrated: [datum, above_datum, variance]
-    CycleCheck = v2::Cycle: [steps, sum_s]
-    Input = v2::Input: [time_s, gravity, control, sigma]
-    Repeats = v2::Repeats: [last, resolution, readings, repeats, run]
-    WarmUp = v2::WarmUp: [shots, len, kept]
-    Shot = v2::Shot: [time_s, value, weight]
-    Sums = v2::Sums: [centre, count, first_s, last_s, weight, sum, squares]
-    Scatter = v2::Scatter: [variance, blocks, latest, recent, oldest]
-    Ladder = v2::White: [usual, blocks, away_s, chances]
-    Entry = v2::Entry: [block, density, forecast]
-    Block = v2::Block: [end_s, length_s, mean, weight_s]
-    Span = v2::Span: [blocks, average]
-    Average = v2::Average: [end_s, length_s, value, variance]
-    Bank = v2::Walk: [span, time_s, spans, rungs]
-    Rung = v2::Rung: [level, variance, squares, logs]
-    Checker = v2::Checker: [span, level, sums]
-}
+pub(super) const STAMPS: [Stamp; 4] = [Stamp::Instant, Stamp::Start, Stamp::Middle, Stamp::End];
 
 impl Engine {
-    /// All but what concerns the control input.
-    pub(super) fn save(&self) -> v2::State {
+    /// All but what concerns the control input and the readings that are held.
+    pub(super) fn save(&self) -> (v2::State, v3::Additions) {
+        let (fills, warm_up) = (self.screen.fills, self.warm_up.unwrap_or_default());
+        let (running, more) = self.warm_up.is_none().then(|| self.save_running()).unzip();
         let mut state = v2::State {
             run: common::Run {
                 last_time_s: Some(self.last_time_s).filter(|time_s| time_s.is_finite()),
                 counts: self.counts.0,
-                step_time_s: self
-                    .last_step
-                    .map(|[onset_s, _]| onset_s.max(*UtcTime::RANGE_S.start())),
+                step_time_s: self.last_step.map(|step| step.onset_s),
                 ..common::Run::default()
             },
-            cycle: self.cycle.mirror(),
+            cycle: v2::Cycle {
+                steps: self.cycle.steps,
+                sum_s: self.cycle.sum_s,
+            },
             unit_sigma: self.unit_sigma,
-            repeats: self.screen.repeats.mirror(),
-            warm_up: self.warm_up.unwrap_or_default().mirror(),
-            running: self.warm_up.is_none().then(|| self.save_running()),
+            repeats: v2::Repeats {
+                last: fills.last,
+                resolution: fills.resolution,
+                readings: fills.readings,
+                repeats: fills.repeats.hits,
+                run: fills.repeats.run,
+            },
+            warm_up: v2::WarmUp {
+                shots: warm_up.shots.map(
+                    |Shot {
+                         time_s,
+                         value,
+                         weight,
+                         ..
+                     }| v2::Shot {
+                        time_s,
+                        value,
+                        weight,
+                    },
+                ),
+                len: warm_up.len,
+                kept: warm_up.kept,
+            },
+            running,
             ..v2::State::default()
         };
         match &self.fixed {
@@ -116,16 +77,91 @@ impl Engine {
             Learner::Checking(checker) => state.checker = checker.mirror(),
             Learner::Learning(walk) => state.walk = walk.save().mirror(),
         }
-        state
+        let Fills {
+            last_value,
+            change,
+            elapsed_s,
+            lines,
+            opening,
+            ..
+        } = fills;
+        let (found_s, found) = fills.found.unwrap_or_default();
+        let additions = v3::Additions {
+            stamp: STAMPS
+                .iter()
+                .position(|&stamp| stamp == self.settings.stamp)
+                .unwrap_or(0),
+            cycle_squares_s2: self.cycle.squares_s2,
+            second_held: None,
+            fills: v3::Fills {
+                last_value,
+                change,
+                elapsed_s,
+                lines: [lines.hits, lines.run],
+                opening,
+                found_s,
+                found,
+            },
+            wild_used: self.screen.wild_used,
+            step: self
+                .last_step
+                .filter(|step| step.variance.is_finite())
+                .map(|Step { size, variance, .. }| v3::Step { size, variance }),
+            huge_step: self.huge_step,
+            wild_stamp: self.wild_stamp.map(|(row, [time_s, off_s])| v3::WildStamp {
+                row,
+                time_s,
+                off_s,
+            }),
+            warm_up_controls: self
+                .warm_up
+                .map(|warm_up| warm_up.shots.map(|shot| shot.control)),
+            running: more,
+        };
+        (state, additions)
     }
 
-    fn save_running(&self) -> v2::Running {
+    fn save_running(&self) -> (v2::Running, v3::Running) {
         let Self {
             screen,
             noise,
             blocks,
             ..
         } = self;
+        let (
+            outliers,
+            Sums {
+                centre,
+                count,
+                first_s,
+                last_s,
+                weight,
+                sum,
+                squares,
+                cubes,
+                control,
+            },
+        ) = (&screen.outliers, blocks.sums);
+        let mut more = v3::Running {
+            cubes,
+            control,
+            recent_len: outliers.recent.newest_first().count(),
+            bursts: outliers.bursts.mirror(),
+            widest: outliers.widest,
+            has_taken_far: outliers.has_taken_far,
+            skew: screen.skew.mirror(),
+            floor: noise.floor.mirror(),
+            trend: noise.trend.mirror(),
+            ..v3::Running::default()
+        };
+        for (slot, offset) in more
+            .recent
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(outliers.recent.newest_first().rev())
+        {
+            *slot = offset;
+        }
         let mut steps = v2::Steps {
             level: self.adaptive.level.mirror(),
             cusums: screen.steps.cusums,
@@ -133,14 +169,40 @@ impl Engine {
             held: screen.history.held,
             ..v2::Steps::default()
         };
-        for (slot, entry) in steps
-            .entries
-            .iter_mut()
-            .zip(screen.history.newest_first().rev())
+        for (
+            index,
+            &Entry {
+                block,
+                density,
+                forecast,
+            },
+        ) in screen.history.newest_first().rev().enumerate()
         {
-            *slot = entry.mirror();
+            let Block {
+                end_s,
+                length_s,
+                mean,
+                weight_s,
+                control,
+            } = block;
+            steps.entries[index] = v2::Entry {
+                block: v2::Block {
+                    end_s,
+                    length_s,
+                    mean,
+                    weight_s,
+                },
+                density,
+                forecast,
+            };
+            more.controls[index] = control;
         }
-        v2::Running {
+        let Scatter {
+            variance,
+            blocks: scatter_blocks,
+            latest,
+        } = outliers.scatter;
+        let running = v2::Running {
             progress: v2::Progress {
                 is_guess: noise.is_guess,
                 is_unrest: screen.is_unrest,
@@ -151,23 +213,93 @@ impl Engine {
                 rounding: noise.rounding,
                 far_s: screen.steps.far_s,
                 suspected: screen.steps.suspected,
-                far_run_s: screen.steps.far_run_s,
-                step: self.last_step,
+                far_run_s: None,
+                step: self.last_step.map(|step| [step.onset_s, step.before]),
             },
-            sums: blocks.sums.mirror(),
-            scatter: screen.outliers.scatter.mirror(),
+            sums: v2::Sums {
+                centre,
+                count,
+                first_s,
+                last_s,
+                weight,
+                sum,
+                squares,
+            },
+            scatter: v2::Scatter {
+                variance,
+                blocks: scatter_blocks,
+                latest,
+                ..v2::Scatter::default()
+            },
             white: noise.white.save().mirror(),
             steps,
-        }
+        };
+        (running, more)
     }
 
-    pub(super) fn load(settings: Settings, state: &v2::State) -> Self {
+    pub(super) fn load(settings: Settings, state: &v2::State, additions: &v3::Additions) -> Self {
         let (mut engine, noise) = (Self::new(settings), settings.noise);
         engine.last_time_s = state.run.last_time_s.unwrap_or(f64::NEG_INFINITY);
-        engine.counts = Counts(state.run.counts);
-        engine.last_step = state.run.step_time_s.map(|onset_s| [onset_s, 0.0]);
-        (engine.cycle, engine.unit_sigma) = (state.cycle.mirror(), state.unit_sigma);
-        engine.screen.repeats = state.repeats.mirror();
+        (engine.counts, engine.unit_sigma) = (Counts(state.run.counts), state.unit_sigma);
+        engine.cycle = CycleCheck {
+            steps: state.cycle.steps,
+            sum_s: state.cycle.sum_s,
+            squares_s2: additions.cycle_squares_s2,
+        };
+        let before = state
+            .running
+            .and_then(|running| running.progress.step)
+            .map_or(0.0, |[_, before]| before);
+        let v3::Step { size, variance } = additions.step.unwrap_or(v3::Step {
+            size: 0.0,
+            variance: f64::INFINITY,
+        });
+        engine.last_step = state
+            .run
+            .step_time_s
+            .map(|onset_s| Step::new(onset_s, before, size, variance));
+        engine.huge_step = additions.huge_step;
+        engine.wild_stamp = additions
+            .wild_stamp
+            .map(|wild| (wild.row, [wild.time_s, wild.off_s]));
+        engine.screen.wild_used = additions.wild_used;
+        let v2::Repeats {
+            last,
+            resolution,
+            readings,
+            repeats,
+            run,
+        } = state.repeats;
+        let v3::Fills {
+            last_value,
+            change,
+            elapsed_s,
+            lines,
+            opening,
+            found_s,
+            found,
+        } = additions.fills;
+        let (repeats, lines) = (
+            Streak { hits: repeats, run },
+            Streak {
+                hits: lines[0],
+                run: lines[1],
+            },
+        );
+        let found = (found > 0).then_some((found_s, found));
+        engine.screen.fills = Fills {
+            last,
+            last_value,
+            change,
+            elapsed_s,
+            resolution,
+            readings,
+            repeats,
+            lines,
+            opening,
+            found,
+        };
+
         engine.noise.learner = Learner::Checking(state.checker.mirror());
         match settings.method {
             Method::Adaptive { .. } => {
@@ -183,42 +315,122 @@ impl Engine {
                 engine.fixed = Fixed::Qpn(Qpn::load(noise, start, state.qpn.mirror()))
             }
         }
-        engine.warm_up = state.running.is_none().then(|| state.warm_up.mirror());
+        engine.warm_up = state.running.is_none().then(|| {
+            let (v2::WarmUp { shots, len, kept }, controls) = (
+                state.warm_up,
+                additions.warm_up_controls.unwrap_or_default(),
+            );
+            let shot = |v2::Shot {
+                            time_s,
+                            value,
+                            weight,
+                        },
+                        control| Shot {
+                time_s,
+                value,
+                control,
+                weight,
+            };
+            WarmUp {
+                shots: from_fn(|index| shot(shots[index], controls[index])),
+                len,
+                kept,
+            }
+        });
         if let Some(running) = &state.running {
-            engine.load_running(running);
+            engine.load_running(running, &additions.running.unwrap_or_default());
         }
         engine
     }
 
-    fn load_running(&mut self, running: &v2::Running) {
+    fn load_running(&mut self, running: &v2::Running, more: &v3::Running) {
         let (
             Self { screen, noise, .. },
             v2::Running {
-                progress, steps, ..
+                progress,
+                steps,
+                scatter,
+                ..
             },
         ) = (&mut *self, running);
         (noise.is_guess, screen.is_unrest) = (progress.is_guess, progress.is_unrest);
         (noise.weight, noise.rounding) = (progress.weight, progress.rounding);
         noise.white = White::load(running.white.mirror());
-        screen.outliers.scatter = running.scatter.mirror();
-        steps.entries[..steps.len]
+        (noise.floor, noise.trend, screen.skew) =
+            (more.floor.mirror(), more.trend.mirror(), more.skew.mirror());
+
+        let outliers = &mut screen.outliers;
+        outliers.scatter = Scatter {
+            variance: scatter.variance,
+            blocks: scatter.blocks,
+            latest: scatter.latest,
+        };
+        more.recent.as_flattened()[..more.recent_len]
             .iter()
-            .for_each(|entry| screen.history.push(entry.mirror()));
+            .for_each(|&offset| outliers.recent.push(offset));
+        (outliers.bursts, outliers.widest, outliers.has_taken_far) =
+            (more.bursts.mirror(), more.widest, more.has_taken_far);
+        for (
+            &v2::Entry {
+                block,
+                density,
+                forecast,
+            },
+            control,
+        ) in steps.entries[..steps.len].iter().zip(more.controls)
+        {
+            let v2::Block {
+                end_s,
+                length_s,
+                mean,
+                weight_s,
+            } = block;
+            screen.history.push(Entry {
+                block: Block {
+                    end_s,
+                    length_s,
+                    mean,
+                    weight_s,
+                    control,
+                },
+                density,
+                forecast,
+            });
+        }
         screen.history.held = steps.held;
         screen.steps = Steps {
             cusums: steps.cusums,
             far_s: progress.far_s,
             suspected: progress.suspected,
-            far_run_s: progress.far_run_s,
+        };
+
+        let v2::Sums {
+            centre,
+            count,
+            first_s,
+            last_s,
+            weight,
+            sum,
+            squares,
+        } = running.sums;
+        let sums = Sums {
+            centre,
+            count,
+            first_s,
+            last_s,
+            weight,
+            sum,
+            squares,
+            cubes: more.cubes,
+            control: more.control,
         };
         self.blocks = Gatherer {
-            sums: running.sums.mirror(),
+            sums,
             index: progress.blocks,
             cycles_left: progress.cycles_left,
             deadline_s: progress.deadline_s,
         };
         self.adaptive = Adaptive::at(steps.level.mirror());
-        self.last_step = progress.step.or(self.last_step);
         self.set_limits();
     }
 }

@@ -91,6 +91,7 @@ impl Epoch {
             time_s: 0.0,
             value: self.mean,
             weight: 1.0,
+            ..Shot::default()
         }
     }
 }

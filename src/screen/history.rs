@@ -16,7 +16,7 @@ pub(crate) struct History {
 impl History {
     #[inline]
     pub(crate) fn push(&mut self, entry: Entry) {
-        self.entries[self.next] = entry;
+        self.entries[self.next] = entry.coarse();
         self.next = if self.next + 1 < HISTORY_BLOCKS {
             self.next + 1
         } else {

@@ -1,13 +1,17 @@
 //! The test of single readings. It has their scatter, which correlated shots set apart from the white level.
+//!
+//! A reading that is far from the forecast is wild, unless all readings have moved and it has moved with them.
 
+use super::bursts::Bursts;
+use super::recent::{Core, Recent};
 use crate::adapt::measured::MeasuredNoise;
-use crate::blocks::{Gatherer, Shot};
+use crate::blocks::{Gatherer, Shot, Sums};
 use crate::level::Level;
-use crate::math::{larger, smaller, square};
+use crate::math::{coarse, larger, smaller, sqrt, square};
 use crate::settings::Settings;
-use crate::stats::median_and_variance;
 use crate::tuning::{
-    NEIGHBOURS, SCATTER_CLIP, SCATTER_MEMORY_BLOCKS, STEADY_VARIANCE_RATIO, STUDENT_TERMS,
+    AUDIT_BLOCKS, AUDIT_VARIANCE_RATIO, HAMPEL_READINGS, SCATTER_CLIP, SCATTER_MEMORY_BLOCKS,
+    STEADY_VARIANCE_RATIO, STUDENT_TERMS, UNGATED_SIGMAS, WIDER_VARIANCE_RATIO,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -18,15 +22,13 @@ pub(crate) struct Scatter {
     pub(crate) blocks: f64,
     /// The same of the last block alone, at any level.
     pub(crate) latest: f64,
-    /// A ring of the last values, wild ones included, and the place of the oldest.
-    pub(crate) recent: [f64; NEIGHBOURS],
-    pub(crate) oldest: usize,
 }
 
 /// What each reading of the open block is held against. It follows from the rest of the state.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Limits {
-    /// The variance of a reading of weight 1.
+    /// The variance of a reading of weight 1: at the usual white level, and now.
+    pub(crate) usual: f64,
     pub(crate) scatter: f64,
     /// The threshold squared times that, and times the forecast's variance.
     for_scatter: f64,
@@ -35,30 +37,77 @@ pub(crate) struct Limits {
     for_sum: f64,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Outliers {
     pub(crate) scatter: Scatter,
+    pub(crate) recent: Recent,
+    pub(crate) bursts: Bursts,
+    /// The recent readings as a whole scatter more than usual, so the gate may widen with the white level.
+    pub(crate) widest: Option<f64>,
+    /// Whether the open block has taken a reading that is far.
+    pub(crate) has_taken_far: bool,
     pub(crate) limits: Limits,
 }
 
 impl Outliers {
-    pub(crate) fn new(variance: f64, level: f64, settings: &Settings) -> Self {
-        let share_inside = 1.0 - 1.0 / Gatherer::default().cycles(settings.cycle_s());
-        let variance = variance * share_inside;
+    /// For single readings of this `variance`.
+    pub(crate) fn start(&mut self, variance: f64, settings: &Settings) {
+        let variance = variance * (1.0 - 1.0 / Gatherer::default().cycles(settings.cycle_s()));
         let blocks = settings
             .known_scatter()
             .map_or(1.0, |_| SCATTER_MEMORY_BLOCKS);
-        let scatter = Scatter {
+        self.scatter = Scatter {
             variance,
             blocks,
             latest: variance,
-            recent: [level; NEIGHBOURS],
-            oldest: 0,
         };
-        Self {
-            scatter,
-            limits: Limits::default(),
+    }
+
+    /// Whether a `shot` is far from the `forecast`, and whether it is wild.
+    #[inline]
+    pub(super) fn judge(&mut self, shot: Shot, forecast: f64, settings: &Settings) -> (bool, bool) {
+        let offset = shot.value - forecast;
+        let scaled = if shot.weight == 1.0 {
+            offset
+        } else {
+            offset * sqrt(shot.weight)
+        };
+        self.recent.push(scaled);
+        let is_far = square(scaled) > self.limits.for_scatter + shot.weight * self.limits.for_level;
+        if !is_far && self.bursts.run.is_none() {
+            return (false, false);
         }
+        (is_far, self.is_wild(is_far, scaled, shot.time_s, settings))
+    }
+
+    /// In a disturbance Hampel's test decides: whether it is far from the median of the disturbed readings too.
+    #[cold]
+    fn is_wild(&mut self, is_far: bool, offset: f64, time_s: f64, settings: &Settings) -> bool {
+        self.bursts.count(is_far, time_s);
+        let Some(run) = self.bursts.run.filter(|run| is_far && run.is_disturbance()) else {
+            return is_far;
+        };
+        let core = self.recent.median_of(run.readings.min(HAMPEL_READINGS));
+        let variance = self.wider(core).unwrap_or(self.limits.scatter) + square(1e-6 * core.offset);
+        let is_wild = square(offset - core.offset) > settings.reach() * variance;
+        self.has_taken_far |= !is_wild;
+        is_wild
+    }
+
+    /// The variance of a `core`, if it is larger than wild shots among usual readings could make it seem.
+    fn wider(&self, core: Core) -> Option<f64> {
+        (core.variance > WIDER_VARIANCE_RATIO * self.limits.usual).then(|| coarse(core.variance))
+    }
+
+    /// Before a block. A step or a wild shot raises the white level too, and wild shots let in would keep it up.
+    #[inline]
+    pub(crate) fn open_block(&mut self, cycles: f64, noise: &MeasuredNoise) {
+        self.bursts.pass(cycles);
+        self.has_taken_far = false;
+        let is_noisier = noise.white.excess() > STEADY_VARIANCE_RATIO;
+        self.widest = is_noisier
+            .then(|| self.wider(self.recent.median_of(HAMPEL_READINGS)))
+            .flatten();
     }
 
     /// For a block of so many `cycles`, with this `forecast` for its end.
@@ -71,61 +120,59 @@ impl Outliers {
         settings: &Settings,
     ) {
         let Scatter {
-            variance,
-            blocks,
-            latest,
-            ..
+            variance, blocks, ..
         } = self.scatter;
-        let of_mean =
-            noise.density(settings) * noise.white.caution() / (cycles * settings.cycle_s());
-        let excess = larger(noise.white.excess(), 1.0);
-        let mut scatter =
-            variance * (1.0 + STUDENT_TERMS / (cycles * (blocks + 1.0))) * excess + of_mean;
-        if excess > STEADY_VARIANCE_RATIO && cycles >= 2.0 && variance > 0.0 {
-            // A step raises the white level too, and wild shots let in would keep it up.
-            let shaking = larger(
-                latest / variance * (1.0 + 2.0 * STUDENT_TERMS / (cycles - 1.0)),
-                1.0,
-            );
-            scatter *= smaller(shaking / excess, 1.0);
-        }
-        let scatter = larger(scatter, noise.rounding);
-        let (reach, weight) = (settings.reach(), noise.weight);
+        let per_density = noise.white.caution() / (cycles * settings.cycle_s());
+        let of_mean = noise.density(settings) * per_density;
+        let inner = variance * (1.0 + STUDENT_TERMS / (cycles * (blocks + 1.0)));
+        let usual = larger(inner + noise.white.usual() * per_density, noise.rounding);
+        let widest = self
+            .widest
+            .map_or(STEADY_VARIANCE_RATIO * usual, |variance| {
+                WIDER_VARIANCE_RATIO * variance
+            });
+        let scatter = larger(
+            smaller(inner * larger(noise.white.excess(), 1.0) + of_mean, widest),
+            noise.rounding,
+        );
+        // Without a gate, readings are still judged, so that the user can be told of plainly wild ones.
+        let (reach, weight) = (
+            settings
+                .gate
+                .map_or(square(UNGATED_SIGMAS), |_| settings.reach()),
+            noise.weight,
+        );
         let of_sum = weight * (square(cycles) * (of_mean + weight * forecast.variance) + scatter);
         self.limits = Limits {
+            usual,
             scatter,
             for_scatter: reach * scatter,
             for_level: reach * larger(forecast.variance, f64::MIN_POSITIVE),
             for_sum: if noise.is_guess {
                 f64::INFINITY
             } else {
-                reach * of_sum
+                settings.reach() * of_sum
             },
         };
     }
 
-    #[inline]
-    pub(super) fn is_far(&self, shot: Shot, forecast: f64) -> bool {
-        let squared = shot.weight * square(shot.value - forecast);
-        squared > self.limits.for_scatter + shot.weight * self.limits.for_level
-    }
-
-    /// Whether the `open` block, with this `shot` if it is kept, has left the forecast.
+    /// Whether the `open` block, with this `shot` added, has left the forecast.
     #[inline]
     pub(super) fn is_sum_far(
         &self,
-        shot: Option<Shot>,
+        shot: Shot,
         open: &Gatherer,
         noise: &MeasuredNoise,
         settings: &Settings,
     ) -> bool {
-        let mut sums = open.sums;
-        shot.into_iter().for_each(|shot| sums.add(shot));
-        square(sums.sum) > self.limits.for_sum && {
+        let sum = open.sums.sum + shot.weight * (shot.value - open.sums.centre);
+        square(sum) > self.limits.for_sum && {
             // The limit is for readings of the last block's weight, and these may have more.
-            let expected = noise.weight * open.cycles(settings.cycle_s());
-            sums.weight <= expected
-                || square(sums.sum * expected / sums.weight) > self.limits.for_sum
+            let (weight, expected) = (
+                open.sums.weight + shot.weight,
+                noise.weight * open.cycles(settings.cycle_s()),
+            );
+            weight <= expected || square(sum * expected / weight) > self.limits.for_sum
         }
     }
 
@@ -138,13 +185,14 @@ impl Outliers {
             )
     }
 
-    /// Takes a block's `inner` variance. `of_mean` is the variance of its mean.
+    /// Takes a block's `sums`, and learns from them if it `is_quiet`. `of_mean` is the variance of its mean.
     #[inline]
-    pub(super) fn note_block(&mut self, inner: f64, of_mean: f64, is_quiet: bool) {
+    pub(super) fn note_block(&mut self, sums: &Sums, of_mean: f64, is_quiet: bool) {
         let scatter = &mut self.scatter;
-        scatter.latest = inner;
-        if is_quiet {
-            let clipped = smaller(inner, SCATTER_CLIP * (scatter.variance + of_mean));
+        scatter.latest = sums.inner_variance();
+        // A burst that was taken for a disturbance must not open the gate to the next.
+        if is_quiet && (!self.has_taken_far || self.widest.is_some() || self.bursts.run.is_some()) {
+            let clipped = smaller(scatter.latest, SCATTER_CLIP * (scatter.variance + of_mean));
             scatter.blocks = smaller(scatter.blocks + 1.0, SCATTER_MEMORY_BLOCKS);
             scatter.variance += (clipped - scatter.variance) / scatter.blocks;
         }
@@ -156,22 +204,21 @@ impl Outliers {
             (smaller(self.scatter.variance * factor, 1e130), 0.0);
     }
 
+    /// The core of the recent readings, if the gate has been letting wild shots in.
+    ///
+    /// Once they are in, as after a bad start or a storm, they widen the scatter enough to stay in. So
+    /// it is checked from time to time, and at every block while it is young, against a measure that
+    /// owes nothing to the gate.
     #[inline]
-    pub(super) fn note(&mut self, value: f64) {
-        let oldest = self.scatter.oldest % NEIGHBOURS;
-        (self.scatter.recent[oldest], self.scatter.oldest) = (value, (oldest + 1) % NEIGHBOURS);
-    }
-
-    /// Whether a `shot` that is far from the `forecast` has no company. If those before it were far too,
-    /// Hampel's test decides: whether it is beyond `reach` (σ²) from the median of it and them.
-    #[cold]
-    pub(super) fn stands_alone(&self, shot: Shot, forecast: f64, reach: f64) -> bool {
-        let [a, b, c, d] = self.scatter.recent;
-        let is_far = |&value: &f64| self.is_far(Shot { value, ..shot }, forecast);
-        if [a, b, c, d].into_iter().filter(is_far).count() < NEIGHBOURS / 2 {
-            return true;
-        }
-        let (median, own) = median_and_variance(&mut [a, b, c, d, shot.value]);
-        square(shot.value - median) > reach * larger(self.limits.scatter / shot.weight, own)
+    pub(super) fn audit(&self, block_index: u64, settings: &Settings) -> Option<Core> {
+        let is_young =
+            self.scatter.blocks < SCATTER_MEMORY_BLOCKS || block_index < 2 * AUDIT_BLOCKS;
+        let is_due = settings.known_scatter().is_none()
+            && (is_young || block_index.is_multiple_of(AUDIT_BLOCKS));
+        let core = is_due.then(|| {
+            self.recent
+                .core_among_wild_shots(settings.reach(), self.limits.for_scatter)
+        })??;
+        (self.limits.usual > AUDIT_VARIANCE_RATIO * core.variance).then_some(core)
     }
 }

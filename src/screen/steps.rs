@@ -5,6 +5,7 @@
 //! add: this is the likelihood-ratio test for a step in a random walk.
 
 use super::history::History;
+use super::outliers::Outliers;
 use crate::adapt::measured::{Entry, MeasuredNoise};
 use crate::adapt::walk::WalkBelief;
 use crate::error::Error;
@@ -13,19 +14,20 @@ use crate::math::{larger, smaller, sqrt, square};
 use crate::settings::Settings;
 use crate::stats;
 use crate::tuning::{
-    CUSUM_ALLOWANCE, CUSUM_CALM, CUSUM_CAP, CUSUM_LIMIT, HISTORY_BLOCKS, LEAST_PATIENCE_BLOCKS,
-    LULL_VARIANCE_RATIO, ONSET_BLOCKS, SAME_LEVEL_SIGMAS, STEADY_VARIANCE_RATIO, STEP_BLOCKS,
-    STEP_S, STEP_SIGNIFICANCE, STEP_SURE_BLOCKS, SUSPECT_SIGNIFICANCE,
+    CUSUM_ALLOWANCE, CUSUM_CALM, CUSUM_CAP, CUSUM_LIMIT, DRIFT_MEMORY_SPANS, HISTORY_BLOCKS,
+    LEAST_PATIENCE_BLOCKS, LULL_VARIANCE_RATIO, ONSET_BLOCKS, SAME_LEVEL_SIGMAS,
+    STEADY_VARIANCE_RATIO, STEP_BLOCKS, STEP_S, STEP_SIGNIFICANCE, STEP_SURE_BLOCKS,
+    SUSPECT_SIGNIFICANCE, TREND_SPAN_S,
 };
 
 /// A step that is confirmed.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Step {
+pub(crate) struct ChangePoint {
     /// The time of its first reading: exact for a large step, and to a block or so otherwise.
     pub(crate) onset_s: f64,
     /// The blocks from it on.
     pub(crate) blocks: usize,
-    pub(crate) before: f64,
+    pub(crate) before: Level,
     pub(crate) jump: f64,
 }
 
@@ -33,7 +35,7 @@ pub(crate) struct Step {
 #[derive(Clone, Copy, Debug, Default)]
 struct Suspect {
     blocks: usize,
-    before: f64,
+    before: Level,
     jump: f64,
     /// The jump over its standard error, squared.
     squared_score: f64,
@@ -48,8 +50,6 @@ pub(crate) struct Steps {
     pub(crate) far_s: f64,
     /// The square of a step that is suspected, or zero.
     pub(crate) suspected: f64,
-    /// The first and the last of the latest run of readings far from the forecast.
-    pub(crate) far_run_s: Option<[f64; 2]>,
 }
 
 impl Steps {
@@ -84,26 +84,15 @@ impl Steps {
         self.far_s = larger(self.far_s + if is_far { length_s } else { -length_s }, 0.0);
     }
 
-    /// Notes a reading that is far from the forecast, since a step may have begun with it.
-    #[cold]
-    pub(super) fn note_far(&mut self, time_s: f64, is_unrest: bool, cycle_s: f64) {
-        self.far_run_s = match self.far_run_s {
-            Some([first_s, last_s]) if time_s - last_s < 1.5 * cycle_s => Some([first_s, time_s]),
-            Some(run) if !self.is_calm() || is_unrest => Some(run),
-            _ => Some([time_s; 2]),
-        };
-    }
-
-    /// The step that the `history` confirms, if any. Its newest readings scatter by at least `shaking`
-    /// times their usual variance.
+    /// The step that the `history` confirms, if any.
     #[cold]
     pub(super) fn confirm(
         &mut self,
         history: &History,
-        shaking: f64,
+        outliers: &Outliers,
         noise: &MeasuredNoise,
         settings: &Settings,
-    ) -> Result<Option<Step>, Error> {
+    ) -> Result<Option<ChangePoint>, Error> {
         let (density, usual) = (noise.density(settings), noise.white.usual());
         let mut densities = [0.0; HISTORY_BLOCKS];
         let count = densities
@@ -115,10 +104,16 @@ impl Steps {
         // lets the end of an earthquake count as one.
         let lasting = larger(
             stats::median(&mut densities[..count]).unwrap_or(0.0),
-            usual * shaking,
+            usual * outliers.shaking_at_least(),
         )
         .clamp(density, LULL_VARIANCE_RATIO * density);
-        let suspect = search(history, lasting, usual, &noise.walk(settings))?;
+        let suspect = search(
+            history,
+            lasting,
+            usual,
+            &noise.walk(settings),
+            noise.trend.drift(),
+        )?;
         let block_at = |age: usize| {
             history
                 .newest_first()
@@ -147,12 +142,17 @@ impl Steps {
             ..
         } = suspect;
         let first = block_at(blocks.saturating_sub(1));
-        let near = first.start_s() - ONSET_BLOCKS * first.length_s..first.end_s;
-        let onset_s = match core::mem::take(self).far_run_s {
-            Some([first_s, _]) if near.contains(&first_s) => first_s,
+        // The first far readings were left out, so they lie between this block and the one before.
+        let earlier_s = history
+            .newest_first()
+            .nth(blocks)
+            .map_or(first.start_s(), |entry| entry.block.end_s);
+        let near = earlier_s - ONSET_BLOCKS * first.length_s..first.end_s;
+        let onset_s = match outliers.bursts.run {
+            Some(run) if near.contains(&run.since_s) => run.since_s,
             _ => (first.start_s() + settings.cycle_s()).min(first.end_s),
         };
-        Ok(Some(Step {
+        Ok(Some(ChangePoint {
             onset_s,
             blocks,
             before,
@@ -162,13 +162,14 @@ impl Steps {
 }
 
 /// Goes back from the newest block for as long as they share a level, if they have the white
-/// `density` of now. `usual` is the density of quiet times.
+/// `density` of now. `usual` is the density of quiet times, and `drift` is in µGal/s.
 #[inline(never)]
 fn search(
     history: &History,
     density: f64,
     usual: f64,
     walk: &WalkBelief,
+    drift: f64,
 ) -> Result<Suspect, Error> {
     let q2 = walk.cautious_q2;
     // A filter's variance goes with √Q₂.
@@ -221,14 +222,20 @@ fn search(
             0.0,
         );
         let unsure = density / weight_s * larger(STEP_SURE_BLOCKS / blocks as f64 - 1.0, 0.0);
-        let variance = unsure
+        // Each of the two levels lags a drift by as long as its filter remembers.
+        let lag_s = larger(
+            before.variance / larger(walk.q2, usual / square(DRIFT_MEMORY_SPANS * TREND_SPAN_S)),
+            0.0,
+        ) + length_s / 2.0;
+        let variance = square(drift * lag_s)
+            + unsure
             + level.variance * larger(misfit / freedom, 1.0)
             + before.variance * caution
             + unsteady;
         best_merit = merit;
         best = Suspect {
             blocks,
-            before: before.value,
+            before,
             jump,
             squared_score: square(jump) / variance,
             has_lasted: blocks >= STEP_BLOCKS && length_s >= STEP_S,

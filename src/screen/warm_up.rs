@@ -34,8 +34,10 @@ impl WarmUp {
         let is_scatter_known = settings.known_scatter().is_some()
             || settings.white_variance() > 0.0
             || self.len >= READINGS_FOR_A_SCATTER;
-        let walk = settings.noise.q2() * (shot.time_s - self.shots[0].time_s);
+        let middle_s = self.shots[index / 2].time_s;
+        let recent_s = shot.time_s - middle_s;
         let agrees = |shot: &Shot| {
+            let walk = settings.noise.q2() * (shot.time_s - middle_s).abs().max(recent_s);
             let variance = centre.variance * (1.0 + 1.0 / shot.weight) + walk;
             !is_scatter_known || square(shot.value - centre.value) <= settings.reach() * variance
         };
@@ -47,6 +49,14 @@ impl WarmUp {
             true => Verdict::Calm,
             false => Verdict::Wild,
         }
+    }
+
+    /// How many of them lie beyond so many `sigmas`.
+    pub(crate) fn count_beyond(&self, sigmas: f64, centre: Level) -> u64 {
+        let is_far = |shot: &&Shot| {
+            shot.weight * square(shot.value - centre.value) > square(sigmas) * centre.variance
+        };
+        self.shots().iter().filter(is_far).count() as u64
     }
 
     /// The median, with the variance of a single reading.

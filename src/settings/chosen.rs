@@ -1,11 +1,12 @@
 //! An estimator's settings, and what they say of the instrument before the first reading.
 
 use super::gate::Gate;
+use super::stamp::Stamp;
 use crate::check;
 use crate::error::Error;
-use crate::math::square;
+use crate::math::{larger, square};
 use crate::noise::{LARGEST_VARIANCE, Noise, SMALLEST_VARIANCE};
-use crate::tuning::FULL_WEIGHT_SHARE;
+use crate::tuning::{DOUBTFUL_PAUSE_CYCLES, DOUBTFUL_PAUSE_S, FULL_WEIGHT_SHARE};
 use crate::units::Acceleration;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,6 +61,7 @@ pub(crate) struct Settings {
     pub(crate) noise: Noise,
     pub(crate) method: Method,
     pub(crate) gate: Option<Gate>,
+    pub(crate) stamp: Stamp,
 }
 
 impl Settings {
@@ -70,12 +72,19 @@ impl Settings {
             noise,
             method,
             gate,
+            stamp: Stamp::Instant,
         }
     }
 
     #[inline]
     pub(crate) const fn cycle_s(&self) -> f64 {
         self.noise.cycle_s()
+    }
+
+    /// After a longer pause than this, a stamp is in doubt.
+    #[inline]
+    pub(crate) fn long_pause_s(&self) -> f64 {
+        larger(DOUBTFUL_PAUSE_S, DOUBTFUL_PAUSE_CYCLES * self.cycle_s())
     }
 
     /// The walk, µGal/√s, that learning starts from, if it was given.

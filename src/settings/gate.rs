@@ -5,8 +5,8 @@ use crate::error::Error;
 
 /// Settings of the screen that judges each reading. It never locks out.
 ///
-/// - A single reading further than the threshold from the forecast, and from its neighbours, is an
-///   [`Outlier`](crate::Status::Outlier). So is each repeat of a frozen instrument.
+/// - A reading further than the threshold from the forecast is an [`Outlier`](crate::Status::Outlier),
+///   unless all readings have moved. So is one that only repeats those before it, or continues their line.
 /// - In unrest, such as an earthquake, the adaptive estimator gives readings less weight, and the
 ///   other two leave them out. Unrest that outlasts the patience is taken for the usual noise.
 /// - A new level that holds for four minutes is a [`Step`](crate::Status::Step), and the estimator

@@ -2,6 +2,8 @@
 
 mod chosen;
 mod gate;
+mod stamp;
 
 pub(crate) use chosen::{Method, QpnStart, Settings};
 pub use gate::Gate;
+pub use stamp::Stamp;

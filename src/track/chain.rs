@@ -4,12 +4,15 @@
 //! was read, with the white variance R. Then y − (a + b)/2 has the variance E = R + g/12. The forward
 //! filter gives each level from the readings before it. Going back, a follows from b and y alone:
 //! a = C·b + a constant + noise. That gives the smoothed levels, and the covariance of any two.
+//!
+//! The general [`Smoother`](crate::Smoother) cannot serve: it gives no covariance between two times, nor
+//! gravity between two readings, and a mean needs both.
 
 use alloc::vec::Vec;
 
 use crate::error::Error;
 use crate::level::{Average, Level};
-use crate::math::{larger, smaller, square};
+use crate::math::{larger, smaller, sqrt, square};
 
 #[derive(Clone, Copy, Debug)]
 struct Segment {
@@ -44,10 +47,10 @@ pub(super) struct Chain {
 
 /// A `mass` spread evenly from `start` to `end`.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Weight {
-    pub(super) start: f64,
-    pub(super) end: f64,
-    pub(super) mass: f64,
+struct Weight {
+    start: f64,
+    end: f64,
+    mass: f64,
 }
 
 impl Forward {
@@ -215,6 +218,25 @@ fn wander(weights: &[Weight]) -> f64 {
     variance
 }
 
+/// Two intervals, each with a mass, as three that do not overlap.
+fn weights(intervals: [([f64; 2], f64); 2]) -> [Weight; 3] {
+    let [a, b] = intervals.map(|([start, end], mass)| Weight { start, end, mass });
+    let mut edges = [a.start, a.end, b.start, b.end];
+    edges.sort_unstable_by(f64::total_cmp);
+    core::array::from_fn(|index| {
+        let (start, end) = (edges[index], edges[index + 1]);
+        let share = |of: Weight| {
+            of.mass * larger(smaller(end, of.end) - larger(start, of.start), 0.0)
+                / (of.end - of.start)
+        };
+        Weight {
+            start,
+            end,
+            mass: share(a) + share(b),
+        }
+    })
+}
+
 /// The parts of `weights` between two times, in units of `scale` from `origin`.
 fn parts_within(
     weights: &[Weight; 3],
@@ -244,9 +266,29 @@ impl Chain {
         self.datum
     }
 
-    /// The mean, above the datum, and the variance of gravity under `weights` on time that are in order
-    /// and apart. It takes time in proportion to their span.
-    pub(super) fn weighted(&self, weights: &[Weight; 3]) -> (f64, f64) {
+    /// The rms of the levels about `value`, over the time that was read.
+    pub(super) fn rms_about(&self, value: f64) -> f64 {
+        let read = self
+            .segments
+            .windows(2)
+            .filter(|pair| pair[1].precision > 0.0);
+        let [squares, total_s] = read.fold([0.0; 2], |[squares, total_s], pair| {
+            let (length_s, level) = (
+                pair[1].end_s - pair[0].end_s,
+                (pair[0].level + pair[1].level) / 2.0,
+            );
+            [
+                squares + length_s * square(level - (value - self.datum)),
+                total_s + length_s,
+            ]
+        });
+        sqrt(squares / larger(total_s, f64::MIN_POSITIVE))
+    }
+
+    /// The mean, above the datum, and the variance of gravity under two `intervals`, each with a mass.
+    /// It takes time in proportion to their span.
+    pub(super) fn weighted(&self, intervals: [([f64; 2], f64); 2], cycle_s: f64) -> (f64, f64) {
+        let weights = &weights(intervals);
         let (Some(first), Some(last)) = (self.segments.first(), self.segments.last()) else {
             return (0.0, 0.0);
         };
@@ -271,33 +313,48 @@ impl Chain {
         }
         let (parts, count) = parts_within(weights, [last.end_s, f64::MAX], last.end_s, 1.0);
         sum.add_outside(last, &parts[..count], self.outer_q2[1]);
-        (sum.mean, sum.total_variance(reached))
+
+        // Readings place a step to within a cycle at best.
+        let steps = self.jumps[self.jumps.partition_point(|&jump| jump < from)..].iter();
+        let steps = steps
+            .map(|&jump| &self.segments[jump])
+            .take_while(|jump| jump.end_s < weights[2].end);
+        let misplaced = steps.map(|jump| {
+            let around = weights.iter().find(|weight| {
+                weight.start + 1e-3 * cycle_s < jump.end_s
+                    && jump.end_s < weight.end - 1e-3 * cycle_s
+            });
+            around.map_or(0.0, |weight| {
+                jump.walk
+                    * square(weight.mass * smaller(cycle_s / (weight.end - weight.start), 1.0))
+                    / 3.0
+            })
+        });
+        (
+            sum.mean,
+            sum.total_variance(reached) + misplaced.sum::<f64>(),
+        )
     }
 
     /// A function that gives the level at each of a rising series of times.
     pub(super) fn levels(&self) -> impl FnMut(f64) -> Level {
-        let (mut index, mut jumps) = (0, self.jumps.iter().peekable());
+        let mut index = 0;
         move |time_s| {
             while index + 1 < self.segments.len() && self.segments[index].end_s < time_s {
                 index += 1;
             }
-            while jumps.next_if(|&&jump| jump < index).is_some() {}
             let b = &self.segments[index];
             let level = |value, variance| Level {
                 time_s,
                 value: self.datum + value,
                 variance,
             };
-            let is_jump = jumps.peek() == Some(&&index);
-            if index == 0 || (time_s >= b.end_s && !is_jump) {
+            if index == 0 || time_s >= b.end_s {
                 let q2 = self.outer_q2[usize::from(index > 0)];
                 return level(b.level, b.variance + q2 * (time_s - b.end_s).abs());
             }
             let a = &self.segments[index - 1];
             let place = (time_s - a.end_s) / (b.end_s - a.end_s);
-            if is_jump {
-                return level(a.level, a.variance + place * b.walk);
-            }
             let mut sum = Sum::default();
             sum.cross(
                 a,

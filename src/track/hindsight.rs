@@ -1,96 +1,92 @@
 //! A record's statuses, once the screen has seen how things turned out.
 //!
 //! Rows wait in a buffer for as long as a later verdict can change them. That span is counted in
-//! blocks, so the buffer grows only through a run of missing or frozen readings, which make none.
+//! blocks, so the buffer grows only through a run of missing or filled readings, which make none.
 
 use alloc::collections::VecDeque;
 
-use crate::adapt::check::{NoiseCheck, NoiseVerdict};
+use super::summary::Notes;
 use crate::blocks::Shot;
 use crate::error::Error;
 use crate::estimator::Status;
-use crate::estimator::engine::Engine;
-use crate::estimator::engine::Input;
+use crate::estimator::engine::{Engine, Input};
+use crate::level::Level;
 use crate::math::{larger, smaller, square};
+use crate::screen::fills::Fill;
 use crate::screen::judge::Verdict;
 use crate::settings::Settings;
-use crate::tuning::{BLOCK_S, ONSET_BLOCKS, SPAN_BLOCKS, WARM_UP_READINGS};
+use crate::tuning::{AUDIT_BLOCKS, BLOCK_S, ONSET_BLOCKS, WARM_UP_READINGS};
 
 /// Rows are let go in batches of at least so many.
 const BATCH: usize = 256;
+/// Nothing makes more rows than this wait, so that memory stays bounded.
+const MOST_ROWS: usize = 1 << 19;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Row {
-    /// Only its time means anything if it is missing.
-    pub(super) shot: Shot,
-    pub(super) status: Status,
-    as_read: Option<f64>,
-    is_frozen: bool,
+pub(crate) struct Row {
+    /// Only its time and its control input mean anything if it is missing.
+    pub(crate) shot: Shot,
+    pub(crate) status: Status,
+    /// It came in unrest, and is good only for a small weight.
+    pub(crate) is_unrest: bool,
+    /// Nothing may be smoothed from the rows before it: it follows a step, or a drift across a gap.
+    pub(crate) is_break: bool,
+    /// Its stamp is wild.
+    pub(crate) is_lone: bool,
+    /// It has a value that was measured.
+    is_real: bool,
 }
 
-/// The worst noise check of a run, among those that say σ is too small.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct WorstCheck(Option<NoiseCheck>);
-
-impl WorstCheck {
-    /// A check changes at most once in a span, so it need not be read at every `row`.
-    #[inline]
-    pub(super) fn note(&mut self, row: u64, engine: &Engine) {
-        if row.is_multiple_of(SPAN_BLOCKS)
-            && let Some(check) = engine.noise_check()
-            && check.verdict() == NoiseVerdict::Noisier
-            && self
-                .0
-                .is_none_or(|worst| check.variance_ratio() > worst.variance_ratio())
-        {
-            self.0 = Some(check);
-        }
-    }
-
-    pub(super) fn or_last(self, engine: &Engine) -> Option<NoiseCheck> {
-        self.0.or(engine.noise_check())
-    }
-}
-
-pub(super) struct Hindsight {
+#[derive(Clone, Debug)]
+pub(crate) struct Hindsight {
     engine: Engine,
+    notes: Notes,
     rows: VecDeque<Row>,
     /// The buffer's length at which rows are next let go.
     full: usize,
-    /// Whether enough readings have been used for the opening level to stand.
+    /// Whether the first rows have been let go.
     has_opened: bool,
 }
 
 impl Hindsight {
-    pub(super) fn new(settings: Settings) -> Self {
+    pub(crate) fn new(settings: Settings) -> Self {
         Self {
             engine: Engine::new(settings),
+            notes: Notes::default(),
             rows: VecDeque::new(),
             full: BATCH,
             has_opened: false,
         }
     }
 
-    pub(super) const fn engine(&self) -> &Engine {
-        &self.engine
-    }
-
     /// Takes the next reading, and shows to `settled` any rows whose status is now final.
     #[inline(always)]
-    pub(super) fn push(&mut self, input: &Input, settled: impl FnMut(&Row)) -> Result<(), Error> {
+    pub(crate) fn push(&mut self, input: &Input, settled: impl FnMut(&Row)) -> Result<(), Error> {
+        let Input {
+            time_s, control, ..
+        } = *input;
+        let is_break = self.engine.blocks.is_overdue_at(time_s)
+            && self
+                .engine
+                .is_drifting_away_by(time_s - self.engine.settings.cycle_s());
         let outcome = self.engine.take(input)?;
-        let missing = Shot {
-            time_s: input.time_s,
-            value: 0.0,
-            weight: 1.0,
-        };
-        let (shot, verdict) = outcome.judged.unwrap_or((missing, Verdict::Calm));
-        let is_frozen = verdict == Verdict::Frozen;
+        self.notes.note(outcome.status, &self.engine);
+        let (shot, verdict) = outcome.judged.unwrap_or((
+            Shot {
+                time_s,
+                value: 0.0,
+                control,
+                weight: 1.0,
+            },
+            Verdict::Calm,
+        ));
         self.rows.push_back(Row {
             shot,
             status: outcome.status,
-            as_read: input.gravity,
-            is_frozen,
+            is_unrest: verdict == Verdict::Doubtful,
+            is_break,
+            is_lone: false,
+            is_real: input.gravity.is_some(),
         });
         if verdict != Verdict::Calm {
             self.revise(verdict)?;
@@ -101,39 +97,61 @@ impl Hindsight {
         Ok(())
     }
 
-    pub(super) fn finish(self, settled: impl FnMut(&Row)) -> Engine {
+    pub(crate) fn finish(mut self, settled: impl FnMut(&Row)) -> (Engine, Notes) {
+        self.open();
+        let [_, lone] = self.notes.lone_rows(&self.engine.settings);
+        self.rows
+            .iter_mut()
+            .rev()
+            .take(lone)
+            .for_each(Row::leave_alone);
         self.rows.iter().for_each(settled);
-        self.engine
+        (self.engine, self.notes)
+    }
+
+    /// Before the first rows are let go.
+    fn open(&mut self) {
+        if !core::mem::replace(&mut self.has_opened, true) {
+            let [lone, _] = self.notes.lone_rows(&self.engine.settings);
+            self.rows.iter_mut().take(lone).for_each(Row::leave_alone);
+        }
     }
 
     #[inline(never)]
     fn let_go(&mut self, mut settled: impl FnMut(&Row)) {
-        self.has_opened = self.has_opened || !self.is_opening_short(self.rows.len());
-        let oldest = self.engine.screen.history.newest_first().next_back();
+        // The first rows wait for as long as the screen checks its scatter at every block.
+        let is_young =
+            self.engine.blocks.index < 2 * AUDIT_BLOCKS || self.engine.screen.fills.is_opening();
+        let oldest = self
+            .engine
+            .screen
+            .history
+            .newest_first()
+            .next_back()
+            .filter(|_| self.has_opened || !is_young);
         let before_s =
             oldest.map_or(f64::NEG_INFINITY, |entry| entry.block.start_s()) - self.onset_doubt_s();
         let count = self
             .rows
-            .partition_point(|row| self.has_opened && row.shot.time_s < before_s);
+            .partition_point(|row| row.shot.time_s < before_s)
+            .max(self.rows.len().saturating_sub(MOST_ROWS));
+        if count > 0 {
+            self.open();
+        }
         self.rows.drain(..count).for_each(|row| settled(&row));
         self.full = (2 * self.rows.len()).max(BATCH);
     }
 
-    fn is_opening_short(&self, rows: usize) -> bool {
-        self.rows
-            .range(..rows)
-            .filter(|row| row.status.is_used())
-            .count()
-            <= 2 * WARM_UP_READINGS
-    }
-
     fn onset_doubt_s(&self) -> f64 {
-        ONSET_BLOCKS * larger(BLOCK_S, self.engine.settings.noise.cycle_s())
+        ONSET_BLOCKS * larger(BLOCK_S, self.engine.settings.cycle_s())
     }
 
     #[cold]
     fn revise(&mut self, verdict: Verdict) -> Result<(), Error> {
-        let present = self.rows.iter_mut().filter(|row| row.as_read.is_some());
+        let present = self
+            .rows
+            .iter_mut()
+            .filter(|row| row.status != Status::Missing);
         match verdict {
             Verdict::Revised { .. } => {
                 let mut kept = self.engine.kept_in_warm_up().peekable();
@@ -144,17 +162,31 @@ impl Hindsight {
                     row.status = if is_kept { Status::Ok } else { Status::Outlier };
                 }
             }
-            // The first repeats passed for chance. The reading that they repeat is a real one.
-            Verdict::Frozen => {
-                let mut newest_first = present.rev();
-                let frozen_at = newest_first.next().and_then(|row| row.as_read);
-                let is_repeat = |row: &&mut Row| {
-                    row.as_read == frozen_at && !row.is_frozen && row.status != Status::Step
-                };
-                let mut run = newest_first.take_while(is_repeat).peekable();
-                while let Some(row) = run.next().filter(|_| run.peek().is_some()) {
-                    (row.status, row.is_frozen) = (Status::Outlier, true);
-                }
+            // The first of them passed for chance.
+            Verdict::Filled(Fill::Run(readings)) => {
+                let run = present
+                    .rev()
+                    .take(usize::try_from(readings).unwrap_or(usize::MAX));
+                run.take_while(|row| row.is_real && row.status != Status::Step)
+                    .for_each(Row::leave_filled);
+            }
+            Verdict::Filled(Fill::Opening) => {
+                let dropped = present
+                    .rev()
+                    .skip(1)
+                    .map(|row| (row.status == Status::Step, row.leave_filled()).0);
+                let steps = dropped.filter(|&is_step| is_step).count();
+                self.notes
+                    .steps
+                    .truncate(self.notes.steps.len().saturating_sub(steps));
+            }
+            Verdict::Tightened => {
+                let since_break = self
+                    .rows
+                    .iter()
+                    .rposition(|row| row.is_break)
+                    .map_or(0, |row| row + 1);
+                self.judge_afresh(since_break)?;
             }
             Verdict::Step => self.place_step()?,
             Verdict::Calm | Verdict::Doubtful | Verdict::Wild => {}
@@ -162,78 +194,117 @@ impl Hindsight {
         Ok(())
     }
 
-    /// Moves a step from the reading that confirmed it to its first, and judges those between afresh.
-    fn place_step(&mut self) -> Result<(), Error> {
-        let (engine, doubt_s) = (&self.engine, self.onset_doubt_s());
-        let (Some([onset_s, before]), Some(after), Some(last)) = (
-            engine.last_step,
-            engine.adaptive_level()?,
-            self.rows.back_mut(),
-        ) else {
-            return Ok(());
-        };
-        last.status = Status::Outlier;
-        let (reach, scatter, last) = (
+    /// The level of now, and a test of whether a reading lies at it.
+    fn present_level(&self) -> Result<Option<(Level, impl Fn(Shot) -> bool + use<>)>, Error> {
+        let (engine, q2) = (&self.engine, self.engine.q2());
+        let (reach, scatter) = (
             engine.settings.reach(),
             engine.screen.outliers.limits.scatter,
-            self.rows.len() - 1,
         );
+        Ok(engine.adaptive_level()?.map(|level| {
+            let variance =
+                move |shot: Shot| scatter / shot.weight + level.at(shot.time_s, q2).variance;
+            (level, move |shot: Shot| {
+                square(shot.value - level.value) <= reach * variance(shot)
+            })
+        }))
+    }
+
+    /// Judges the rows from the `first` on by the level and the scatter of now.
+    fn judge_afresh(&mut self, first: usize) -> Result<(), Error> {
+        if let Some((_, is_near)) = self.present_level()? {
+            for row in self.rows.range_mut(first..).filter(|row| row.is_real) {
+                (row.status, row.is_unrest) = (
+                    if is_near(row.shot) {
+                        Status::Ok
+                    } else {
+                        Status::Outlier
+                    },
+                    false,
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves a step from the reading that confirmed it to its first, and judges those between afresh.
+    ///
+    /// The screen has found it to a block or so, since a live estimator keeps no readings.
+    fn place_step(&mut self) -> Result<(), Error> {
+        let (Some(step), Some((after, is_near))) = (self.engine.last_step, self.present_level()?)
+        else {
+            return Ok(());
+        };
+        let (reach, scatter) = (
+            self.engine.settings.reach(),
+            self.engine.screen.outliers.limits.scatter,
+        );
+        let (last, doubt_s) = (self.rows.len() - 1, self.onset_doubt_s());
+        self.rows[last].status = Status::Outlier;
 
         // The likeliest change point near the screen's, with no reading counting beyond the threshold.
         let misfit = |shot: Shot, level: f64| {
             smaller(shot.weight * square(shot.value - level) / scatter, reach)
         };
         let is_candidate = |(_, row): &(usize, &Row)| {
-            row.status != Status::Step && row.shot.time_s >= onset_s - doubt_s
+            row.status != Status::Step && row.shot.time_s >= step.onset_s - doubt_s
         };
         let (mut onset, mut gain, mut best) = (last, 0.0, f64::NEG_INFINITY);
-        for (index, row) in self.rows.iter().enumerate().rev().take_while(is_candidate) {
-            if row.as_read.is_none() || row.is_frozen {
-                continue;
-            }
-            gain += misfit(row.shot, before) - misfit(row.shot, after.value);
-            if gain > best || self.rows[onset].shot.time_s > onset_s + doubt_s {
+        for (index, row) in self
+            .rows
+            .iter()
+            .enumerate()
+            .rev()
+            .take_while(is_candidate)
+            .filter(|(_, row)| row.is_real)
+        {
+            gain += misfit(row.shot, step.before) - misfit(row.shot, after.value);
+            if gain > best || self.rows[onset].shot.time_s > step.onset_s + doubt_s {
                 (onset, best) = (index, gain);
             }
         }
-
-        for row in self
-            .rows
-            .range_mut(onset..)
-            .filter(|row| row.as_read.is_some() && !row.is_frozen)
-        {
-            let variance =
-                scatter / row.shot.weight + after.at(row.shot.time_s, engine.q2()).variance;
-            let is_near = square(row.shot.value - after.value) <= reach * variance;
-            row.status = if is_near { Status::Ok } else { Status::Outlier };
+        if self.is_false_opening(onset, is_near) {
+            self.notes.steps.clear();
+            self.rows.iter_mut().for_each(|row| row.is_break = false);
+            return self.judge_afresh(0);
         }
+        self.judge_afresh(onset)?;
         let first = (onset..last)
             .find(|&index| self.rows[index].status.is_used())
             .unwrap_or(last);
-        self.rows[first].status = if self.drop_false_opening(first) {
-            Status::Ok
-        } else {
-            Status::Step
-        };
+        (self.rows[first].status, self.rows[first].is_break) = (Status::Step, true);
+        self.notes
+            .steps
+            .last_mut()
+            .into_iter()
+            .for_each(|step| step.onset_s = self.rows[first].shot.time_s);
         Ok(())
     }
 
-    /// An opening level that a few of these `rows` held, that most were too wild for, and that a step
-    /// then ended, was part of an earthquake. Gives whether none of them is used now.
-    fn drop_false_opening(&mut self, rows: usize) -> bool {
-        if self.has_opened || !self.is_opening_short(rows) {
-            return false;
+    /// Whether the level that a step has ended after so many `rows` was never gravity's. Few of them held it,
+    /// and most were too wild for it, as in an earthquake, or some were at the new level all along.
+    fn is_false_opening(&self, rows: usize, is_near: impl Fn(Shot) -> bool) -> bool {
+        let real = || self.rows.range(..rows).filter(|row| row.is_real);
+        let (used, left_out) = (
+            real().filter(|row| row.status.is_used()).count(),
+            real().filter(|row| !row.status.is_used()),
+        );
+        let is_short = !self.has_opened && used <= 2 * WARM_UP_READINGS;
+        is_short
+            && (left_out.clone().count() >= 4 * used
+                || left_out.filter(|row| is_near(row.shot)).count() >= 2)
+    }
+}
+
+impl Row {
+    fn leave_filled(&mut self) {
+        (self.status, self.is_real, self.is_break) = (Status::Outlier, false, false);
+    }
+
+    fn leave_alone(&mut self) {
+        self.is_lone = true;
+        if self.status == Status::Ok {
+            self.status = Status::Outlier;
         }
-        let count =
-            |is: fn(Status) -> bool| self.rows.range(..rows).filter(|row| is(row.status)).count();
-        let is_false = count(|status| status == Status::Outlier) >= 4 * count(Status::is_used);
-        for row in self
-            .rows
-            .range_mut(..rows)
-            .filter(|row| is_false && row.status.is_used())
-        {
-            row.status = Status::Outlier;
-        }
-        is_false
     }
 }

@@ -3,16 +3,17 @@
 use alloc::vec::Vec;
 
 use super::chain::{Chain, Forward};
+use super::short;
 use crate::adapt::walk::{Walk, WalkBelief};
 use crate::adapt::white::White;
-use crate::blocks::{Block, Shot, Sums, cycles_in_block};
+use crate::blocks::{Block, Gatherer, Shot};
 use crate::error::Error;
 use crate::estimator::engine::Engine;
 use crate::level::{Average, Level};
 use crate::math::{larger, square};
 use crate::settings::Settings;
 use crate::stats;
-use crate::tuning::{HISTORY_BLOCKS, SAME_LEVEL_SIGMAS, WALK_MEMORY_S};
+use crate::tuning::{HISTORY_BLOCKS, QUIETEST_RATIO, SAME_LEVEL_SIGMAS, WALK_MEMORY_S};
 
 /// The readings that are used, gathered as the screen gathers them, but never across a step.
 #[derive(Clone, Debug)]
@@ -20,17 +21,19 @@ pub(super) struct Blocks {
     cycle_s: f64,
     /// Each with whether it is the first of the record, or the first after a step.
     blocks: Vec<(Block, bool)>,
-    open: Sums,
+    open: Gatherer,
     is_start: bool,
-    /// A reading after this time opens another block.
-    deadline_s: f64,
+    /// The readings themselves, while the blocks are too few to show the noise.
+    shots: Vec<(Shot, bool)>,
 }
 
 /// A block's white density, µGal²·s, for a reading of weight 1.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct WhiteUntil {
     pub(super) end_s: f64,
+    /// As it was weighted, and as it would be if it were near its forecast.
     pub(super) density: f64,
+    pub(super) plain: f64,
 }
 
 impl Blocks {
@@ -38,35 +41,53 @@ impl Blocks {
         Self {
             cycle_s,
             blocks: Vec::new(),
-            open: Sums::default(),
+            open: Gatherer::default(),
             is_start: true,
-            deadline_s: f64::NEG_INFINITY,
+            shots: Vec::new(),
         }
     }
 
+    /// Gives the index of the block that `shot` goes into.
     #[inline]
-    pub(super) fn add(&mut self, shot: Shot, is_step: bool) {
-        if is_step || shot.time_s > self.deadline_s {
+    pub(super) fn add(&mut self, shot: Shot, is_break: bool) -> usize {
+        if is_break || self.open.cycles_left == 0 || self.open.is_overdue_at(shot.time_s) {
             self.close();
-            self.is_start |= is_step;
-            self.open = Sums::about(shot.value);
-            let cycles = cycles_in_block(self.blocks.len() as u64, self.cycle_s);
-            self.deadline_s = shot.time_s + (cycles as f64 - 0.5) * self.cycle_s;
+            self.is_start |= is_break;
+            self.open
+                .open(shot.time_s - self.cycle_s, shot.value, self.cycle_s);
         }
-        self.open.add(shot);
+        self.open.sums.add(shot);
+        self.open.end_cycle();
+        if self.blocks.len() < HISTORY_BLOCKS {
+            self.shots.push((shot, is_break));
+        }
+        self.blocks.len()
     }
 
     fn close(&mut self) {
-        if let Some(block) = self.open.block(self.cycle_s) {
+        if let Some(block) = self.open.sums.block(self.cycle_s) {
             self.blocks
                 .push((block, core::mem::take(&mut self.is_start)));
         }
     }
 
-    /// Smooths them. The `engine` has run over the same readings.
-    pub(super) fn smooth(mut self, engine: &Engine) -> Result<(Chain, Vec<WhiteUntil>), Error> {
+    /// Smooths them, and says why they give no σ if they give none. The `engine` has run over the same readings.
+    pub(super) fn smooth(
+        mut self,
+        engine: &Engine,
+    ) -> Result<(Chain, Vec<WhiteUntil>, Result<(), Error>), Error> {
         self.close();
-        let densities = self.densities(engine);
+        let (long, short) = (self.densities(engine), self.short_density(engine));
+        let (is_long, sigma) = (
+            long.is_some(),
+            if long.is_some() {
+                Ok(())
+            } else {
+                short.map(drop)
+            },
+        );
+        let densities =
+            long.unwrap_or_else(|| alloc::vec![short.unwrap_or(engine.white()); self.blocks.len()]);
         let walks = self.walks(engine, &densities)?;
         let mut forward = Forward::with_capacity(self.blocks.len());
         let mut whites = Vec::with_capacity(self.blocks.len());
@@ -77,16 +98,18 @@ impl Blocks {
             let later =
                 walks.partition_point(|&(time_s, _)| time_s < block.end_s + WALK_MEMORY_S / 2.0);
             let walk = walks[later.min(walks.len() - 1)].1;
-            // With the mean Q₂, σ² is right on average however well the walk is known.
-            let walk = WalkBelief {
-                q2: walk.cautious_q2,
-                ..walk
+            let plain = if is_long {
+                walk.white_in(density, block.length_s)
+            } else {
+                density
             };
+            // With the mean Q₂, σ² is right on average however well the walk is known.
+            let q2 = walk.cautious_q2;
             if let Some(old) = forward.level().filter(|_| is_start) {
-                forward.take_back_after(self.surely_old_until_s(index, old, &densities, walk.q2));
+                forward.take_back_after(self.surely_old_until_s(index, old, &densities, q2));
             }
             let before = forward.level().filter(|_| !is_start);
-            let average = weighted(&block, density, before, &walk, &engine.settings);
+            let average = weighted(&block, plain, before, q2, &engine.settings);
             let gap_s = before.map(|before| block.start_s() - before.time_s);
             let dead_s = gap_s.map(|gap_s| {
                 if gap_s > self.cycle_s / 2.0 {
@@ -95,19 +118,47 @@ impl Blocks {
                     0.0
                 }
             });
-            forward.add(average, dead_s, walk.q2)?;
+            forward.add(average, dead_s, q2)?;
             whites.push(WhiteUntil {
                 end_s: block.end_s,
                 density: average.variance * block.weight_s,
+                plain,
             });
         }
-        Ok((forward.smooth(), whites))
+        Ok((forward.smooth(), whites, sigma))
+    }
+
+    /// The one white density of a record that has too few blocks for more.
+    fn short_density(&self, engine: &Engine) -> Result<f64, Error> {
+        let (settings, fills) = (&engine.settings, &engine.screen.fills);
+        if settings.method.knows_noise() && !engine.noise.is_guess {
+            return Ok(engine.white());
+        }
+        let least = larger(
+            settings.least_white(),
+            fills.rounding_variance() * self.cycle_s,
+        );
+        match short::white_density(&self.shots, self.cycle_s) {
+            _ if !fills.has_varied() && fills.readings > 1 => Err(Error::ConstantRecord {
+                microgal: fills.last,
+            }),
+            Some(density) => Ok(larger(density, least)),
+            None => {
+                let found = self.shots.len();
+                Err(Error::TooFewReadings {
+                    name: "a mean by the adaptive estimator",
+                    needed: (found + 1).max(4),
+                    found,
+                })
+            }
+        }
     }
 
     /// The end of the last block that surely lies before the step at block `start`, from the `old` level.
     ///
     /// A step that comes with an earthquake shows only once the ground is quiet. The blocks that cannot
     /// tell the two levels apart are then left out, so that the step may lie anywhere among them.
+    /// The screen's search cannot say that, since it gives one onset and keeps only the last blocks.
     fn surely_old_until_s(&self, start: usize, old: Level, densities: &[f64], q2: f64) -> f64 {
         let variance = |index: usize| densities[index] / self.blocks[index].0.weight_s;
         let after = (start..self.blocks.len()).take(HISTORY_BLOCKS);
@@ -140,8 +191,8 @@ impl Blocks {
         self.blocks[last_old].0.end_s
     }
 
-    /// Each block's Allan density: the mean of what the ladder gives from either side.
-    fn densities(&self, engine: &Engine) -> Vec<f64> {
+    /// Each block's Allan density: the mean of what the ladder gives from either side. `None` if they are too few.
+    fn densities(&self, engine: &Engine) -> Option<Vec<f64>> {
         let terms = |slack: f64| {
             let term = move |pair: &[(Block, bool)]| {
                 (!pair[1].1).then(|| pair[1].0.density_since(&pair[0].0, slack))
@@ -149,14 +200,15 @@ impl Blocks {
             self.blocks.windows(2).map(term)
         };
         let mut all: Vec<f64> = terms(0.0).flatten().collect();
-        if all.len() < HISTORY_BLOCKS / 3 {
-            return alloc::vec![engine.white(); self.blocks.len()];
+        if self.blocks.len() <= HISTORY_BLOCKS || !engine.screen.fills.has_varied() {
+            return None;
         }
-        let (least, patience_s) = (
-            engine.noise.least_white(&engine.settings),
-            engine.settings.patience_s(),
-        );
-        let slack = engine.q2() / larger(stats::median(&mut all).unwrap_or(0.0), least);
+        let (settings, median) = (&engine.settings, stats::median(&mut all)?);
+        let least = larger(settings.least_white(), engine.noise.rounding * self.cycle_s);
+        let (slack, patience_s) = (engine.q2() / larger(median, least), settings.patience_s());
+        // The median of χ² is 0.455, and neighbouring terms share a block.
+        let least = larger(least, median / 0.455 / QUIETEST_RATIO);
+        let allowance = short::student_allowance(larger(all.len() as f64 * 2.0 / 3.0, 3.0));
         let lengths = self.blocks.iter().map(|(block, _)| block.length_s);
         let observe = |white: &mut White, (term, length_s): (Option<f64>, f64)| {
             if let Some(term) = term {
@@ -183,6 +235,9 @@ impl Blocks {
             *density = (*density + observe(&mut white, term)) / 2.0;
         }
         densities
+            .iter_mut()
+            .for_each(|density| *density *= allowance);
+        Some(densities)
     }
 
     /// What the bank believes of the walk, day by day and at the end.
@@ -195,16 +250,12 @@ impl Blocks {
             }
             let walk = bank.belief();
             let before = level.filter(|_| !is_start);
-            let average = weighted(
-                &block,
-                density,
-                before,
-                &WalkBelief {
-                    white_scale: 1.0,
-                    ..walk
-                },
-                &engine.settings,
-            );
+            let white = WalkBelief {
+                white_scale: 1.0,
+                ..walk
+            }
+            .white_in(density, block.length_s);
+            let average = weighted(&block, white, before, walk.q2, &engine.settings);
             level = Some(match before {
                 Some(before) => before.absorb(average, walk.q2)?.0,
                 None => Level::first(average, walk.q2),
@@ -222,16 +273,20 @@ impl Blocks {
     }
 }
 
-/// A `block` as the filter takes it after the level `before`, if there is one.
+/// A `block` with this `white` density as the filter takes it after the level `before`, if there is one.
 fn weighted(
     block: &Block,
-    density: f64,
+    white: f64,
     before: Option<Level>,
-    walk: &WalkBelief,
+    q2: f64,
     settings: &Settings,
 ) -> Average {
     match before {
-        Some(before) => walk.weigh(block, density, before, settings),
-        None => block.with_density(walk.white_in(density, block.length_s)),
+        Some(before) => block.tempered(
+            white,
+            before.at(block.start_s() + block.length_s / 3.0, q2),
+            settings.full_weight_reach(),
+        ),
+        None => block.with_density(white),
     }
 }

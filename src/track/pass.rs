@@ -1,113 +1,172 @@
 //! One pass over a record with hindsight, which keeps only what the backward pass needs.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::chain::{Chain, Forward};
-use super::hindsight::{Hindsight, Row, WorstCheck};
+use super::hindsight::{Hindsight, Row};
 use super::levels::{Blocks, WhiteUntil};
+use super::means::{Change, Mean};
+use super::summary::Summary;
 use super::values::next_input;
-use crate::adapt::check::NoiseCheck;
 use crate::error::Error;
-use crate::estimator::engine::Engine;
-use crate::estimator::engine::Input;
 use crate::estimator::live::NO_VALUE;
-use crate::estimator::{Estimator, Status};
-use crate::level::Average;
-use crate::level::Interval;
-use crate::noise::Noise;
-use crate::settings::Method;
-use crate::settings::Settings;
+use crate::estimator::{Counts, Estimator};
+use crate::level::{Average, Interval};
+use crate::settings::{Method, Settings};
 use crate::tide::ControlInput;
-use crate::units::Reading;
+use crate::units::{Reading, UtcTime};
 
 #[derive(Clone, Debug)]
 pub(super) struct Smoothed {
+    pub(super) settings: Settings,
     pub(super) chain: Chain,
     /// Empty where the noise is fixed.
     pub(super) whites: Vec<WhiteUntil>,
-    /// As it stands after the last reading.
-    pub(super) engine: Engine,
-    pub(super) noise_check: Option<NoiseCheck>,
+    /// Why the record gives no σ, if it gives none.
+    pub(super) sigma: Result<(), Error>,
+    /// Whether the stamps bear out the cycle.
+    cycle: Result<(), Error>,
 }
 
 impl Smoothed {
-    /// Whether the noise was given, or the record is long enough to show it.
-    pub(super) const fn has_sigma(&self) -> bool {
-        !self.engine.settings.method.is_adaptive() || !self.engine.noise.is_guess
+    /// An `interval` in the chain's time.
+    fn in_chain(&self, interval: &Range<UtcTime>) -> [f64; 2] {
+        let early_s = self.settings.stamp.to_end_s(self.settings.cycle_s());
+        [interval.start, interval.end].map(|time| time.unix_seconds() - early_s)
+    }
+
+    /// The mean over an `interval` in which so many `readings` were used.
+    pub(super) fn mean(&self, interval: Range<UtcTime>, readings: u64) -> Result<Mean, Error> {
+        self.cycle.and(self.sigma)?;
+        let (times_s, Range { start, end }) = (self.in_chain(&interval), interval);
+        if readings == 0 {
+            return Err(Error::EmptyInterval { start, end });
+        }
+        let (above_datum, variance) = self
+            .chain
+            .weighted([(times_s, 1.0), (times_s, 0.0)], self.settings.cycle_s());
+        Ok(Mean {
+            start,
+            end,
+            gravity: self.chain.datum() + above_datum,
+            variance,
+            readings,
+        })
+    }
+
+    pub(super) fn change(&self, from: &Range<UtcTime>, to: &Range<UtcTime>) -> Change {
+        let masses = [(self.in_chain(from), -1.0), (self.in_chain(to), 1.0)];
+        let (difference, variance) = self.chain.weighted(masses, self.settings.cycle_s());
+        Change {
+            difference,
+            variance,
+        }
+    }
+
+    /// The block that `time_s` lies in or before, which is not before the block `from`.
+    #[inline]
+    pub(super) fn block_at(&self, time_s: f64, mut from: usize) -> usize {
+        while from + 1 < self.whites.len() && self.whites[from].end_s < time_s {
+            from += 1;
+        }
+        from
+    }
+
+    /// The white density of a `block`, whatever its distance from the others.
+    pub(super) fn plain_density(&self, block: usize) -> f64 {
+        self.whites
+            .get(block)
+            .map_or(self.settings.noise.q1(), |white| white.plain)
     }
 }
 
 enum Gathering {
     /// A fixed noise is exact on single readings.
-    Readings(Result<Forward, Error>, Noise),
+    Readings(Result<Forward, Error>),
     Blocks(Blocks),
 }
 
 impl Gathering {
+    /// Takes a row that is used, and gives the block that it went into.
     #[inline]
-    fn add(&mut self, row: &Row) {
-        let (shot, is_step) = (row.shot, row.status == Status::Step);
+    fn add(&mut self, row: &Row, is_break: bool, settings: &Settings) -> usize {
+        let (shot, noise) = (row.shot, &settings.noise);
         match self {
-            Self::Blocks(blocks) => blocks.add(shot, is_step),
-            Self::Readings(Ok(forward), noise) => {
-                let last = forward.level().filter(|_| !is_step);
+            Self::Blocks(blocks) => return blocks.add(shot, is_break),
+            Self::Readings(Ok(forward)) => {
+                let last = forward.level().filter(|_| !is_break);
                 let dead_s = last.map(|last| {
                     Interval::between_readings(shot.time_s - last.time_s, noise.cycle_s()).dead_s
                 });
+                let variance = noise.white_variance() / shot.weight;
                 let average = Average {
                     end_s: shot.time_s,
                     length_s: noise.cycle_s(),
                     value: shot.value,
-                    variance: noise.white_variance() / shot.weight,
+                    variance,
                 };
                 if let Err(error) = forward.add(average, dead_s, noise.q2()) {
-                    *self = Self::Readings(Err(error), *noise);
+                    *self = Self::Readings(Err(error));
                 }
             }
-            Self::Readings(Err(_), _) => {}
+            Self::Readings(Err(_)) => {}
         }
+        0
     }
 }
 
-/// Shows each row to `settled`, with its final status.
-pub(super) fn smooth(
-    settings: Settings,
-    inputs: impl Iterator<Item = Result<Input, Error>>,
-    mut settled: impl FnMut(&Row),
-) -> Result<Smoothed, Error> {
-    let mut gathering = match settings.method {
-        Method::Qpn(_) => return Err(Error::NeedsCalibrated),
-        Method::Calibrated => Gathering::Readings(
-            Ok(Forward::with_capacity(inputs.size_hint().0.min(1 << 24))),
-            settings.noise,
-        ),
-        Method::Adaptive { .. } => Gathering::Blocks(Blocks::new(settings.noise.cycle_s())),
-    };
-    let mut has_value = false;
-    let mut gather = |row: &Row| {
-        settled(row);
-        if row.status.is_used() {
-            has_value = true;
-            gathering.add(row);
+impl<C: ControlInput> Estimator<C> {
+    /// Shows each row to `settled`, with its final status and the block that it went into.
+    pub(super) fn smooth(
+        &mut self,
+        readings: impl Iterator<Item = Reading>,
+        mut settled: impl FnMut(&Row, usize),
+    ) -> Result<(Smoothed, Summary), Error> {
+        let settings = self.engine.settings;
+        let mut gathering = match settings.method {
+            Method::Qpn(_) => return Err(Error::NeedsCalibrated),
+            Method::Calibrated => Gathering::Readings(Ok(Forward::with_capacity(
+                readings.size_hint().0.min(1 << 24),
+            ))),
+            Method::Adaptive { .. } => Gathering::Blocks(Blocks::new(settings.cycle_s())),
+        };
+        let (mut counts, mut has_value, mut is_break) = (Counts::default(), false, false);
+        let mut gather = |row: &Row| {
+            counts.add(row.status);
+            is_break |= row.is_break;
+            let mut block = 0;
+            if row.status.is_used() {
+                has_value = true;
+                block = gathering.add(row, core::mem::take(&mut is_break), &settings);
+            }
+            settled(row, block);
+        };
+        let (mut hindsight, mut last) = (Hindsight::new(settings), None);
+        for reading in readings {
+            hindsight.push(
+                &next_input(&reading, &settings, &mut self.control, &mut last)?,
+                &mut gather,
+            )?;
         }
-    };
-    let (mut hindsight, mut worst) = (Hindsight::new(settings), WorstCheck::default());
-    for (row, input) in (0..).zip(inputs) {
-        hindsight.push(&input?, &mut gather)?;
-        worst.note(row, hindsight.engine());
+        let (engine, notes) = hindsight.finish(gather);
+        let (chain, whites, sigma) = match gathering {
+            _ if !has_value => return Err(NO_VALUE),
+            Gathering::Readings(forward) => (forward?.smooth(), Vec::new(), Ok(())),
+            Gathering::Blocks(blocks) => blocks.smooth(&engine)?,
+        };
+        let smoothed = Smoothed {
+            settings,
+            chain,
+            whites,
+            sigma,
+            cycle: engine.check_cycle(),
+        };
+        Ok((
+            smoothed,
+            notes.summary(counts, engine, &mut self.control, last),
+        ))
     }
-    let engine = hindsight.finish(gather);
-    let (chain, whites) = match gathering {
-        _ if !has_value => return Err(NO_VALUE),
-        Gathering::Readings(forward, _) => (forward?.smooth(), Vec::new()),
-        Gathering::Blocks(blocks) => blocks.smooth(&engine)?,
-    };
-    Ok(Smoothed {
-        chain,
-        whites,
-        noise_check: worst.or_last(&engine),
-        engine,
-    })
 }
 
 /// The white density of each block, µGal²·s, and the number of steps, as the adaptive smoother finds them.
@@ -116,12 +175,10 @@ pub(crate) fn white_levels(
     cycle_s: f64,
     control: impl ControlInput,
 ) -> Result<(Vec<f64>, u64), Error> {
-    let (mut estimator, mut last) = (Estimator::adaptive(cycle_s, control)?, None);
-    let inputs = readings
-        .iter()
-        .map(|reading| next_input(reading, &mut estimator.control, &mut last));
-    let mut steps = 0;
-    let count = |row: &Row| steps += u64::from(row.status == Status::Step);
-    let whites = smooth(estimator.engine.settings, inputs, count)?.whites;
-    Ok((whites.iter().map(|white| white.density).collect(), steps))
+    let (smoothed, summary) =
+        Estimator::adaptive(cycle_s, control)?.smooth(readings.iter().copied(), |_, _| ())?;
+    Ok((
+        smoothed.whites.iter().map(|white| white.density).collect(),
+        summary.steps().len() as u64,
+    ))
 }

@@ -4,40 +4,47 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::hindsight::{Row, WorstCheck};
-use super::means::{Change, Mean, Means, Tally, chain_for_means};
-use super::pass::{self, Smoothed};
-use super::values::Values;
+use super::means::{Change, Mean, Means};
+use super::pass::Smoothed;
+use super::summary::Summary;
+use super::tally::Tally;
 use crate::adapt::check::NoiseCheck;
+use crate::blocks::Shot;
 use crate::check;
-use crate::checkpoint::Checkpoint;
+use crate::doubt::Doubt;
 use crate::error::Error;
-use crate::estimator::engine::{Engine, Outcome};
-use crate::estimator::live::NO_VALUE;
-use crate::estimator::{Counts, Estimate, Estimator, Status};
+use crate::estimator::estimate::NO_VARIANCE;
+use crate::estimator::{Counts, Estimate, Estimator, Status, Step};
 use crate::math::square;
 use crate::settings::Gate;
-use crate::settings::Settings;
 use crate::stats;
 use crate::tide::ControlInput;
-use crate::units::{Reading, UtcTime};
+use crate::units::{Acceleration, Reading, UtcTime};
 
 /// The estimates for a whole record: one for each reading, in order.
 #[derive(Clone, Debug)]
 pub struct Track {
     estimates: Vec<Estimate>,
-    noise_check: Option<NoiseCheck>,
-    is_unsettled: bool,
-    /// A live estimator after the last reading.
-    end: Box<Checkpoint>,
-    smoothed: Option<Box<Smoothed>>,
+    /// Each reading as it was read; NaN if it is missing.
+    values: Vec<f64>,
+    summary: Summary,
+    smoothed: Option<Box<Smoothing>>,
 }
 
-/// Tracks are equal if their estimates and warnings are.
+/// What means are made from.
+#[derive(Clone, Debug)]
+struct Smoothing {
+    smoothed: Smoothed,
+    /// Of the readings up to the last whose weight is not 1.
+    weights: Vec<f64>,
+    /// The rows whose stamps are not wild.
+    body: Range<usize>,
+}
+
+/// Tracks are equal if their estimates and doubts are.
 impl PartialEq for Track {
     fn eq(&self, other: &Self) -> bool {
-        (&self.estimates, self.noise_check, self.is_unsettled)
-            == (&other.estimates, other.noise_check, other.is_unsettled)
+        self.estimates == other.estimates && self.doubts().eq(other.doubts())
     }
 }
 
@@ -47,32 +54,49 @@ impl Track {
         &self.estimates
     }
 
-    /// How many have each status.
-    pub fn counts(&self) -> Counts {
-        let mut counts = Counts::default();
-        self.estimates
+    /// Each reading as it was read, or `None` if it is missing.
+    pub fn readings(&self) -> impl ExactSizeIterator<Item = Option<Acceleration>> + Clone + '_ {
+        self.values
             .iter()
-            .for_each(|estimate| counts.add(estimate.status));
-        counts
+            .map(|&value| (!value.is_nan()).then_some(Acceleration::from_microgal(value)))
     }
 
-    /// [`Estimator::is_unsettled`] at the end of the record: the last estimates are in doubt.
+    /// What else the record showed.
+    pub const fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    /// As [`Summary::doubts`].
+    pub fn doubts(&self) -> impl Iterator<Item = Doubt> + '_ {
+        self.summary.doubts()
+    }
+
+    /// As [`Summary::steps`].
+    pub fn steps(&self) -> &[Step] {
+        self.summary.steps()
+    }
+
+    /// How many estimates have each status.
+    pub fn counts(&self) -> Counts {
+        self.summary.counts()
+    }
+
+    /// As [`Summary::is_unsettled`].
     pub const fn is_unsettled(&self) -> bool {
-        self.is_unsettled
+        self.summary.is_unsettled()
     }
 
-    /// The worst [`Estimator::noise_check`] that found the readings noisier than the model, or if
-    /// none did, the last.
+    /// As [`Summary::noise_check`].
     pub const fn noise_check(&self) -> Option<NoiseCheck> {
-        self.noise_check
+        self.summary.noise_check()
     }
 
-    /// A live estimator that carries on after the record's last reading, with all that the record taught.
+    /// As [`Summary::to_live`].
     ///
     /// # Errors
     /// If `control` is not the control input that the record was run with.
     pub fn to_live<C: ControlInput>(&self, control: C) -> Result<Estimator<C>, Error> {
-        Estimator::from_checkpoint(&self.end, control)
+        self.summary.to_live(control)
     }
 
     /// The `readings` that this track was made from, with its outliers made missing: for a statistic
@@ -83,9 +107,8 @@ impl Track {
     pub fn without_outliers(&self, readings: &[Reading]) -> Vec<Reading> {
         let mut whites: Vec<f64> = self.estimates.iter().map(|e| e.white).collect();
         let limit = stats::median(&mut whites).unwrap_or(0.0) * square(Gate::default().threshold());
-        let is_outlier = |e: &&Estimate| {
-            e.status == Status::Outlier || (e.variance.is_some() && e.white > limit)
-        };
+        let is_outlier =
+            |e: &&Estimate| e.status == Status::Outlier || (e.variance >= 0.0 && e.white > limit);
         let mut outliers = self.estimates.iter().filter(is_outlier).peekable();
         let masked = |reading: &Reading| {
             while outliers
@@ -105,16 +128,24 @@ impl Track {
     ///
     /// # Errors
     /// If the track was not smoothed; the interval does not end after its start, or no reading in it
-    /// was used; the stamps contradict the cycle; or the record is too short for an adaptive σ.
+    /// was used; the stamps contradict the cycle; or the adaptive estimator has fewer than four readings, or
+    /// readings that do not vary.
     pub fn mean(&self, interval: Range<UtcTime>) -> Result<Mean, Error> {
-        let chain = chain_for_means(self.smoothed()?)?;
+        let smoothed = &self.smoothing()?.smoothed;
         check::advancing(interval.start, interval.end)?;
-        let [from, to] = [interval.start, interval.end]
-            .map(|time| self.estimates.partition_point(|e| e.time < time));
-        let used = self.estimates[from..to]
-            .iter()
-            .filter(|e| e.status.is_used());
-        Mean::of(chain, interval, used.count() as u64)
+        let to_middle_s = smoothed
+            .settings
+            .stamp
+            .to_middle_s(smoothed.settings.cycle_s());
+        let rows_before = |time: UtcTime| {
+            self.estimates
+                .partition_point(|e| e.time.unix_seconds() + to_middle_s < time.unix_seconds())
+        };
+        let rows = &self.estimates[rows_before(interval.start)..rows_before(interval.end)];
+        smoothed.mean(
+            interval,
+            rows.iter().filter(|e| e.status.is_used()).count() as u64,
+        )
     }
 
     /// The mean over `to` less the mean over `from`: whether gravity has changed, and by how much.
@@ -123,7 +154,7 @@ impl Track {
     /// As [`mean`](Self::mean), for either interval.
     pub fn change(&self, from: Range<UtcTime>, to: Range<UtcTime>) -> Result<Change, Error> {
         self.mean(from.clone()).and(self.mean(to.clone()))?;
-        Ok(Change::of(&self.smoothed()?.chain, from, to))
+        Ok(self.smoothing()?.smoothed.change(&from, &to))
     }
 
     /// The means at intervals of `interval_s`, between the steps, and over the whole record.
@@ -131,14 +162,39 @@ impl Track {
     /// # Errors
     /// As [`mean`](Self::mean), except for an empty interval; and if `interval_s` is outside 1 ms to 1e10 s.
     pub fn means(&self, interval_s: f64) -> Result<Means, Error> {
-        let mut tally = Tally::new(interval_s)?;
-        self.estimates
-            .iter()
-            .for_each(|e| tally.add(e.time.unix_seconds(), e.status));
-        tally.means(self.smoothed()?)
+        let Smoothing {
+            smoothed,
+            weights,
+            body,
+        } = self.smoothing()?;
+        let (mut tally, mut block) = (Tally::new(interval_s, &smoothed.settings)?, 0);
+        for row in body.clone() {
+            let Estimate {
+                time,
+                control,
+                status,
+                ..
+            } = self.estimates[row];
+            let (time_s, weight) = (
+                time.unix_seconds(),
+                weights.get(row).copied().unwrap_or(1.0),
+            );
+            block = smoothed.block_at(time_s, block);
+            tally.add(
+                Shot {
+                    time_s,
+                    value: self.values[row] - control,
+                    control,
+                    weight,
+                },
+                status,
+                block,
+            );
+        }
+        tally.means(smoothed, self.summary.clone())
     }
 
-    fn smoothed(&self) -> Result<&Smoothed, Error> {
+    fn smoothing(&self) -> Result<&Smoothing, Error> {
         self.smoothed.as_deref().ok_or(Error::NeedsSmoothed)
     }
 }
@@ -153,23 +209,16 @@ impl<C: ControlInput> Estimator<C> {
     /// # Errors
     /// As [`push`](Self::push), and if no reading has a value.
     pub fn filter_record(&mut self, readings: &[Reading]) -> Result<Track, Error> {
-        let (values, settings) = (
-            Values::new(readings, &mut self.control)?,
-            self.engine.settings,
-        );
-        let (opening, mut engine) = opening(&values, settings)?;
-        let (mut estimates, mut worst) = (opening, WorstCheck::default());
-        estimates.reserve(readings.len() - estimates.len());
-        for (row, (time, input)) in values.inputs().enumerate().skip(estimates.len()) {
-            let outcome = engine.take(&input)?;
-            estimates.push(
-                engine
-                    .estimate(time, input.control, outcome)?
-                    .ok_or(NO_VALUE)?,
-            );
-            worst.note(row as u64, &engine);
-        }
-        Ok(self.track(estimates, worst.or_last(&engine), engine, &values))
+        let mut estimates = Vec::with_capacity(readings.len());
+        let summary = self.filter_each(readings.iter().copied(), |_, estimate| {
+            estimates.push(*estimate)
+        })?;
+        Ok(Track {
+            estimates,
+            values: readings.iter().map(value_of).collect(),
+            summary,
+            smoothed: None,
+        })
     }
 
     /// Estimates that each use the whole record, which divides the error by √2. This estimator
@@ -197,113 +246,80 @@ impl<C: ControlInput> Estimator<C> {
     /// # Errors
     /// As [`filter_record`](Self::filter_record), and if this is the QPN recursion.
     pub fn smooth_record(&mut self, readings: &[Reading]) -> Result<Track, Error> {
-        let (values, settings) = (
-            Values::new(readings, &mut self.control)?,
-            self.engine.settings,
-        );
-        let (mut estimates, mut rows) = (Vec::with_capacity(readings.len()), values.inputs());
-        let note = |row: &Row| {
-            estimates.extend(rows.next().map(|(time, input)| Estimate {
-                time,
-                control: input.control,
-                level: 0.0,
-                variance: None,
-                white: 1.0 / row.shot.weight,
-                status: row.status,
-                is_lead_in: false,
-            }));
-        };
-        let mut smoothed =
-            pass::smooth(settings, values.inputs().map(|(_, input)| Ok(input)), note)?;
+        self.smooth_all(readings.iter().copied())
+    }
 
-        let (whites, has_sigma) = (core::mem::take(&mut smoothed.whites), smoothed.has_sigma());
+    /// As [`smooth_record`](Self::smooth_record), for readings that are not kept elsewhere. The adaptive
+    /// estimator's track takes 56 bytes a reading, and 130 for every 40 s.
+    ///
+    /// # Errors
+    /// As [`smooth_record`](Self::smooth_record).
+    pub fn smooth_all(
+        &mut self,
+        readings: impl IntoIterator<Item = Reading>,
+    ) -> Result<Track, Error> {
+        let (readings, mut weights, mut body) = (readings.into_iter(), Vec::new(), 0..0);
+        let rows = readings.size_hint().0.min(1 << 24);
+        let (mut estimates, mut values) = (Vec::with_capacity(rows), Vec::with_capacity(rows));
+        let readings = readings.inspect(|reading| values.push(value_of(reading)));
+        let (smoothed, summary) = self.smooth(readings, |row, _| {
+            let (
+                Shot {
+                    time_s,
+                    control,
+                    weight,
+                    ..
+                },
+                index,
+            ) = (row.shot, estimates.len());
+            if weight != 1.0 {
+                weights.resize(index, 1.0);
+                weights.push(weight);
+            }
+            if !row.is_lone {
+                body = if body.is_empty() { index } else { body.start }..index + 1;
+            }
+            let (time, status) = (UtcTime::trusted(time_s), row.status);
+            estimates.push(Estimate {
+                time,
+                control,
+                level: 0.0,
+                variance: NO_VARIANCE,
+                white: 1.0 / weight,
+                status,
+                is_lead_in: false,
+            });
+        })?;
+
         let (mut level_at, mut block) = (smoothed.chain.levels(), 0);
         for estimate in &mut estimates {
             let level = level_at(estimate.time.unix_seconds());
-            while block + 1 < whites.len() && whites[block].end_s < level.time_s {
-                block += 1;
-            }
-            (estimate.level, estimate.variance) =
-                (level.value, has_sigma.then_some(level.variance));
-            estimate.white *= whites
+            block = smoothed.block_at(level.time_s, block);
+            estimate.level = level.value;
+            estimate.variance = if smoothed.sigma.is_ok() {
+                level.variance
+            } else {
+                NO_VARIANCE
+            };
+            estimate.white *= smoothed
+                .whites
                 .get(block)
-                .map_or(settings.noise.q1(), |white| white.density);
+                .map_or(smoothed.settings.noise.q1(), |white| white.density);
         }
-        drop((level_at, rows));
-        let track = self.track(
-            estimates,
-            smoothed.noise_check,
-            smoothed.engine.clone(),
-            &values,
-        );
+        drop(level_at);
         Ok(Track {
-            smoothed: Some(Box::new(smoothed)),
-            ..track
-        })
-    }
-
-    fn track(
-        &mut self,
-        estimates: Vec<Estimate>,
-        noise_check: Option<NoiseCheck>,
-        engine: Engine,
-        values: &Values<'_>,
-    ) -> Track {
-        let is_unsettled = engine.screen.is_unsettled();
-        let end = Box::new(
-            Estimator::after_record(engine, &mut self.control, values.last()).checkpoint(),
-        );
-        Track {
             estimates,
-            noise_check,
-            is_unsettled,
-            end,
-            smoothed: None,
-        }
+            values,
+            summary,
+            smoothed: Some(Box::new(Smoothing {
+                smoothed,
+                weights,
+                body,
+            })),
+        })
     }
 }
 
-/// The estimates for the rows of the warm-up, as it judged them in the end, and the engine after them.
-fn opening(values: &Values<'_>, settings: Settings) -> Result<(Vec<Estimate>, Engine), Error> {
-    let (mut engine, mut statuses) = (Engine::new(settings), Vec::new());
-    for (_, input) in values.inputs() {
-        if engine.warm_up.is_none_or(|warm_up| warm_up.is_over()) {
-            break;
-        }
-        statuses.push(engine.take(&input)?.status);
-    }
-    let kept: Vec<f64> = engine.kept_in_warm_up().map(|shot| shot.time_s).collect();
-    let (rows, unjudged) = (values.inputs().zip(statuses), |status| Outcome {
-        status,
-        judged: None,
-    });
-    // A prior needs no warm-up, so the rows end with the first value, and nothing has been revised.
-    if kept.is_empty() {
-        let estimates = rows.map(|((time, input), status)| {
-            engine
-                .estimate(time, input.control, unjudged(status))?
-                .ok_or(NO_VALUE)
-        });
-        return Ok((estimates.collect::<Result<_, _>>()?, engine));
-    }
-    let mut replay = Engine::new(Settings {
-        gate: None,
-        ..settings
-    });
-    let (mut estimates, mut waiting) = (Vec::new(), Vec::new());
-    for ((time, input), status) in rows {
-        let outcome = match status {
-            Status::Missing => unjudged(status),
-            _ if kept.contains(&input.time_s) => replay.take(&input)?,
-            _ => unjudged(Status::Outlier),
-        };
-        // Rows before the first one used get its level.
-        waiting.push((time, input.control, outcome));
-        if input.time_s >= kept[0] {
-            for (time, control, outcome) in waiting.drain(..) {
-                estimates.push(replay.estimate(time, control, outcome)?.ok_or(NO_VALUE)?);
-            }
-        }
-    }
-    Ok((estimates, engine))
+fn value_of(reading: &Reading) -> f64 {
+    reading.gravity().map_or(f64::NAN, Acceleration::microgal)
 }

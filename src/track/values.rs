@@ -19,8 +19,6 @@ use crate::units::{Reading, UtcTime};
 pub(crate) struct Values<'a> {
     readings: &'a [Reading],
     controls: Vec<f64>,
-    /// The last time, and the control input's own part then.
-    last: Option<(UtcTime, f64)>,
 }
 
 impl<'a> Values<'a> {
@@ -31,13 +29,16 @@ impl<'a> Values<'a> {
     ) -> Result<Self, Error> {
         let (mut controls, mut last) = (Vec::with_capacity(readings.len()), None);
         for reading in readings {
-            controls.push(next_input(reading, control, &mut last)?.control);
+            last = Some(last.map_or(Ok(reading.time()), |last| {
+                check::advancing(last, reading.time())
+            })?);
+            let predicted = check::acceleration(
+                "the control input (µGal)",
+                control.at(reading.time())?.microgal(),
+            )?;
+            controls.push(predicted + reading.known_effect().microgal());
         }
-        let values = Self {
-            readings,
-            controls,
-            last,
-        };
+        let values = Self { readings, controls };
         let has_value = values.samples().next().is_some();
         has_value.then_some(values).ok_or(NO_VALUE)
     }
@@ -61,10 +62,6 @@ impl<'a> Values<'a> {
             .iter()
             .zip(&self.controls)
             .map(|(reading, &control)| (reading.time(), Input::of(reading, control)))
-    }
-
-    pub(super) const fn last(&self) -> Option<(UtcTime, f64)> {
-        self.last
     }
 
     /// Refuses a cycle that the stamps contradict.
@@ -100,13 +97,14 @@ impl<'a> Values<'a> {
 #[inline(always)]
 pub(super) fn next_input(
     reading: &Reading,
+    settings: &Settings,
     control: &mut impl ControlInput,
     last: &mut Option<(UtcTime, f64)>,
 ) -> Result<Input, Error> {
     if let Some((previous, _)) = *last {
         check::advancing(previous, reading.time())?;
     }
-    let (input, predicted) = input_for(reading, control)?;
+    let (input, predicted) = input_for(reading, settings, control)?;
     *last = Some((reading.time(), predicted));
     Ok(input)
 }

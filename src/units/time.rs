@@ -33,7 +33,7 @@ impl UtcTime {
     pub(crate) const RANGE_S: RangeInclusive<f64> = Self::EARLIEST_S..=Self::LATEST_S;
 
     /// For a number within [`RANGE_S`](Self::RANGE_S).
-    pub(super) const fn trusted(unix_seconds: f64) -> Self {
+    pub(crate) const fn trusted(unix_seconds: f64) -> Self {
         Self { unix_seconds }
     }
 

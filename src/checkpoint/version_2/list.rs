@@ -152,11 +152,14 @@ fn visit_running<F: Fields>(
     f.number("the scatter", &mut scatter.variance, VARIANCE)?;
     f.number("the scatter's blocks", &mut scatter.blocks, 0.0..=32.0)?;
     f.number("the last block's scatter", &mut scatter.latest, VARIANCE)?;
-    let [a, b, c, d] = &mut scatter.recent;
-    for value in [a, b, c, d] {
-        f.number("a recent value", value, LEVEL)?;
+    // Version 3 has no use for these, nor for the run of far readings.
+    if !f.is_packed() {
+        scatter
+            .recent
+            .iter_mut()
+            .try_for_each(|value| f.number("a recent value", value, LEVEL))?;
+        f.index("the oldest recent value", &mut scatter.oldest, 3)?;
     }
-    f.index("the oldest recent value", &mut scatter.oldest, 3)?;
     visit_white(f, &mut running.white)?;
     visit_steps(f, &mut running.steps, past)
 }
@@ -189,14 +192,16 @@ fn visit_progress<F: Fields>(
         0.0..=*LENGTH.end(),
     )?;
     f.number("the suspected step", &mut progress.suspected, VARIANCE)?;
-    f.optional(
-        "a run of far readings",
-        &mut progress.far_run_s,
-        |f, [first_s, last_s]| {
-            f.number("the first far reading", first_s, past.clone())?;
-            f.number("the last far reading", last_s, past.clone())
-        },
-    )?;
+    if !f.is_packed() {
+        f.optional(
+            "a run of far readings",
+            &mut progress.far_run_s,
+            |f, [first_s, last_s]| {
+                f.number("the first far reading", first_s, past.clone())?;
+                f.number("the last far reading", last_s, past.clone())
+            },
+        )?;
+    }
     f.optional(
         "the last step",
         &mut progress.step,
@@ -244,7 +249,7 @@ fn visit_white<F: Fields>(f: &mut F, white: &mut White) -> Result<(), F::Error> 
     )?;
     let chances = &mut white.chances;
     for chance in chances.iter_mut() {
-        f.number("a white level's chance", chance, 0.0..=1.001)?;
+        f.coarse("a white level's chance", chance, 0.0..=1.001)?;
     }
     let total: f64 = chances.iter().sum();
     f.require(
@@ -279,10 +284,10 @@ fn visit_steps<F: Fields>(
         )?;
         f.number("a block's length", &mut block.length_s, LENGTH)?;
         f.number("a block's mean", &mut block.mean, VALUE)?;
-        f.number("a block's weight", &mut block.weight_s, 1e-19..=1e23)?;
-        f.number("a block's white density", density, 1e-60..=1e150)?;
+        f.coarse("a block's weight", &mut block.weight_s, 9e-20..=2e23)?;
+        f.coarse("a block's white density", density, 1e-60..=1e150)?;
         f.number("a block's forecast", &mut forecast[0], LEVEL)?;
-        f.number("that forecast's variance", &mut forecast[1], VARIANCE)?;
+        f.coarse("that forecast's variance", &mut forecast[1], VARIANCE)?;
         earliest_s = block.end_s;
     }
     Ok(())
@@ -305,7 +310,7 @@ fn visit_walk<F: Fields>(f: &mut F, walk: &mut Walk) -> Result<(), F::Error> {
     f.number("the walk's spans", &mut walk.spans, 0.0..=1e13)?;
     for rung in &mut walk.rungs {
         f.number("a walk's level", &mut rung.level, LEVEL)?;
-        f.number("a walk's variance", &mut rung.variance, VARIANCE)?;
+        f.coarse("a walk's variance", &mut rung.variance, VARIANCE)?;
         f.number("a walk's squares", &mut rung.squares, 0.0..=1e120)?;
         f.number("a walk's logarithms", &mut rung.logs, 0.0..=1e18)?;
     }

@@ -14,7 +14,7 @@ use crate::check;
 use crate::error::Error;
 use crate::estimator::Estimator;
 use crate::math::{self, sqrt, square};
-use crate::screen::repeats::Repeats;
+use crate::screen::fills::Fills;
 use crate::tide::{ControlInput, NoTide};
 use crate::units::{Acceleration, Reading, UtcTime};
 
@@ -119,7 +119,7 @@ impl Blocks {
 enum ShotScreen {
     Whole(Box<Estimator<NoTide>>),
     /// At a slow cycle, only the test for a frozen instrument, which needs the values as read.
-    Frozen(Repeats),
+    Frozen(Fills),
 }
 
 /// Makes [`Blocks`] of a stream of readings.
@@ -145,7 +145,7 @@ impl Grid {
         let pairs = math::round(SHORTEST_S / (2.0 * cycle_s)).max(1.0);
         let shortest_s = cycle_s * if is_slow { 1.0 } else { 2.0 * pairs };
         let screen = if is_slow {
-            ShotScreen::Frozen(Repeats::default())
+            ShotScreen::Frozen(Fills::default())
         } else {
             ShotScreen::Whole(Box::new(Estimator::adaptive(cycle_s, NoTide)?))
         };
@@ -185,9 +185,17 @@ impl Grid {
         let weight = sigma.map_or(self.shot.weight, |sigma| 1.0 / square(sigma));
         let variance = match (&mut self.screen, reading.gravity()) {
             (_, None) => None,
-            (ShotScreen::Frozen(repeats), Some(gravity)) => {
-                (!repeats.is_frozen_at(gravity.microgal())).then_some(1.0 / weight)
-            }
+            (ShotScreen::Frozen(repeats), Some(gravity)) => repeats
+                .judge(
+                    crate::blocks::Shot {
+                        value: gravity.microgal(),
+                        ..Default::default()
+                    },
+                    gravity.microgal(),
+                    1.0,
+                )
+                .is_none()
+                .then_some(1.0 / weight),
             (ShotScreen::Whole(screen), _) => {
                 let estimate = screen.push_reading(reading)?;
                 let used = estimate.filter(|estimate| estimate.status().is_used());

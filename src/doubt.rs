@@ -1,0 +1,205 @@
+//! What is doubtful about an estimate, as values that every front reports alike.
+
+use core::fmt;
+
+use crate::units::UtcTime;
+
+macro_rules! kinds {
+    ($($(#[$doc:meta])* $kind:ident = $code:literal, $name:literal;)*) => {
+        /// What a [`Doubt`] is about. Each says what its [size](Doubt::size) is.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum DoubtKind {
+            $($(#[$doc])* $kind = $code,)*
+        }
+
+        impl DoubtKind {
+            /// Every kind, in the order of their codes.
+            pub const ALL: &[Self] = &[$(Self::$kind),*];
+
+            /// A name for scripts, such as `clock_shift`. It never changes.
+            pub const fn name(self) -> &'static str {
+                match self {
+                    $(Self::$kind => $name,)*
+                }
+            }
+        }
+    };
+}
+
+kinds! {
+    /// Over 2 % of the readings were left out. The size is their share.
+    Outliers = 1, "outliers";
+    /// The gate is off, and wild readings were used. The size is their number, at least.
+    OutliersUsed = 2, "outliers_used";
+    /// The readings lean to one side, as wild shots under the threshold make them. The size is their skewness.
+    Skewed = 3, "skewed";
+    /// Readings that repeat or lie on a line were left out. The size is their number.
+    Filled = 4, "filled";
+    /// A stretch is too quiet to have been measured. The size is how many times quieter, at least.
+    TooQuiet = 5, "too_quiet";
+    /// The readings drift. The size is in µGal a day.
+    Drift = 6, "drift";
+    /// The clock moved during a pause. The size is the hours by which it runs ahead since.
+    ClockShift = 7, "clock_shift";
+    /// A time stamp lies far from its neighbours. The size is that distance, in seconds.
+    WildStamp = 8, "wild_stamp";
+    /// The readings lack the tide that is removed from them. The size is how many times they hold it.
+    NoTide = 9, "no_tide";
+    /// They hold it at another scale, which is the size.
+    TideScale = 10, "tide_scale";
+    /// They hold the tide of another time. The size is the hours by which the stamps run ahead.
+    TideOutOfPhase = 11, "tide_out_of_phase";
+    /// The stamps contradict the cycle that was stated. The size is theirs, in seconds.
+    WrongCycle = 12, "wrong_cycle";
+    /// The readings are noisier than the noise that was given. The size is the ratio of the variances.
+    Noisier = 13, "noisier";
+    /// The last readings lie in a disturbance, or after a step that is not yet confirmed. The size is
+    /// that of the step in µGal, or zero.
+    Unsettled = 14, "unsettled";
+    /// The noise that was given has no walk. The size is zero.
+    NoWalk = 15, "no_walk";
+    /// A step is larger than any knock gives. The size is in µGal.
+    HugeStep = 16, "huge_step";
+    /// The record ends within the QPN recursion's lead-in. The size is the number of readings used.
+    LeadIn = 17, "lead_in";
+    /// Every reading has the same value, which is the size, in µGal.
+    Constant = 18, "constant";
+    /// The record is too short to show its noise well. The size is the number of readings used.
+    ShortRecord = 19, "short_record";
+}
+
+impl DoubtKind {
+    /// Its number, from 1, as the C interface gives it. It never changes.
+    pub const fn code(self) -> u32 {
+        self as u32
+    }
+
+    /// Whether it is only worth knowing: the result and its σ hold. Any other kind is a warning.
+    pub const fn is_notice(self) -> bool {
+        matches!(self, Self::ShortRecord)
+    }
+}
+
+/// A reason not to trust a result as it stands. Its message says what was found, and what to do.
+///
+/// The [manual](crate::manual::warnings) lists them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Doubt {
+    kind: DoubtKind,
+    size: f64,
+    time: Option<UtcTime>,
+    row: Option<u64>,
+}
+
+impl Doubt {
+    /// At `time_s`, which is minus infinity if there has been no reading.
+    pub(crate) fn new(kind: DoubtKind, size: f64, time_s: f64) -> Self {
+        Self {
+            kind,
+            size,
+            time: UtcTime::from_unix_seconds(time_s).ok(),
+            row: None,
+        }
+    }
+
+    pub(crate) const fn in_row(self, row: u64) -> Self {
+        Self {
+            row: Some(row),
+            ..self
+        }
+    }
+
+    /// What it is about.
+    pub const fn kind(&self) -> DoubtKind {
+        self.kind
+    }
+
+    /// How large it is, in the unit that its [kind](DoubtKind) gives.
+    pub const fn size(&self) -> f64 {
+        self.size
+    }
+
+    /// When it began, or else the last time at which it showed. `None` before the first reading.
+    pub const fn time(&self) -> Option<UtcTime> {
+        self.time
+    }
+
+    /// For a [wild stamp](DoubtKind::WildStamp), which reading has it, counted from 1.
+    pub const fn row(&self) -> Option<u64> {
+        self.row
+    }
+}
+
+struct When(Option<UtcTime>);
+
+impl fmt::Display for When {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Some(time) => time.fmt(f),
+            None => f.write_str("the start"),
+        }
+    }
+}
+
+impl fmt::Display for Doubt {
+    #[rustfmt::skip]
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (size, time, row) = (self.size, When(self.time), self.row.unwrap_or(0));
+        match self.kind {
+            DoubtKind::Outliers => write!(f,
+                "{:.1} % of the readings are outliers and were left out; smaller ones may remain and bias the result, \
+                 so look for their cause", 100.0 * size),
+            DoubtKind::OutliersUsed => write!(f,
+                "every reading is used, but the gate would leave out at least {size}; turn the gate on"),
+            DoubtKind::Skewed => write!(f,
+                "the readings lean to one side (skewness {size:+.2}), so wild shots too small to reject may bias \
+                 the result by more than σ; look at a histogram of the readings"),
+            DoubtKind::Filled => write!(f,
+                "{size} readings, the first near {time}, repeat a value or lie on a line: they were taken for a filled gap \
+                 or a frozen instrument, and left out; mark such readings as missing"),
+            DoubtKind::TooQuiet => write!(f,
+                "the readings near {time} are over {size:.0} times quieter than before: if they fill a gap, leave them out, \
+                 since σ is then too small"),
+            DoubtKind::Drift => write!(f,
+                "the readings drift by {size:+.*} µGal a day (seen up to {time}), and σ does not cover that; if it is the \
+                 instrument's drift, or a tide that is left in, remove it as a known effect", usize::from(size.abs() < 10.0)),
+            DoubtKind::ClockShift => write!(f,
+                "the tide shows that the clock moved by {size:+.1} h at {time}, as at a change to summer time; \
+                 the results after it are wrong, so convert the stamps to UTC"),
+            DoubtKind::WildStamp => write!(f,
+                "the time stamp of row {row}, {time}, lies {:.2} days from its neighbours, so that reading was left out; \
+                 correct the stamp or remove the row", size / 86_400.0),
+            DoubtKind::NoTide => write!(f,
+                "the record does not contain the tide that is being removed (scale {size:.2}): the column is probably \
+                 corrected already, or its unit is larger than was taken"),
+            DoubtKind::TideScale => write!(f,
+                "the record holds the tide at the wrong size (scale {size:.2}): check the unit, the station's coordinates, \
+                 the time zone, and the sign of any correction"),
+            DoubtKind::TideOutOfPhase => write!(f,
+                "the record's tide is out of phase, by about {size:+.1} h (or 12 h from that): the stamps may be local or \
+                 summer time, or mark a reading's start or end, or the longitude may have the wrong sign (east is positive)"),
+            DoubtKind::WrongCycle => write!(f,
+                "the time stamps are {} s apart, which is not the cycle that was stated, so σ may be wrong; \
+                 state that cycle", size as f32),
+            DoubtKind::Noisier => write!(f,
+                "near {time} the readings are noisier than the model, so σ is too small (variance ratio {size:.2}); \
+                 use the adaptive estimator, or fit the noise again"),
+            DoubtKind::Unsettled => write!(f,
+                "the readings up to {time} end in a disturbance or an unconfirmed step, so the last estimates are in doubt; \
+                 wait for more readings, or end the record earlier"),
+            DoubtKind::NoWalk => write!(f,
+                "with no walk the estimate stops following gravity, while its σ shrinks for ever; give a walk"),
+            DoubtKind::HugeStep => write!(f,
+                "the step of {size:+.0} µGal at {time} is too large for a knock: is a number such as 0 marking missing \
+                 readings, or was the instrument moved?"),
+            DoubtKind::LeadIn => write!(f,
+                "the record ends within a lead-in, so the estimate is a plain mean; shorten the lead-in, or give a prior"),
+            DoubtKind::Constant => write!(f,
+                "the readings do not vary: all are {size} µGal, so they give no σ; check the column and the instrument"),
+            DoubtKind::ShortRecord => write!(f,
+                "{size} readings in so short a time show little of their noise: the σ of a mean allows for that, \
+                 and a live estimate may have none yet"),
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! Readings that were not measured: a marker or a held value, a straight line, or a tide model.
+//!
+//! Each reading of such a stretch follows from those before it, to within the rounding. So do some of
+//! a coarse instrument's. A run is therefore judged by how often this instrument's readings do so.
+
+use crate::blocks::Shot;
+use crate::math::{powf, smaller, square};
+use crate::tuning::{FILL_CHANCE, NAMED_FILL_READINGS, WARM_UP_READINGS};
+
+/// How often readings are predictable in one way.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Streak {
+    /// Among the readings that were taken as measured.
+    pub(crate) hits: u64,
+    /// The present run.
+    pub(crate) run: u64,
+}
+
+impl Streak {
+    /// Whether chance cannot explain the run, by Laplace's rule. Where most of the `readings` are
+    /// predictable, the meter is coarser than its noise.
+    fn is_beyond_chance(&self, readings: u64) -> bool {
+        let chance = (self.hits + 1) as f64 / (readings + 2) as f64;
+        self.run > 0 && chance < 0.5 && powf(chance, self.run as f64) < FILL_CHANCE
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Fills {
+    /// The last reading, as it was read and less its control input.
+    pub(crate) last: f64,
+    pub(crate) last_value: f64,
+    /// By how much, and in how long, it changed from the one before.
+    pub(crate) change: f64,
+    pub(crate) elapsed_s: f64,
+    /// The smallest change between two readings, which their rounding cannot exceed; zero until there has been one.
+    pub(crate) resolution: f64,
+    /// Those that were taken as measured.
+    pub(crate) readings: u64,
+    pub(crate) repeats: Streak,
+    /// Repeats count here too. They have a streak of their own since they are rarer, and so tell sooner.
+    pub(crate) lines: Streak,
+    /// How many readings were predictable from the very first on.
+    pub(crate) opening: u64,
+    /// The time of the first stretch that is long enough to name, and the readings in all such.
+    pub(crate) found: Option<(f64, u64)>,
+}
+
+/// What a reading shows of itself and those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fill {
+    /// It was not measured, nor were the last so many readings, which include it.
+    Run(u64),
+    /// The first readings had passed for a coarse instrument's, but later ones are not like them.
+    Opening,
+}
+
+impl Fills {
+    /// Takes a `shot` that was read as `reading`, `elapsed_s` after the last.
+    #[inline]
+    pub(crate) fn judge(&mut self, shot: Shot, reading: f64, elapsed_s: f64) -> Option<Fill> {
+        let change = reading - self.last;
+        // A rounded line bends by one step of the rounding at most, whether it is straight in rows or in time.
+        let tolerance = 1.5 * self.resolution + 8.0 * f64::EPSILON * reading.abs();
+        let is_line = ((change - self.change).abs() <= tolerance)
+            | ((change * self.elapsed_s - self.change * elapsed_s).abs()
+                <= tolerance * self.elapsed_s)
+            | ((shot.value - self.last_value).abs() < 0.99 * self.resolution);
+        (self.last, self.last_value, self.change, self.elapsed_s) =
+            (reading, shot.value, change, elapsed_s);
+        let is_usual = !is_line && change.abs() >= self.resolution && self.resolution > 0.0;
+        if is_usual && (self.lines.run | self.opening) == 0 {
+            self.readings += 1;
+            return None;
+        }
+        self.judge_run(is_line, shot.time_s)
+    }
+
+    #[cold]
+    fn judge_run(&mut self, is_line: bool, time_s: f64) -> Option<Fill> {
+        if self.readings == 0 {
+            (self.readings, self.change, self.elapsed_s) = (1, 0.0, 0.0);
+            return None;
+        }
+        let (size, is_repeat) = (self.change.abs(), self.change == 0.0);
+        if !is_repeat {
+            self.resolution = if self.has_varied() {
+                smaller(self.resolution, size)
+            } else {
+                size
+            };
+        }
+        // Any two readings lie on a line.
+        let is_line = is_repeat || (is_line && self.readings > 1);
+        let is_opening = self.lines.run + 2 >= self.readings;
+        if !is_line && is_opening && self.readings >= NAMED_FILL_READINGS {
+            self.opening = self.readings;
+        }
+        self.repeats.run = if is_repeat { self.repeats.run + 1 } else { 0 };
+        self.lines.run = if is_line { self.lines.run + 1 } else { 0 };
+
+        if [self.repeats, self.lines]
+            .iter()
+            .any(|streak| streak.is_beyond_chance(self.readings))
+        {
+            // A line's first reading still bends.
+            let run = self.lines.run + u64::from(self.lines.run > self.repeats.run);
+            if self.lines.run >= NAMED_FILL_READINGS {
+                self.found.get_or_insert((time_s, run - 1)).1 += 1;
+            }
+            return Some(Fill::Run(run));
+        }
+        self.repeats.hits += u64::from(is_repeat);
+        self.lines.hits += u64::from(is_line);
+        self.readings += 1;
+        self.judge_opening(time_s)
+    }
+
+    /// A coarse instrument goes on repeating itself, and a real reading seldom does.
+    fn judge_opening(&mut self, time_s: f64) -> Option<Fill> {
+        let since = self.readings.saturating_sub(self.opening);
+        if self.opening == 0 || since < WARM_UP_READINGS as u64 {
+            return None;
+        }
+        let opening = core::mem::take(&mut self.opening);
+        (self.lines.hits < opening + since / 2).then(|| {
+            let (last, last_value) = (self.last, self.last_value);
+            *self = Self {
+                last,
+                last_value,
+                readings: 1,
+                found: Some((time_s, opening)),
+                ..Self::default()
+            };
+            Fill::Opening
+        })
+    }
+
+    /// Whether the readings so far may yet prove to be a filled opening.
+    #[cfg(feature = "alloc")]
+    pub(crate) const fn is_opening(&self) -> bool {
+        self.opening > 0 || self.lines.run + 2 >= self.readings
+    }
+
+    pub(crate) fn has_varied(&self) -> bool {
+        self.resolution > 0.0
+    }
+
+    /// The variance that rounding gives a reading, if readings repeat enough to show it.
+    #[inline]
+    pub(crate) fn rounding_variance(&self) -> f64 {
+        let is_coarse = self.repeats.hits > self.readings / 16;
+        if is_coarse {
+            square(self.resolution) / 12.0
+        } else {
+            0.0
+        }
+    }
+}
