@@ -15,6 +15,7 @@ mod fit;
 mod fringe;
 mod io;
 mod layout;
+mod robust;
 mod screen;
 mod simulate;
 mod tide;

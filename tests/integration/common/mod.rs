@@ -3,9 +3,12 @@
 pub mod allan;
 pub mod allocations;
 pub mod examples;
+pub mod fault;
+pub mod faulty_record;
 pub mod ground;
 pub mod imports;
 pub mod models;
+pub mod oracle;
 pub mod records;
 pub mod shots;
 pub mod simulated;

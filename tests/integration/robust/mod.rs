@@ -1,0 +1,6 @@
+//! On any mix of faults the answer is right, or the user is told. `--nocapture` shows the figures.
+
+mod coverage;
+mod draw;
+mod right_or_told;
+mod wild_shots;
