@@ -10,9 +10,9 @@ use super::effects::EffectFlags;
 use super::output::shown;
 use super::period::PeriodFlags;
 use super::prelude::*;
-use crate::Acceleration;
 use crate::io::{Column, DateOrder, RecordOptions, SiteFile, StampPosition, Unit, UtcOffset};
 use crate::tide::AirPressure;
+use crate::{Acceleration, Stamp};
 
 #[derive(Args, Debug)]
 #[group(id = "file_flags")]
@@ -72,9 +72,12 @@ pub(crate) struct RecordFlags {
     /// Remove the effects that the file itself lists, except those modelled here
     #[arg(long)]
     file_effects: bool,
-    /// Where in its reading a stamp lies [default: as the format says, or else middle]
+    /// With start or end, a reading is the mean over the cycle that starts or ends at its stamp [default: as the format says, or else middle]
     #[arg(long, value_name = "start|middle|end")]
     stamp: Option<StampPosition>,
+    /// A reading is the mean over the cycle around its stamp, and not the value at it
+    #[arg(long)]
+    averaged: bool,
     /// The time from one reading to the next [default: from the time stamps]
     #[arg(long, value_name = "S")]
     pub(crate) cycle: Option<f64>,
@@ -86,6 +89,16 @@ impl RecordFlags {
     /// Whether air pressure is read, and its effect is not given.
     pub(crate) fn has_unknown_admittance(&self) -> bool {
         self.pressure_column.is_some() && self.admittance.is_none()
+    }
+
+    /// What a reading's stamp marks.
+    pub(crate) const fn stamp(&self) -> Stamp {
+        match self.stamp {
+            Some(StampPosition::Start) => Stamp::Start,
+            Some(StampPosition::End) => Stamp::End,
+            _ if self.averaged => Stamp::Middle,
+            _ => Stamp::Instant,
+        }
     }
 
     /// What to read, as far as that does not depend on the station.
@@ -119,7 +132,10 @@ impl RecordFlags {
             self.survey_station.as_deref(),
             RecordOptions::with_station,
         );
-        set(o, self.stamp, RecordOptions::with_stamp);
+        let stamp = self
+            .stamp
+            .or(self.averaged.then_some(StampPosition::Middle));
+        set(o, stamp, RecordOptions::with_stamp);
         set(o, self.cycle, RecordOptions::with_duration_s);
         self.period.select(options)
     }
@@ -127,7 +143,20 @@ impl RecordFlags {
     /// What to read, with the effect of air pressure put on each reading. It also notes the
     /// options in `control`, so that summaries and checkpoints show them.
     pub(crate) fn options(&self, control: &mut Control) -> Result<RecordOptions> {
-        let mut options = self.table_options()?.with_control(&control.input);
+        self.with_effects(self.table_options()?, control)
+    }
+
+    /// The same for a caller that applies [`Self::stamp`], so that the reader must not as well.
+    pub(crate) fn options_for_stamp(&self, control: &mut Control) -> Result<RecordOptions> {
+        let mut options = self.table_options()?;
+        if self.stamp() != Stamp::Instant {
+            options = options.with_stamp(StampPosition::Middle);
+        }
+        self.with_effects(options, control)
+    }
+
+    fn with_effects(&self, options: RecordOptions, control: &mut Control) -> Result<RecordOptions> {
+        let mut options = options.with_control(&control.input);
         options = control
             .station
             .into_iter()

@@ -1,12 +1,17 @@
-//! The flags that choose and set up an estimator, and the rows that it gives.
+//! The flags that choose and set up an estimator.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use clap::{Args, ValueEnum};
 
-use super::output::decimals;
+use super::control::{Control, Input};
+use super::flags::RecordFlags;
+use super::output::{decimals, say};
 use super::prelude::*;
-use crate::tide::ControlInput;
-use crate::{Acceleration, Estimator, Gate, Interferometer, Noise, Status};
+use super::progress::with_progress;
+use super::record::cycle_s;
+use crate::fit::NoiseFit;
+use crate::tide::NoTide;
+use crate::{Acceleration, Error, Estimator, Gate, Interferometer, Noise, Reading, Stamp};
 
 const PAPER_ATOMS: f64 = 1e6;
 const PAPER_INTERROGATION_TIME_S: f64 = 0.082;
@@ -23,7 +28,7 @@ pub(crate) enum Method {
 }
 
 impl Method {
-    pub(crate) const fn name(self) -> &'static str {
+    const fn name(self) -> &'static str {
         match self {
             Self::Adaptive => "adaptive",
             Self::Calibrated => "calibrated",
@@ -35,7 +40,7 @@ impl Method {
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Estimator")]
 pub(crate) struct MethodFlags {
-    /// The recursion [default with --white: calibrated]
+    /// The recursion [default: adaptive, or with --white calibrated]
     #[arg(long)]
     method: Option<Method>,
     /// The white noise in µGal/√Hz, which the adaptive estimator only starts from
@@ -68,9 +73,17 @@ pub(crate) struct MethodFlags {
 }
 
 impl MethodFlags {
-    /// `None` if the flags leave the choice open.
-    pub(crate) fn chosen(&self) -> Option<Method> {
-        self.method.or(self.white.map(|_| Method::Calibrated))
+    pub(crate) const fn chosen(&self) -> Method {
+        match (self.method, self.white) {
+            (Some(method), _) => method,
+            (None, Some(_)) => Method::Calibrated,
+            (None, None) => Method::Adaptive,
+        }
+    }
+
+    /// Whether the noise must first be fitted to a whole record.
+    pub(crate) fn needs_fit(&self) -> bool {
+        self.chosen() == Method::Calibrated && self.white.is_none()
     }
 
     /// Refuses a flag that the method would ignore.
@@ -92,6 +105,51 @@ impl MethodFlags {
             }
             _ => Ok(()),
         }
+    }
+
+    /// The estimator for a record that opens with these `readings`, and a line about its noise.
+    /// Where [`Self::needs_fit`], they must be all of it.
+    pub(crate) fn for_record(
+        &self,
+        readings: &[Reading],
+        record: &RecordFlags,
+        control: &Control,
+    ) -> Result<(Estimator<Box<dyn Input>>, Option<String>)> {
+        if record.cycle.is_none() && readings.len() == 1 && self.white.is_some() {
+            bail!("one reading shows no cycle, which its σ depends on (--cycle gives it)");
+        }
+        let cycle_s = cycle_s(record.cycle, readings)?;
+        let (noise, line) = if self.needs_fit() {
+            let fit = fit(readings, cycle_s, record, control)?;
+            (Some(fit.noise()), Some(fit.to_string()))
+        } else {
+            self.noise(cycle_s)?.unzip()
+        };
+        Ok((
+            self.estimator(noise, cycle_s, record.stamp(), control)?,
+            line,
+        ))
+    }
+
+    /// Says how the `estimator` is set up. `manner` follows the method's name.
+    pub(crate) fn say(
+        &self,
+        manner: &str,
+        estimator: &Estimator<Box<dyn Input>>,
+        noise_line: Option<String>,
+    ) {
+        let (name, cycle_s) = (self.chosen().name(), estimator.noise().cycle_s());
+        let gate = estimator.gate().map_or("off", |_| "on");
+        let stamp = match estimator.stamp() {
+            Stamp::Instant => "",
+            Stamp::Start => ", averaged and stamped at its start",
+            Stamp::Middle => ", averaged and stamped in its middle",
+            Stamp::End => ", averaged and stamped at its end",
+        };
+        say(format_args!(
+            "method: {name}{manner}; gate {gate}; cycle {cycle_s:.3} s{stamp}"
+        ));
+        noise_line.into_iter().for_each(say);
     }
 
     /// The noise that the flags give, and a line about it. `None` if they give none.
@@ -119,23 +177,20 @@ impl MethodFlags {
         let Some((white, walk)) = self.white.zip(self.walk) else {
             return Ok(None);
         };
-        let mut line =
-            format!("white noise: {white} µGal/√Hz, random walk: {walk} µGal/√s, as given");
-        if walk == 0.0 && self.method != Some(Method::Adaptive) {
-            line += "\nwarning: with no walk the estimate stops following gravity, while its σ shrinks for ever";
-        }
+        let line = format!("white noise: {white} µGal/√Hz, random walk: {walk} µGal/√s, as given");
         Ok(Some((Noise::from_levels(white, walk, cycle_s)?, line)))
     }
 
     /// Without a `noise`, the estimator is the adaptive one.
-    pub(crate) fn estimator<C: ControlInput>(
+    pub(crate) fn estimator(
         &self,
-        method: Method,
         noise: Option<Noise>,
         cycle_s: f64,
-        control: C,
-    ) -> Result<Estimator<C>> {
-        let estimator = match (noise, method, self.prior.zip(self.variance)) {
+        stamp: Stamp,
+        control: &Control,
+    ) -> Result<Estimator<Box<dyn Input>>> {
+        let control = control.input.clone();
+        let estimator = match (noise, self.chosen(), self.prior.zip(self.variance)) {
             (None, ..) => Estimator::adaptive(cycle_s, control)?,
             (Some(noise), Method::Adaptive, _) => Estimator::adaptive_from(noise, control),
             (Some(noise), Method::Calibrated, _) => Estimator::calibrated(noise, control),
@@ -146,6 +201,7 @@ impl MethodFlags {
                 Estimator::qpn(noise, Acceleration::from_microgal(prior), variance, control)?
             }
         };
+        let estimator = estimator.with_stamp(stamp);
         Ok(if self.gate || self.no_gate {
             estimator.with_gate(self.gate.then(Gate::default))
         } else {
@@ -154,13 +210,30 @@ impl MethodFlags {
     }
 }
 
-/// What an adaptive estimator believes of the noise, to three digits.
-pub(crate) fn believed_noise(estimator: &Estimator<impl ControlInput>) -> String {
-    let used = estimator.counts().of(Status::Ok) as f64;
-    if used < (600.0 / estimator.noise().cycle_s()).max(32.0) {
-        return "the readings are too few to show their noise".into();
-    }
+fn fit(
+    readings: &[Reading],
+    cycle_s: f64,
+    record: &RecordFlags,
+    control: &Control,
+) -> Result<NoiseFit> {
+    let mut input = control.input.clone();
+    let attach = |reading: &Reading| record.stamp().attach(*reading, cycle_s, &mut input);
+    let readings = readings.iter().map(attach).collect::<Result<Vec<_>, _>>()?;
+    let fit = with_progress("fitting the noise", None, |_| match record.cycle {
+        Some(cycle_s) => NoiseFit::with_cycle(&readings, cycle_s, NoTide),
+        None => NoiseFit::new(&readings, NoTide),
+    });
+    fit.map_err(|error| match error {
+        Error::TooFewReadings { .. } | Error::ConstantRecord { .. } => {
+            anyhow!("{error} (give --white and --walk)")
+        }
+        other => other.into(),
+    })
+}
+
+/// What an adaptive estimator has measured, to three digits.
+pub(crate) fn believed_noise(noise: Noise) -> String {
     let shown = |level: f64| format!("{level:.*}", decimals(level, 3, 0));
-    let [white, walk] = [estimator.noise().white(), estimator.noise().walk()].map(shown);
+    let [white, walk] = [noise.white(), noise.walk()].map(shown);
     format!("the white noise is taken as {white} µGal/√Hz, and the random walk as {walk} µGal/√s")
 }

@@ -11,6 +11,7 @@ mod site;
 mod tide;
 
 mod control;
+mod doubts;
 mod effects;
 mod flags;
 mod line;

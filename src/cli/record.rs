@@ -5,14 +5,16 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, bail};
 
 use super::control::Control;
+use super::doubts;
 use super::flags::{FileFlags, RecordFlags};
 use super::output::{say, shown, with_flag};
 use super::prelude::*;
 use super::progress::Progress;
-use crate::Reading;
 use crate::fit::{TideCheck, TideVerdict};
 use crate::io::overlap::{Inlet, Outlet, overlap};
-use crate::io::{NoticeKind, ReadError, RecordFiles, RecordOptions, Row, Summary};
+use crate::io::{Notice, NoticeKind, ReadError, RecordFiles, RecordOptions, Row, Summary};
+use crate::tide::NoTide;
+use crate::{Doubt, Estimator, Reading};
 
 /// The rows of one or several files, in order of time and in constant memory.
 ///
@@ -98,6 +100,15 @@ impl Source {
         format!("{summary}\ncontrol input: {}", self.control.description)
     }
 
+    /// Says the `doubts` about the readings that this gave, with the file and line of any row.
+    pub(crate) fn say_doubts(&self, doubts: impl Iterator<Item = Doubt>) {
+        for doubt in doubts {
+            let place = doubt.row().and_then(|row| self.files.place_of(row));
+            let place = place.map(|(path, line)| format!(" ({}: line {line})", shown(path)));
+            say(doubts::line(&doubt) + &place.unwrap_or_default());
+        }
+    }
+
     /// The whole record, of all the `readings` that this gave, checked for the tide of `control`.
     pub(crate) fn record(&self, readings: Vec<Reading>, control: &mut Control) -> Result<Record> {
         let mut report = self.report();
@@ -163,17 +174,29 @@ fn in_file(error: anyhow::Error, path: Option<&PathBuf>) -> anyhow::Error {
 
 /// A reader's summary, with the flag that answers each warning.
 pub(crate) fn described(summary: &Summary) -> String {
-    let mut text = summary.to_string();
-    for notice in summary.notices() {
-        let way_out = match notice.kind() {
-            NoticeKind::UnusedEffects => "--file-effects removes them",
-            NoticeKind::UnusedPressure => "--pressure-column",
-            NoticeKind::UnusedTilt | NoticeKind::PositiveTilt => "--tilt-columns",
-            _ => continue,
-        };
-        text = text.replace(&notice.to_string(), &format!("{notice} ({way_out})"));
-    }
-    text
+    let add_way_out =
+        |text: String, notice: &Notice| text.replace(&notice.to_string(), &with_way_out(notice));
+    summary
+        .notices()
+        .iter()
+        .fold(summary.to_string(), add_way_out)
+}
+
+/// One notice of that summary.
+pub(crate) fn notice_line(notice: &Notice) -> String {
+    let is_warning = notice.kind().is_warning();
+    let label = if is_warning { "warning" } else { "notice" };
+    format!("{label}: {}", with_way_out(notice))
+}
+
+fn with_way_out(notice: &Notice) -> String {
+    let way_out = match notice.kind() {
+        NoticeKind::UnusedEffects => "--file-effects removes them",
+        NoticeKind::UnusedPressure => "--pressure-column",
+        NoticeKind::UnusedTilt | NoticeKind::PositiveTilt => "--tilt-columns",
+        _ => return notice.to_string(),
+    };
+    format!("{notice} ({way_out})")
 }
 
 pub(crate) struct Record {
@@ -201,7 +224,9 @@ fn tide_check(readings: &[Reading], control: &mut Control) -> Result<String> {
 /// The summary's line for a tide check.
 pub(crate) fn tide_line(check: &TideCheck) -> String {
     if check.is_mismatch() {
-        format!("warning: {check} (see --no-tide, --column, --unit, --utc-offset and --lon)")
+        format!(
+            "warning: {check} (see --no-tide, --column, --unit, --utc-offset, --stamp and --lon)"
+        )
     } else if check.verdict() == TideVerdict::Undecided {
         format!("notice: {check}; make sure of the column, the time zone and the longitude's sign")
     } else {
@@ -211,24 +236,8 @@ pub(crate) fn tide_line(check: &TideCheck) -> String {
 
 /// The cycle given, or else the one that the time stamps show.
 pub(crate) fn cycle_s(given: Option<f64>, readings: &[Reading]) -> Result<f64> {
-    let typical = crate::typical_cycle_s(readings);
-    let cycle_s = match (given, typical) {
-        (Some(cycle_s), _) | (None, Ok(cycle_s)) => cycle_s,
-        (None, Err(error)) => bail!("{error} (--cycle gives it)"),
-    };
-    // The mean step short of a real gap. Stamps rounded to whole seconds can put the typical one far from it.
-    let steps = readings
-        .windows(2)
-        .map(|pair| pair[1].time().seconds_since(pair[0].time()));
-    let short: Vec<f64> = steps
-        .filter(|&step_s| typical.is_ok_and(|typical| step_s < 2.5 * typical))
-        .collect();
-    let mean_s = short.iter().sum::<f64>() / short.len() as f64;
-    let is_off = |seen_s: f64| cycle_s > 0.0 && (cycle_s / seen_s - 1.0).abs() > 0.1;
-    if is_off(mean_s) && (given.is_none() || typical.is_ok_and(is_off)) {
-        say(format_args!(
-            "warning: the cycle is taken as {cycle_s} s, but the stamps are {mean_s:.3} s apart on average (see --cycle)"
-        ));
-    }
-    Ok(cycle_s)
+    let found = || Estimator::for_record(readings, NoTide).map(|found| found.noise().cycle_s());
+    given
+        .map_or_else(found, Ok)
+        .map_err(|error| anyhow!("{error} (--cycle gives it)"))
 }

@@ -8,18 +8,19 @@ use crate::allan::{Analysis, Statistic};
 use crate::cli::output::say;
 use crate::cli::plot::{self, GREY, Layer, NAVY, ORANGE, Panel, Scale, Shape, TEAL};
 use crate::cli::prelude::*;
-use crate::{Acceleration, Estimate, Mean, Reading, Status, Track};
+use crate::{Acceleration, Estimate, Mean, Reading, Status, Step, Track};
 
-pub(crate) fn save(
-    path: &Path,
-    title: &str,
-    readings: &[Reading],
-    track: &Track,
-    means: &[Mean],
-    cycle_s: f64,
-) -> Result<()> {
-    let estimates = track.estimates();
-    let rows = || estimates.iter().zip(readings);
+pub(super) fn save(path: &Path, title: &str, track: &Track, means: &[Mean]) -> Result<()> {
+    // A wild stamp at an end would squeeze the record into one column of pixels.
+    let is_tame = |row: &usize| {
+        track
+            .doubts()
+            .all(|doubt| doubt.row() != Some(*row as u64 + 1))
+    };
+    let all = 0..track.estimates().len();
+    let first = all.clone().find(is_tame).unwrap_or(0);
+    let estimates = &track.estimates()[first..all.rev().find(is_tame).map_or(0, |last| last + 1)];
+    let rows = || estimates.iter().zip(track.readings().skip(first));
     let time_s = |estimate: &Estimate| estimate.time().unix_seconds();
     let datum = estimates
         .last()
@@ -30,10 +31,7 @@ pub(crate) fn save(
         let points = |is_used: bool| {
             let rows = rows().filter(move |(estimate, _)| estimate.status().is_used() == is_used);
             rows.filter_map(|(estimate, reading)| {
-                Some((
-                    time_s(estimate),
-                    reading.gravity()?.microgal() - less(estimate),
-                ))
+                Some((time_s(estimate), reading?.microgal() - less(estimate)))
             })
         };
         vec![
@@ -114,18 +112,20 @@ pub(crate) fn save(
         panel.y = (Scale::Logarithmic, "Noise (µGal/√Hz)".into());
         panels.push(panel);
     }
-    let allan = |value: fn(&Estimate, &Reading) -> Option<Acceleration>| {
-        let corrected = |(estimate, reading): (&Estimate, &Reading)| match value(estimate, reading)
-        {
+    let step_times: Vec<_> = track.steps().iter().map(Step::time).collect();
+    let allan = |value: fn(&Estimate, Option<Acceleration>) -> Option<Acceleration>| {
+        let corrected = |(estimate, reading)| match value(estimate, reading) {
             Some(gravity) if estimate.status().is_used() => {
                 Reading::new(estimate.time(), gravity - estimate.control())
             }
             _ => Ok(Reading::missing(estimate.time())),
         };
         let series: Vec<Reading> = rows().map(corrected).collect::<Result<_, _>>()?;
-        Analysis::new(Statistic::OverlappingAllan).of_readings(&series, cycle_s)
+        Analysis::new(Statistic::OverlappingAllan)
+            .with_steps(&step_times)
+            .of_readings(&series, track.summary().noise().cycle_s())
     };
-    match allan(|_, reading| reading.gravity())
+    match allan(|_, reading| reading)
         .and_then(|a| Ok([a, allan(|estimate, _| Some(estimate.gravity()))?]))
     {
         Ok([a, b]) => panels.push(plot::allan::panel(
@@ -133,7 +133,7 @@ pub(crate) fn save(
             &[("readings", &a), ("estimates", &b)],
         )),
         Err(error) => say(format_args!(
-            "warning: the figure has no Allan curves: {error}"
+            "notice: the figure has no Allan curves: {error}"
         )),
     }
     plot::save(path, &format!("{title}; g₀ = {datum} µGal"), &panels)

@@ -1,50 +1,61 @@
 //! Estimates gravity from a gravimeter's record.
 
-mod choice;
 mod figure;
-mod stream;
+mod means;
+mod simulated;
 mod summary;
 
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use clap::Args;
+use clap::{ArgGroup, Args};
 
-use super::control::{Control, TideFlags};
+use super::control::{Input, TideFlags};
+use super::doubts;
 use super::flags::{FileFlags, RecordFlags};
 use super::method::{Method, MethodFlags};
 use super::output::{say, to_stdout};
 use super::prelude::*;
 use super::progress::{for_each_row, with_progress};
-use super::record::{Record, Source, cycle_s};
+use super::record::{Source, tide_line};
 use super::rows::{ColumnFlags, Rows};
-use crate::simulate::{SimulatedReading, Simulation};
-use crate::tide::{ControlInput, EarthTide, NoTide, Station};
-use crate::{Gate, Noise, Status};
-use choice::Choice;
-use summary::Interval;
+use crate::fit::{TideCheck, TideVerdict};
+use crate::io::overlap::overlap;
+use crate::simulate::SimulatedReading;
+use crate::{Reading, Track};
+use means::MeanFlags;
+use summary::Findings;
+
+type Estimator = crate::Estimator<Box<dyn Input>>;
+
+/// So many readings are read before anything is written. They show the cycle, and a record that
+/// ends within them fails, if it does, with no output.
+const OPENING: usize = 100_000;
 
 /// Estimates gravity from a gravimeter's record.
 ///
-/// Writes a CSV row for each reading to standard output, and a summary to standard error.
-/// With no estimator flag, a record whose noise is steady gets the calibrated recursion with a fitted
-/// noise, and any other the adaptive one. Without a FILE, the paper's 200 hours are simulated, and
-/// only the summary is printed.
+/// Writes a CSV row for each reading, or for each mean, to standard output, and a summary to standard
+/// error. With no estimator flag it is adaptive: it measures the noise as it runs. Without a FILE, the
+/// paper's 200 hours are simulated, and only the summary is printed.
 #[derive(Args, Debug)]
 #[command(
     before_help = "Example:\n  atomgrav estimate record.csv --no-tide --mean 3600 --plot means.svg > means.csv"
 )]
-#[command(group(clap::ArgGroup::new("needs_file").multiple(true).requires("file").args(["column", "time_column", "unit", "utc_offset", "date_order", "pressure_column", "sigma_column", "survey_station", "file_effects", "tilt_columns", "drift", "aqg_software", "stamp", "from", "to", "exclude"])))]
+#[command(group(ArgGroup::new("needs_file").multiple(true).requires("file").args([
+    "column", "time_column", "unit", "utc_offset", "date_order", "pressure_column", "sigma_column",
+    "survey_station", "file_effects", "tilt_columns", "drift", "aqg_software", "stamp", "averaged",
+    "from", "to", "exclude",
+])))]
 pub(super) struct Arguments {
     #[command(flatten)]
     files: FileFlags,
     /// Use later readings too, by a backward pass
     #[arg(long)]
     smooth: bool,
-    /// Write smoothed means over so many seconds, or over `all`, with the control input removed
-    #[arg(long, value_name = "S|all", value_parser = Interval::parse)]
-    mean: Option<Interval>,
-    /// Draw the readings, the estimate with its band, the residual, the noise level and Allan curves
+    #[command(flatten)]
+    means: MeanFlags,
+    /// Draw the readings, the estimate, any means, the residual, the noise level and Allan curves
     #[arg(long, value_name = "FILE.svg", value_parser = super::plot::svg_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
@@ -59,151 +70,192 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     arguments.method.check()?;
-    if arguments.method.chosen() == Some(Method::Qpn) {
-        if arguments.smooth {
-            bail!("--smooth needs --method calibrated or adaptive");
-        } else if arguments.mean.is_some() {
-            bail!("--mean needs --method calibrated or adaptive");
-        }
+    if arguments.method.chosen() == Method::Qpn && arguments.is_smoothed() {
+        let flag = if arguments.smooth {
+            "--smooth"
+        } else {
+            "--mean"
+        };
+        bail!("{flag} needs --method calibrated or adaptive");
     }
     if arguments.files.paths.is_empty() {
-        let (control, record, truth) = simulate(&arguments)?;
-        return in_memory(&arguments, control, record, &truth);
+        arguments.of_simulation()
+    } else {
+        arguments.of_files()
     }
-    let mut control = arguments.tide.control()?;
-    let options = arguments.record.options(&mut control)?;
-    let mut source = Source::open(&arguments.files, &options, &control)?;
-    let most = stream::most_held(&arguments);
-    let head = source.readings().take(most).collect::<Result<Vec<_>>>()?;
-    if head.len() == most {
-        return stream::run(&arguments, control, head, source);
-    }
-    let record = source.record(head, &mut control)?;
-    in_memory(&arguments, control, record, &[])
 }
 
-fn in_memory(
-    arguments: &Arguments,
-    mut control: Control,
-    record: Record,
-    truth: &[SimulatedReading],
-) -> Result<()> {
-    let Record {
-        mut readings,
-        report,
-    } = record;
-    let cycle_s = cycle_s(arguments.record.cycle, &readings)?;
-    // Once for all the passes that follow.
-    for reading in &mut readings {
-        *reading = control.input.attach_to(*reading)?;
+impl Arguments {
+    const fn is_smoothed(&self) -> bool {
+        self.smooth || self.means.is_given()
     }
-    let Choice {
-        mut estimator,
-        method,
-        reason,
-    } = choice::choose(
-        &arguments.method,
-        &readings,
-        cycle_s,
-        arguments.record.cycle.is_some(),
-    )?;
-    let is_smoothed = arguments.smooth || arguments.mean.is_some();
-    let interval_s = arguments.mean.unwrap_or(Interval::All).seconds();
-    let (means, track) = with_progress("estimating", None, |_| {
-        if is_smoothed {
-            return estimator
-                .smooth_record(&readings)
-                .map(|track| (track.means(interval_s), track));
-        }
-        // The means first, so that their memory is free again for the track.
-        let means = estimator.means(readings.iter().copied(), interval_s);
-        Ok((means, estimator.filter_record(&readings)?))
-    })?;
 
-    if let Some(path) = &arguments.plot {
-        let title = arguments.files.title().unwrap_or("Simulated record".into());
-        with_progress("drawing", None, |_| {
-            let means = arguments.mean.zip(means.as_ref().ok());
-            let means = means.map_or(Vec::new(), |(interval, means)| {
-                interval.of(means).filter_map(|(_, mean)| mean).collect()
+    fn of_files(&self) -> Result<()> {
+        let mut control = self.tide.control()?;
+        let options = self.record.options_for_stamp(&mut control)?;
+        let mut source = Source::open(&self.files, &options, &control)?;
+        let needs_all = self.plot.is_some() || self.method.needs_fit();
+        let most = if needs_all { usize::MAX } else { OPENING };
+        let opening = source.readings().take(most).collect::<Result<Vec<_>>>()?;
+        let (mut estimator, noise_line) =
+            self.method.for_record(&opening, &self.record, &control)?;
+
+        let mut tide_check = None;
+        let findings = if opening.len() == most {
+            self.streamed(&mut estimator, opening, &mut source)?
+        } else {
+            if control.station.is_some() && opening.len() < OPENING {
+                tide_check = Some(TideCheck::new(&opening, &mut control.input)?);
+            }
+            let (track, findings) = self.held(&mut estimator, &opening)?;
+            if !self.means.is_given() {
+                self.write_track(&track)?;
+            }
+            findings
+        };
+
+        say(source.report());
+        // A wrong tide is among the doubts. This says when the record could not have shown one.
+        let undecided = tide_check.filter(|check| check.verdict() == TideVerdict::Undecided);
+        undecided.iter().map(tide_line).for_each(say);
+        self.say_method(&estimator, noise_line);
+        findings.say(self.method.chosen(), &control);
+        source.say_doubts(findings.summary.doubts());
+        Ok(())
+    }
+
+    fn of_simulation(&self) -> Result<()> {
+        let (control, truth) = simulated::record(&self.tide, self.record.cycle)?;
+        let readings: Vec<_> = truth.iter().map(SimulatedReading::reading).collect();
+        let (mut estimator, noise_line) =
+            self.method.for_record(&readings, &self.record, &control)?;
+        let (track, findings) = self.held(&mut estimator, &readings)?;
+
+        say(simulated::DESCRIPTION);
+        say(format_args!("control input: {}", control.description));
+        self.say_method(&estimator, noise_line);
+        findings.say(self.method.chosen(), &control);
+        let rms = simulated::rms_error(&track, &truth);
+        say(format_args!(
+            "rms error against the simulated truth: {rms:.2}"
+        ));
+        track.doubts().for_each(|doubt| say(doubts::line(&doubt)));
+        Ok(())
+    }
+
+    /// Estimates a record that is in memory, draws its plot, and writes its means.
+    fn held(&self, estimator: &mut Estimator, readings: &[Reading]) -> Result<(Track, Findings)> {
+        let (means, track) = with_progress("estimating", None, |_| {
+            if self.is_smoothed() {
+                let track = estimator.smooth_record(readings)?;
+                return Ok((self.means.find(|seconds| track.means(seconds)), track));
+            }
+            // The means first, so that their memory is free again for the track.
+            let means = self
+                .means
+                .find(|seconds| estimator.means(readings.iter().copied(), seconds));
+            estimator
+                .filter_record(readings)
+                .map(|track| (means, track))
+        })?;
+        // The summary can do without means, which not every method and record give.
+        let means = if self.means.is_given() {
+            Some(means?)
+        } else {
+            means.ok()
+        };
+
+        if let Some(path) = &self.plot {
+            let title = self.files.title().unwrap_or("Simulated record".into());
+            let rows = means.iter().flat_map(|means| self.means.rows(means));
+            let drawn: Vec<_> = rows.filter_map(|(_, mean)| mean).collect();
+            with_progress("drawing", None, |_| {
+                figure::save(path, &title, &track, &drawn)
+            })?;
+        }
+        if let Some(means) = means.as_ref().filter(|_| self.means.is_given()) {
+            self.means.write(means, self.columns)?;
+        }
+        let findings = Findings::of_track(&track, means);
+        Ok((track, findings))
+    }
+
+    /// Estimates the `opening` and the rest of a long record while it is read, and writes its table.
+    fn streamed(
+        &self,
+        estimator: &mut Estimator,
+        opening: Vec<Reading>,
+        source: &mut Source,
+    ) -> Result<Findings> {
+        let opening = opening.into_iter();
+        if self.means.is_given() {
+            let means = self.means.find(|seconds| {
+                source.read_ahead(|rest| Ok(estimator.means(opening.chain(rest), seconds)?))
+            })?;
+            self.means.write(&means, self.columns)?;
+            return Ok(Findings {
+                summary: means.summary().clone(),
+                means: Some(means),
+                last: None,
             });
-            figure::save(path, &title, &readings, &track, &means, cycle_s)
-        })?;
-    }
-    if let Some(interval) = arguments.mean {
-        summary::write_means(
-            means.as_ref().map_err(|error| *error)?,
-            interval,
-            arguments.columns,
-        )?;
-    } else if truth.is_empty() {
-        to_stdout(|out| {
-            let mut rows = Rows::start(out, arguments.columns)?;
-            for_each_row(readings.len(), |row| {
-                let reading = readings[row];
-                Ok(rows.write(
-                    reading.time(),
-                    reading.gravity(),
-                    track.estimates().get(row),
-                )?)
-            })
-        })?;
-    }
-
-    say(report);
-    summary::of_method(method, is_smoothed, &estimator, &reason);
-    if estimator.gate().is_none() {
-        let gated = estimator
-            .with_gate(Gate::default())
-            .filter_record(&readings)?;
-        let wild = gated.counts().of(Status::Outlier);
-        // Chance gives about one in a million.
-        if wild > readings.len() as u64 / 100_000 {
-            say(format_args!(
-                "warning: every reading is used, but the gate would leave out {wild} (see --gate)"
-            ));
         }
-    }
-    say(format_args!("status: {}", track.counts()));
-    let mut steps = summary::Steps::default();
-    track
-        .estimates()
-        .iter()
-        .for_each(|estimate| steps.note(estimate));
-    steps.say();
-    summary::of_end(&track.to_live(NoTide)?, method, track.noise_check());
-    summary::of_truth(&track, truth);
-    if let Ok(means) = &means {
-        summary::of_stretches(means);
-    }
-    summary::of_last(track.estimates().last(), method, &control);
-    Ok(())
-}
+        if self.smooth {
+            let track = source.read_ahead(|rest| Ok(estimator.smooth_all(opening.chain(rest))?))?;
+            self.write_track(&track)?;
+            let means = self.means.find(|seconds| track.means(seconds));
+            return Ok(Findings::of_track(&track, means.ok()));
+        }
 
-/// The paper's 200 hours, at its station unless another is given.
-fn simulate(arguments: &Arguments) -> Result<(Control, Record, Vec<SimulatedReading>)> {
-    let mut control = match arguments.tide.station.control()? {
-        Some(control) => control,
-        None if arguments.tide.no_tide => Control::none(),
-        None => Control::earth_tide(EarthTide::new(Station::new(27.33, 103.72, 1950.0)?)),
-    };
-    let noise = Noise::from_levels(67.0, 0.06, arguments.record.cycle.unwrap_or(5.7))?;
-    let count = (200.0 * 3600.0 / noise.cycle_s()).ceil();
-    if count > 2e7 {
-        bail!(
-            "200 hours at a cycle of {} s are too many readings to simulate",
-            noise.cycle_s()
+        if io::stdout().is_terminal() {
+            source.progress.hide();
+        }
+        let mut last = None;
+        let (summary, written) = overlap(
+            |outlet| {
+                source.read_ahead(|rest| {
+                    // If the output is closed it goes on, so that the summary is the whole record's.
+                    Ok(
+                        estimator.filter_each(opening.chain(rest), |reading, estimate| {
+                            last = Some(*estimate);
+                            outlet.send((reading.gravity(), *estimate));
+                        })?,
+                    )
+                })
+            },
+            |inlet| {
+                to_stdout(|out| {
+                    let mut rows = Rows::start(out, self.columns)?;
+                    Ok(inlet.try_for_each(|(reading, estimate)| {
+                        rows.write(estimate.time(), reading, Some(&estimate))
+                    })?)
+                })
+            },
         );
+        Ok(Findings {
+            summary: written.and(summary)?,
+            means: None,
+            last,
+        })
     }
-    let truth: Vec<_> = Simulation::new(noise, count as usize)
-        .run(&mut control.input)
-        .collect::<Result<_, _>>()?;
-    let record = Record {
-        readings: truth.iter().map(SimulatedReading::reading).collect(),
-        report: format!(
-            "no FILE given: 200 simulated hours, with 67 µGal/√Hz of white noise and a walk of 0.06 µGal/√s\ncontrol input: {}",
-            control.description
-        ),
-    };
-    Ok((control, record, truth))
+
+    fn write_track(&self, track: &Track) -> Result<()> {
+        to_stdout(|out| {
+            let (mut rows, mut readings) = (Rows::start(out, self.columns)?, track.readings());
+            for_each_row(track.estimates().len(), |row| {
+                let estimate = &track.estimates()[row];
+                Ok(rows.write(estimate.time(), readings.next().flatten(), Some(estimate))?)
+            })
+        })
+    }
+
+    fn say_method(&self, estimator: &Estimator, noise_line: Option<String>) {
+        let manner = if self.means.is_plain() {
+            ", plain means"
+        } else if self.is_smoothed() {
+            ", smoothed"
+        } else {
+            ""
+        };
+        self.method.say(manner, estimator, noise_line);
+    }
 }

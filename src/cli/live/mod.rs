@@ -1,5 +1,6 @@
 //! Estimates gravity from readings as they arrive, and survives being killed.
 
+mod news;
 mod store;
 
 use std::io::{self, Write};
@@ -15,10 +16,10 @@ use super::flags::RecordFlags;
 use super::method::{Method, MethodFlags, believed_noise};
 use super::output::{say, to_stdout, with_flag};
 use super::prelude::*;
-use super::record::described;
 use super::rows::{ColumnFlags, Rows};
 use crate::io::{ReadError, RecordOptions, RecordReader};
-use crate::{Checkpoint, Estimator, NoiseVerdict};
+use crate::{Checkpoint, Estimator};
+use news::News;
 use store::Store;
 
 /// Estimates gravity from readings on standard input, and writes each estimate at once.
@@ -56,6 +57,8 @@ struct State {
     estimator: Estimator<Box<dyn Input>>,
     /// Whether the row of the estimator's last reading has left the process.
     is_written: bool,
+    /// Whether that row had a σ, and so whether the noise is known.
+    has_sigma: bool,
 }
 
 impl State {
@@ -72,18 +75,19 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             "with --checkpoint, give --drift-since too, so that the drift goes on from the same zero"
         );
     }
-    let mut control = arguments.tide.control()?;
-    let options = arguments.record.options(&mut control)?.live();
-    let cycle_s = arguments.record.cycle.context("give --cycle")?;
-    let method = arguments.method.chosen().unwrap_or(Method::Adaptive);
-    let (noise, noise_report) = arguments.method.noise(cycle_s)?.unzip();
-    if method == Method::Calibrated && noise.is_none() {
-        bail!("give --white and --walk, which `estimate` fits from a record, or --method adaptive");
+    if arguments.method.needs_fit() {
+        bail!(
+            "give --white and --walk, which `estimate --method calibrated` fits from a record, or --method adaptive"
+        );
     }
-    let mut estimator =
-        arguments
-            .method
-            .estimator(method, noise, cycle_s, control.input.clone())?;
+    let station = arguments.tide.control()?;
+    let (mut control, stamp) = (station.clone(), arguments.record.stamp());
+    let options = arguments.record.options_for_stamp(&mut control)?.live();
+    let cycle_s = arguments.record.cycle.context("give --cycle")?;
+    let (noise, noise_line) = arguments.method.noise(cycle_s)?.unzip();
+    let mut estimator = arguments
+        .method
+        .estimator(noise, cycle_s, stamp, &control)?;
 
     let mut store = arguments
         .checkpoint
@@ -91,16 +95,12 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         .map(Store::lock)
         .transpose()?;
     if let Some(store) = &mut store {
-        store.resume(|checkpoint| resume(&mut estimator, checkpoint, arguments.new_control))?;
+        store.resume(|checkpoint| resume(&mut estimator, checkpoint, &arguments, station))?;
         // A path that cannot be written should fail now, not at the first reading.
         store.save_first(&estimator.checkpoint())?;
     }
-    say(format_args!(
-        "control input: {}\nmethod: {}",
-        control.description,
-        method.name()
-    ));
-    noise_report.iter().for_each(say);
+    say(format_args!("control input: {}", control.description));
+    arguments.method.say("", &estimator, noise_line);
     if let Some(time) = estimator.last_time() {
         say(format_args!(
             "resumed; readings up to {time} are passed over"
@@ -110,6 +110,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let state = Mutex::new(State {
         estimator,
         is_written: true,
+        has_sigma: false,
     });
     let lock = || state.lock().unwrap_or_else(PoisonError::into_inner);
     let follow =
@@ -125,8 +126,11 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     outcome?;
     let estimator = &state.estimator;
     say(format_args!("status: {}", estimator.counts()));
-    if method == Method::Adaptive {
-        say(format_args!("at the end, {}", believed_noise(estimator)));
+    if arguments.method.chosen() == Method::Adaptive && state.has_sigma {
+        say(format_args!(
+            "at the end, {}",
+            believed_noise(estimator.noise())
+        ));
     }
     Ok(())
 }
@@ -134,9 +138,14 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
 fn resume(
     estimator: &mut Estimator<Box<dyn Input>>,
     checkpoint: &Checkpoint,
-    is_new_control: bool,
+    arguments: &Arguments,
+    mut station: Control,
 ) -> Result<()> {
-    if is_new_control {
+    // Before format 3 the reader applied --stamp, which then counted as part of the control input.
+    _ = arguments.record.options(&mut station)?;
+    let mut as_before = estimator.clone();
+    *as_before.control_input_mut() = station.input;
+    if arguments.new_control || as_before.restore(checkpoint).is_ok() {
         return Ok(estimator.restore_with_new_control(checkpoint)?);
     }
     estimator.restore(checkpoint).map_err(|error| {
@@ -159,21 +168,18 @@ fn follow<'a>(
     rows.flush()?;
     let mut reader = RecordReader::new(io::stdin(), options).map_err(|e| with_flag(&e))?;
     let resumed = lock().estimator.clone();
-    let (mut verdict, mut has_wrong_cycle, mut first_line) = (NoiseVerdict::Fits, false, 0);
+    let mut news = News::new(&resumed);
     let (mut has_good_row, mut skipped) = (false, 0_u64);
 
     while let Some(row) = reader.next() {
         if reader.summary().lacks_dates() && !arguments.tide.no_tide {
             bail!("the times have no date, so no tide fits them; use --no-tide");
         }
-        // An instrument never ends its input, so say now what was assumed of it.
-        if let (Ok(row), 0) = (&row, first_line) {
-            first_line = row.line();
-            say(described(reader.summary()));
-        }
+        news.of_reader(reader.summary());
         let State {
             estimator,
             is_written,
+            has_sigma,
         } = &mut *lock();
         let is_fatal = row.as_ref().is_err_and(ReadError::is_fatal);
         let outcome = row.map_err(|error| with_flag(&error)).and_then(|row| {
@@ -208,26 +214,11 @@ fn follow<'a>(
         if estimator.counts().total() % arguments.checkpoint_every == 0 {
             save();
         }
-        if let (false, Err(error)) = (has_wrong_cycle, estimator.check_cycle()) {
-            has_wrong_cycle = true;
-            say(format_args!(
-                "warning: {error}, so σ may be wrong (see --cycle)"
-            ));
-        }
-        if let Some(check) = estimator
-            .noise_check()
-            .filter(|check| check.verdict() != verdict)
-        {
-            verdict = check.verdict();
-            say(format_args!("noise check: {check}"));
-        }
+        *has_sigma = estimate.is_some_and(|estimate| estimate.sigma().is_some());
+        news.of_reading(estimator, reading.time());
     }
-    let later_notices = reader
-        .summary()
-        .notices()
-        .iter()
-        .filter(|notice| notice.line().is_some_and(|line| line > first_line));
-    later_notices.for_each(say);
+    news.of_reader(reader.summary());
+    news.of_doubts(&lock().estimator);
     if skipped > 0 && !has_good_row {
         bail!("no row could be read: all {skipped} were skipped");
     }
