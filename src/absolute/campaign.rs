@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use super::error::AbsoluteError;
 use crate::check;
+use crate::settings::Stamp;
 use crate::tide::{OceanLoading, PoleTable, Station, TideSystem, WaveGroup};
 use crate::units::Acceleration;
 
@@ -29,6 +30,8 @@ pub struct Campaign {
     /// Per metre, and its σ.
     pub(crate) gradient: Option<[Acceleration; 2]>,
     pub(super) effects: Vec<GivenEffect>,
+    pub(crate) stamp: Stamp,
+    pub(crate) cycle_s: Option<f64>,
     pub(crate) admittance: Option<Acceleration>,
     pub(crate) skips_bad_rows: bool,
 }
@@ -149,6 +152,18 @@ impl Campaign {
     pub fn with_effect(mut self, name: &str, value: Acceleration, sigma: Acceleration) -> Self {
         let name = name.trim().into();
         self.effects.push(GivenEffect { name, value, sigma });
+        self
+    }
+
+    /// What each reading's time stamp marks. The models are averaged as the readings are.
+    pub fn with_stamp(mut self, stamp: Stamp) -> Self {
+        self.stamp = stamp;
+        self
+    }
+
+    /// The time from one reading to the next, which is otherwise found from the stamps.
+    pub fn with_cycle_s(mut self, seconds: f64) -> Self {
+        self.cycle_s = Some(seconds);
         self
     }
 

@@ -9,6 +9,7 @@ use super::budget::{Budget, LOADING, POLE, TIDE};
 use super::campaign::{Campaign, Pole};
 use super::error::AbsoluteError;
 use crate::error::Error;
+use crate::settings::Stamp;
 use crate::tide::{ControlInput, EarthTide, Effect, PoleTide};
 use crate::units::{Acceleration, Reading, UtcTime};
 
@@ -25,7 +26,7 @@ pub(crate) struct Models {
 struct Part {
     name: &'static str,
     source: String,
-    input: Box<dyn ControlInput + Send>,
+    input: Box<dyn ControlInput>,
     sum: Acceleration,
 }
 
@@ -88,7 +89,7 @@ impl Models {
         &mut self,
         name: &'static str,
         source: String,
-        mut input: impl ControlInput + Send + 'static,
+        mut input: impl ControlInput + 'static,
     ) -> Result<(), Error> {
         // This refuses an effect that is there already.
         ControlInput::plus(&mut *self, &mut input)?;
@@ -101,12 +102,17 @@ impl Models {
         Ok(())
     }
 
-    /// As [`attach_to`](ControlInput::attach_to), and counts the reading in the means.
+    /// As [`Stamp::attach`], and counts the reading in the means.
     #[inline]
-    pub(crate) fn apply(&mut self, reading: Reading) -> Result<Reading, Error> {
+    pub(super) fn apply(
+        &mut self,
+        reading: Reading,
+        stamp: Stamp,
+        cycle_s: f64,
+    ) -> Result<Reading, Error> {
         let (mut total, has_value) = (Acceleration::ZERO, reading.gravity().is_some());
         for part in &mut self.parts {
-            let effect = part.input.at(reading.time())?;
+            let effect = stamp.effect(reading.time(), cycle_s, &mut part.input)?;
             total += effect;
             if has_value {
                 part.sum += effect;

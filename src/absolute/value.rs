@@ -16,11 +16,10 @@ use crate::estimator::Estimator;
 use crate::math::{sin_cos_deg, sqrt, square};
 use crate::tide::{NoTide, Station};
 use crate::track::Means;
+use crate::track::filtering::READINGS_FOR_THE_CYCLE;
 use crate::units::{Acceleration, Reading};
 
-/// The estimator is chosen by so many of the first readings.
-const READINGS_FOR_THE_ESTIMATOR: usize = 100_000;
-const MEAN_INTERVAL_S: f64 = 300.0;
+const MEAN_INTERVAL_S: f64 = 3600.0;
 /// From a summit at the equator to the poles.
 const EARTH_GRAVITY_M_PER_S2: core::ops::Range<f64> = 9.75..9.84;
 /// The pole tide at 45° of latitude, with the pole 0.6″ from its origin.
@@ -52,12 +51,39 @@ impl Campaign {
         self.check()?;
         let mut models = Models::new(self)?;
         models.add_tide(self)?;
-        let means = campaign_means(readings.into_iter().map(|reading| models.apply(reading)))?;
+        let means = self.means(&mut models, readings.into_iter(), drop)?;
         let mut budget = models.budget();
         if models.carried() != Acceleration::ZERO {
             budget.add_effect("carried", models.carried(), "on the readings".into());
         }
         self.conclude(means, budget, Vec::new())
+    }
+
+    /// The estimator for a record that starts with `readings`, and whose readings carry all their effects.
+    pub(crate) fn estimator(&self, readings: &[Reading]) -> Result<Estimator<NoTide>, Error> {
+        let estimator = match self.cycle_s {
+            Some(cycle_s) => Estimator::adaptive(cycle_s, NoTide),
+            None => Estimator::for_record(readings, NoTide),
+        };
+        Ok(estimator?.with_stamp(self.stamp))
+    }
+
+    /// Puts `models` on the readings, shows them to `each`, and averages them.
+    pub(crate) fn means(
+        &self,
+        models: &mut Models,
+        mut readings: impl Iterator<Item = Reading>,
+        mut each: impl FnMut(Reading),
+    ) -> Result<Means, Error> {
+        let head = Vec::from_iter(readings.by_ref().take(READINGS_FOR_THE_CYCLE));
+        let mut estimator = self.estimator(&head)?;
+        let (cycle_s, mut outcome) = (estimator.noise().cycle_s(), Ok(()));
+        let corrected = (head.into_iter().chain(readings))
+            .map(|reading| models.apply(reading, self.stamp, cycle_s))
+            .map_while(|reading| reading.map_err(|error| outcome = Err(error)).ok())
+            .inspect(|&reading| each(reading));
+        let means = estimator.means(corrected, MEAN_INTERVAL_S);
+        outcome.and(means)
     }
 
     /// `budget` has the effects that were removed from the readings of `means`. `known` are the
@@ -73,7 +99,7 @@ impl Campaign {
         budget.add_scatter(NOISE, mean.sigma(), &used);
         budget.add_scatter(
             WANDER,
-            wander(&means),
+            means.wander(),
             "rms of smoothed gravity about the mean",
         );
         let mut gravity = mean.gravity();
@@ -168,29 +194,6 @@ impl Campaign {
         .flatten()
         .map(|(kind, effect, text)| Caveat::new(kind, effect, text))
     }
-}
-
-/// The means of readings that carry all their effects. The first error ends them.
-pub(crate) fn campaign_means<E: From<Error>>(
-    mut readings: impl Iterator<Item = Result<Reading, E>>,
-) -> Result<Means, E> {
-    let head = readings.by_ref().take(READINGS_FOR_THE_ESTIMATOR);
-    let head = head.collect::<Result<Vec<_>, E>>()?;
-    let mut estimator = Estimator::adaptive(crate::units::typical_cycle_s(&head)?, NoTide)?;
-    let mut outcome = Ok(());
-    let rest = readings.map_while(|reading| reading.map_err(|error| outcome = Err(error)).ok());
-    let means = estimator.means(head.into_iter().chain(rest), MEAN_INTERVAL_S);
-    outcome?;
-    Ok(means?)
-}
-
-fn wander(means: &Means) -> Acceleration {
-    let mean = means.overall();
-    let squares = means
-        .regular()
-        .filter_map(|(_, part)| part)
-        .map(|part| part.readings() as f64 * square((part.gravity() - mean.gravity()).microgal()));
-    Acceleration::from_microgal(sqrt(squares.sum::<f64>() / mean.readings() as f64))
 }
 
 /// What makes the mean itself doubtful as a station's value.

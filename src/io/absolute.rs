@@ -7,15 +7,16 @@ use super::dataset::Dataset;
 use super::dataset::info::Info;
 use super::error::{ReadError, refusal};
 use super::file_budget::{self, BodyTide};
-use super::options::RecordOptions;
+use super::options::{RecordOptions, StampPosition};
 use super::overlap::{Outlet, overlap};
 use super::record::{RecordFiles, Row, Summary};
 use crate::absolute::campaign::Campaign;
 use crate::absolute::caveat::{Caveat, CaveatKind};
 use crate::absolute::error::AbsoluteError;
 use crate::absolute::models::Models;
-use crate::absolute::value::{AbsoluteValue, campaign_means};
+use crate::absolute::value::AbsoluteValue;
 use crate::error::Error;
+use crate::settings::Stamp;
 use crate::tide::{AirPressure, ControlInput, Effect};
 use crate::units::{Acceleration, Reading};
 
@@ -70,11 +71,11 @@ pub fn absolute_value(
     paths: impl IntoIterator<Item = impl AsRef<Path>>,
     campaign: &Campaign,
     options: &RecordOptions,
-    mut each: impl FnMut(Reading),
+    each: impl FnMut(Reading),
 ) -> Result<(AbsoluteValue, Summary), DatasetError> {
     let dataset = Dataset::open(paths.into_iter().map(|path| path.as_ref().into()).collect())?;
     let info = dataset.info.clone().unwrap_or_default().1;
-    let campaign = completed(campaign.clone(), &info);
+    let campaign = completed(campaign.clone(), &info, options);
     campaign.check()?;
     let mut models = Models::new(&campaign)?;
     let options = for_campaign(options.clone(), &campaign, &info)?.with_control(&models);
@@ -99,25 +100,26 @@ pub fn absolute_value(
         return Err(refusal!(Time, "the times have no date, so no tide or pole fits them").into());
     }
 
-    let read = |outlet: &mut Outlet<Result<Reading, DatasetError>>| {
-        let mut corrected = |row: Result<Row, ReadError>| {
-            let reading = row?.centred(&mut models)?.reading();
+    let read = |outlet: &mut Outlet<Reading>| -> Result<(), DatasetError> {
+        for row in head.into_iter().map(Ok).chain(&mut rows) {
+            let reading = row?.reading();
             if let Some(tide) = &mut body_tide {
                 tide.include(reading.time())?;
             }
-            Ok(models.apply(reading)?)
-        };
-        for row in head.into_iter().map(Ok).chain(&mut rows) {
-            let reading = corrected(row);
-            let is_last = reading.is_err();
-            if !outlet.send(reading) || is_last {
+            if !outlet.send(reading) {
                 break;
             }
         }
+        Ok(())
     };
-    let ((), means) = overlap(read, |readings| {
-        campaign_means(readings.inspect(|reading| reading.iter().copied().for_each(&mut each)))
+    let (read, (means, has_ended)) = overlap(read, |readings| {
+        let means = campaign.means(&mut models, &mut *readings, each);
+        (means, readings.next().is_none())
     });
+    // The reader's error counts only if the estimator got that far, or timing would choose the message.
+    if has_ended {
+        read?;
+    }
     let means = means?;
 
     let (mut summary, mut budget) = (rows.files.summary().clone(), models.budget());
@@ -130,7 +132,13 @@ pub fn absolute_value(
     Ok((campaign.conclude(means, budget, caveats)?, summary))
 }
 
-fn completed(mut campaign: Campaign, info: &Info) -> Campaign {
+fn completed(mut campaign: Campaign, info: &Info, options: &RecordOptions) -> Campaign {
+    campaign.cycle_s = campaign.cycle_s.or(options.duration_s);
+    campaign.stamp = match (campaign.stamp, options.stamp) {
+        (Stamp::Instant, Some(StampPosition::Start)) => Stamp::Start,
+        (Stamp::Instant, Some(StampPosition::End)) => Stamp::End,
+        (stamp, _) => stamp,
+    };
     let site = campaign.site.map(|site| site.coordinates());
     for (index, own) in campaign.coordinates.iter_mut().enumerate() {
         *own = own

@@ -15,7 +15,7 @@ use crate::tide::ControlInput;
 use crate::units::{Reading, typical_cycle_s};
 
 /// The cycle is found from so many readings, which a front that streams can hold.
-const READINGS_FOR_THE_CYCLE: usize = 100_000;
+pub(crate) const READINGS_FOR_THE_CYCLE: usize = 100_000;
 
 impl<C: ControlInput> Estimator<C> {
     /// The estimator for a record of which nothing else is known: the [adaptive](Self::adaptive) one,

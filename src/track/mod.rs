@@ -1,7 +1,7 @@
 //! Whole records.
 
 mod chain;
-mod filtering;
+pub(crate) mod filtering;
 pub(crate) mod hindsight;
 mod levels;
 mod means;

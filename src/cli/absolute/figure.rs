@@ -51,7 +51,7 @@ impl Figures<'_> {
         let span_s = whole.end().seconds_since(whole.start());
         let fits = |(length_s, _): &(f64, &str)| span_s / length_s <= MOST_MEANS;
         let (length_s, name) = INTERVALS.into_iter().find(fits).unwrap_or(INTERVALS[8]);
-        let means = self.track.means(length_s)?;
+        let means = self.track.means(length_s)?.plain();
         let bars = means
             .regular()
             .filter_map(|(_, mean)| mean)
@@ -60,7 +60,7 @@ impl Figures<'_> {
                 let (above, sigma) = (mean.gravity() - self.mean, mean.sigma());
                 [above, above - sigma, above + sigma].map(|y| (middle_s, y.microgal()))
             });
-        let label = format!("means over {name}, ±σ");
+        let label = format!("plain means over {name}, ±σ");
         let layers = vec![
             Layer::new(Shape::Marks, ORANGE, &label, bars),
             self.smoothed(),
@@ -68,7 +68,8 @@ impl Figures<'_> {
         plot::svg("Means", &[Panel::against_time("g − mean", layers)])
     }
 
-    pub(super) fn of_stability(&self, cycle_s: f64) -> Result<String> {
+    pub(super) fn of_stability(&self) -> Result<String> {
+        let cycle_s = self.track.summary().noise().cycle_s();
         let used = self.track.without_outliers(self.readings);
         let curve = Analysis::new(Statistic::OverlappingAllan).of_readings(&used, cycle_s)?;
         let panel = plot::allan::panel("Overlapping Allan deviation", &[("readings used", &curve)]);

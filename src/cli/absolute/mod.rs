@@ -12,6 +12,7 @@ use anyhow::{Result, anyhow};
 use clap::builder::Resettable;
 use clap::{Arg, Args};
 
+use super::doubts;
 use super::flags::{FileFlags, RecordFlags};
 use super::output::{say, shown, to_stdout, with_flag, write_file};
 use super::prelude::*;
@@ -105,11 +106,13 @@ pub(super) fn run(arguments: Arguments, line: &[OsString]) -> Result<()> {
     .map_err(|error| explained(error, paths))?;
 
     let mut remarks = Vec::from_iter(value.station().and_then(|at| inputs.far_loading(at)));
+    remarks.extend(value.means().doubts().map(|doubt| doubts::line(&doubt)));
     remarks.extend(value.caveats().iter().map(caveat_line));
     let reading = described(&summary);
     if let Some(path) = &arguments.report {
         let report = Report {
             title: arguments.files.title().unwrap_or_default(),
+            campaign: &campaign,
             value: &value,
             summary: &summary,
             reading: &reading,
@@ -134,6 +137,9 @@ fn campaign(arguments: &Arguments, mut campaign: Campaign) -> Campaign {
     if arguments.files.skip_bad_rows {
         campaign = campaign.skipping_bad_rows();
     }
+    if let Some(seconds) = arguments.record.cycle {
+        campaign = campaign.with_cycle_s(seconds);
+    }
     if let Some(per_hpa) = arguments.record.admittance {
         campaign = campaign.with_admittance(Acceleration::from_microgal(per_hpa));
     }
@@ -149,7 +155,7 @@ fn campaign(arguments: &Arguments, mut campaign: Campaign) -> Campaign {
     for (name, [value, sigma]) in &arguments.effects {
         campaign = campaign.with_effect(name, *value, *sigma);
     }
-    campaign
+    campaign.with_stamp(arguments.record.stamp())
 }
 
 /// The library's message, with the flag that is the way out.

@@ -7,15 +7,15 @@ use anyhow::Result;
 
 use super::figure::Figures;
 use super::html::Page;
-use crate::absolute::AbsoluteValue;
+use crate::absolute::{AbsoluteValue, Campaign};
 use crate::cli::output::shown;
 use crate::cli::prelude::*;
 use crate::io::{Summary, Treatment};
-use crate::tide::NoTide;
-use crate::{Acceleration, Estimator, Reading, Status};
+use crate::{Acceleration, Reading, Status};
 
 pub(super) struct Report<'a> {
     pub(super) title: String,
+    pub(super) campaign: &'a Campaign,
     pub(super) value: &'a AbsoluteValue,
     pub(super) summary: &'a Summary,
     /// That summary as the command prints it.
@@ -107,8 +107,7 @@ impl Report<'_> {
     }
 
     fn plots(&self, page: &mut Page) -> Result<()> {
-        let cycle_s = crate::typical_cycle_s(self.readings)?;
-        let mut estimator = Estimator::adaptive(cycle_s, NoTide)?;
+        let mut estimator = self.campaign.estimator(self.readings)?;
         let figures = Figures {
             readings: self.readings,
             track: &estimator.smooth_record(self.readings)?,
@@ -118,7 +117,7 @@ impl Report<'_> {
         for figure in [
             figures.of_readings(),
             figures.of_means(),
-            figures.of_stability(cycle_s),
+            figures.of_stability(),
         ] {
             match figure {
                 Ok(svg) => page.figure(&svg),

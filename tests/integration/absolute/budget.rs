@@ -4,10 +4,10 @@ use approx::assert_abs_diff_eq;
 use atomgrav::absolute::{AbsoluteError, AbsoluteValue, Campaign, CaveatKind};
 use atomgrav::simulate::Simulation;
 use atomgrav::tide::{ControlInput, EarthTide, NoTide, Station};
-use atomgrav::{Noise, Reading};
+use atomgrav::{Noise, Reading, Stamp};
 
 use super::support::pole_effect;
-use crate::common::simulated::{disturb, normal, readings, simulate};
+use crate::common::simulated::{disturb, normal, readings, simulate, zhaotong_tide};
 use crate::common::{START_S, mean, ugal, unix};
 
 const TRUTH: f64 = 978_800_000.0;
@@ -118,6 +118,32 @@ fn a_step_and_relative_readings_are_named() {
 
     let relative = campaign.value(disturb(&quiet(500), |_| -TRUTH)).unwrap();
     assert_eq!(caveats(&relative, CaveatKind::NotAbsolute).len(), 1);
+}
+
+#[test]
+fn the_tide_is_averaged_as_the_readings_are() {
+    let (mut tide, mut draw) = (zhaotong_tide(), normal(4));
+    let hourly = Vec::from_iter((0..4).map(|hour| {
+        let start_s = START_S + 3600.0 * f64::from(hour);
+        let seconds = (0..3600).map(|second| unix(start_s + f64::from(second) + 0.5));
+        let effect = mean(seconds.map(|time| tide.at(time).unwrap().microgal()));
+        Reading::new(unix(start_s), ugal(TRUTH + effect + 0.01 * draw())).unwrap()
+    }));
+    let campaign = Campaign::new().with_station(tide.station());
+    let value = campaign.with_stamp(Stamp::Start).value(hourly).unwrap();
+    assert_abs_diff_eq!(value.gravity().microgal(), TRUTH, epsilon = 0.03);
+}
+
+/// The smoother takes gravity to be a walk, and so flattens a pulse.
+#[test]
+fn plain_means_show_a_pulse_of_one_hour_in_full() {
+    let noise = Noise::from_levels(60.0, 0.0, 5.0).unwrap();
+    let record = readings(&simulate(Simulation::new(noise, 24 * 720), NoTide));
+    let pulsed = disturb(&record, |index| if index / 720 == 12 { 10.0 } else { 0.0 });
+    let value = Campaign::new().without_tide().value(pulsed).unwrap();
+    let noon = value.means().plain().regular().nth(12).unwrap().1.unwrap();
+    assert_abs_diff_eq!(noon.sigma().microgal(), 1.0, epsilon = 0.15);
+    assert_abs_diff_eq!(noon.gravity().microgal(), TRUTH + 10.0, epsilon = 2.5);
 }
 
 #[test]

@@ -66,7 +66,7 @@ fn pressure_tilt_and_drift_come_out_in_both_commands() {
         "effects_used.csv {ZHAOTONG} --pressure-column pressure_hpa \
          --tilt-columns tilt_x_urad tilt_y_mrad --drift 80"
     );
-    let estimated = run(&format!("estimate {flags} --mean all --method adaptive"));
+    let estimated = run(&format!("estimate {flags} --mean all"));
     assert_abs_diff_eq!(overall_mean(&estimated), TRUTH, epsilon = 0.35);
     assert_eq!(warnings(&estimated), [""; 0]);
 
@@ -83,6 +83,20 @@ fn pressure_tilt_and_drift_come_out_in_both_commands() {
     let later = run(&format!("absolute {flags} --from 2020-10-01T03:00:00Z"));
     assert_abs_diff_eq!(gravity(&later), TRUTH, epsilon = 0.5);
     assert_abs_diff_eq!(row(&later, "drift").unwrap()[0], -15.0, epsilon = 0.01);
+}
+
+#[test]
+fn absolute_warns_with_the_estimators_doubts() {
+    write_record("effects_drift.csv", 700.0);
+    let told = |command: &str| {
+        let drifting = run(&format!("{command} effects_drift.csv {ZHAOTONG}"));
+        let line = warnings(&drifting)
+            .into_iter()
+            .find(|line| line.contains("µGal a day"));
+        line.map(String::from)
+    };
+    assert!(told("absolute").is_some());
+    assert_eq!(told("absolute"), told("estimate --mean all"));
 }
 
 #[test]
