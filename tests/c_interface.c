@@ -337,6 +337,45 @@ static void test_packed(AtomgravTide *tide, size_t offset) {
     FAILS(atomgrav_tide_set_pole(no_handle, 0.0, 0.0), ATOMGRAV_ERROR_POINTER, "misaligned");
 }
 
+static void test_doubts_steps_and_stamps(const AtomgravTide *tide) {
+    static double faulty[COUNT];
+    for (int i = 0; i < COUNT; i++) faulty[i] = gravity[i] + (i % 10 == 5 ? 9000 : 0) + (i >= 1200 ? 600 : 0);
+    AtomgravEstimator *estimator = NULL;
+    AtomgravTrack *track = NULL;
+    OK(atomgrav_estimator_new_for_record(times, faulty, COUNT, tide, &estimator));
+    FAILS(atomgrav_estimator_set_stamp(estimator, 9), ATOMGRAV_ERROR_VALUE, "code 9");
+    OK(atomgrav_estimator_set_stamp(estimator, ATOMGRAV_STAMP_END));
+    OK(atomgrav_track_new(estimator, times, faulty, NULL, NULL, COUNT, 1, &track));
+
+    AtomgravDoubt doubts[32];
+    AtomgravStep step, last;
+    AtomgravMean means[8];
+    size_t length;
+    int32_t has_step;
+    char text[512];
+    FAILS(atomgrav_track_doubts(track, NULL, 0, &length), ATOMGRAV_ERROR_CAPACITY, "1 is needed");
+    OK(atomgrav_track_doubts(track, doubts, 32, &length));
+    assert(doubts[0].kind == ATOMGRAV_DOUBT_OUTLIERS && fabs(doubts[0].size - 0.1) < 0.03);
+    OK(atomgrav_doubt_text(doubts, text, sizeof text));
+    assert(strstr(text, "outliers") && !doubts[0].is_notice);
+    OK(atomgrav_track_steps(track, &step, 1, &length));
+    assert(length == 1 && fabs(step.size_ugal - 600.0) < 4.0 * step.sigma_ugal);
+    OK(atomgrav_track_plain_means(track, 3600.0, means, 8, &length));
+    assert(means[0].end_unix_s == START_S && means[0].readings <= 1);
+    assert(fabs(means[1].corrected_ugal - G) < 4.0 * means[1].sigma_ugal);
+
+    OK(atomgrav_estimator_last_step(estimator, &last, &has_step));
+    OK(atomgrav_estimator_doubts(estimator, doubts, 32, &length));
+    assert(!has_step && length == 0);
+    for (int i = 0; i < COUNT; i++) OK(atomgrav_estimator_push(estimator, times[i], faulty[i], 0.0, estimates));
+    OK(atomgrav_estimator_last_step(estimator, &last, &has_step));
+    OK(atomgrav_estimator_doubts(estimator, doubts, 32, &length));
+    assert(has_step && last.size_ugal == step.size_ugal && doubts[0].kind == ATOMGRAV_DOUBT_OUTLIERS);
+    NULL_FAILS(atomgrav_doubt_text(NULL, text, sizeof text));
+    atomgrav_track_free(track);
+    atomgrav_estimator_free(estimator);
+}
+
 static void test_fringe(void) {
     AtomgravFringe *fringe = NULL;
     FAILS(atomgrav_fringe_new(RUBIDIUM_M, 0.082, 9.788, 8, 0, 0.0, &fringe), ATOMGRAV_ERROR_VALUE, "near");
@@ -374,6 +413,7 @@ int main(void) {
     test_scale(tide);
     test_adaptive(tide);
     test_sigmas_and_means(tide);
+    test_doubts_steps_and_stamps(tide);
     test_fringe();
     test_bad_pointers(tide);
     test_packed(tide, 4);

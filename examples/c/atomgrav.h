@@ -14,6 +14,64 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// Over 2 % of the readings were left out. The size is their share.
+#define ATOMGRAV_DOUBT_OUTLIERS 1
+
+// The gate is off, and wild readings were used. The size is their number, at least.
+#define ATOMGRAV_DOUBT_OUTLIERS_USED 2
+
+// The readings lean to one side, as wild shots under the threshold make them. The size is their skewness.
+#define ATOMGRAV_DOUBT_SKEWED 3
+
+// Readings that repeat or lie on a line were left out. The size is their number.
+#define ATOMGRAV_DOUBT_FILLED 4
+
+// A stretch is too quiet to have been measured. The size is how many times quieter, at least.
+#define ATOMGRAV_DOUBT_TOO_QUIET 5
+
+// The readings drift. The size is in uGal a day.
+#define ATOMGRAV_DOUBT_DRIFT 6
+
+// The clock moved during a pause. The size is the hours by which it runs ahead since.
+#define ATOMGRAV_DOUBT_CLOCK_SHIFT 7
+
+// A time stamp lies far from its neighbours. The size is that distance, in seconds.
+#define ATOMGRAV_DOUBT_WILD_STAMP 8
+
+// The readings lack the tide that is removed from them. The size is how many times they hold it.
+#define ATOMGRAV_DOUBT_NO_TIDE 9
+
+// They hold it at another scale, which is the size.
+#define ATOMGRAV_DOUBT_TIDE_SCALE 10
+
+// They hold the tide of another time. The size is the hours by which the stamps run ahead.
+#define ATOMGRAV_DOUBT_TIDE_OUT_OF_PHASE 11
+
+// The stamps contradict the cycle that was stated. The size is theirs, in seconds.
+#define ATOMGRAV_DOUBT_WRONG_CYCLE 12
+
+// The readings are noisier than the noise that was given. The size is the ratio of the variances.
+#define ATOMGRAV_DOUBT_NOISIER 13
+
+// The last readings lie in a disturbance, or after a step that is not yet confirmed. The size is
+// that of the step in uGal, or zero.
+#define ATOMGRAV_DOUBT_UNSETTLED 14
+
+// The noise that was given has no walk. The size is zero.
+#define ATOMGRAV_DOUBT_NO_WALK 15
+
+// A step is larger than any knock gives. The size is in uGal.
+#define ATOMGRAV_DOUBT_HUGE_STEP 16
+
+// The record ends within the QPN recursion's lead-in. The size is the number of readings used.
+#define ATOMGRAV_DOUBT_LEAD_IN 17
+
+// Every reading has the same value, which is the size, in uGal.
+#define ATOMGRAV_DOUBT_CONSTANT 18
+
+// The record is too short to show its noise well. The size is the number of readings used.
+#define ATOMGRAV_DOUBT_SHORT_RECORD 19
+
 // The reading was used.
 #define ATOMGRAV_READING_OK 0
 
@@ -25,6 +83,18 @@
 
 // The reading was used, and the estimator started again because the level had jumped.
 #define ATOMGRAV_READING_STEP 3
+
+// A reading is the value at its time stamp.
+#define ATOMGRAV_STAMP_INSTANT 0
+
+// It is the mean over the cycle that starts there.
+#define ATOMGRAV_STAMP_START 1
+
+// It is the mean over the cycle that is centred there.
+#define ATOMGRAV_STAMP_MIDDLE 2
+
+// It is the mean over the cycle that ends there.
+#define ATOMGRAV_STAMP_END 3
 
 // The cycle has a value, and nothing is in doubt.
 #define ATOMGRAV_FRINGE_SOUND 0
@@ -104,6 +174,28 @@ typedef struct AtomgravTrack AtomgravTrack;
 // What a call came to: `ATOMGRAV_OK`, or an `ATOMGRAV_ERROR_...`. Later releases may add errors.
 typedef int32_t AtomgravStatus;
 
+// A reason not to trust a result as it stands. `atomgrav_doubt_text` says what to do.
+typedef struct AtomgravDoubt {
+  // When it began, or else when it last showed. NaN before the first reading.
+  double unix_time_s;
+  // In the unit that its kind gives.
+  double size;
+  // The reading that it concerns, counted from 1, or 0.
+  uint64_t row;
+  // An `ATOMGRAV_DOUBT_...`. Later releases may add some.
+  int32_t kind;
+  // 1 if it is only worth knowing, and 0 if it is a warning.
+  int32_t is_notice;
+} AtomgravDoubt;
+
+// A jump in gravity.
+typedef struct AtomgravStep {
+  // The time of the first reading at the new level.
+  double unix_time_s;
+  double size_ugal;
+  double sigma_ugal;
+} AtomgravStep;
+
 // Gravity at the time of one reading.
 typedef struct AtomgravEstimate {
   // Tide included. NaN, as are the next three, while every reading so far has been missing.
@@ -112,7 +204,7 @@ typedef struct AtomgravEstimate {
   double corrected_ugal;
   // The tide, plus the reading's known effect.
   double control_ugal;
-  // The standard error from noise. NaN until the adaptive estimator has grounds for one, and
+  // The standard error from noise. NaN until the adaptive estimator has warmed up, and
   // for the QPN recursion.
   double sigma_ugal;
   // An `ATOMGRAV_READING_...`.
@@ -236,11 +328,49 @@ AtomgravStatus atomgrav_estimator_restore_with_new_tide(struct AtomgravEstimator
                                                         const uint8_t *bytes,
                                                         size_t length);
 
+// Writes what is in doubt after the readings so far, and the number of doubts to `length`. A clean
+// record has none, and 32 are enough in this release.
+AtomgravStatus atomgrav_estimator_doubts(const struct AtomgravEstimator *estimator,
+                                         struct AtomgravDoubt *doubts,
+                                         size_t capacity,
+                                         size_t *length);
+
+// As `atomgrav_estimator_doubts`, for a whole record.
+AtomgravStatus atomgrav_track_doubts(const struct AtomgravTrack *track,
+                                     struct AtomgravDoubt *doubts,
+                                     size_t capacity,
+                                     size_t *length);
+
+// Writes what was found and what to do, as UTF-8 that ends in a zero. Text that does not fit is cut;
+// 512 bytes are enough.
+AtomgravStatus atomgrav_doubt_text(const struct AtomgravDoubt *doubt,
+                                   char *text,
+                                   size_t capacity);
+
+// Writes a track's steps in order, and their number to `length`. A capacity of 0 asks for the length.
+AtomgravStatus atomgrav_track_steps(const struct AtomgravTrack *track,
+                                    struct AtomgravStep *steps,
+                                    size_t capacity,
+                                    size_t *length);
+
+// Writes the last step and 1 to `has_step`, or only 0 to `has_step` if there has been none.
+AtomgravStatus atomgrav_estimator_last_step(const struct AtomgravEstimator *estimator,
+                                            struct AtomgravStep *step,
+                                            int32_t *has_step);
+
 // Makes the adaptive estimator, which measures the noise while it runs, with the gate on. It has a
 // sigma within 10 minutes, or 32 readings if longer; or at once after `atomgrav_estimator_set_noise`.
 AtomgravStatus atomgrav_estimator_new_adaptive(double cycle_s,
                                                const struct AtomgravTide *tide,
                                                struct AtomgravEstimator **estimator);
+
+// Makes the estimator that the program and Python choose for these `count` readings, with the cycle
+// that their times show. It does not take the readings: give them to `atomgrav_track_new`.
+AtomgravStatus atomgrav_estimator_new_for_record(const double *unix_times_s,
+                                                 const double *gravity_ugal,
+                                                 size_t count,
+                                                 const struct AtomgravTide *tide,
+                                                 struct AtomgravEstimator **estimator);
 
 // Makes the calibrated recursion, with the gate on. `white` is in uGal/sqrt(Hz) and `walk` in
 // uGal/sqrt(s). `scatter_ugal` is that of single readings, or 0 to have the gate learn it.
@@ -279,6 +409,10 @@ void atomgrav_estimator_free(struct AtomgravEstimator *estimator);
 AtomgravStatus atomgrav_estimator_set_gate(struct AtomgravEstimator *estimator,
                                            double threshold,
                                            double patience_s);
+
+// Says what a reading's time stamp marks, as an `ATOMGRAV_STAMP_...`. Unless it is the instant, the
+// tide is averaged over the cycle, and means count the reading where it was measured.
+AtomgravStatus atomgrav_estimator_set_stamp(struct AtomgravEstimator *estimator, int32_t stamp);
 
 // Gives an estimator a new noise and cycle, as for `atomgrav_estimator_new_calibrated`. It keeps its
 // estimate. The adaptive estimator goes on learning from this noise.
@@ -390,7 +524,7 @@ AtomgravStatus atomgrav_fit_noise_checked(const double *unix_times_s,
                                           int32_t *is_scale_confirmed);
 
 // Writes the causal estimate for each of `count` readings, in which NaN is a missing one. The
-// estimator lends its settings, and is not changed.
+// estimator lends its settings, and is not changed. `atomgrav_track_new` also keeps the doubts.
 AtomgravStatus atomgrav_filter_record(struct AtomgravEstimator *estimator,
                                       const double *unix_times_s,
                                       const double *gravity_ugal,
@@ -497,6 +631,14 @@ AtomgravStatus atomgrav_track_means(const struct AtomgravTrack *track,
                                     struct AtomgravMean *means,
                                     size_t capacity,
                                     size_t *length);
+
+// As `atomgrav_track_means`, each of its own interval's readings alone. These keep a short change
+// whole, which the smoother flattens.
+AtomgravStatus atomgrav_track_plain_means(const struct AtomgravTrack *track,
+                                          double interval_s,
+                                          struct AtomgravMean *means,
+                                          size_t capacity,
+                                          size_t *length);
 
 // Writes a smoothed track's mean over the interval after, less that over the interval before, and a
 // sigma that allows for the error that the two share.

@@ -18,6 +18,17 @@ static AtomgravEstimator *new_estimator(const AtomgravTide *tide) {
     return estimator;
 }
 
+static void print_doubts(const AtomgravEstimator *estimator) {
+    AtomgravDoubt doubts[32];
+    size_t count;
+    check(atomgrav_estimator_doubts(estimator, doubts, 32, &count));
+    for (size_t i = 0; i < count; i++) {
+        char text[512];
+        check(atomgrav_doubt_text(&doubts[i], text, sizeof text));
+        fprintf(stderr, "%s: %s\n", doubts[i].is_notice ? "notice" : "warning", text);
+    }
+}
+
 int main(void) {
     AtomgravTide *tide = NULL;
     check(atomgrav_tide_new(27.33, 103.72, 1950.0, ATOMGRAV_SYSTEM_ZERO_TIDE, &tide));
@@ -40,6 +51,7 @@ int main(void) {
         }
     }
 
+    print_doubts(estimator);
     atomgrav_estimator_free(estimator);
     atomgrav_tide_free(tide);
     return feof(stdin) ? EXIT_SUCCESS : EXIT_FAILURE;

@@ -20,7 +20,7 @@ that is in doubt comes with an `AtomgravWarning`.
 from ._absolute import AbsoluteValue, Budget, absolute, absolute_from_files
 from ._allan import AllanCurve, allan_deviation
 from ._fringe import Cycle, Cycles, Fringe, FringeTracker, fit_fringes
-from ._live import Estimate, Estimator
+from ._live import Estimate, Estimator, Step
 from ._means import Change, Mean, Means
 from ._native import VERSION as _VERSION
 from ._native import AtomgravError, CheckpointError, ReadError
@@ -60,6 +60,7 @@ __all__ = [
     "ReadError",
     "Record",
     "SiteFit",
+    "Step",
     "Tide",
     "Track",
     "absolute",

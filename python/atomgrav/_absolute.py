@@ -106,7 +106,7 @@ def absolute(
     AtomgravWarning
         For each effect that was not applied, with its possible size, and as `estimate` does.
     """
-    readings = Arrays.of(times, gravity_ugal, sigma_ugal, known_effect_ugal).native(tide)
+    readings = Arrays.of(times, gravity_ugal, sigma_ugal, known_effect_ugal, "instant").native(tide)
     settings = _settings(instrument_height_m, to_height_m, gradient_ugal_per_m, effects_ugal)
     settings.update(has_tide=tide is not None, eop=None)
     return _value(_native.absolute_of_readings(readings, native_tide(tide), settings))

@@ -10,9 +10,10 @@ from ._convert import Floats
 from ._notices import warn
 from ._readings import Arrays
 from ._record import Record
+from ._settings import Stamp
 from ._table import Table
 from ._tide import Tide, native_tide
-from ._time import Duration, Times, optional_seconds, seconds
+from ._time import Duration, Times, seconds
 
 
 class AllanCurve(Table):
@@ -46,12 +47,13 @@ def allan_deviation(
     taus_s: Literal["octave", "decade"] | ArrayLike = "octave",
     confidence: float | None = None,
     gate: bool = False,
+    stamp: Stamp | None = None,
 ) -> AllanCurve:
     """Compute the Allan deviation of the readings less the tide. The record may have gaps.
 
     Parameters
     ----------
-    times, gravity_ugal, tide, known_effect_ugal, cycle_s
+    times, gravity_ugal, tide, known_effect_ugal, cycle_s, stamp
         As for `estimate`.
     statistic : {"oadev", "adev", "mdev", "ohdev"}
         Overlapping Allan, Allan, modified Allan, or overlapping Hadamard, which ignores a drift.
@@ -72,7 +74,8 @@ def allan_deviation(
         If the record does not hold the tide, if outliers or steps change the curve, and for each τ
         that the record cannot support.
     """
-    readings = Arrays.of(times, gravity_ugal, None, known_effect_ugal).checked_against(tide)
+    arrays = Arrays.of(times, gravity_ugal, None, known_effect_ugal, stamp)
+    readings, cycle_s = arrays.at_stamps(tide, cycle_s)
     taus: str | list[float] = (
         taus_s if isinstance(taus_s, str) else [seconds("taus_s", tau) for tau in np.ravel(taus_s)]
     )
@@ -82,7 +85,6 @@ def allan_deviation(
         "confidence": confidence,
         "gate": bool(gate),
     }
-    cycle_s = readings.cycle_s(optional_seconds("cycle_s", cycle_s))
     columns, notices = _native.allan_deviation(readings, cycle_s, native_tide(tide), keywords)
     warn(notices)
     return AllanCurve(columns)

@@ -7,10 +7,14 @@ import numpy as np
 
 from . import _native
 from ._convert import FilePath, number
-from ._notices import warn
-from ._settings import Gate, Method, Noise, native_estimator
+from ._native import AtomgravError
+from ._notices import Doubt, doubts_of, warn
+from ._settings import Gate, Method, Noise, Stamp, configured, native_estimator
 from ._tide import Tide, native_tide
 from ._time import Duration, Time, labview_doubt, seconds, unix_time_s
+
+# Finding the doubts takes as long as several pushes.
+_PUSHES_PER_LOOK = 16
 
 
 class Estimate(NamedTuple):
@@ -29,6 +33,14 @@ class Estimate(NamedTuple):
     status: str
 
 
+class Step(NamedTuple):
+    """A jump in gravity, at the first reading of the new level: a row of ``Track.steps``."""
+
+    time: np.datetime64
+    size_ugal: float
+    sigma_ugal: float
+
+
 class Estimator:
     """Turns readings into estimates of gravity, one at a time and in constant memory.
 
@@ -39,8 +51,11 @@ class Estimator:
     ----------
     cycle_s : float or timedelta
         The time from one reading to the next.
-    tide, method, noise, gate
+    tide, method, noise, gate, stamp
         As for `estimate`, but the calibrated method needs its `noise`.
+    admittance_ugal_per_hpa : float, optional
+        The effect of air pressure, usually -0.3. Each `push` then takes its `pressure_hpa`, and the
+        checkpoints are those of ``atomgrav live --pressure-column``.
 
     Examples
     --------
@@ -59,17 +74,27 @@ class Estimator:
         method: Method = "adaptive",
         noise: Noise | None = None,
         gate: Gate | bool | None = None,
+        stamp: Stamp = "instant",
+        admittance_ugal_per_hpa: float | None = None,
     ) -> None:
-        self._start(native_estimator(seconds("cycle_s", cycle_s), tide, method, noise, gate), tide)
+        native = native_estimator(seconds("cycle_s", cycle_s), tide, method, noise)
+        self._start(configured(native, gate, stamp), tide, admittance_ugal_per_hpa)
+        self._warn_of_new_doubts()
 
-    def _start(self, native: _native.Estimator, tide: Tide | None) -> None:
-        self._native, self._tide = native, tide
-        self._has_warned = False
+    def _start(
+        self, native: _native.Estimator, tide: Tide | None, admittance: float | None
+    ) -> None:
+        self._native, self._admittance = native, admittance
+        self.set_tide(tide)
+        # A disturbance is in doubt only if the record ends there, which `push` cannot know.
+        self._told, self._pushes = {"unsettled"}, 0
 
     @classmethod
-    def _around(cls, native: _native.Estimator, tide: Tide | None) -> "Estimator":
+    def _around(
+        cls, native: _native.Estimator, tide: Tide | None, admittance: float | None
+    ) -> "Estimator":
         estimator = cls.__new__(cls)
-        estimator._start(native, tide)
+        estimator._start(native, tide, admittance)
         return estimator
 
     def push(
@@ -79,6 +104,7 @@ class Estimator:
         *,
         sigma_ugal: float | None = None,
         known_effect_ugal: float = 0.0,
+        pressure_hpa: float | None = None,
     ) -> Estimate:
         """Take a reading, and give the estimate for its time.
 
@@ -90,6 +116,8 @@ class Estimator:
             The reading. None or NaN is a missing one, and gives the forecast.
         sigma_ugal, known_effect_ugal : float, optional
             As for `estimate`.
+        pressure_hpa : float, optional
+            The air pressure, for an estimator with an admittance. NaN makes a missing reading.
 
         Returns
         -------
@@ -103,21 +131,66 @@ class Estimator:
         Warns
         -----
         AtomgravWarning
-            When σ becomes wrong, since the readings are noisier than the model or their stamps
-            contradict the cycle. The reading has been taken.
+            Once for each kind of `doubts`, soon after it first arises. The reading has been taken.
         """
         time_s = unix_time_s("time", time)
+        effect = number("known_effect_ugal", known_effect_ugal)
+        if pressure_hpa is not None:
+            effect += self._pressure_effect_ugal(number("pressure_hpa", pressure_hpa))
         time_us, values, status = self._native.push(
             time_s,
             number("gravity_ugal", gravity_ugal),
             None if sigma_ugal is None else number("sigma_ugal", sigma_ugal),
-            number("known_effect_ugal", known_effect_ugal),
+            effect,
         )
-        doubt = self._native.doubt() or (labview_doubt(time_s) if self._tide else None)
-        had_warned, self._has_warned = self._has_warned, doubt is not None
-        if doubt and not had_warned:
-            warn([doubt])
+        if (
+            self._admittance is not None
+            and pressure_hpa is None
+            and effect == 0
+            and status != "missing"
+        ):
+            self._warn_once(
+                "earlier readings had the effect of air pressure removed; give pressure_hpa"
+            )
+        if self._tide is not None and (doubt := labview_doubt(time_s)):
+            self._warn_once(doubt)
+        self._pushes += 1
+        if self._pushes % _PUSHES_PER_LOOK == 0:
+            self._warn_of_new_doubts()
         return Estimate._make([np.datetime64(time_us, "us"), *values, status])
+
+    def _pressure_effect_ugal(self, pressure_hpa: float) -> float:
+        if self._tide is None or self._admittance is None:
+            raise AtomgravError("pressure_hpa needs an estimator with admittance_ugal_per_hpa")
+        return float(
+            self._tide.pressure_effect_ugal(pressure_hpa, admittance_ugal_per_hpa=self._admittance)
+        )
+
+    def _warn_once(self, message: str) -> None:
+        if message not in self._told:
+            self._told.add(message)
+            warn([message])
+
+    def _warn_of_new_doubts(self) -> None:
+        new = [doubt for doubt in self.doubts if doubt.kind not in self._told]
+        self._told.update(doubt.kind for doubt in new)
+        warn(new)
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        """What is in doubt after the readings so far. A clean record has nothing."""
+        return doubts_of(self._native.doubts())
+
+    @property
+    def last_step(self) -> Step | None:
+        """The last jump in gravity, if there has been one."""
+        step = self._native.last_step()
+        return step and Step(np.datetime64(step[0], "us"), step[1], step[2])
+
+    @property
+    def admittance_ugal_per_hpa(self) -> float | None:
+        """The one that it was given, or that its checkpoint was made with."""
+        return self._admittance
 
     @property
     def noise(self) -> Noise:
@@ -136,7 +209,11 @@ class Estimator:
 
         A change in its value looks to the estimator like a change in gravity.
         """
-        self._native.set_tide(native_tide(tide))
+        if tide is None and self._admittance is not None:
+            raise AtomgravError(
+                "the effect of air pressure needs the station's height: give a tide"
+            )
+        self._native.set_tide(native_tide(tide), self._admittance)
         self._tide = tide
 
     @property
@@ -183,7 +260,8 @@ class Estimator:
             If it is damaged, is from a newer release, or was made with another tide.
         """
         saved = bytes(memoryview(checkpoint))
-        return cls._around(_native.Estimator.from_checkpoint(saved, native_tide(tide)), tide)
+        native, admittance = _native.Estimator.from_checkpoint(saved, native_tide(tide))
+        return cls._around(native, tide, admittance)
 
     @classmethod
     def load(cls, path: FilePath, *, tide: Tide | None) -> "Estimator":
@@ -191,11 +269,12 @@ class Estimator:
         return cls.from_checkpoint(Path(path).read_bytes(), tide=tide)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"checkpoint": self.checkpoint(), "tide": self._tide}
+        return {"checkpoint": self.checkpoint(), "tide": self._tide, "admittance": self._admittance}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         tide = state["tide"]
-        self._start(_native.Estimator.from_checkpoint(state["checkpoint"], native_tide(tide)), tide)
+        native, _ = _native.Estimator.from_checkpoint(state["checkpoint"], native_tide(tide))
+        self._start(native, tide, state.get("admittance"))
 
     def __repr__(self) -> str:
         counts = ", ".join(f"{count} {status}" for status, count in self.counts.items())

@@ -8,9 +8,9 @@ from . import _native
 from ._notices import warn
 from ._readings import Arrays
 from ._record import Record
-from ._settings import Noise
+from ._settings import Noise, Stamp
 from ._tide import Tide, native_tide
-from ._time import Duration, Times, optional_seconds
+from ._time import Duration, Times
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -51,12 +51,13 @@ def fit_noise(
     tide: Tide | None,
     known_effect_ugal: ArrayLike | None = None,
     cycle_s: Duration | None = None,
+    stamp: Stamp | None = None,
 ) -> NoiseFit:
     """Fit white noise and a random walk to a record, which may have gaps, outliers and steps.
 
     Parameters
     ----------
-    times, gravity_ugal, tide, known_effect_ugal, cycle_s
+    times, gravity_ugal, tide, known_effect_ugal, cycle_s, stamp
         As for `estimate`. There must be 32 readings or more.
 
     Returns
@@ -69,8 +70,8 @@ def fit_noise(
     AtomgravWarning
         If the record does not hold the tide, or is too short to rule out correlated shots.
     """
-    readings = Arrays.of(times, gravity_ugal, None, known_effect_ugal).checked_against(tide)
-    return fit_readings(readings, readings.cycle_s(optional_seconds("cycle_s", cycle_s)), tide)
+    arrays = Arrays.of(times, gravity_ugal, None, known_effect_ugal, stamp)
+    return fit_readings(*arrays.at_stamps(tide, cycle_s), tide)
 
 
 def fit_readings(readings: _native.Readings, cycle_s: float, tide: Tide | None) -> NoiseFit:

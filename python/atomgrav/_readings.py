@@ -11,8 +11,9 @@ from ._convert import Floats, column, column_or_constant, flat
 from ._native import AtomgravError
 from ._notices import warn
 from ._record import Record
+from ._settings import Stamp
 from ._tide import Tide, native_tide
-from ._time import Times, labview_doubt, unix_times_s
+from ._time import Duration, Times, labview_doubt, optional_seconds, unix_times_s
 
 
 class Arrays(NamedTuple):
@@ -22,6 +23,7 @@ class Arrays(NamedTuple):
     gravity_ugal: Floats
     sigma_ugal: Floats | None
     known_effect_ugal: Floats | None
+    stamp: Stamp
 
     @classmethod
     def of(
@@ -30,13 +32,17 @@ class Arrays(NamedTuple):
         gravity: ArrayLike | None,
         sigma: ArrayLike | None,
         effect: ArrayLike | None,
+        stamp: Stamp | None,
     ) -> "Arrays":
         own_effect = None
         if isinstance(times, Record):
             if gravity is not None or (sigma is not None and "sigma_ugal" in times):
                 raise TypeError("a Record brings its own readings, and any σ that it has read")
             gravity, sigma = times.gravity_ugal, times.get("sigma_ugal", sigma)
-            own_effect, times = times.known_effect_ugal, times.time
+            own_effect, stamp = times.known_effect_ugal, stamp or times._stamp
+            if stamp != "instant":
+                own_effect = own_effect - times._centring_ugal
+            times = times.time
         elif gravity is None:
             times, gravity = _time_index(times, [sigma, effect]), np.asarray(times)
 
@@ -52,21 +58,27 @@ class Arrays(NamedTuple):
             column("gravity_ugal", gravity, count),
             None if sigma is None else column_or_constant("sigma_ugal", sigma, count),
             reduce(np.add, effects) if effects else None,
+            stamp or "instant",
         )
 
     def native(self, tide: Tide | None) -> _native.Readings:
         """The readings, with a warning if their stamps would get the tide of another year."""
-        readings = _native.Readings(*self)
+        readings = _native.Readings(*self[:4])
         if tide is not None and len(self.unix_times_s):
             warn(filter(None, [labview_doubt(self.unix_times_s[0])]))
         return readings
 
-    def checked_against(self, tide: Tide | None) -> _native.Readings:
-        """The readings, with a warning if they plainly do not hold the tide."""
+    def at_stamps(
+        self, tide: Tide | None, cycle: Duration | None
+    ) -> tuple[_native.Readings, float]:
+        """The same for a call that takes the tide at each stamp, and their cycle."""
         readings = self.native(tide)
+        cycle_s = readings.cycle_s(optional_seconds("cycle_s", cycle))
+        if self.stamp != "instant":
+            readings = readings.averaged(self.stamp, cycle_s, native_tide(tide))
         if control := native_tide(tide):
             warn(filter(None, [readings.tide_mismatch(control)]))
-        return readings
+        return readings, cycle_s
 
 
 def _time_index(series: object, others: list[object]) -> Any:

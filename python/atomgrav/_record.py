@@ -5,10 +5,13 @@ from io import IOBase
 from os import PathLike
 from typing import Any, Literal
 
+import numpy as np
+
 from . import _native
 from ._convert import Datetimes, FilePath, Floats
 from ._native import AtomgravError
 from ._notices import doubts_of, warn
+from ._settings import Stamp
 from ._table import TimeTable
 from ._tide import Tide, native_tide
 from ._time import Duration, Time, optional_seconds, unix_interval_s, unix_time_s
@@ -42,6 +45,14 @@ class Record(TimeTable):
     pressure_hpa: Floats
     summary: str
     _admittance_ugal_per_hpa: float | None = None
+    _stamp: Stamp = "instant"
+    # The part of the known effect that moves the tide to the reading's middle. A call that averages
+    # the tide over the cycle takes it out again.
+    _centring_ugal: Floats | float = 0.0
+
+    def _cut_from(self, whole: "Record", rows: slice, span_s: tuple[float, float]) -> None:
+        if isinstance(whole._centring_ugal, np.ndarray):
+            self._centring_ugal = whole._centring_ugal[rows]
 
     def __repr__(self) -> str:
         return f"{super().__repr__()}\n{self.summary}"
@@ -99,6 +110,7 @@ def read_record(
         One station of a survey file.
     stamp : {"start", "middle", "end"}, optional
         Where in its reading a stamp lies; by default as the format says, or else in the middle.
+        With "start" or "end" and no `duration_s`, a reading is the mean over its cycle.
     duration_s : float or timedelta, optional
         How long a reading lasts, if the stamp is not in its middle and the file does not say.
     admittance_ugal_per_hpa : float or None
@@ -136,10 +148,13 @@ def read_record(
         raise AtomgravError(f"a Record has its own {taken.pop()!r}, so no extra column can have it")
     admittance = _admittance(admittance_ugal_per_hpa, tide, pressure_column is not None)
     keywords["admittance_ugal_per_hpa"] = admittance
-    columns, summary, notices = _native.read_record(path_list(paths), control, keywords)
+    columns, centring, summary, notices = _native.read_record(path_list(paths), control, keywords)
     warn(doubts_of(notices))
     record = Record(columns)
     record.summary, record._admittance_ugal_per_hpa = summary, admittance
+    record._centring_ugal = centring if centring.any() else 0.0
+    if stamp in ("start", "end") and duration_s is None:
+        record._stamp = stamp
     return record
 
 

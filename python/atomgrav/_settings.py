@@ -7,7 +7,6 @@ import numpy as np
 
 from . import _native
 from ._native import AtomgravError
-from ._notices import warn
 from ._tide import Tide, native_tide
 from ._time import Duration, optional_seconds
 
@@ -82,17 +81,16 @@ class Gate:
     patience_s: Duration | None = None
 
 
+Stamp: TypeAlias = Literal["instant", "start", "middle", "end"]
 Method: TypeAlias = Literal["adaptive", "calibrated"] | Qpn
 
 
 def native_estimator(
-    cycle_s: float, tide: Tide | None, method: Method, noise: Noise | None, gate: Gate | bool | None
+    cycle_s: float, tide: Tide | None, method: Method, noise: Noise | None
 ) -> _native.Estimator:
     control = native_tide(tide)
     if not isinstance(noise, Noise | None):
         raise TypeError(f"noise must be a Noise or None, but is {noise!r}")
-    if not isinstance(gate, Gate | bool | np.bool_ | None):
-        raise TypeError(f"gate must be a Gate, True, False or None, but is {gate!r}")
     if isinstance(method, Qpn):
         if noise is not None:
             raise AtomgravError("the QPN recursion takes no noise: it runs on projection noise")
@@ -105,11 +103,15 @@ def native_estimator(
         raise AtomgravError('method="calibrated" needs a noise, which fit_noise finds in a record')
     else:
         estimator = _native.Estimator.calibrated(cycle_s, noise, control)
-        if noise.walk_ugal_per_sqrt_s == 0:
-            warn(
-                ["with no walk the estimate stops following gravity, while its σ shrinks for ever"]
-            )
+    return estimator
 
+
+def configured(
+    estimator: _native.Estimator, gate: Gate | bool | None, stamp: Stamp
+) -> _native.Estimator:
+    if not isinstance(gate, Gate | bool | np.bool_ | None):
+        raise TypeError(f"gate must be a Gate, True, False or None, but is {gate!r}")
+    estimator.set_stamp(stamp)
     if isinstance(gate, Gate):
         estimator.set_gate(
             True, gate.threshold_sigmas, optional_seconds("patience_s", gate.patience_s)

@@ -1,5 +1,6 @@
 """A station's own tide, from its record."""
 
+import copy
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -12,9 +13,10 @@ from ._convert import Datetimes, FilePath, Floats, column
 from ._native import AtomgravError
 from ._readings import Arrays
 from ._record import Record
+from ._settings import Stamp
 from ._table import Table
 from ._tide import Tide
-from ._time import Duration, Times, optional_seconds
+from ._time import Duration, Times
 
 
 class Fitted(NamedTuple):
@@ -101,6 +103,7 @@ def fit_site(
     sigma_ugal: ArrayLike | None = None,
     known_effect_ugal: ArrayLike | None = None,
     cycle_s: Duration | None = None,
+    stamp: Stamp | None = None,
 ) -> SiteFit:
     """Fit a station's tidal factors, pressure admittance and drift to a record of a day or more.
 
@@ -108,7 +111,7 @@ def fit_site(
 
     Parameters
     ----------
-    times, gravity_ugal, sigma_ugal, known_effect_ugal, cycle_s
+    times, gravity_ugal, sigma_ugal, known_effect_ugal, cycle_s, stamp
         As for `estimate`.
     tide : Tide
         The station, with no `blq`. If it has wave groups, their bands are fitted; otherwise those
@@ -143,7 +146,7 @@ def fit_site(
             raise TypeError("this Record brings its own pressure")
         times, pressure_hpa = _with_pressure_left_in(times, tide), times.pressure_hpa
 
-    arrays = Arrays.of(times, gravity_ugal, sigma_ugal, known_effect_ugal)
+    arrays = Arrays.of(times, gravity_ugal, sigma_ugal, known_effect_ugal, stamp)
     count = len(arrays.unix_times_s)
     pressure = None if pressure_hpa is None else column("pressure_hpa", pressure_hpa, count)
     given = {} if regressors is None else regressors
@@ -153,14 +156,7 @@ def fit_site(
             gravity = np.where(np.isnan(values), np.nan, arrays.gravity_ugal)
             arrays = arrays._replace(gravity_ugal=gravity)
 
-    readings = arrays.checked_against(tide)
-    found = _native.fit_site(
-        readings,
-        readings.cycle_s(optional_seconds("cycle_s", cycle_s)),
-        tide._native,
-        pressure,
-        named,
-    )
+    found = _native.fit_site(*arrays.at_stamps(tide, cycle_s), tide._native, pressure, named)
     fit = SiteFit(name=np.array(found["names"]), **found["groups"])
     fit.tide = tide._with_wave_groups(found["adopted"])
     fit.admittance_ugal_per_hpa = found["admittance"] and Fitted(*found["admittance"])
@@ -177,4 +173,6 @@ def _with_pressure_left_in(record: Record, tide: Tide) -> Record:
     """The reader may have allowed for the pressure, but the fit wants its whole effect."""
     admittance = record._admittance_ugal_per_hpa or 0.0
     allowed = tide.pressure_effect_ugal(record.pressure_hpa, admittance_ugal_per_hpa=admittance)
-    return Record(record, known_effect_ugal=record.known_effect_ugal - allowed)
+    left_in = copy.copy(record)
+    left_in.known_effect_ugal = record.known_effect_ugal - allowed
+    return left_in

@@ -81,7 +81,7 @@ class TimeTable(Table):
         rows = slice(*np.searchsorted(unix_times_s("time", self["time"]), [start_s, end_s]))
         part = copy.copy(self)
         part.update({name: values[rows] for name, values in self.items()})
-        part._cut_from(self, (start_s, end_s))
+        part._cut_from(self, rows, (start_s, end_s))
         return part
 
     def _bound_s(self, time: object, default: float) -> float:
@@ -93,7 +93,7 @@ class TimeTable(Table):
             raise AtomgravError(f"the slice has {time} for a time")
         return time_s
 
-    def _cut_from(self, whole: "Self", span_s: tuple[float, float]) -> None:
+    def _cut_from(self, whole: "Self", rows: slice, span_s: tuple[float, float]) -> None:
         """Takes over what a subclass keeps besides its columns."""
 
 

@@ -11,11 +11,11 @@ from ._live import Estimator
 from ._means import Change, Mean, Means
 from ._native import AtomgravError
 from ._noise_fit import fit_readings
-from ._notices import warn
+from ._notices import Doubt, doubts_of, warn
 from ._plot import time_axes
 from ._readings import Arrays
 from ._record import Record
-from ._settings import Gate, Method, Noise, native_estimator
+from ._settings import Gate, Method, Noise, Stamp, configured, native_estimator
 from ._table import TimeTable
 from ._tide import Tide, native_tide
 from ._time import Duration, Time, Times, optional_seconds, seconds, unix_interval_s
@@ -28,7 +28,7 @@ class Track(TimeTable):
     """The result of `estimate`, with a row for each reading.
 
     Its methods work from the estimator's own state, and not from the columns. A pickle or a copy
-    keeps only the columns. ``track[start:end]`` is the part from one time up to another, and its
+    keeps only the data. ``track[start:end]`` is the part from one time up to another, and its
     means are those of that part.
 
     Attributes
@@ -39,7 +39,7 @@ class Track(TimeTable):
         The estimate with the tide and the known effects taken out: the station's value.
     sigma_ugal : ndarray
         Its standard error from noise, which does not cover systematic errors. It is NaN until the
-        adaptive estimator has grounds for one, and always for the QPN recursion.
+        adaptive estimator has warmed up, and always for the QPN recursion.
     gravity_ugal : ndarray
         The estimate as the instrument feels it: `corrected_ugal` plus `control_ugal`.
     control_ugal : ndarray
@@ -49,6 +49,10 @@ class Track(TimeTable):
     status : ndarray of str
         What became of the reading: ``"ok"``, ``"outlier"``, ``"missing"``, or ``"step"`` where
         the level has jumped and the estimator starts again.
+    steps : dict of ndarray
+        The ``time``, ``size_ugal`` and ``sigma_ugal`` of each step.
+    doubts : list of Doubt
+        What is in doubt about the whole record. Each but the notices was issued as a warning.
     """
 
     time: Datetimes
@@ -58,6 +62,9 @@ class Track(TimeTable):
     control_ugal: Floats
     white_ugal_per_sqrt_hz: Floats
     status: NDArray[np.object_]
+    steps: TimeTable
+    doubts: list[Doubt]
+    _admittance_ugal_per_hpa: float | None = None
     _state: _native.Track | None = None
     _tide: Tide | None = None
     _span_s = (-np.inf, np.inf)
@@ -88,23 +95,28 @@ class Track(TimeTable):
         first, last, *numbers = row.values()
         return Mean(first[0], last[0], *(column.item() for column in numbers))
 
-    def means(self, interval_s: Duration) -> Means:
+    def means(self, interval_s: Duration, *, plain: bool = False) -> Means:
         """Compute means, as `mean` does, at regular intervals.
 
         Parameters
         ----------
         interval_s : float or timedelta
             Their length. They start at multiples of it in Unix time, so 3600 gives UTC's hours.
+        plain : bool
+            Whether each is of its own interval's readings alone. That keeps a short change whole,
+            which the smoother flattens. A slice then gives only its whole intervals.
 
         Returns
         -------
         Means
         """
-        return Means(self._whole().means(seconds("interval_s", interval_s), self._span_s))
+        return Means(
+            self._whole().means(seconds("interval_s", interval_s), bool(plain), self._span_s)
+        )
 
     def means_between_steps(self) -> Means:
         """Compute the mean, as `mean` does, of each stretch between steps."""
-        return Means(self._whole().means(None, self._span_s))
+        return Means(self._whole().means(None, False, self._span_s))
 
     def change(self, before: tuple[Time, Time], after: tuple[Time, Time]) -> Change:
         """Compute the mean `after` less the mean `before`: whether gravity has changed.
@@ -125,7 +137,8 @@ class Track(TimeTable):
         """Make an `Estimator` that carries on after the last reading, with all that it has learnt."""
         if self._span_s[1] < np.inf:
             raise AtomgravError("a slice with an end cannot carry on; ask the whole track")
-        return Estimator._around(self._whole().to_live(native_tide(self._tide)), self._tide)
+        native = self._whole().to_live(native_tide(self._tide))
+        return Estimator._around(native, self._tide, self._admittance_ugal_per_hpa)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw `corrected_ugal` with its 95 % band and its steps. It needs matplotlib.
@@ -150,8 +163,10 @@ class Track(TimeTable):
         ax.legend()
         return ax
 
-    def _cut_from(self, whole: "Track", span_s: tuple[float, float]) -> None:
-        self._state, self._tide = whole._state, whole._tide
+    def _cut_from(self, whole: "Track", rows: slice, span_s: tuple[float, float]) -> None:
+        vars(self).update(vars(whole))
+        if "steps" in vars(whole):
+            self.steps = whole.steps[span_s[0] : span_s[1]]
         self._span_s = max(span_s[0], whole._span_s[0]), min(span_s[1], whole._span_s[1])
 
     def _whole(self) -> _native.Track:
@@ -160,7 +175,8 @@ class Track(TimeTable):
         return self._state
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Track, (dict(self),)
+        kept = {name: value for name, value in vars(self).items() if name in ("steps", "doubts")}
+        return Track, (dict(self),), kept
 
 
 def _words(codes: NDArray[np.uint8]) -> NDArray[np.object_]:
@@ -184,6 +200,7 @@ def estimate(
     method: Method = "adaptive",
     noise: Noise | None = None,
     gate: Gate | bool | None = None,
+    stamp: Stamp | None = None,
 ) -> Track:
     """Estimate gravity, with its σ, at every reading of a record.
 
@@ -216,6 +233,10 @@ def estimate(
         calls `fit_noise`.
     gate : bool or Gate, optional
         Whether outliers are left out and steps flagged; by default they are, except by `Qpn`.
+    stamp : {"instant", "start", "middle", "end"}, optional
+        What a time marks: by default the instant of the reading, or what a `Record` was read with.
+        With the others a reading is the mean over its cycle. The tide is then averaged likewise,
+        and means count the reading where it was measured.
 
     Returns
     -------
@@ -229,8 +250,7 @@ def estimate(
     Warns
     -----
     AtomgravWarning
-        If the record does not hold the tide, is noisier than `noise`, contradicts `cycle_s`, or
-        ends in a disturbance.
+        For each of the track's `doubts`, such as many outliers, a drift or a tide that is not there.
 
     Examples
     --------
@@ -240,17 +260,22 @@ def estimate(
     >>> print(abs(track.corrected_ugal[2500] - 978_800_000) < 3 * track.sigma_ugal[2500] < 5)
     True
     """
-    readings = Arrays.of(times, gravity_ugal, sigma_ugal, known_effect_ugal).checked_against(tide)
-    cycle_s = readings.cycle_s(optional_seconds("cycle_s", cycle_s))
-    if method == "calibrated" and noise is None:
-        noise = fit_readings(readings, cycle_s, tide)
-    native = _native.Track(
-        native_estimator(cycle_s, tide, method, noise, gate), readings, bool(smooth)
-    )
-    warn(native.notices())
-    if wrong_cycle := native.to_live(native_tide(tide)).wrong_cycle():
-        warn([wrong_cycle])
+    arrays = Arrays.of(times, gravity_ugal, sigma_ugal, known_effect_ugal, stamp)
+    readings = arrays.native(tide)
+    if (method, noise, cycle_s) == ("adaptive", None, None):
+        estimator = _native.Estimator.for_record(readings, native_tide(tide))
+    else:
+        cycle_s = readings.cycle_s(optional_seconds("cycle_s", cycle_s))
+        if method == "calibrated" and noise is None:
+            averaged = readings.averaged(arrays.stamp, cycle_s, native_tide(tide))
+            noise = fit_readings(averaged, cycle_s, tide)
+        estimator = native_estimator(cycle_s, tide, method, noise)
+    native = _native.Track(configured(estimator, gate, arrays.stamp), readings, bool(smooth))
     track = Track(native.columns())
     track.status = _words(track["status"])
+    track.steps, track.doubts = TimeTable(native.steps()), doubts_of(native.doubts())
     track._state, track._tide = native, tide
+    if isinstance(times, Record) and tide is not None:
+        track._admittance_ugal_per_hpa = times._admittance_ugal_per_hpa
+    warn(track.doubts)
     return track

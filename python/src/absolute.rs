@@ -72,13 +72,16 @@ impl<'py> Value<'py> {
             let (correction, sigma) = (row.correction().microgal(), row.sigma().microgal());
             (row.name().into(), correction, sigma, row.source().into())
         });
+        let caveats = value.caveats().iter().map(Doubt::from);
         Ok(Self {
             gravity_ugal: value.gravity().microgal(),
             sigma_ugal: value.sigma().microgal(),
             height_m: value.height_m(),
             budget: budget.collect(),
             means: regular_means(py, value.means())?,
-            doubts: value.caveats().iter().map(Doubt::from).collect(),
+            doubts: caveats
+                .chain(value.means().doubts().map(Doubt::from))
+                .collect(),
             summary: value.to_string(),
         })
     }

@@ -3,7 +3,7 @@
 use atomgrav::absolute::Caveat;
 use pyo3::prelude::*;
 
-use crate::columns::microgal_or_nan;
+use crate::columns::{microgal_or_nan, microseconds};
 
 /// The fields of Python's `Doubt`.
 #[derive(IntoPyObject)]
@@ -38,6 +38,19 @@ impl From<&Caveat> for Doubt {
             size: microgal_or_nan(caveat.size()),
             is_notice: caveat.kind().is_notice(),
             ..Self::of_input(caveat.to_string())
+        }
+    }
+}
+
+impl From<atomgrav::Doubt> for Doubt {
+    fn from(doubt: atomgrav::Doubt) -> Self {
+        Self {
+            kind: doubt.kind().name(),
+            message: doubt.to_string(),
+            time: doubt.time().map(microseconds),
+            row: doubt.row(),
+            size: doubt.size(),
+            is_notice: doubt.kind().is_notice(),
         }
     }
 }

@@ -2,14 +2,16 @@
 
 use std::path::PathBuf;
 
-use atomgrav::{Acceleration, Checkpoint, Estimate, Gate, Interferometer, NoiseVerdict, Status};
+use atomgrav::{Acceleration, Checkpoint, Estimate, Gate, Interferometer, Status};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::columns::{microgal_or_nan, microseconds};
+use crate::doubt::Doubt;
 use crate::errors::Result;
-use crate::readings::reading;
-use crate::tide::{Control, Tide, control};
+use crate::mark::{MarkedControl, admittance_in, marked};
+use crate::readings::{Readings, reading, stamp_named};
+use crate::tide::Tide;
 
 /// In the order of their discriminants.
 pub(crate) const STATUSES: [Status; 4] =
@@ -46,10 +48,10 @@ struct Qpn {
 }
 
 #[pyclass(module = "atomgrav._native")]
-pub(crate) struct Estimator(pub(crate) Box<atomgrav::Estimator<Control>>);
+pub(crate) struct Estimator(pub(crate) Box<atomgrav::Estimator<MarkedControl>>);
 
-impl From<atomgrav::Estimator<Control>> for Estimator {
-    fn from(estimator: atomgrav::Estimator<Control>) -> Self {
+impl From<atomgrav::Estimator<MarkedControl>> for Estimator {
+    fn from(estimator: atomgrav::Estimator<MarkedControl>) -> Self {
         Self(Box::new(estimator))
     }
 }
@@ -57,19 +59,24 @@ impl From<atomgrav::Estimator<Control>> for Estimator {
 #[pymethods]
 impl Estimator {
     #[staticmethod]
+    fn for_record(record: &Readings, tide: Option<&Tide>) -> Result<Self> {
+        Ok(atomgrav::Estimator::for_record(&record.0, marked(tide, None)?)?.into())
+    }
+
+    #[staticmethod]
     fn adaptive(cycle_s: f64, noise: Option<Noise>, tide: Option<&Tide>) -> Result<Self> {
         let estimator = match noise {
             Some(noise) => {
-                atomgrav::Estimator::adaptive_from(noise.at_cycle(cycle_s)?, control(tide)?)
+                atomgrav::Estimator::adaptive_from(noise.at_cycle(cycle_s)?, marked(tide, None)?)
             }
-            None => atomgrav::Estimator::adaptive(cycle_s, control(tide)?)?,
+            None => atomgrav::Estimator::adaptive(cycle_s, marked(tide, None)?)?,
         };
         Ok(estimator.into())
     }
 
     #[staticmethod]
     fn calibrated(cycle_s: f64, noise: Noise, tide: Option<&Tide>) -> Result<Self> {
-        Ok(atomgrav::Estimator::calibrated(noise.at_cycle(cycle_s)?, control(tide)?).into())
+        Ok(atomgrav::Estimator::calibrated(noise.at_cycle(cycle_s)?, marked(tide, None)?).into())
     }
 
     #[staticmethod]
@@ -80,17 +87,26 @@ impl Estimator {
         let estimator = match qpn.prior_ugal.zip(qpn.reading_variance_ugal2) {
             Some((prior, variance)) => {
                 let prior = Acceleration::from_microgal(prior);
-                atomgrav::Estimator::qpn(noise, prior, variance, control(tide)?)
+                atomgrav::Estimator::qpn(noise, prior, variance, marked(tide, None)?)
             }
-            None => atomgrav::Estimator::qpn_with_lead_in(noise, qpn.lead_in, control(tide)?),
+            None => atomgrav::Estimator::qpn_with_lead_in(noise, qpn.lead_in, marked(tide, None)?),
         };
         Ok(estimator?.into())
     }
 
+    /// Gives the admittance too, if the checkpoint's readings had their air pressure allowed for.
     #[staticmethod]
-    fn from_checkpoint(bytes: &[u8], tide: Option<&Tide>) -> Result<Self> {
+    fn from_checkpoint(bytes: &[u8], tide: Option<&Tide>) -> Result<(Self, Option<f64>)> {
         let checkpoint = Checkpoint::from_bytes(bytes)?;
-        Ok(atomgrav::Estimator::from_checkpoint(&checkpoint, control(tide)?)?.into())
+        let admittance = tide.and_then(|tide| admittance_in(&checkpoint, tide));
+        let estimator =
+            atomgrav::Estimator::from_checkpoint(&checkpoint, marked(tide, admittance)?)?;
+        Ok((estimator.into(), admittance))
+    }
+
+    fn set_stamp(&mut self, stamp: &str) -> Result<()> {
+        *self.0 = self.0.clone().with_stamp(stamp_named(stamp)?);
+        Ok(())
     }
 
     fn set_gate(
@@ -113,9 +129,8 @@ impl Estimator {
         Ok(())
     }
 
-    fn set_tide(&mut self, tide: Option<&Tide>) -> Result<()> {
-        let control = control(tide)?;
-        *self.0.control_input_mut() = control;
+    fn set_tide(&mut self, tide: Option<&Tide>, admittance: Option<f64>) -> Result<()> {
+        *self.0.control_input_mut() = marked(tide, admittance)?;
         Ok(())
     }
 
@@ -184,17 +199,17 @@ impl Estimator {
         STATUSES.map(|status| (status.to_string(), self.0.counts().of(status)))
     }
 
-    /// Why σ is wrong, if the stamps contradict the cycle that was stated.
-    fn wrong_cycle(&self) -> Option<String> {
-        let error = self.0.check_cycle().err()?;
-        Some(format!("σ is wrong, since {error}"))
+    fn doubts(&self) -> Vec<Doubt> {
+        self.0.doubts().map(Doubt::from).collect()
     }
 
-    /// That, or else that the recent readings are noisier than the model.
-    fn doubt(&self) -> Option<String> {
-        self.wrong_cycle().or_else(|| {
-            let check = self.0.noise_check()?;
-            (check.verdict() == NoiseVerdict::Noisier).then(|| check.to_string())
-        })
+    /// Its time in microseconds, its size and its σ.
+    fn last_step(&self) -> Option<(i64, f64, f64)> {
+        let step = self.0.last_step()?;
+        Some((
+            microseconds(step.time()),
+            step.size().microgal(),
+            step.sigma().microgal(),
+        ))
     }
 }

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use atomgrav::io::{self, Column, NoticeKind, RecordFiles, RecordOptions, Row, Summary};
 use atomgrav::{Acceleration, UtcTime};
+use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::columns::{Columns, datetime, interval, microgal_or_nan};
 use crate::doubt::Doubt;
-use crate::errors::{Failure, ReadError, Result, with_keyword};
+use crate::errors::{ReadError, Result, with_keyword};
 use crate::tide::{Control, Tide, control, group_row};
 
 /// So many bad rows are quoted. The rest are only counted.
@@ -146,25 +147,33 @@ pub(crate) fn notices(summary: &Summary) -> impl Iterator<Item = Doubt> {
     })
 }
 
-/// The record's columns, its summary and its notices.
+/// A record's columns, what centring added to each known effect, its summary and its notices.
+type Record<'py> = (
+    Bound<'py, PyDict>,
+    Bound<'py, PyArray1<f64>>,
+    String,
+    Vec<Doubt>,
+);
+
 #[pyfunction]
 pub(crate) fn read_record<'py>(
     py: Python<'py>,
     paths: Vec<PathBuf>,
     tide: Option<&Tide>,
     keywords: Keywords,
-) -> Result<(Bound<'py, PyDict>, String, Vec<Doubt>)> {
+) -> Result<Record<'py>> {
     let options = keywords.options(tide)?;
     let mut skipped = Vec::new();
-    let (rows, summary) = py.detach(|| {
+    let (rows, centring, summary) = py.detach(|| {
         let mut files = RecordFiles::open(&paths, &options)?;
         if tide.is_some() && files.summary().lacks_dates() {
             let message = "the times have no date, so no tide fits them (tide=None)";
             return Err(ReadError::new_err(message).into());
         }
         let skipped = keywords.skip_bad_rows.then_some(&mut skipped);
-        let rows = all_rows(&mut files, control(tide)?, skipped)?;
-        Result::Ok((rows, files.summary().clone()))
+        let mut rows = all_rows(&mut files, skipped)?;
+        let centring = centre(&mut rows, control(tide)?)?;
+        Result::Ok((rows, centring, files.summary().clone()))
     })?;
     let doubts = skipped
         .into_iter()
@@ -189,21 +198,31 @@ pub(crate) fn read_record<'py>(
     for (index, name) in keywords.extra_columns.iter().enumerate() {
         columns = columns.with(name, move |row| row.extra(index).unwrap_or(f64::NAN))?;
     }
-    Ok((columns.into_dict()?, summary.to_string(), doubts))
+    Ok((
+        columns.into_dict()?,
+        PyArray1::from_vec(py, centring),
+        summary.to_string(),
+        doubts,
+    ))
+}
+
+/// Gives what that adds to each row's known effect, in µGal.
+fn centre(rows: &mut [Row], mut control: Control) -> Result<Vec<f64>> {
+    let centre_one = |row: &mut Row| {
+        let (before, line) = (row.reading().known_effect(), row.line());
+        let centred = row.centred(&mut control);
+        *row = centred.map_err(|error| ReadError::new_err(format!("line {line}: {error}")))?;
+        Ok((row.reading().known_effect() - before).microgal())
+    };
+    rows.iter_mut().map(centre_one).collect()
 }
 
 /// A bad row is an error, unless there is a list of the `skipped` ones.
-fn all_rows(
-    files: &mut RecordFiles,
-    mut control: Control,
-    mut skipped: Option<&mut Vec<String>>,
-) -> Result<Vec<Row>> {
+fn all_rows(files: &mut RecordFiles, mut skipped: Option<&mut Vec<String>>) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     for row in files.by_ref() {
         match (row, &mut skipped) {
-            (Ok(row), _) => rows.push(row.centred(&mut control).map_err(|error| {
-                Failure::from(ReadError::new_err(format!("line {}: {error}", row.line())))
-            })?),
+            (Ok(row), _) => rows.push(row),
             (Err(error), _) if error.is_fatal() => return Err(error.into()),
             (Err(error), None) => {
                 let way_out = "skip_bad_rows=True goes on past such rows";

@@ -14,6 +14,7 @@ mod files;
 mod fringe;
 #[cfg(target_os = "linux")]
 mod huge_pages;
+mod mark;
 mod noise_fit;
 mod readings;
 mod site_fit;

@@ -1,7 +1,8 @@
 //! A record in the library's own form.
 
 use atomgrav::fit::TideCheck;
-use atomgrav::{Acceleration, Error, Reading, UtcTime, typical_cycle_s};
+use atomgrav::tide::{ControlInput, NoTide};
+use atomgrav::{Acceleration, Error, Estimator, Reading, Stamp, UtcTime};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
@@ -64,13 +65,39 @@ impl Readings {
 
     /// The cycle given, or else the one that the stamps show.
     fn cycle_s(&self, py: Python<'_>, given_s: Option<f64>) -> Result<f64> {
-        Ok(py.detach(|| given_s.map_or_else(|| typical_cycle_s(&self.0), Ok))?)
+        let found = || Ok::<_, Error>(Estimator::for_record(&self.0, NoTide)?.noise().cycle_s());
+        Ok(py.detach(|| given_s.map_or_else(found, Ok))?)
+    }
+
+    /// The readings for a call that takes `tide` at their stamps. What its mean over each cycle differs
+    /// from that joins their known effects.
+    fn averaged(&self, stamp: &str, cycle_s: f64, tide: Option<&Tide>) -> Result<Self> {
+        let (stamp, mut control) = (stamp_named(stamp)?, control(tide)?);
+        let averaged = |reading: &Reading| {
+            let at_stamp = control.at(reading.time())?;
+            Ok(stamp
+                .attach(*reading, cycle_s, &mut control)?
+                .plus_effect(-at_stamp)?)
+        };
+        self.0.iter().map(averaged).collect::<Result<_>>().map(Self)
     }
 
     /// What is wrong, if the readings plainly do not hold `tide`.
     fn tide_mismatch(&self, py: Python<'_>, tide: &Tide) -> Result<Option<String>> {
         let check = py.detach(|| TideCheck::new(&self.0, control(Some(tide))?))?;
         Ok(check.is_mismatch().then(|| check.to_string()))
+    }
+}
+
+pub(crate) fn stamp_named(name: &str) -> Result<Stamp> {
+    match name {
+        "instant" => Ok(Stamp::Instant),
+        "start" => Ok(Stamp::Start),
+        "middle" => Ok(Stamp::Middle),
+        "end" => Ok(Stamp::End),
+        _ => Err(Failure::refusal(format!(
+            "stamp must be \"instant\", \"start\", \"middle\" or \"end\", but is {name:?}"
+        ))),
     }
 }
 

@@ -2,15 +2,17 @@
 
 use std::ops::Range;
 
-use atomgrav::{Mean, Means, NoiseVerdict, UtcTime};
+use atomgrav::{Mean, Means, UtcTime};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::columns::{Columns, datetime, interval, microgal_or_nan};
+use crate::doubt::Doubt;
 use crate::errors::{Failure, Result};
 use crate::estimator::Estimator;
+use crate::mark::marked;
 use crate::readings::Readings;
-use crate::tide::{Tide, control};
+use crate::tide::Tide;
 
 /// More intervals than this and than readings are a slip of the unit, which would use up the memory.
 const MOST_INTERVALS: usize = 1_000_000;
@@ -64,15 +66,18 @@ impl Track {
         mean_columns(py, &[with_interval(&mean)])
     }
 
-    /// At regular intervals, or between the steps. Intervals are cut to `span_s`.
+    /// At regular intervals, or between the steps. Intervals are cut to `span_s`; plain ones
+    /// cannot be, and are left out instead.
     fn means<'py>(
         &self,
         py: Python<'py>,
         interval_s: Option<f64>,
+        is_plain: bool,
         span_s: [f64; 2],
     ) -> Result<Bound<'py, PyDict>> {
         let rows = py.detach(|| {
-            let rows = self.mean_rows(interval_s)?.into_iter();
+            let rows = self.mean_rows(interval_s, is_plain)?.into_iter();
+            let rows = rows.filter(|row| !is_plain || clipped(&row.0, span_s) == seconds(&row.0));
             let cut = rows.filter_map(|row| self.within(row, span_s).transpose());
             cut.collect::<Result<Vec<_>>>()
         })?;
@@ -85,30 +90,26 @@ impl Track {
     }
 
     fn to_live(&self, tide: Option<&Tide>) -> Result<Estimator> {
-        Ok(self.0.to_live(control(tide)?)?.into())
+        Ok(self.0.to_live(marked(tide, None)?)?.into())
     }
 
-    fn notices(&self) -> Vec<String> {
-        let mut notices = Vec::new();
-        let check = self.0.noise_check();
-        if let Some(check) = check.filter(|check| check.verdict() == NoiseVerdict::Noisier) {
-            notices.push(format!("at their worst, {check}"));
-        }
-        if self.0.is_unsettled() {
-            let cause = "the record ends in a disturbance or an unconfirmed step";
-            notices.push(format!("{cause}, so the last estimates are in doubt"));
-        }
-        if self.0.estimates().last().is_some_and(|e| e.is_lead_in()) {
-            let cause = "the record ends within the lead-in";
-            notices.push(format!("{cause}, so the estimates are plain means"));
-        }
-        notices
+    fn doubts(&self) -> Vec<Doubt> {
+        self.0.doubts().map(Doubt::from).collect()
+    }
+
+    fn steps<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyDict>> {
+        Columns::of(py, self.0.steps())
+            .with("time", |step| datetime(step.time()))?
+            .with("size_ugal", |step| step.size().microgal())?
+            .with("sigma_ugal", |step| step.sigma().microgal())?
+            .into_dict()
     }
 }
 
 impl Track {
-    fn mean_rows(&self, interval_s: Option<f64>) -> Result<Vec<MeanRow>> {
+    fn mean_rows(&self, interval_s: Option<f64>, is_plain: bool) -> Result<Vec<MeanRow>> {
         let means = self.0.means(interval_s.unwrap_or(ANY_INTERVAL_S))?;
+        let means = if is_plain { means.plain() } else { means };
         let Some(interval_s) = interval_s else {
             return Ok(means.stretches().iter().map(with_interval).collect());
         };

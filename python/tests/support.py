@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import atomgrav
 
@@ -30,6 +31,8 @@ METHODS = {
     "calibrated": ({"method": "calibrated", "noise": NOISE}, NOISE_FLAGS),
     "qpn": ({"method": QPN}, "--method qpn"),
 }
+# The QPN recursion has it off, and then rightly warns of the outlier in `eventful`.
+GATE_IS_OFF = pytest.mark.filterwarnings("ignore:every reading is used")
 
 
 def simulate(count=6000, cycle_s=CYCLE_S, tide=TIDE):

@@ -104,7 +104,7 @@ def test_tilt_drift_and_an_exclusion_count_as_in_the_program(saved):
     assert record.known_effect_ugal[0] == pytest.approx(-4.894, abs=0.001)
     printed = rust(
         "estimate",
-        f"--method adaptive --tilt-columns x y --drift 24 --exclude {' '.join(period)}",
+        f"--tilt-columns x y --drift 24 --exclude {' '.join(period)}",
         path,
     )
     assert_track_as_printed(atomgrav.estimate(record, tide=TIDE), printed)
@@ -125,5 +125,5 @@ def test_a_site_file_carries_the_whole_fit_to_python_and_the_program(saved, tmp_
     record = atomgrav.read_record(path, tide=tide)
     of_room = fit.regressors_ugal_per_unit["room"].value * (room - room.mean())
     assert_as_printed(record.known_effect_ugal, tide.pressure_effect_ugal(pressure) + of_room)
-    printed = command("estimate", path, "--method", "adaptive", "--site-file", site)
+    printed = command("estimate", path, "--site-file", site)
     assert_track_as_printed(atomgrav.estimate(record, tide=tide), printed)

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from support import (
     DATA,
+    GATE_IS_OFF,
     METHODS,
     NOISE,
     QPN,
@@ -39,6 +40,7 @@ CALIBRATED, CALIBRATED_FLAGS = METHODS["calibrated"]
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@GATE_IS_OFF
 def test_estimates_equal_rusts(saved, keywords, flags):
     record = eventful()
     track = atomgrav.estimate(*record, tide=TIDE, **keywords)
@@ -96,6 +98,7 @@ def test_the_adaptive_estimator_finds_the_noise_or_starts_from_it():
     assert np.median(untold.white_ugal_per_sqrt_hz[1000:]) == pytest.approx(67, rel=0.1)
 
 
+@GATE_IS_OFF
 def test_the_gate_takes_its_settings():
     times, gravity = simulate()
     gravity[3000] += 300
@@ -148,12 +151,12 @@ def test_doubts_are_warnings_from_the_callers_line():
 
     times, gravity = simulate(15_000)
     warning("corrected already", times, gravity - TIDE.effect_ugal(times), method=QPN)
-    warning("local time", times + 8 * 3600, gravity, method=QPN)
+    warning("local or summer time", times + 8 * 3600, gravity, method=QPN)
     warning("lead-in", times[:50], gravity[:50], method=QPN)
     quiet = atomgrav.Noise(white_ugal_per_sqrt_hz=20, walk_ugal_per_sqrt_s=0.06)
     warning("too small", times, gravity, method="calibrated", noise=quiet)
     still = atomgrav.Noise(white_ugal_per_sqrt_hz=200, walk_ugal_per_sqrt_s=0)
     warning("no walk", times[:500], gravity[:500], method="calibrated", noise=still)
-    warning("σ is wrong", times, gravity, cycle_s=57)
+    warning("σ may be wrong", times, gravity, cycle_s=57)
     gravity[-20:] += 900
     warning("in doubt", times, gravity, **CALIBRATED)

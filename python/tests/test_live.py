@@ -12,6 +12,7 @@ import pytest
 from support import (
     CYCLE_S,
     DATA,
+    GATE_IS_OFF,
     METHODS,
     STATION,
     TIDE,
@@ -38,6 +39,7 @@ def pushed(estimator, times, gravity):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@GATE_IS_OFF
 def test_live_estimates_equal_rusts(method):
     estimator, record = new(method), eventful()
     printed = rust("live", f"--cycle 5.7 {METHODS[method][1]}", text_in=as_csv(*record))
@@ -47,6 +49,7 @@ def test_live_estimates_equal_rusts(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@GATE_IS_OFF
 def test_a_copy_carries_on_bit_for_bit(tmp_path, method):
     estimator, (times, gravity) = new(method), eventful()
     pushed(estimator, times[:3000], gravity[:3000])
@@ -78,6 +81,7 @@ def carry_on_in_c(checkpoint, times, gravity):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@GATE_IS_OFF
 def test_a_checkpoint_goes_from_python_through_c_and_rust_and_back(tmp_path, method):
     times, gravity = eventful()
     parts = list(zip(np.split(times, 4), np.split(gravity, 4), strict=True))
@@ -96,13 +100,44 @@ def test_a_checkpoint_goes_from_python_through_c_and_rust_and_back(tmp_path, met
     assert last.checkpoint() == unbroken.checkpoint()
 
 
-@pytest.mark.filterwarnings("ignore:the readings are noisier")
+@GATE_IS_OFF
+@pytest.mark.filterwarnings("ignore:.*the readings are noisier")
 def test_a_checkpoint_of_the_first_release_opens():
     estimator = atomgrav.Estimator.load(DATA / "checkpoints" / "v1_no_gate.bin", tide=TIDE)
     known = pd.read_csv(DATA / "checkpoints" / "record.csv")[sum(estimator.counts.values()) :]
     estimates = pushed(estimator, known.unix_time_s, known.reading_ugal)
     assert len(estimates) > 100
     assert_as_printed(estimates.gravity_ugal, known.no_gate)
+
+
+@pytest.mark.parametrize("starts_here", [False, True])
+def test_a_checkpoint_with_air_pressure_passes_both_ways(tmp_path, starts_here):
+    (times, gravity), pressure = simulate(900), np.linspace(780, 790, 900)
+    path, flags = tmp_path / "state", "--cycle 5.7 --pressure-column p_hpa --admittance -0.35"
+
+    def program(rows, *more):
+        text = as_csv(times[rows], gravity[rows], p_hpa=pressure[rows])
+        return rust("live", flags, *more, text_in=text)
+
+    def push(estimator, rows):
+        given = zip(times[rows], gravity[rows], pressure[rows], strict=True)
+        return pd.DataFrame([estimator.push(t, g, pressure_hpa=p) for t, g, p in given])
+
+    if starts_here:
+        first = atomgrav.Estimator(cycle_s=CYCLE_S, tide=TIDE, admittance_ugal_per_hpa=-0.35)
+        push(first, np.s_[:300])
+        first.save(path)
+    else:
+        program(np.s_[:300], "--checkpoint", path)
+    second = pickle.loads(pickle.dumps(atomgrav.Estimator.load(path, tide=TIDE)))
+    unbroken = program(np.s_[:])
+    assert_track_as_printed(push(second, np.s_[300:600]), unbroken[300:600])
+    second.save(path)
+    assert_as_printed(
+        program(np.s_[600:], "--checkpoint", path).estimate_ugal, unbroken.estimate_ugal[600:]
+    )
+    with pytest.warns(atomgrav.AtomgravWarning, match="give pressure_hpa"):
+        second.push(times[600], gravity[600])
 
 
 def test_a_bad_checkpoint_is_refused(tmp_path):
@@ -168,7 +203,7 @@ def test_too_small_a_noise_is_one_warning():
 
 
 def test_a_wrong_cycle_is_one_warning():
-    with pytest.warns(atomgrav.AtomgravWarning, match="σ is wrong.*57") as caught:
+    with pytest.warns(atomgrav.AtomgravWarning, match="5.7 s apart.*σ may be wrong") as caught:
         pushed(atomgrav.Estimator(cycle_s=57, tide=TIDE), *simulate(500))
     assert len(caught) == 1
 

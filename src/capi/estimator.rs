@@ -1,12 +1,13 @@
 //! The live estimator: making it, setting it and feeding it.
 
 use super::boundary::{AtomgravStatus, Failure, Out, exclusive, free, guarded, shared};
+use super::readings::readings;
 use super::tide::{AtomgravTide, Control};
 use crate::error::Error;
 use crate::estimator::{Estimate, Estimator, Status};
 use crate::noise::Noise;
 use crate::qpn::Interferometer;
-use crate::settings::Gate;
+use crate::settings::{Gate, Stamp};
 use crate::units::{Acceleration, Reading, UtcTime};
 
 /// The reading was used.
@@ -17,6 +18,15 @@ pub const ATOMGRAV_READING_OUTLIER: i32 = 1;
 pub const ATOMGRAV_READING_MISSING: i32 = 2;
 /// The reading was used, and the estimator started again because the level had jumped.
 pub const ATOMGRAV_READING_STEP: i32 = 3;
+
+/// A reading is the value at its time stamp.
+pub const ATOMGRAV_STAMP_INSTANT: i32 = 0;
+/// It is the mean over the cycle that starts there.
+pub const ATOMGRAV_STAMP_START: i32 = 1;
+/// It is the mean over the cycle that is centred there.
+pub const ATOMGRAV_STAMP_MIDDLE: i32 = 2;
+/// It is the mean over the cycle that ends there.
+pub const ATOMGRAV_STAMP_END: i32 = 3;
 
 /// Turns readings into estimates of gravity.
 pub struct AtomgravEstimator(pub(super) Estimator<Control>);
@@ -30,7 +40,7 @@ pub struct AtomgravEstimate {
     pub corrected_ugal: f64,
     /// The tide, plus the reading's known effect.
     pub control_ugal: f64,
-    /// The standard error from noise. NaN until the adaptive estimator has grounds for one, and
+    /// The standard error from noise. NaN until the adaptive estimator has warmed up, and
     /// for the QPN recursion.
     pub sigma_ugal: f64,
     /// An `ATOMGRAV_READING_...`.
@@ -96,6 +106,23 @@ pub unsafe extern "C" fn atomgrav_estimator_new_adaptive(
             Estimator::adaptive(cycle_s, control)
         })
     }
+}
+
+/// Makes the estimator that the program and Python choose for these `count` readings, with the cycle
+/// that their times show. It does not take the readings: give them to `atomgrav_track_new`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn atomgrav_estimator_new_for_record(
+    unix_times_s: *const f64,
+    gravity_ugal: *const f64,
+    count: usize,
+    tide: *const AtomgravTide,
+    estimator: *mut *mut AtomgravEstimator,
+) -> AtomgravStatus {
+    let build = |control| {
+        let readings = unsafe { readings(unix_times_s, gravity_ugal, count) }?;
+        Estimator::for_record(&readings, control).map_err(Failure::from)
+    };
+    unsafe { make(tide, estimator, build) }
 }
 
 /// Makes the calibrated recursion, with the gate on. `white` is in uGal/sqrt(Hz) and `walk` in
@@ -185,6 +212,26 @@ pub unsafe extern "C" fn atomgrav_estimator_set_gate(
         *estimator = estimator
             .clone()
             .with_gate((threshold != 0.0).then(gate).transpose()?);
+        Ok(())
+    })
+}
+
+/// Says what a reading's time stamp marks, as an `ATOMGRAV_STAMP_...`. Unless it is the instant, the
+/// tide is averaged over the cycle, and means count the reading where it was measured.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn atomgrav_estimator_set_stamp(
+    estimator: *mut AtomgravEstimator,
+    stamp: i32,
+) -> AtomgravStatus {
+    guarded(|| {
+        let AtomgravEstimator(estimator) = unsafe { exclusive("estimator", estimator) }?;
+        *estimator = estimator.clone().with_stamp(match stamp {
+            ATOMGRAV_STAMP_INSTANT => Stamp::Instant,
+            ATOMGRAV_STAMP_START => Stamp::Start,
+            ATOMGRAV_STAMP_MIDDLE => Stamp::Middle,
+            ATOMGRAV_STAMP_END => Stamp::End,
+            other => return Err(Failure::unknown("stamp", other)),
+        });
         Ok(())
     })
 }

@@ -6,6 +6,7 @@
 
 mod boundary;
 mod checkpoint;
+mod doubt;
 mod estimator;
 mod fringe;
 mod health;

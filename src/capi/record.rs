@@ -146,7 +146,7 @@ unsafe fn run_over(
 }
 
 /// Writes the causal estimate for each of `count` readings, in which NaN is a missing one. The
-/// estimator lends its settings, and is not changed.
+/// estimator lends its settings, and is not changed. `atomgrav_track_new` also keeps the doubts.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn atomgrav_filter_record(
     estimator: *mut AtomgravEstimator,

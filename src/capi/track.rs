@@ -7,11 +7,11 @@ use super::estimator::{AtomgravEstimate, AtomgravEstimator};
 use super::readings::{attach, readings};
 use super::tide::AtomgravTide;
 use crate::error::Error;
-use crate::track::{Mean, Track};
+use crate::track::{Mean, Means, Track};
 use crate::units::{Reading, UtcTime};
 
 /// The estimates for a whole record.
-pub struct AtomgravTrack(Track);
+pub struct AtomgravTrack(pub(super) Track);
 
 /// The mean of gravity over an interval, with the control input taken out.
 #[repr(C)]
@@ -142,11 +142,43 @@ pub unsafe extern "C" fn atomgrav_track_means(
     capacity: usize,
     length: *mut usize,
 ) -> AtomgravStatus {
+    unsafe {
+        write_means(
+            track,
+            |track| track.means(interval_s),
+            means,
+            capacity,
+            length,
+        )
+    }
+}
+
+/// As `atomgrav_track_means`, each of its own interval's readings alone. These keep a short change
+/// whole, which the smoother flattens.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn atomgrav_track_plain_means(
+    track: *const AtomgravTrack,
+    interval_s: f64,
+    means: *mut AtomgravMean,
+    capacity: usize,
+    length: *mut usize,
+) -> AtomgravStatus {
+    let plain = |track: &Track| Ok(track.means(interval_s)?.plain());
+    unsafe { write_means(track, plain, means, capacity, length) }
+}
+
+unsafe fn write_means(
+    track: *const AtomgravTrack,
+    means_of: impl FnOnce(&Track) -> Result<Means, Error>,
+    means: *mut AtomgravMean,
+    capacity: usize,
+    length: *mut usize,
+) -> AtomgravStatus {
     guarded(|| {
         let AtomgravTrack(track) = unsafe { shared("track", track) }?;
         let out = unsafe { Out::new("means", means, capacity) }?;
         let length = unsafe { Out::new("length", length, 1) }?;
-        let means = track.means(interval_s)?;
+        let means = means_of(track)?;
         out.require_room(means.regular().count(), length)?;
         out.fill(
             means
