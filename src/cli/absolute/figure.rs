@@ -5,7 +5,7 @@ use anyhow::Result;
 use crate::allan::{Analysis, Statistic};
 use crate::cli::plot::{self, GREY, Layer, NAVY, ORANGE, Panel, Shape};
 use crate::cli::prelude::*;
-use crate::{Acceleration, Estimate, Reading, Track};
+use crate::{Estimate, Mean, Reading, Track};
 
 /// The means are over the shortest of these that gives no more than `MOST_MEANS`.
 const INTERVALS: [(f64, &str); 9] = [
@@ -25,16 +25,16 @@ const MOST_MEANS: f64 = 48.0;
 pub(super) struct Figures<'a> {
     pub(super) readings: &'a [Reading],
     pub(super) track: &'a Track,
-    pub(super) mean: Acceleration,
+    pub(super) whole: Mean,
 }
 
 impl Figures<'_> {
     pub(super) fn of_readings(&self) -> Result<String> {
         let dots = |is_used: bool| {
-            let rows = self.track.estimates().iter().zip(self.readings);
+            let rows = self.rows();
             let rows = rows.filter(move |(estimate, _)| estimate.status().is_used() == is_used);
             rows.filter_map(|(_, reading)| {
-                let above = reading.gravity_less_effects()? - self.mean;
+                let above = reading.gravity_less_effects()? - self.whole.gravity();
                 Some((reading.time().unix_seconds(), above.microgal()))
             })
         };
@@ -47,9 +47,7 @@ impl Figures<'_> {
     }
 
     pub(super) fn of_means(&self) -> Result<String> {
-        let whole = self.track.means(3600.0)?.overall();
-        let span_s = whole.end().seconds_since(whole.start());
-        let fits = |(length_s, _): &(f64, &str)| span_s / length_s <= MOST_MEANS;
+        let fits = |(length_s, _): &(f64, &str)| self.span_s() / length_s <= MOST_MEANS;
         let (length_s, name) = INTERVALS.into_iter().find(fits).unwrap_or(INTERVALS[8]);
         let means = self.track.means(length_s)?.plain();
         let bars = means
@@ -57,7 +55,7 @@ impl Figures<'_> {
             .filter_map(|(_, mean)| mean)
             .flat_map(|mean| {
                 let middle_s = mean.start().unix_seconds() + length_s / 2.0;
-                let (above, sigma) = (mean.gravity() - self.mean, mean.sigma());
+                let (above, sigma) = (mean.gravity() - self.whole.gravity(), mean.sigma());
                 [above, above - sigma, above + sigma].map(|y| (middle_s, y.microgal()))
             });
         let label = format!("plain means over {name}, ±σ");
@@ -71,17 +69,41 @@ impl Figures<'_> {
     pub(super) fn of_stability(&self) -> Result<String> {
         let cycle_s = self.track.summary().noise().cycle_s();
         let used = self.track.without_outliers(self.readings);
-        let curve = Analysis::new(Statistic::OverlappingAllan).of_readings(&used, cycle_s)?;
-        let panel = plot::allan::panel("Overlapping Allan deviation", &[("readings used", &curve)]);
+        let analysis = Analysis::new(Statistic::OverlappingAllan);
+        let (name, curve) = match analysis.of_readings(&used, cycle_s) {
+            Ok(curve) => ("readings used", curve),
+            // Irregular stamps lie on no grid.
+            Err(_) => {
+                let values = used.iter().filter_map(Reading::gravity_less_effects);
+                let values =
+                    Vec::from_iter(values.map(|value| (value - self.whole.gravity()).microgal()));
+                (
+                    "readings used, taken as evenly spaced",
+                    analysis.of_values(&values, cycle_s)?,
+                )
+            }
+        };
+        let panel = plot::allan::panel("Overlapping Allan deviation", &[(name, &curve)]);
         plot::svg("Allan deviation", &[panel])
+    }
+
+    fn span_s(&self) -> f64 {
+        self.whole.end().seconds_since(self.whole.start())
+    }
+
+    /// All but those with a wild stamp, which would squeeze the campaign into a line.
+    fn rows(&self) -> impl Iterator<Item = (&Estimate, &Reading)> {
+        let near_s = -self.span_s()..2.0 * self.span_s();
+        let rows = self.track.estimates().iter().zip(self.readings);
+        rows.filter(move |(_, row)| near_s.contains(&row.time().seconds_since(self.whole.start())))
     }
 
     fn smoothed(&self) -> Layer {
         let point = |estimate: &Estimate| {
-            let above = estimate.corrected_gravity() - self.mean;
+            let above = estimate.corrected_gravity() - self.whole.gravity();
             (estimate.time().unix_seconds(), above.microgal())
         };
-        let points = self.track.estimates().iter().map(point);
+        let points = self.rows().map(|(estimate, _)| point(estimate));
         Layer::new(Shape::Line, NAVY, "smoothed gravity", points)
     }
 }

@@ -111,7 +111,7 @@ impl Report<'_> {
         let figures = Figures {
             readings: self.readings,
             track: &estimator.smooth_record(self.readings)?,
-            mean: self.value.means().overall().gravity(),
+            whole: self.value.means().overall(),
         };
         page.element("h2", "", "The campaign");
         for figure in [
@@ -135,7 +135,7 @@ impl Report<'_> {
         let rows = [
             (
                 counts.of(Status::Outlier),
-                "Outliers: far from the readings around them, or filled in",
+                "Outliers: far from the readings around them in value or time, or filled in",
             ),
             (
                 counts.of(Status::Missing),
