@@ -26,7 +26,7 @@ pub(super) struct Factors<S: StateVector> {
 impl<S: StateVector> Factors<S> {
     /// Reads the lower triangle. Where P is not positive semi-definite, correlations are shrunk
     /// until it is, and the variances are kept.
-    #[inline(always)]
+    #[inline]
     pub(super) fn new(p: &S::Matrix) -> Self {
         let mut lower = S::Matrix::identity_array();
         let (mut pivots, mut inverse_pivots) = (S::zero_array(), S::zero_array());
@@ -70,7 +70,7 @@ impl<S: StateVector> Factors<S> {
 
     /// A·P⁻¹, with a generalised inverse where P is singular.
     #[cfg(feature = "alloc")]
-    #[inline(always)]
+    #[inline]
     pub(super) fn divide(&self, mut a: S::Matrix) -> S::Matrix {
         for row in 0..S::ROWS {
             for i in 0..S::ROWS {
@@ -88,7 +88,7 @@ impl<S: StateVector> Factors<S> {
 }
 
 /// The lower triangle, mirrored.
-#[inline(always)]
+#[inline]
 pub(super) fn symmetric<S: StateVector>(p: &S::Matrix) -> S::Matrix {
     let mut mirrored = *p;
     for i in 0..S::ROWS {

@@ -94,7 +94,7 @@ fn times<S: StateVector>(m: &S::Matrix, v: impl Fn(usize) -> S::Scalar) -> S {
 }
 
 /// The symmetric matrix that has `element(i, j)` for i ≥ j.
-#[inline(always)]
+#[inline]
 fn from_lower_triangle<S: StateVector>(element: impl Fn(usize, usize) -> S::Scalar) -> S::Matrix {
     let mut p = S::Matrix::zero_array();
     for j in 0..S::ROWS {

@@ -47,7 +47,7 @@ impl<S: StateVector> History<S> {
         let _ = self.controls.try_reserve_exact(epochs);
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn push_step(
         &mut self,
         before: Belief<S>,
@@ -68,7 +68,7 @@ impl<S: StateVector> History<S> {
         self.push(before, None, motion, One::one());
     }
 
-    #[inline(always)]
+    #[inline]
     fn push(
         &mut self,
         before: Belief<S>,

@@ -77,7 +77,7 @@ impl<M: Model> KalmanFilter<M> {
     ///
     /// # Errors
     /// If the step is negative, a number is not finite, or the model's process noise is no covariance.
-    #[inline(always)]
+    #[inline]
     pub fn predict(&mut self, step: ScalarOf<M>, control: ScalarOf<M>) -> Result<(), Error> {
         tuned::predict(
             &mut self.belief,
@@ -93,7 +93,7 @@ impl<M: Model> KalmanFilter<M> {
     /// # Errors
     /// If the variance is negative, a number is not finite, or an exact observation is of something
     /// already known exactly.
-    #[inline(always)]
+    #[inline]
     pub fn update(
         &mut self,
         observed: ScalarOf<M>,
@@ -127,7 +127,7 @@ impl<M: Model> KalmanFilter<M> {
         self.disturb_by(&Belief::checked(shift, &covariance)?)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn disturb_by(&mut self, change: &Belief<M::State>) -> Result<(), Error> {
         tuned::disturb(&mut self.belief, change)
     }

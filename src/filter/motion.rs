@@ -12,7 +12,7 @@ pub(super) struct Motion<S: StateVector> {
 
 impl<S: StateVector> Motion<S> {
     /// For a step that is finite and not negative.
-    #[inline(always)]
+    #[inline]
     pub(super) fn of(model: &impl Model<State = S>, step: S::Scalar) -> Self {
         Self {
             f: model.transition(step),

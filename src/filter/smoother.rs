@@ -59,7 +59,7 @@ impl<M: Model> Smoother<M> {
     ///
     /// # Errors
     /// As the filter's.
-    #[inline(always)]
+    #[inline]
     pub fn predict(&mut self, step: ScalarOf<M>, control: ScalarOf<M>) -> Result<(), Error> {
         let before = self.filter.belief;
         self.filter.predict(step, control)?;
@@ -72,7 +72,7 @@ impl<M: Model> Smoother<M> {
     ///
     /// # Errors
     /// As the filter's.
-    #[inline(always)]
+    #[inline]
     pub fn update(
         &mut self,
         observed: ScalarOf<M>,

@@ -63,7 +63,7 @@ pub(super) fn updated<S: StateVector>(
 }
 
 /// The belief with an independent `change` added.
-#[inline(always)]
+#[inline]
 pub(super) fn disturbed<S: StateVector>(belief: &Belief<S>, change: &Belief<S>) -> Belief<S> {
     Belief::trusted(
         belief.state + change.state,

@@ -72,7 +72,7 @@ pub(super) fn update<S: StateVector>(
 }
 
 /// [`textbook::disturbed`], unless it overflows.
-#[inline(always)]
+#[inline]
 pub(super) fn disturb<S: StateVector>(
     belief: &mut Belief<S>,
     change: &Belief<S>,
@@ -86,7 +86,7 @@ pub(super) fn disturb<S: StateVector>(
 }
 
 /// An input that is not finite shows in the result, so this one test does for all.
-#[inline(always)]
+#[inline]
 fn is_finite<S: StateVector>(x: &S, p: &S::Matrix) -> bool {
     // Zero times anything but a finite number is NaN. A covariance's diagonal bounds the rest.
     (0..S::ROWS).fold(S::Scalar::zero(), |zero, i| zero * x[i] * p[(i, i)]) >= Zero::zero()
@@ -103,7 +103,7 @@ fn refusal<T>(check: Result<T, Error>) -> Error {
 
 /// A copy to hand to a function that is not inlined. Handing it the original would pin that in
 /// memory, and a loop over the shortcuts is several times slower there than in registers.
-#[inline(always)]
+#[inline]
 pub(super) fn detached<S: StateVector>(belief: &Belief<S>) -> Belief<S> {
     let mut state = S::zero_array();
     for i in 0..S::ROWS {
@@ -113,7 +113,7 @@ pub(super) fn detached<S: StateVector>(belief: &Belief<S>) -> Belief<S> {
 }
 
 /// As [`detached`]. It goes row by row, since the other order makes a step of four states a third slower.
-#[inline(always)]
+#[inline]
 fn copied<S: StateVector>(matrix: &S::Matrix) -> S::Matrix {
     let mut copy = S::Matrix::zero_array();
     for i in 0..S::ROWS {
@@ -125,7 +125,7 @@ fn copied<S: StateVector>(matrix: &S::Matrix) -> S::Matrix {
 }
 
 /// `==`, without a branch for each element.
-#[inline(always)]
+#[inline]
 pub(super) fn same<A: Array<Element: PartialEq>>(a: &A, b: &A) -> bool {
     let pairs = a.elements().iter().zip(b.elements());
     pairs.fold(true, |all, (a, b)| all & (a == b))
@@ -135,7 +135,7 @@ pub(super) fn same<A: Array<Element: PartialEq>>(a: &A, b: &A) -> bool {
 /// last of `beliefs` back for as long as they lose no more than two digits. Returns the number of
 /// epochs still to be smoothed.
 #[cfg(feature = "alloc")]
-#[inline(always)]
+#[inline]
 pub(super) fn go_back<S: StateVector>(
     beliefs: &mut [Belief<S>],
     controls: &[S::Scalar],

@@ -19,7 +19,7 @@ pub struct Update<S: StateVector> {
 
 impl<S: StateVector> Update<S> {
     /// v = z − H·x and S = H·P·Hᵀ + R.
-    #[inline(always)]
+    #[inline]
     pub(super) fn new(before: &Belief<S>, h: &S::Row, z: S::Scalar, r: S::Scalar) -> Self {
         // Adding to −0.0 changes no number, so the compiler can leave that addition out.
         let observe = |x: &S| (0..S::ROWS).fold(-S::Scalar::zero(), |sum, i| sum + h[i] * x[i]);

@@ -56,22 +56,22 @@ impl<T: Scalar, const R: usize, const C: usize> Array for SMatrix<T, R, C> {
     type Transposed = SMatrix<T, C, R>;
     const ROWS: usize = R;
 
-    #[inline(always)]
+    #[inline]
     fn zero_array() -> Self {
         Self::from([[T::zero(); R]; C])
     }
 
-    #[inline(always)]
+    #[inline]
     fn identity_array() -> Self {
         Self::identity()
     }
 
-    #[inline(always)]
+    #[inline]
     fn transposed(&self) -> SMatrix<T, C, R> {
         self.transpose()
     }
 
-    #[inline(always)]
+    #[inline]
     fn elements(&self) -> &[T] {
         self.data.0.as_flattened()
     }
