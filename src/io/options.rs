@@ -248,6 +248,7 @@ impl RecordOptions {
 
     /// For input that is still being written, such as a pipe: each row is yielded as soon as its
     /// line ends. The layout is then learnt from the header and the first good row alone.
+    /// Other lines before that row are bad rows, and a quoted cell cannot span lines.
     ///
     /// A stamp that is wrongly far ahead is yielded too, and so are the right ones after it.
     pub fn live(mut self) -> Self {

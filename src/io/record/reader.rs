@@ -24,6 +24,13 @@ use crate::units::UtcTime;
 /// After an error that [is not fatal](ReadError::is_fatal) it goes on
 /// with the next row; after a fatal one it ends. It buffers its input.
 ///
+/// A row that jumps ahead, by over an hour or three times the step before, is refused if the next
+/// row or most of the next five carry on from before the jump.
+///
+/// A last line with no line end is left out if it ends in NULs or lacks cells, or if its last cell
+/// is needed and is unreadable or has fewer digits than the cell above. Where earlier cells were as
+/// short, it is kept with a notice. A cut in a file's only row cannot be seen.
+///
 /// ```
 /// use atomgrav::io::{RecordOptions, RecordReader};
 ///
