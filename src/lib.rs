@@ -108,7 +108,7 @@ pub use noise::Noise;
 pub use qpn::Interferometer;
 pub use settings::{Gate, Stamp};
 #[cfg(feature = "alloc")]
-pub use track::{Change, Mean, Means, Summary, Track};
+pub use track::{Change, Mean, Means, ScreenedRecord, Summary, Track};
 #[cfg(feature = "alloc")]
 pub use units::typical_cycle_s;
 pub use units::{Acceleration, Reading, UtcTime};

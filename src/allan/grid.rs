@@ -10,7 +10,7 @@ use crate::{check, math};
 const TRACKING_GAIN: f64 = 0.125;
 
 /// How far the stated cycle, and so every τ, may be from what the stamps show.
-const CYCLE_TOLERANCE: f64 = 0.05;
+pub(super) const CYCLE_TOLERANCE: f64 = 0.05;
 
 /// A grid of cycles that follows the stamps.
 ///

@@ -18,7 +18,8 @@
 //!    readings, so that a linear drift still cancels.
 //! 3. Fewer readings average white noise less well, and raise its share of the variance by a known
 //!    factor κ. That excess is taken out. The share is extrapolated from the variance at one cycle,
-//!    and is never taken to be more than the whole.
+//!    and is never taken to be more than the whole: with V the terms' mean square and W the white
+//!    variance at τ, σ² = V − (κ − 1) · min(W, V/κ).
 //!
 //! A record without gaps gets exactly the textbook statistic.
 
@@ -31,5 +32,7 @@ pub use streaming::{StreamingAllan, StreamingPoint};
 #[cfg(feature = "alloc")]
 mod batch;
 
+#[cfg(feature = "alloc")]
+pub(crate) use batch::Series;
 #[cfg(feature = "alloc")]
 pub use batch::{Analysis, Curve, NoiseType, Point, Reason, Statistic, Taus, Unsupported};

@@ -3,19 +3,20 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Result, anyhow};
 use clap::{Args, ValueEnum};
 
 use super::control::{Control, TideFlags};
+use super::doubts::step_line;
 use super::flags::{FileFlags, RecordFlags};
 use super::output::{decimals, say, to_stdout};
 use super::plot;
 use super::prelude::*;
 use super::progress::with_progress;
-use super::record::{self, cycle_s};
-use crate::allan::{Analysis, Curve, Statistic};
-use crate::tide::{ControlInput, NoTide};
-use crate::{Error, Estimate, Estimator, Reading, Status, Track};
+use super::record::{Source, cycle_s};
+use crate::allan::{Analysis, Statistic};
+use crate::track::READINGS_FOR_THE_CYCLE;
+use crate::{Error, Reading, ScreenedRecord};
 
 const STEPS_LISTED: usize = 10;
 
@@ -72,29 +73,15 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         .station
         .control()?
         .unwrap_or_else(Control::none);
-    let record = record::read(&arguments.files, &arguments.record, &mut control)?;
-    let cycle_s = cycle_s(arguments.record.cycle, &record.readings)?;
-    let mut readings = record.readings;
-    for reading in &mut readings {
-        *reading = control.input.attach_to(*reading)?;
-    }
-    let screened = with_progress("looking for outliers and steps", None, |_| {
-        Estimator::adaptive(cycle_s, NoTide)?.smooth_record(&readings)
-    });
-    let present = |readings: &[Reading]| readings.iter().flat_map(Reading::gravity).count();
-    let (mut step_times, mut outliers) = (Vec::new(), 0);
-    if let Ok(track) = &screened {
-        let kept = track.without_outliers(&readings);
-        outliers = present(&readings) - present(&kept);
-        if arguments.gate {
-            readings = kept;
-            step_times.extend(steps(track).map(|[_, after]| after.time()));
-        }
-    } else if arguments.gate {
-        return screened.map(drop).context("--gate");
-    }
-    let analysis = Analysis::new(statistic).with_steps(&step_times);
-    let curve = with_progress("averaging", None, |_| curve(analysis, &readings, cycle_s))?;
+    let options = arguments.record.options_for_stamp(&mut control)?;
+    let mut source = Source::open(&arguments.files, &options, &control)?;
+    let record = source.read_ahead(|readings| screen(readings, &arguments, &mut control))?;
+    check_cycle(&record, arguments.record.cycle.is_some())?;
+    let (cycle_s, findings) = (record.cycle_s(), findings(&record, arguments.gate));
+    let doubts: Vec<_> = record.doubts().collect();
+    let curve = with_progress("averaging", None, |_| {
+        record.into_curve(Analysis::new(statistic))
+    })?;
 
     if let Some(path) = &arguments.plot {
         let title = arguments.files.title().unwrap_or_default();
@@ -118,62 +105,61 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     })?;
     say(format_args!(
         "{}\n{name} at {} values of τ; cycle {cycle_s:.3} s",
-        record.report,
+        source.report(),
         curve.points().len()
     ));
     curve.unsupported().iter().for_each(say);
-    match screened {
-        Ok(track) => report(&track, outliers, arguments.gate),
-        Err(error) => say(format_args!(
-            "notice: outliers and steps were not looked for: {error}"
-        )),
-    }
+    findings.iter().for_each(say);
+    source.say_doubts(doubts.into_iter());
     Ok(())
 }
 
+fn screen(
+    readings: &mut impl Iterator<Item = Reading>,
+    arguments: &Arguments,
+    control: &mut Control,
+) -> Result<ScreenedRecord> {
+    let head: Vec<_> = readings.take(READINGS_FOR_THE_CYCLE).collect();
+    let (stamp, given_s) = (arguments.record.stamp(), arguments.record.cycle);
+    let (cycle_s, mut failure) = (cycle_s(given_s, &head)?, None);
+    let attached = head.into_iter().chain(readings).map_while(|reading| {
+        let attached = stamp.attach(reading, cycle_s, &mut control.input);
+        attached.map_err(|error| failure = Some(error)).ok()
+    });
+    let record = if arguments.gate {
+        ScreenedRecord::gated(attached, given_s)
+    } else {
+        ScreenedRecord::ungated(attached, given_s)
+    };
+    Ok(failure.map_or(record, Err)?)
+}
+
 /// Where the record has two rates, the error names a --cycle only if that gives a curve.
-fn curve(analysis: Analysis<'_>, readings: &[Reading], cycle_s: f64) -> Result<Curve> {
-    analysis
-        .of_readings(readings, cycle_s)
+fn check_cycle(record: &ScreenedRecord, is_given: bool) -> Result<()> {
+    record
+        .check_cycle(record.cycle_s())
         .map_err(|error| match error {
-            Error::TwoRates { shorter_s, .. }
-                if analysis.of_readings(readings, shorter_s).is_ok() =>
-            {
+            Error::TwoRates { shorter_s, .. } if record.check_cycle(shorter_s).is_ok() => {
                 anyhow!("{error} (--cycle {shorter_s} takes the longer steps for gaps)")
             }
+            Error::OutOfRange { value, .. } if !is_given => anyhow!(
+                "an Allan deviation needs readings a whole number of cycles apart, but the stamps \
+                 do not keep to their typical step of {value} s (--cycle states another)"
+            ),
             _ => error.into(),
         })
 }
 
-/// The estimates on either side of each step.
-fn steps(track: &Track) -> impl Iterator<Item = [&Estimate; 2]> {
-    let pairs = track
-        .estimates()
-        .windows(2)
-        .map(|pair| [&pair[0], &pair[1]]);
-    pairs.filter(|[_, after]| after.status() == Status::Step)
-}
-
-fn report(track: &Track, outliers: usize, is_gated: bool) {
-    for [before, after] in steps(track).take(STEPS_LISTED) {
-        let size = after.corrected_gravity() - before.corrected_gravity();
-        let sigma = |e: &Estimate| e.sigma().map_or(0.0, |sigma| sigma.microgal());
-        let places = decimals(sigma(before).hypot(sigma(after)), 2, 1);
-        say(format_args!("step of {size:+.places$} at {}", after.time()));
-    }
-    let steps = track.counts().of(Status::Step);
-    if is_gated {
-        say(format_args!("{outliers} outliers left out"));
-    } else if outliers > 0 {
-        say(format_args!(
-            "warning: {outliers} readings look like outliers, and are included (--gate leaves them out)"
-        ));
-    }
-    if is_gated && steps > 0 {
-        say(format_args!("steps: {steps}; no term spans one"));
-    } else if steps > 0 {
-        say(format_args!(
-            "warning: steps: {steps}; they count as noise (--gate leaves out the terms that span one)"
-        ));
-    }
+/// Lines on the steps and outliers.
+fn findings(record: &ScreenedRecord, is_gated: bool) -> Vec<String> {
+    let (steps, outliers) = (record.steps().len(), record.outliers());
+    let listed = record.steps().iter().take(STEPS_LISTED);
+    let mut lines: Vec<_> = listed.map(step_line).collect();
+    lines.extend(is_gated.then(|| format!("{outliers} outliers left out")));
+    lines.extend((steps > 0).then(|| if is_gated {
+        format!("steps: {steps}; no term spans one")
+    } else {
+        format!("warning: steps: {steps}; they count as noise (--gate leaves out the terms that span one)")
+    }));
+    lines
 }

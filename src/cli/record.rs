@@ -6,7 +6,7 @@ use anyhow::{Context, Result, anyhow, bail};
 
 use super::control::Control;
 use super::doubts;
-use super::flags::{FileFlags, RecordFlags};
+use super::flags::FileFlags;
 use super::output::{say, shown, with_flag};
 use super::prelude::*;
 use super::progress::Progress;
@@ -109,17 +109,6 @@ impl Source {
         }
     }
 
-    /// The whole record, of all the `readings` that this gave, checked for the tide of `control`.
-    pub(crate) fn record(&self, readings: Vec<Reading>, control: &mut Control) -> Result<Record> {
-        let mut report = self.report();
-        if control.station.is_some() {
-            let check =
-                tide_check(&readings, control).map_err(|e| in_file(e, self.only_path.as_ref()))?;
-            report += &format!("\n{check}");
-        }
-        Ok(Record { readings, report })
-    }
-
     #[cold]
     fn pass_over(&self, error: &ReadError) -> Result<()> {
         let message = with_flag(error);
@@ -197,28 +186,6 @@ fn with_way_out(notice: &Notice) -> String {
         _ => return notice.to_string(),
     };
     format!("{notice} ({way_out})")
-}
-
-pub(crate) struct Record {
-    pub(crate) readings: Vec<Reading>,
-    /// Lines for the summary: what was assumed, and what looks wrong.
-    pub(crate) report: String,
-}
-
-/// Reads a whole record, and checks that it holds the tide of `control`.
-pub(crate) fn read(
-    files: &FileFlags,
-    flags: &RecordFlags,
-    control: &mut Control,
-) -> Result<Record> {
-    let mut source = Source::open(files, &flags.options(control)?, control)?;
-    let readings = source.read_ahead(|readings| Ok(readings.collect()))?;
-    source.record(readings, control)
-}
-
-/// A line on whether `readings` hold the tide of `control`.
-fn tide_check(readings: &[Reading], control: &mut Control) -> Result<String> {
-    Ok(tide_line(&TideCheck::new(readings, &mut control.input)?))
 }
 
 /// The summary's line for a tide check.

@@ -7,11 +7,15 @@ mod levels;
 mod means;
 pub(crate) mod pass;
 mod record;
+mod screened;
 mod short;
 mod summary;
 mod tally;
 pub(crate) mod values;
 
+#[cfg(feature = "cli")]
+pub(crate) use filtering::READINGS_FOR_THE_CYCLE;
 pub use means::{Change, Mean, Means};
 pub use record::Track;
+pub use screened::ScreenedRecord;
 pub use summary::Summary;

@@ -1,6 +1,7 @@
 //! The terms of a record with gaps or steps, in time and memory that the gaps' lengths do not affect.
 
 use alloc::vec::Vec;
+use core::iter::successors;
 use core::ops::Range;
 
 use super::survey::{Measurement, Record};
@@ -43,9 +44,18 @@ impl Broken {
         for level in &self.levels {
             let samples = self.samples_from(level.start);
             let samples = &samples[..samples.len() - self.samples_from(level.end).len()];
-            let groups = samples.windows(fewest_readings(width) as usize);
-            let mut covered = groups.filter_map(|group| {
-                let (first, last) = (group[0].slot, group[group.len() - 1].slot);
+            // A group is the fewest samples that make a window usable. Where one window holds a
+            // group and a later one, it holds those between, which need not be tried.
+            let fewest = fewest_readings(width) as usize;
+            let last_slot = |first: usize| samples.get(first + fewest - 1).map(|last| last.slot);
+            let firsts = successors(Some(0), |&first| {
+                let later = first + fewest.div_ceil(4);
+                let is_held =
+                    last_slot(later).is_some_and(|last| last - samples[first].slot < width);
+                Some(if is_held { later } else { first + 1 })
+            });
+            let groups = firsts.map_while(|first| Some((last_slot(first)?, samples[first].slot)));
+            let mut covered = groups.filter_map(|(last, first)| {
                 let start = (last + 1).saturating_sub(width).max(level.start);
                 (last - first < width).then_some(start..level.end.min(first + width))
             });

@@ -18,5 +18,6 @@ mod windows;
 pub use analysis::Analysis;
 pub use curve::{Curve, Point, Reason, Unsupported};
 pub use noise::NoiseType;
+pub(crate) use series::Series;
 pub use statistic::Statistic;
 pub use taus::Taus;

@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use crate::allan::grid::CYCLE_TOLERANCE;
 use crate::error::Error;
 use crate::math;
 use crate::units::{UtcTime, typical_step_s};
@@ -24,7 +25,13 @@ pub(super) fn two_rates(mut times: impl ExactSizeIterator<Item = UtcTime>) -> Op
     // The middle of each, since the block with the change in it belongs to neither.
     let shorter_s = *shorter.get(shorter.len().checked_sub(1)? / 2)?;
     let longer_s = *longer.get(longer.len() / 2)?;
-    (longer_s > DISTINCT * shorter_s).then_some(Error::TwoRates {
+    // Irregular stamps give cycles all the way between.
+    let is_near = |cycle_s: f64, other_s: f64| (cycle_s / other_s - 1.0).abs() < CYCLE_TOLERANCE;
+    let strays = cycles_s
+        .iter()
+        .filter(|&&s| !is_near(s, shorter_s) && !is_near(s, longer_s));
+    let are_two = longer_s > DISTINCT * shorter_s && 4 * strays.count() <= cycles_s.len();
+    are_two.then_some(Error::TwoRates {
         shorter_s,
         longer_s,
     })

@@ -22,25 +22,29 @@ pub(super) struct Window {
 impl Window {
     /// `samples` begin with the first in `slots`.
     pub(super) fn of(samples: &[Sample], slots: Range<u64>) -> Self {
-        let within = samples.iter().take_while(|sample| sample.slot < slots.end);
-        within.fold(Self::default(), |sums, sample| Self {
-            readings: sums.readings + 1,
-            values: sums.values + sample.value,
-            positions: sums.positions + (sample.slot - slots.start),
+        let most = samples.len().min((slots.end - slots.start) as usize);
+        let within = &samples[..samples[..most].partition_point(|sample| sample.slot < slots.end)];
+        within.iter().fold(Self::default(), |sums, sample| {
+            sums.plus(sample, slots.start)
         })
     }
 
-    /// Takes in the next sample if it is at `slot`. Gaps fall at random, so this has no branch on them.
+    /// Takes in the next sample if it is at `slot`.
     #[inline]
-    fn extended(mut self, samples: &[Sample], start: u64, slot: u64) -> Self {
-        if let Some(sample) = samples.get(self.readings) {
-            let is_there = sample.slot == slot;
-            let mask = u64::from(is_there).wrapping_neg();
-            self.readings += usize::from(is_there);
-            self.values += f64::from_bits(sample.value.to_bits() & mask);
-            self.positions += (slot - start) & mask;
+    fn extended(self, samples: &[Sample], start: u64, slot: u64) -> Self {
+        match samples.get(self.readings) {
+            Some(sample) if sample.slot == slot => self.plus(sample, start),
+            _ => self,
         }
-        self
+    }
+
+    #[inline]
+    fn plus(self, sample: &Sample, start: u64) -> Self {
+        Self {
+            readings: self.readings + 1,
+            values: self.values + sample.value,
+            positions: self.positions + (sample.slot - start),
+        }
     }
 
     #[inline]

@@ -2,10 +2,11 @@
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use atomgrav::allan::{Analysis, Reason, Statistic, StreamingAllan, Taus};
-use atomgrav::{Error, Reading};
+use atomgrav::{Error, Reading, ScreenedRecord};
 use proptest::prelude::*;
 
 use crate::common::allan::{CYCLE_S, STATISTICS, random_walk, reading, readings, uniform, white};
+use crate::common::allocations::{held_bytes_after, peak_bytes_in};
 use crate::common::{START_S, mean, seeded, ugal, unix};
 
 /// A term and its white gain, summed straight from the documented rule.
@@ -320,6 +321,29 @@ fn a_wild_reading_millennia_away_costs_nothing_and_changes_nothing() {
         assert!(longest.tau_s() > 1e10 && longest.reason() == Reason::TooManyGaps);
     }
     assert_streaming_equals_batch(&with_strays, CYCLE_S);
+}
+
+#[test]
+fn a_curve_takes_at_most_32_bytes_a_reading() {
+    // A power of two, since a vector's spare room counts here but takes no memory in fact.
+    const COUNT: usize = 1 << 15;
+    let (values, chance) = (white(COUNT, 10), uniform(COUNT, 10));
+    for (wild_share, statistic) in [0.0, 0.2]
+        .into_iter()
+        .flat_map(|s| STATISTICS.map(|t| (s, t)))
+    {
+        let shot = |i: usize| values[i] + 100.0 * f64::from(chance[i] < wild_share);
+        let readings = (0..COUNT).map(|i| reading(i as f64 * CYCLE_S, shot(i)));
+        let mut record = None;
+        let held = held_bytes_after(|| record = ScreenedRecord::gated(readings, None).ok());
+        let analysis = Analysis::new(statistic).with_taus(Taus::Cycles(&[1, 2, 64]));
+        let more = peak_bytes_in(|| drop(record.unwrap().into_curve(analysis).unwrap()));
+        // The noise type takes a sample of a fixed size.
+        assert!(
+            held + more < 32 * COUNT + 150_000,
+            "{statistic:?}: {held} + {more}"
+        );
+    }
 }
 
 #[test]

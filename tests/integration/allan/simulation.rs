@@ -1,5 +1,7 @@
 //! Bias and coverage on simulated noise. With `--nocapture` it prints the figures of docs/allan.md.
 
+use std::sync::OnceLock;
+
 use atomgrav::allan::{Analysis, Statistic};
 
 use crate::common::allan::{CYCLE_S, STATISTICS, random_walk, readings, uniform, white};
@@ -77,10 +79,24 @@ struct Outcome {
     coverage: [f64; OCTAVES],
 }
 
+/// Summed over the records. Every kind of gap is held to the same, so they are computed once.
+fn unbroken_variances(statistic: Statistic, noise: Noise) -> [f64; OCTAVES] {
+    static SUMS: [[OnceLock<[f64; OCTAVES]>; 3]; 4] = [const { [const { OnceLock::new() }; 3] }; 4];
+    *SUMS[statistic as usize][noise as usize].get_or_init(|| {
+        (0..RECORDS).fold([0.0; OCTAVES], |sums, seed| {
+            let curve = Analysis::new(statistic)
+                .of_values(&noise.simulate(seed), CYCLE_S)
+                .unwrap();
+            std::array::from_fn(|k| sums[k] + curve.points()[k].deviation().powi(2))
+        })
+    })
+}
+
 fn simulate(statistic: Statistic, noise: Noise, gaps: Gaps) -> Outcome {
     let analysis = Analysis::new(statistic);
     let truth: [f64; OCTAVES] = std::array::from_fn(|k| noise.deviation(statistic, 1 << k));
-    let [mut broken, mut whole, mut coverage] = [[0.0; OCTAVES]; 3];
+    let whole = unbroken_variances(statistic, noise);
+    let [mut broken, mut coverage] = [[0.0; OCTAVES]; 2];
     for seed in 0..RECORDS {
         let (values, chance) = (noise.simulate(seed), uniform(CYCLES, seed));
         let kept = |cycle: usize| match gaps {
@@ -91,11 +107,9 @@ fn simulate(statistic: Statistic, noise: Noise, gaps: Gaps) -> Outcome {
         let curve = analysis
             .of_readings(&readings(&values, kept), CYCLE_S)
             .unwrap();
-        let reference = analysis.of_values(&values, CYCLE_S).unwrap();
         assert_eq!(curve.unsupported(), []);
         for (k, point) in curve.points()[..OCTAVES].iter().enumerate() {
             broken[k] += point.deviation().powi(2);
-            whole[k] += reference.points()[k].deviation().powi(2);
             if (point.lower()..point.upper()).contains(&truth[k]) {
                 coverage[k] += 100.0 / RECORDS as f64;
             }

@@ -1,10 +1,12 @@
-//! What the `allan` example says of steps and of a change of rate, on simulated records.
+//! What `atomgrav allan` says of wild shots, of steps and of a change of rate, on simulated records.
 
 use approx::assert_relative_eq;
 
 use crate::common::START_S;
-use crate::common::allan::white;
-use crate::common::examples::{Run, run, scratch_file};
+use crate::common::allan::{uniform, white};
+use crate::common::examples::{Run, number, run, scratch_file};
+
+const HEADER: &str = "tau_s,deviation_ugal,lower_ugal,upper_ugal,terms";
 
 /// Saves 1000 rows. `row` makes the seconds and µGal of each from its number and a unit of white noise.
 fn save(name: &str, row: impl Fn(usize, f64) -> (f64, f64)) {
@@ -18,7 +20,7 @@ fn save(name: &str, row: impl Fn(usize, f64) -> (f64, f64)) {
 
 /// τ, the deviation, its bounds and the number of terms, at one cycle.
 fn first_point(run: &Run) -> Vec<f64> {
-    let table = run.table("tau_s,deviation_ugal,lower_ugal,upper_ugal,terms");
+    let table = run.table(HEADER);
     table[0].iter().map(|cell| cell.parse().unwrap()).collect()
 }
 
@@ -88,4 +90,44 @@ fn two_rates_come_with_a_cycle_only_if_it_works() {
     let unrelated = run("allan two_rates.csv --cycle 5");
     unrelated.assert_says("every 7 s");
     assert!(!unrelated.stderr.contains("(--cycle"));
+}
+
+#[test]
+fn the_gate_copes_with_a_fifth_of_wild_shots_from_the_first_reading_on() {
+    let chance = uniform(1000, 2);
+    save("allan_clean.csv", |index, noise| {
+        (6.0 * index as f64, 5.0 * noise)
+    });
+    let clean = run("allan allan_clean.csv");
+    assert!(!clean.stderr.contains("warning"), "{}", clean.stderr);
+    for (size_ugal, burst) in [(-100.0, 1), (1e6, 1), (-500.0, 3)] {
+        save("allan_wild.csv", |index, noise| {
+            let is_wild = index == 0 || chance[index / burst] < 0.2;
+            let error = f64::from(is_wild) * size_ugal * (1.0 + chance[index]);
+            (6.0 * index as f64, 5.0 * noise + error)
+        });
+        run("allan allan_wild.csv").assert_says("warning: every reading is used");
+        let gated = run("allan allan_wild.csv --gate");
+        gated.assert_says("% of the readings are outliers");
+        for (gated, clean) in gated.table(HEADER).iter().zip(clean.table(HEADER)).take(6) {
+            assert_relative_eq!(
+                number(gated[1]),
+                number(clean[1]),
+                epsilon = 0.0,
+                max_relative = 0.15
+            );
+        }
+    }
+}
+
+#[test]
+fn irregular_stamps_are_not_taken_for_two_rates() {
+    let steps_s: Vec<f64> = uniform(1000, 3)
+        .iter()
+        .map(|u| 0.1 - 20.0 * u.ln())
+        .collect();
+    save("allan_irregular.csv", |index, noise| {
+        (steps_s[..index].iter().sum(), noise)
+    });
+    run("allan allan_irregular.csv").assert_refuses("do not keep to their typical step");
 }

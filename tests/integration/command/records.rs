@@ -199,7 +199,7 @@ fn what_is_left_in_the_result_is_said() {
     run("estimate doubts.csv --no-tide").assert_says("with no tide removed");
     run(&format!("estimate doubts.csv {ZHAOTONG} --method qpn"))
         .assert_says("the gate would leave out");
-    run(&format!("allan doubts.csv {ZHAOTONG}")).assert_says("look like outliers");
+    run(&format!("allan doubts.csv {ZHAOTONG}")).assert_says("the gate would leave out");
     let gated = run(&format!("allan doubts.csv {ZHAOTONG} --gate"));
     assert_relative_eq!(
         number(gated.table("tau_s,deviation_ugal,lower_ugal,upper_ugal,terms")[0][1]),

@@ -54,3 +54,10 @@ pub fn peak_bytes_in(job: impl FnOnce()) -> usize {
     job();
     (PEAK_BYTES.get() - before) as usize
 }
+
+/// What `job` leaves allocated, on this thread.
+pub fn held_bytes_after(job: impl FnOnce()) -> usize {
+    let before = HELD_BYTES.get();
+    job();
+    (HELD_BYTES.get() - before).max(0) as usize
+}
