@@ -27,6 +27,7 @@ const LAYERS: &[&[&str]] = &[
         "error",
         "check",
         "cycle",
+        "doubt",
         "math",
         "stats",
         "fingerprint",
