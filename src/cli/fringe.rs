@@ -278,7 +278,8 @@ impl Tally {
 const fn flags(doubt: FringeDoubt) -> &'static str {
     match doubt {
         FringeDoubt::CutShort | FringeDoubt::OneDirection => " (--shots)",
-        FringeDoubt::TwoPhases | FringeDoubt::LockLost => " (--contrast)",
+        FringeDoubt::TwoPhases | FringeDoubt::TooFewShots => " (--contrast, --shots)",
+        FringeDoubt::LockLost => " (--contrast)",
         FringeDoubt::Flat => " (--interrogation-time, --shots, --contrast)",
         FringeDoubt::NearEdge => " (--near, --bright)",
         FringeDoubt::FarFromChirp => " (--near, --wavelength)",

@@ -82,7 +82,7 @@ pub enum FringeDoubt {
     TooFewShots,
     /// Shots were left out for a probability far outside 0 to 1. The rest may still give a value.
     Probability,
-    /// No value: the shots lie at fewer than three phases, and no contrast is given.
+    /// No value: the shots lie at fewer than three phases or close together, and no contrast is given.
     TwoPhases,
     /// No value: no fringe stands out of the noise.
     Flat,
@@ -141,7 +141,8 @@ impl fmt::Display for FringeDoubt {
                  not in percent or counts"
             }
             Self::TwoPhases => {
-                "shots at two phases or fewer cannot show the contrast; for a mid-fringe lock, give it"
+                "shots at two phases, or over a small part of a fringe, cannot show the contrast; \
+                 for a mid-fringe lock give it, and for a scan put all of it in one cycle"
             }
             Self::Flat => {
                 "the fringes are flat: no contrast stands out of the noise; check the \
