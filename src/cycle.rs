@@ -45,6 +45,14 @@ impl CycleCheck {
         self.sum_s / self.steps as f64
     }
 
+    /// Their standard deviation.
+    pub(crate) fn spread_s(&self) -> f64 {
+        sqrt(larger(
+            self.squares_s2 / self.steps as f64 - self.seen_s() * self.seen_s(),
+            0.0,
+        ))
+    }
+
     /// Refuses a `cycle_s` that is further from their mean than this share of it.
     pub(crate) fn verdict(&self, cycle_s: f64, tolerance: f64) -> Result<(), Error> {
         if self.steps < 2 {
@@ -54,7 +62,7 @@ impl CycleCheck {
         // Jitter at the two ends of a short record can add up to a cycle.
         let mut slack_s = seen_s * (tolerance + 1.0 / steps);
         // Stamps that are irregular have no one cycle, and any typical step will do.
-        let spread_s = sqrt(larger(self.squares_s2 / steps - seen_s * seen_s, 0.0));
+        let spread_s = self.spread_s();
         if tolerance >= ESTIMATE_TOLERANCE && spread_s > tolerance * seen_s {
             slack_s += spread_s;
         }

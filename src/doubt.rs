@@ -28,7 +28,7 @@ macro_rules! kinds {
 }
 
 kinds! {
-    /// Over 2 % of the readings were left out. The size is their share.
+    /// Over 2 % of the readings were wild, and were left out. The size is their share.
     Outliers = 1, "outliers";
     /// The gate is off, and wild readings were used. The size is their number, at least.
     OutliersUsed = 2, "outliers_used";
@@ -40,7 +40,7 @@ kinds! {
     TooQuiet = 5, "too_quiet";
     /// The readings drift. The size is in µGal a day.
     Drift = 6, "drift";
-    /// The clock moved during a pause. The size is the hours by which it runs ahead since.
+    /// The stamps pause for whole hours, and the tide does not rule out that the clock moved. The size is those hours.
     ClockShift = 7, "clock_shift";
     /// A time stamp lies far from its neighbours. The size is that distance, in seconds.
     WildStamp = 8, "wild_stamp";
@@ -67,6 +67,8 @@ kinds! {
     Constant = 18, "constant";
     /// The record is too short to show its noise well. The size is the number of readings used.
     ShortRecord = 19, "short_record";
+    /// The record is too short or too noisy to show whether it holds the tide. The size is zero.
+    TideUnchecked = 20, "tide_unchecked";
 }
 
 impl DoubtKind {
@@ -75,9 +77,9 @@ impl DoubtKind {
         self as u32
     }
 
-    /// Whether it is only worth knowing: the result and its σ hold. Any other kind is a warning.
+    /// Whether it is only worth knowing: nothing was found wrong. Any other kind is a warning.
     pub const fn is_notice(self) -> bool {
-        matches!(self, Self::ShortRecord)
+        matches!(self, Self::ShortRecord | Self::TideUnchecked)
     }
 }
 
@@ -165,8 +167,8 @@ impl fmt::Display for Doubt {
                 "the readings drift by {size:+.*} µGal a day (seen up to {time}), and σ does not cover that; if it is the \
                  instrument's drift, or a tide that is left in, remove it as a known effect", usize::from(size.abs() < 10.0)),
             DoubtKind::ClockShift => write!(f,
-                "the tide shows that the clock moved by {size:+.1} h at {time}, as at a change to summer time; \
-                 the results after it are wrong, so convert the stamps to UTC"),
+                "the stamps jump by {size:.0} h at {time}, as at a change to summer time, and the tide does not rule that out; \
+                 if the clock moved, the results after it are wrong, so convert the stamps to UTC"),
             DoubtKind::WildStamp => write!(f,
                 "the time stamp of row {row}, {time}, lies {:.2} days from its neighbours, so that reading was left out; \
                  correct the stamp or remove the row", size / 86_400.0),
@@ -200,6 +202,9 @@ impl fmt::Display for Doubt {
             DoubtKind::ShortRecord => write!(f,
                 "{size} readings in so short a time show little of their noise: the σ of a mean allows for that, \
                  and a live estimate may have none yet"),
+            DoubtKind::TideUnchecked => write!(f,
+                "the record is too short or too noisy to show whether it holds the tide that is being removed; \
+                 make sure that the column is not corrected already, and that the stamps are UTC"),
         }
     }
 }

@@ -27,21 +27,27 @@ pub(crate) fn median_and_variance(values: &mut [f64]) -> (f64, f64) {
     (centre, square(SIGMA_PER_MAD * deviation))
 }
 
-/// The mean and the variance of the values within so many `sigmas` of that mean, reordering them.
-/// There must be some.
+/// The median, and the variance that the five eighths nearest to it show. It reorders `values`.
 ///
-/// It starts from the five eighths that are nearest to the median. So over a third may be wild, and
-/// values that alternate between two levels still count as one core.
-pub(crate) fn core(values: &mut [f64], sigmas: f64) -> (f64, f64) {
+/// So over a third may be wild, and values that alternate between two levels still count as one lot.
+pub(crate) fn median_and_spread(values: &mut [f64]) -> (f64, f64) {
     /// Five eighths of a normal variable lie within so many σ.
     const FIVE_EIGHTHS: f64 = 0.887;
 
-    let centre = median(values).unwrap_or(0.0);
+    let Some(centre) = median(values) else {
+        return (0.0, 0.0);
+    };
     let distance = |value: &f64| (value - centre).abs();
     let nearest = values.select_nth_unstable_by(values.len() * 5 / 8, |a, b| {
         distance(a).total_cmp(&distance(b))
     });
-    let first = (centre, square(distance(nearest.1) / FIVE_EIGHTHS));
+    (centre, square(distance(nearest.1) / FIVE_EIGHTHS))
+}
+
+/// The mean and the variance of the values within so many `sigmas` of that mean, starting from
+/// [`median_and_spread`]. It reorders `values`.
+pub(crate) fn core(values: &mut [f64], sigmas: f64) -> (f64, f64) {
+    let first = median_and_spread(values);
     (0..3).fold(first, |(mean, variance), _| {
         let is_near = |value: &f64| square(value - mean) <= square(sigmas) * variance;
         let near: Moments = values.iter().copied().filter(is_near).collect();

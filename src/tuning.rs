@@ -24,7 +24,7 @@ pub(crate) const BURST_MEMORY_READINGS: f64 = 256.0;
 pub(crate) const RECENT_READINGS: usize = 48;
 /// Hampel's test looks at so many of them, which give their scatter to a fifth.
 pub(crate) const HAMPEL_READINGS: usize = 32;
-/// A fifth of wild shots doubles the variance that a median deviation gives, and chance may double it again.
+/// A fifth of wild shots doubles the variance that the nearest five eighths show, and chance may double it again.
 pub(crate) const WIDER_VARIANCE_RATIO: f64 = 4.0;
 /// The core of the recent readings is what lies within so many σ of its own mean.
 pub(crate) const CORE_SIGMAS: f64 = 3.0;
@@ -185,8 +185,11 @@ pub(crate) const EXPECTED_FAULT_BONUS: f64 = 5.0;
 /// Ocean loading scales the tide by up to this, and shifts it by up to so many seconds (3.6° of M2).
 pub(crate) const LOADING_SCALE: f64 = 0.1;
 pub(crate) const LOADING_LEAD_S: f64 = 450.0;
-/// A clock that moves on an hour makes a pause at least this long.
-pub(crate) const CLOCK_PAUSE_S: f64 = 3000.0;
+/// A clock moves by up to so many hours, and is cleared of that once an hour is so many σ away.
+pub(crate) const CLOCK_HOURS: f64 = 14.0;
+pub(crate) const CLOCK_SIGNIFICANCE: f64 = 3.5;
+/// The clock matters if the control input changes by this many µGal/s. The tide does by 0.003 to 0.015.
+pub(crate) const TIDE_RATE: f64 = 1e-3;
 
 // Other doubts.
 

@@ -202,12 +202,12 @@ impl MeasuredNoise {
         }
     }
 
-    /// What the trend shows, with the blocks that are `held` included.
+    /// What the [trend shows](Trend::faults), with the blocks that are `held` included.
     pub(crate) fn faults<'a>(
         &self,
         held: impl Iterator<Item = &'a Entry>,
         settings: &Settings,
-    ) -> Faults {
+    ) -> (Faults, bool) {
         let (mut trend, walk) = (self.trend, self.walk(settings));
         held.filter(|_| !self.is_guess)
             .for_each(|entry| add_to_trend(&mut trend, entry, walk));

@@ -1,8 +1,8 @@
 //! What the readings hold beyond noise and walk: a drift, or a tide that is not the one removed.
 //!
 //! Means of a few minutes are regressed on time, on the control input, and on its rate. A clock that is
-//! ahead by Δt leaves −Δt times that rate in them. The rate since the last long pause is a regressor of
-//! its own, since a clock moves during one. Readings and regressors all pass through one filter for white
+//! ahead by Δt leaves −Δt times that rate in them. The rate since the last pause of whole hours is a regressor
+//! of its own, since a clock that moves makes one. Readings and regressors all pass through one filter for white
 //! noise and walk, and least squares on its innovations is then generalised least squares.
 
 use core::array::from_fn;
@@ -10,13 +10,15 @@ use core::array::from_fn;
 use crate::blocks::Block;
 use crate::math::{coarse, larger, ln, round, smaller, sqrt, square};
 use crate::tuning::{
-    CLOCK_PAUSE_S, DRIFT_MEMORY_SPANS, DRIFT_SIGNIFICANCE, EXPECTED_FAULT_BONUS,
+    CLOCK_HOURS, CLOCK_SIGNIFICANCE, DRIFT_MEMORY_SPANS, DRIFT_SIGNIFICANCE, EXPECTED_FAULT_BONUS,
     FULL_WEIGHT_SIGMAS, LOADING_LEAD_S, LOADING_SCALE, SAME_WHITE_SPANS, SUDDEN_DRIFT_SIGNIFICANCE,
-    TREND_MEMORY_SPANS, TREND_SIGNIFICANCE, TREND_SPAN_S,
+    TIDE_RATE, TREND_MEMORY_SPANS, TREND_SIGNIFICANCE, TREND_SPAN_S,
 };
 
 /// The columns: time, the control input, its rate, that rate since the last pause, and the readings.
 const TIME: usize = 0;
+const CONTROL: usize = 1;
+const RATE: usize = 2;
 const RATE_SINCE_PAUSE: usize = 3;
 const VALUE: usize = 4;
 const COLUMNS: usize = 5;
@@ -30,6 +32,14 @@ const fn cell(a: usize, b: usize) -> usize {
     } else {
         a * (a + 1) / 2 + b
     }
+}
+
+/// A regressor's coefficient.
+#[derive(Clone, Copy)]
+struct Fit {
+    value: f64,
+    sigma: f64,
+    is_in: bool,
 }
 
 /// What was found, each with the time at which it last showed.
@@ -60,7 +70,9 @@ pub(crate) struct Trend {
     pub(crate) products: [f64; cell(VALUE, VALUE) + 1],
     /// The same of time with time and with the readings, fading sooner.
     pub(crate) recent: [f64; 2],
-    /// The end of the last long pause, and its length in whole hours, in seconds.
+    /// The largest rate of the control input, in µGal/s.
+    pub(crate) fastest: f64,
+    /// The end and the length of a pause of whole hours, until the tide has shown that the clock did not move.
     pub(crate) pause: Option<[f64; 2]>,
     pub(crate) faults: Faults,
 }
@@ -75,11 +87,7 @@ impl Trend {
         // No rate can be had across a pause, so the block after one only serves the next.
         let dead_s = block.start_s() - last_s;
         if dead_s > larger(TREND_SPAN_S, block.length_s / 2.0) {
-            return self.note_pause(
-                dead_s,
-                block.start_s() + block.length_s.min(block.weight_s),
-                q2,
-            );
+            return self.end_span(q2);
         }
         let rate =
             (block.control - last_control) / larger(block.end_s - last_s, block.length_s / 2.0);
@@ -87,7 +95,11 @@ impl Trend {
             block.end_s,
             block.control,
             rate,
-            self.pause.map_or(0.0, |_| rate),
+            if self.pause.is_some_and(|[end_s, _]| block.end_s >= end_s) {
+                rate
+            } else {
+                0.0
+            },
             block.mean,
         ];
         self.precision += 1.0 / variance;
@@ -99,15 +111,23 @@ impl Trend {
         }
     }
 
+    /// Notes that the stamps leave `dead_s` without a cycle before `end_s`, to within `slack_s`.
     #[cold]
-    fn note_pause(&mut self, dead_s: f64, end_s: f64, q2: f64) {
-        self.end_span(q2);
-        if dead_s >= CLOCK_PAUSE_S {
-            self.faults = self.review();
-            self.pause = Some([end_s, 3600.0 * round(dead_s / 3600.0)]);
-            self.levels[RATE_SINCE_PAUSE] = 0.0;
-            (0..COLUMNS).for_each(|k| self.products[cell(RATE_SINCE_PAUSE, k)] = 0.0);
+    pub(crate) fn note_pause(&mut self, dead_s: f64, slack_s: f64, end_s: f64) {
+        let hours = round(dead_s / 3600.0);
+        if (1.0..=CLOCK_HOURS).contains(&hours) && (dead_s - 3600.0 * hours).abs() <= slack_s {
+            self.take_stock();
+            self.watch(Some([end_s, 3600.0 * hours]));
         }
+    }
+
+    fn watch(&mut self, pause: Option<[f64; 2]>) {
+        (
+            self.pause,
+            self.levels[RATE_SINCE_PAUSE],
+            self.means[RATE_SINCE_PAUSE],
+        ) = (pause, 0.0, 0.0);
+        (0..COLUMNS).for_each(|k| self.products[cell(RATE_SINCE_PAUSE, k)] = 0.0);
     }
 
     #[inline(never)]
@@ -117,6 +137,7 @@ impl Trend {
             return;
         }
         (self.precision, self.spans) = (0.0, self.spans + 1);
+        self.fastest = coarse(larger(self.fastest, means[RATE].abs()));
         if self.spans == 1 {
             (self.levels, self.variance) = (means, own);
             return;
@@ -151,7 +172,7 @@ impl Trend {
         if self.spans.is_multiple_of(SPANS_PER_REVIEW)
             || self.recent_drift(SUDDEN_DRIFT_SIGNIFICANCE).is_some()
         {
-            self.faults = self.review();
+            self.take_stock();
         }
     }
 
@@ -168,15 +189,35 @@ impl Trend {
             .unwrap_or(0.0)
     }
 
-    /// What it finds with the open span included.
-    pub(crate) fn faults(mut self, q2: f64) -> Faults {
+    /// What it finds with the open span included, and whether it could tell a tide from none.
+    ///
+    /// A pause of whole hours counts as a shift of the clock for as long as the tide does not rule that out.
+    pub(crate) fn faults(mut self, q2: f64) -> (Faults, bool) {
         self.end_span(q2);
-        self.review()
+        let can_tell = self.take_stock();
+        let clock = self.faults.clock.or(self.pause.filter(|_| {
+            self.fastest > TIDE_RATE
+                || self.spans == 0 && self.last.is_some_and(|[_, control]| control != 0.0)
+        }));
+        (
+            Faults {
+                clock,
+                ..self.faults
+            },
+            can_tell,
+        )
     }
 
-    /// The faults that show now, or if none does, those that showed last.
-    fn review(&self) -> Faults {
-        let [mut drift, excess, lead_s, shift_s] = self.select();
+    /// Keeps the faults that show now, or if none does, those that showed last.
+    fn take_stock(&mut self) -> bool {
+        let fits = self.select();
+        let [mut drift, excess, lead_s, shift_s] = fits.map(|fit| {
+            if fit.is_in {
+                (fit.value, fit.sigma)
+            } else {
+                (0.0, 0.0)
+            }
+        });
         let beyond = |(value, sigma): (f64, f64), harmless: f64| {
             if value.abs() - 2.0 * sigma > harmless {
                 value
@@ -188,17 +229,12 @@ impl Trend {
             0.0 => [beyond(excess, LOADING_SCALE), 0.0],
             lead_s => [excess.0, lead_s],
         };
-        let shift_s = beyond(shift_s, CLOCK_PAUSE_S / 2.0);
-        let clock = self.pause.filter(|_| shift_s != 0.0).map(|[time_s, by_s]| {
-            [
-                time_s,
-                if (by_s + shift_s).abs() < by_s / 2.0 {
-                    by_s
-                } else {
-                    coarse(-shift_s)
-                },
-            ]
-        });
+        let clock = self.pause.filter(|_| beyond(shift_s, 1800.0) != 0.0);
+        if fits[RATE_SINCE_PAUSE].value.abs() + CLOCK_SIGNIFICANCE * fits[RATE_SINCE_PAUSE].sigma
+            < 3600.0
+        {
+            self.watch(None);
+        }
         // A drift that has only just set in is larger than its mean over days.
         if let Some(sudden) = self.recent_drift(SUDDEN_DRIFT_SIGNIFICANCE)
             && tide == [0.0; 2]
@@ -209,17 +245,20 @@ impl Trend {
         }
         let is_found = drift.0 != 0.0 || tide != [0.0; 2] || clock.is_some();
         let found = Faults {
-            time_s: self.levels[TIME],
+            time_s: self.last.map_or(0.0, |[time_s, _]| time_s),
             drift: coarse(drift.0),
             tide: tide.map(coarse),
             clock: self.faults.clock.or(clock),
         };
-        if is_found { found } else { self.faults }
+        if is_found {
+            self.faults = found;
+        }
+        TREND_SIGNIFICANCE * fits[CONTROL].sigma < 1.0
     }
 
-    /// Takes regressors in, the best first, for as long as each explains more than chance would. Gives
-    /// each one's coefficient and its σ, or zeros.
-    fn select(&self) -> [(f64, f64); VALUE] {
+    /// Takes regressors in, the best first, for as long as each explains more than chance would. One that
+    /// is not taken in is fitted as if it came next.
+    fn select(&self) -> [Fit; VALUE] {
         let mut matrix: [[f64; COLUMNS]; COLUMNS] =
             from_fn(|a| from_fn(|b| self.products[cell(a, b)]));
         let spans = self.spans.saturating_sub(1) as f64;
@@ -261,10 +300,21 @@ impl Trend {
             sweep(&mut matrix, best);
         }
         from_fn(|k| {
-            if is_in[k] {
-                (matrix[k][VALUE], sqrt(scale * matrix[k][k].abs()))
+            // For one that is in, the sweep has left minus the inverse.
+            let inverse = if is_in[k] {
+                -matrix[k][k]
             } else {
-                (0.0, 0.0)
+                1.0 / larger(matrix[k][k], 0.0)
+            };
+            let value = if is_in[k] {
+                matrix[k][VALUE]
+            } else {
+                matrix[k][VALUE] * inverse
+            };
+            Fit {
+                value,
+                sigma: sqrt(scale * inverse),
+                is_in: is_in[k],
             }
         })
     }

@@ -97,7 +97,7 @@ frozen! {
         cycle_squares_s2: f64 = Full(0.0..=1e26),
         second_held: Option<Held> = Own,
         fills: Fills = Own,
-        wild_used: u64 = COUNT,
+        wild_shots: u64 = COUNT,
         step: Option<Step> = Own,
         huge_step: Option<[f64; 2]> = Full(VALUE),
         wild_stamp: Option<WildStamp> = Own,
@@ -115,6 +115,7 @@ frozen! {
         change: f64 = Full(-1e101..=1e101),
         elapsed_s: f64 = Full(LENGTH),
         lines: [u64; 2] = COUNT,
+        ended: [f64; 2] = Full(0.0..=1e19),
         opening: u64 = COUNT,
         found_s: f64 = Full(TIME),
         found: u64 = COUNT,
@@ -148,7 +149,6 @@ frozen! {
         run: Option<Run> = Own,
     }
     Run {
-        since_s: f64 = Full(TIME),
         readings: usize = UpTo(65_535),
         count: usize = UpTo(1000),
         height: usize = UpTo(1000),
@@ -174,6 +174,7 @@ frozen! {
         spans: u64 = COUNT,
         products: [f64; 15] = Half(SUM),
         recent: [f64; 2] = Half(SUM),
+        fastest: f64 = Half(SQUARES),
         pause: Option<[f64; 2]> = Full(-1e13..=1e13),
         faults: Faults = Own,
     }

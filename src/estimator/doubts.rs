@@ -7,6 +7,7 @@ use num_traits::Float;
 use super::engine::Engine;
 use super::estimate::Status;
 use crate::adapt::check::{NoiseCheck, NoiseVerdict};
+use crate::adapt::trend::Faults;
 use crate::doubt::{Doubt, DoubtKind};
 use crate::math::sqrt;
 use crate::settings::Method;
@@ -18,6 +19,16 @@ use crate::tuning::{
 const M2_RAD_PER_S: f64 = TAU / 44_714.0;
 
 impl Engine {
+    /// What the trend shows, and whether it could tell a tide from none.
+    pub(crate) fn faults(&self) -> (Faults, bool) {
+        let held = self
+            .screen
+            .history
+            .newest_first()
+            .take(self.screen.history.held);
+        self.noise.faults(held.rev(), &self.settings)
+    }
+
     /// Every doubt that does not depend on the readings having ended, given the `check` that counts and its time.
     pub(crate) fn doubts(
         &self,
@@ -31,15 +42,8 @@ impl Engine {
             ..
         } = self;
         let now = |kind, size| Doubt::new(kind, size, self.last_time_s);
-        let mut faults = noise.faults(
-            screen
-                .history
-                .newest_first()
-                .take(screen.history.held)
-                .rev(),
-            settings,
-        );
-        if faults.clock.is_some() {
+        let (mut faults, _) = self.faults();
+        if faults.clock.is_some() && faults.tide[1] != 0.0 {
             // The shift explains them.
             faults.tide = [0.0; 2];
         }
@@ -52,21 +56,24 @@ impl Engine {
                 Some((DoubtKind::TideOutOfPhase, lag / M2_RAD_PER_S / 3600.0))
             }
         };
-        let filled = screen.fills.found.filter(|_| settings.gate.is_some());
-        let (filled_count, is_gated) = (
-            screen.fills.found.map_or(0, |(_, count)| count),
+        let (filled, wild, is_gated) = (
+            screen.fills.found,
+            screen.wild_shots,
             settings.gate.is_some(),
         );
-        let wild = counts.of(Status::Outlier).saturating_sub(filled_count);
         let share = wild as f64 / (counts.total() - counts.of(Status::Missing)) as f64;
-        let wild_used = screen.wild_used + if is_gated { 0 } else { filled_count };
+        let (filled, used) = if is_gated {
+            (filled, 0)
+        } else {
+            (None, wild + filled.map_or(0, |(_, count)| count))
+        };
         let is_constant =
             !screen.fills.has_varied() && screen.fills.readings >= WARM_UP_READINGS as u64;
         let noisier = check.filter(|(check, _)| check.verdict() == NoiseVerdict::Noisier);
         [
-            (wild >= LEAST_OUTLIERS && share > OUTLIER_SHARE)
+            (is_gated && wild >= LEAST_OUTLIERS && share > OUTLIER_SHARE)
                 .then(|| now(DoubtKind::Outliers, share)),
-            (wild_used > 0).then(|| now(DoubtKind::OutliersUsed, wild_used as f64)),
+            (used > 0).then(|| now(DoubtKind::OutliersUsed, used as f64)),
             screen
                 .skew
                 .found()

@@ -6,7 +6,7 @@ use super::estimate::{Counts, Estimate, NO_VARIANCE, Status, Step};
 use crate::adapt::check::NoiseCheck;
 use crate::adapt::measured::MeasuredNoise;
 use crate::blocks::{Gatherer, Shot};
-use crate::cycle::{CycleCheck, ESTIMATE_TOLERANCE};
+use crate::cycle::{self, CycleCheck, ESTIMATE_TOLERANCE};
 use crate::error::Error;
 use crate::level::Level;
 use crate::math::{coarse, square};
@@ -20,6 +20,8 @@ use crate::screen::warm_up::WarmUp;
 use crate::settings::{Method, Settings};
 use crate::units::{Acceleration, Reading, UtcTime};
 
+/// A step between irregular stamps is the cycle give or take so many times the spread of the short ones.
+const IRREGULAR_SPREADS: f64 = 20.0;
 /// No reading counts for more than this many others, nor for less than one in as many.
 const LARGEST_WEIGHT: f64 = 1e12;
 
@@ -130,7 +132,11 @@ impl Engine {
             sigma,
         } = *input;
         let elapsed_s = time_s - core::mem::replace(&mut self.last_time_s, time_s);
-        self.cycle.note(elapsed_s, self.settings.cycle_s());
+        if cycle::is_gap(elapsed_s, self.settings.cycle_s()) {
+            self.note_gap(elapsed_s);
+        } else {
+            self.cycle.add(elapsed_s);
+        }
         let Some(gravity) = gravity else {
             self.counts.add(Status::Missing);
             return Ok(Outcome {
@@ -161,6 +167,17 @@ impl Engine {
             status,
             judged: Some((shot, verdict)),
         })
+    }
+
+    #[cold]
+    fn note_gap(&mut self, elapsed_s: f64) {
+        let cycle_s = self.settings.cycle_s();
+        let slack_s = cycle_s / 2.0 + IRREGULAR_SPREADS * self.cycle.spread_s();
+        if self.warm_up.is_none() {
+            self.noise
+                .trend
+                .note_pause(elapsed_s - cycle_s, slack_s, self.last_time_s);
+        }
     }
 
     /// For a `shot` that was read as `gravity`, `elapsed_s` after the last.

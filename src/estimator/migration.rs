@@ -33,14 +33,13 @@ pub(super) fn additions_to(state: &version_2::State) -> version_3::Additions {
         }
         // Unrest goes on as a disturbance, in a gate that is as wide as the last block showed.
         let [limit, _] = DISTURBANCE_READINGS;
-        let run = |[since_s, _]: [f64; 2]| version_3::Run {
-            since_s,
+        let run = version_3::Run {
             readings: 4,
             count: limit,
             height: 2 * limit,
             limit,
         };
-        more.bursts.run = progress.far_run_s.filter(|_| progress.is_unrest).map(run);
+        more.bursts.run = progress.is_unrest.then_some(run);
         more.widest = progress
             .is_unrest
             .then(|| coarse(scatter.latest.min(1e140)));

@@ -71,9 +71,9 @@ mirror! {
     Checker = v2::Checker: [span, level, sums]
     Input = v3::Held: [time_s, gravity, control, sigma]
     Bursts = v3::Bursts: [sums, run]
-    Run = v3::Run: [since_s, readings, count, height, limit]
+    Run = v3::Run: [readings, count, height, limit]
     Skew = v3::Skew: [readings, sum, squares]
     Floor = v3::Floor: [density, quiet_blocks, too_quiet_s]
-    Trend = v3::Trend: [last, length_s, precision, means, levels, variance, spans, products, recent, pause, faults]
+    Trend = v3::Trend: [last, length_s, precision, means, levels, variance, spans, products, recent, fastest, pause, faults]
     Faults = v3::Faults: [time_s, drift, tide, clock]
 }

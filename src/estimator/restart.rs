@@ -4,13 +4,16 @@ use super::engine::Engine;
 use super::estimate::Step;
 use crate::error::Error;
 use crate::level::Level;
-use crate::math::square;
+use crate::math::{sqrt, square};
 use crate::screen::history::History;
 use crate::screen::judge::Verdict;
 use crate::screen::recent::Core;
 use crate::screen::steps::ChangePoint;
 use crate::stats::Moments;
 use crate::tuning::{CORE_SIGMAS, HISTORY_BLOCKS, HUGE_STEP, TREND_SPAN_S, WARM_UP_READINGS};
+
+/// No value lies further out, and no level is put there.
+const LARGEST_LEVEL: f64 = 3.0 * crate::check::LARGEST_UGAL;
 
 impl Engine {
     /// Once there are blocks enough, measures the white level on them and weights them afresh.
@@ -75,7 +78,8 @@ impl Engine {
         if self.noise.is_guess || square(core.offset) > square(CORE_SIGMAS) * variance {
             let (level, weight) = (&mut self.adaptive.level, self.noise.weight);
             (level.value, level.variance) = (
-                self.blocks.sums.centre + core.offset / crate::math::sqrt(weight),
+                (self.blocks.sums.centre + core.offset / sqrt(weight))
+                    .clamp(-LARGEST_LEVEL, LARGEST_LEVEL),
                 variance / weight,
             );
             self.restart_fixed(self.adaptive.level);
@@ -105,7 +109,7 @@ impl Engine {
         } = self.adaptive.level.at(time_s, self.q2());
         self.adaptive.level = Level {
             time_s,
-            value: (value + moved).clamp(-1e61, 1e61),
+            value: (value + moved).clamp(-LARGEST_LEVEL, LARGEST_LEVEL),
             variance: (variance + square(moved)).min(1e130),
         };
         self.restart_fixed(self.adaptive.level);

@@ -84,12 +84,18 @@ impl Engine {
         );
         if self.settings.gate.is_none() {
             // So few readings may show half their scatter.
-            self.screen.wild_used += warm_up.count_beyond(2.0 * UNGATED_SIGMAS, centre);
+            self.screen.wild_shots += warm_up.count_beyond(2.0 * UNGATED_SIGMAS, centre);
         }
-        // The wild ones go too, since they show how bursts come.
-        shots
-            .iter()
-            .try_for_each(|&shot| self.follow(shot).map(drop))
+        for &shot in shots {
+            if warm_up.kept().any(|kept| kept == shot) {
+                self.follow(shot)?;
+            } else {
+                // It shows how bursts come.
+                self.screen.outliers.bursts.count(true);
+                self.screen.wild_shots += 1;
+            }
+        }
+        Ok(())
     }
 
     /// Forgets readings that proved not to be measurements, and takes `shot` as the first.

@@ -82,6 +82,7 @@ impl Engine {
             change,
             elapsed_s,
             lines,
+            ended,
             opening,
             ..
         } = fills;
@@ -98,11 +99,12 @@ impl Engine {
                 change,
                 elapsed_s,
                 lines: [lines.hits, lines.run],
+                ended,
                 opening,
                 found_s,
                 found,
             },
-            wild_used: self.screen.wild_used,
+            wild_shots: self.screen.wild_shots,
             step: self
                 .last_step
                 .filter(|step| step.variance.is_finite())
@@ -213,7 +215,7 @@ impl Engine {
                 rounding: noise.rounding,
                 far_s: screen.steps.far_s,
                 suspected: screen.steps.suspected,
-                far_run_s: None,
+                far_run_s: screen.steps.far_since_s.map(|since_s| [since_s; 2]),
                 step: self.last_step.map(|step| [step.onset_s, step.before]),
             },
             sums: v2::Sums {
@@ -262,7 +264,7 @@ impl Engine {
         engine.wild_stamp = additions
             .wild_stamp
             .map(|wild| (wild.row, [wild.time_s, wild.off_s]));
-        engine.screen.wild_used = additions.wild_used;
+        engine.screen.wild_shots = additions.wild_shots;
         let v2::Repeats {
             last,
             resolution,
@@ -275,6 +277,7 @@ impl Engine {
             change,
             elapsed_s,
             lines,
+            ended,
             opening,
             found_s,
             found,
@@ -296,6 +299,7 @@ impl Engine {
             readings,
             repeats,
             lines,
+            ended,
             opening,
             found,
         };
@@ -402,6 +406,7 @@ impl Engine {
             cusums: steps.cusums,
             far_s: progress.far_s,
             suspected: progress.suspected,
+            far_since_s: progress.far_run_s.map(|[since_s, _]| since_s),
         };
 
         let v2::Sums {

@@ -18,7 +18,6 @@ pub(crate) struct Bursts {
 /// The readings since the count was last zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Run {
-    pub(crate) since_s: f64,
     pub(crate) readings: usize,
     pub(crate) count: usize,
     pub(crate) height: usize,
@@ -34,9 +33,9 @@ impl Run {
 
 impl Bursts {
     /// Takes a reading that is far, or that follows one.
-    pub(super) fn count(&mut self, is_far: bool, time_s: f64) {
+    #[cold]
+    pub(crate) fn count(&mut self, is_far: bool) {
         let mut run = self.run.unwrap_or_else(|| Run {
-            since_s: time_s,
             limit: self.limit(),
             ..Run::default()
         });

@@ -4,7 +4,7 @@
 //! a coarse instrument's. A run is therefore judged by how often this instrument's readings do so.
 
 use crate::blocks::Shot;
-use crate::math::{powf, smaller, square};
+use crate::math::{larger, powf, smaller, square};
 use crate::tuning::{FILL_CHANCE, NAMED_FILL_READINGS, WARM_UP_READINGS};
 
 /// How often readings are predictable in one way.
@@ -17,10 +17,10 @@ pub(crate) struct Streak {
 }
 
 impl Streak {
-    /// Whether chance cannot explain the run, by Laplace's rule. Where most of the `readings` are
-    /// predictable, the meter is coarser than its noise.
-    fn is_beyond_chance(&self, readings: u64) -> bool {
-        let chance = (self.hits + 1) as f64 / (readings + 2) as f64;
+    /// Whether chance cannot explain the run, by Laplace's rule, or if runs go on with a greater chance
+    /// than that, by theirs. Where most `readings` are predictable, the meter is coarser than its noise.
+    fn is_beyond_chance(&self, readings: u64, going_on: f64) -> bool {
+        let chance = larger((self.hits + 1) as f64 / (readings + 2) as f64, going_on);
         self.run > 0 && chance < 0.5 && powf(chance, self.run as f64) < FILL_CHANCE
     }
 }
@@ -33,13 +33,16 @@ pub(crate) struct Fills {
     /// By how much, and in how long, it changed from the one before.
     pub(crate) change: f64,
     pub(crate) elapsed_s: f64,
-    /// The smallest change between two readings, which their rounding cannot exceed; zero until there has been one.
+    /// The smallest change or bend so far, which the rounding cannot exceed; zero until there has been one.
     pub(crate) resolution: f64,
     /// Those that were taken as measured.
     pub(crate) readings: u64,
     pub(crate) repeats: Streak,
     /// Repeats count here too. They have a streak of their own since they are rarer, and so tell sooner.
     pub(crate) lines: Streak,
+    /// The runs on a line that ended as chance, and the readings that went on with them. A smooth tide
+    /// that is rounded gives long ones.
+    pub(crate) ended: [f64; 2],
     /// How many readings were predictable from the very first on.
     pub(crate) opening: u64,
     /// The time of the first stretch that is long enough to name, and the readings in all such.
@@ -59,12 +62,13 @@ impl Fills {
     /// Takes a `shot` that was read as `reading`, `elapsed_s` after the last.
     #[inline]
     pub(crate) fn judge(&mut self, shot: Shot, reading: f64, elapsed_s: f64) -> Option<Fill> {
-        let change = reading - self.last;
+        let (change, digits) = (reading - self.last, 8.0 * f64::EPSILON * reading.abs());
+        let bend = (change - self.change).abs();
         // A rounded line bends by one step of the rounding at most, whether it is straight in rows or in time.
-        let tolerance = 1.5 * self.resolution + 8.0 * f64::EPSILON * reading.abs();
-        let is_line = ((change - self.change).abs() <= tolerance)
+        let tolerance = 1.5 * self.resolution + digits;
+        let is_line = (bend <= tolerance)
             | ((change * self.elapsed_s - self.change * elapsed_s).abs()
-                <= tolerance * self.elapsed_s)
+                <= tolerance * 0.5 * (self.elapsed_s + elapsed_s))
             | ((shot.value - self.last_value).abs() < 0.99 * self.resolution);
         (self.last, self.last_value, self.change, self.elapsed_s) =
             (reading, shot.value, change, elapsed_s);
@@ -73,36 +77,37 @@ impl Fills {
             self.readings += 1;
             return None;
         }
-        self.judge_run(is_line, shot.time_s)
+        self.judge_run(
+            is_line,
+            if bend > digits { bend } else { f64::MAX },
+            shot.time_s,
+        )
     }
 
     #[cold]
-    fn judge_run(&mut self, is_line: bool, time_s: f64) -> Option<Fill> {
+    fn judge_run(&mut self, is_line: bool, bend: f64, time_s: f64) -> Option<Fill> {
         if self.readings == 0 {
             (self.readings, self.change, self.elapsed_s) = (1, 0.0, 0.0);
             return None;
         }
-        let (size, is_repeat) = (self.change.abs(), self.change == 0.0);
+        let is_repeat = self.change == 0.0;
         if !is_repeat {
+            let least = smaller(self.change.abs(), bend);
             self.resolution = if self.has_varied() {
-                smaller(self.resolution, size)
+                smaller(self.resolution, least)
             } else {
-                size
+                least
             };
         }
         // Any two readings lie on a line.
         let is_line = is_repeat || (is_line && self.readings > 1);
-        let is_opening = self.lines.run + 2 >= self.readings;
-        if !is_line && is_opening && self.readings >= NAMED_FILL_READINGS {
-            self.opening = self.readings;
+        if !is_line && self.lines.run > 0 {
+            self.end_run();
         }
         self.repeats.run = if is_repeat { self.repeats.run + 1 } else { 0 };
         self.lines.run = if is_line { self.lines.run + 1 } else { 0 };
 
-        if [self.repeats, self.lines]
-            .iter()
-            .any(|streak| streak.is_beyond_chance(self.readings))
-        {
+        if self.is_beyond_chance() {
             // A line's first reading still bends.
             let run = self.lines.run + u64::from(self.lines.run > self.repeats.run);
             if self.lines.run >= NAMED_FILL_READINGS {
@@ -114,6 +119,29 @@ impl Fills {
         self.lines.hits += u64::from(is_line);
         self.readings += 1;
         self.judge_opening(time_s)
+    }
+
+    fn is_beyond_chance(&self) -> bool {
+        let [runs, went_on] = self.ended;
+        self.repeats.is_beyond_chance(self.readings, 0.0)
+            || self
+                .lines
+                .is_beyond_chance(self.readings, went_on / (runs + went_on + 1.0))
+    }
+
+    fn end_run(&mut self) {
+        // So early the resolution is not yet known, and a short line may be chance.
+        let is_constant =
+            self.repeats.run + 1 == self.readings && self.readings >= NAMED_FILL_READINGS / 2;
+        if is_constant
+            || (self.lines.run + 2 >= self.readings && self.readings >= WARM_UP_READINGS as u64)
+        {
+            self.opening = self.readings;
+        }
+        if !self.is_beyond_chance() && self.readings >= WARM_UP_READINGS as u64 {
+            let [runs, went_on] = self.ended;
+            self.ended = [runs + 1.0, went_on + (self.lines.run - 1) as f64];
+        }
     }
 
     /// A coarse instrument goes on repeating itself, and a real reading seldom does.

@@ -49,8 +49,8 @@ pub(crate) struct Screen {
     pub(crate) steps: Steps,
     /// The noise is far above the usual, or the readings have left the forecast.
     pub(crate) is_unrest: bool,
-    /// The wild shots that were used, since the gate was off.
-    pub(crate) wild_used: u64,
+    /// How many there were, whether or not a gate left them out.
+    pub(crate) wild_shots: u64,
 }
 
 impl Screen {
@@ -65,11 +65,26 @@ impl Screen {
     ) -> Verdict {
         let (is_far, is_wild) = self.outliers.judge(shot, open.sums.centre, settings);
         if is_far && settings.gate.is_none() {
-            self.wild_used +=
+            self.wild_shots +=
                 u64::from(is_wild && (!noise.is_guess || self.outliers.scatter.blocks > 4.0));
             return Verdict::Calm;
         }
+        if is_far
+            && self
+                .outliers
+                .bursts
+                .run
+                .is_some_and(|run| run.readings == 1)
+        {
+            let is_calm = self.steps.is_calm() && !self.is_unrest;
+            self.steps.far_since_s = self
+                .steps
+                .far_since_s
+                .filter(|_| !is_calm)
+                .or(Some(shot.time_s));
+        }
         if is_wild {
+            self.wild_shots += 1;
             return Verdict::Wild;
         }
         self.is_unrest |= self.outliers.is_sum_far(shot, open, noise, settings);

@@ -30,7 +30,8 @@ pub(crate) struct Limits {
     /// The variance of a reading of weight 1: at the usual white level, and now.
     pub(crate) usual: f64,
     pub(crate) scatter: f64,
-    /// The threshold squared times that, and times the forecast's variance.
+    /// The threshold squared times the smaller of those, times the second, and times the forecast's variance.
+    for_usual: f64,
     for_scatter: f64,
     pub(super) for_level: f64,
     /// For the square of the block's running sum. It stops a wave before the block is complete.
@@ -73,19 +74,21 @@ impl Outliers {
             offset * sqrt(shot.weight)
         };
         self.recent.push(scaled);
-        let is_far = square(scaled) > self.limits.for_scatter + shot.weight * self.limits.for_level;
-        if !is_far && self.bursts.run.is_none() {
+        let beyond_level = square(scaled) - shot.weight * self.limits.for_level;
+        if beyond_level <= self.limits.for_usual && self.bursts.run.is_none() {
             return (false, false);
         }
-        (is_far, self.is_wild(is_far, scaled, shot.time_s, settings))
+        // By the usual scatter, so that a disturbance goes on while the gate widens.
+        self.bursts.count(beyond_level > self.limits.for_usual);
+        let is_far = beyond_level > self.limits.for_scatter;
+        (is_far, is_far && self.is_wild(scaled, settings))
     }
 
     /// In a disturbance Hampel's test decides: whether it is far from the median of the disturbed readings too.
     #[cold]
-    fn is_wild(&mut self, is_far: bool, offset: f64, time_s: f64, settings: &Settings) -> bool {
-        self.bursts.count(is_far, time_s);
-        let Some(run) = self.bursts.run.filter(|run| is_far && run.is_disturbance()) else {
-            return is_far;
+    fn is_wild(&mut self, offset: f64, settings: &Settings) -> bool {
+        let Some(run) = self.bursts.run.filter(|run| run.is_disturbance()) else {
+            return true;
         };
         let core = self.recent.median_of(run.readings.min(HAMPEL_READINGS));
         let variance = self.wider(core).unwrap_or(self.limits.scatter) + square(1e-6 * core.offset);
@@ -146,6 +149,7 @@ impl Outliers {
         self.limits = Limits {
             usual,
             scatter,
+            for_usual: reach * smaller(usual, scatter),
             for_scatter: reach * scatter,
             for_level: reach * larger(forecast.variance, f64::MIN_POSITIVE),
             for_sum: if noise.is_guess {

@@ -1,7 +1,7 @@
 //! The last readings, wild ones included, which show where most readings lie whatever the gate believes.
 
 use crate::math::{coarse, square};
-use crate::stats::{self, median_and_variance};
+use crate::stats;
 use crate::tuning::{CORE_SIGMAS, RECENT_READINGS};
 
 /// Each is a distance from the forecast, as if of weight 1.
@@ -56,11 +56,11 @@ impl Recent {
         (values, count)
     }
 
-    /// The median of the newest so many, and their variance by the median deviation.
+    /// The median of the newest so many, and the variance of those near it.
     #[cold]
     pub(super) fn median_of(&self, readings: usize) -> Core {
         let (mut values, count) = self.newest(readings);
-        let (offset, variance) = median_and_variance(&mut values[..count]);
+        let (offset, variance) = stats::median_and_spread(&mut values[..count]);
         Core { offset, variance }
     }
 

@@ -50,6 +50,8 @@ pub(crate) struct Steps {
     pub(crate) far_s: f64,
     /// The square of a step that is suspected, or zero.
     pub(crate) suspected: f64,
+    /// When readings last began to be far from the forecast, after a calm.
+    pub(crate) far_since_s: Option<f64>,
 }
 
 impl Steps {
@@ -148,8 +150,8 @@ impl Steps {
             .nth(blocks)
             .map_or(first.start_s(), |entry| entry.block.end_s);
         let near = earlier_s - ONSET_BLOCKS * first.length_s..first.end_s;
-        let onset_s = match outliers.bursts.run {
-            Some(run) if near.contains(&run.since_s) => run.since_s,
+        let onset_s = match self.far_since_s {
+            Some(since_s) if near.contains(&since_s) => since_s,
             _ => (first.start_s() + settings.cycle_s()).min(first.end_s),
         };
         Ok(Some(ChangePoint {

@@ -68,12 +68,13 @@ impl WarmUp {
             .shots
             .map(|s| (s.value - median) * crate::math::sqrt(s.weight));
         let (_, variance) = median_and_variance(&mut scaled[..count]);
-        // The median deviation of shots that alternate is that of one side, but their changes tell.
+        // The median deviation of shots that alternate is that of one side, but all their changes
+        // are large, which wild shots do not make them.
         let mut changes = self.shots.map(|_| 0.0);
         for (change, pair) in changes.iter_mut().zip(shots.windows(2)) {
             *change = square(pair[1].value - pair[0].value) * pair[1].weight.min(pair[0].weight);
         }
-        let swing = crate::stats::median(&mut changes[..count.saturating_sub(1)])
+        let swing = crate::stats::ranked(&mut changes[..count.saturating_sub(1)], count / 4)
             .filter(|_| count >= READINGS_FOR_A_SCATTER);
         let measured = (variance * (1.0 + STUDENT_TERMS / count as f64))
             .max(swing.unwrap_or(0.0) / 4.0)

@@ -50,7 +50,7 @@ impl<C: ControlInput> Estimator<C> {
         {
             let input = next_input(&reading, &settings, &mut self.control, &mut last)?;
             let status = engine.take(&input)?.status;
-            notes.note(status, &engine);
+            notes.note(input.control, status, &engine);
             opening.push((reading, input, status));
         }
         let mut counts = Counts::default();
@@ -64,7 +64,7 @@ impl<C: ControlInput> Estimator<C> {
         for reading in readings {
             let input = next_input(&reading, &settings, &mut self.control, &mut last)?;
             let outcome = engine.take(&input)?;
-            notes.note(outcome.status, &engine);
+            notes.note(input.control, outcome.status, &engine);
             show(
                 &reading,
                 engine.estimate(reading.time(), input.control, outcome)?,

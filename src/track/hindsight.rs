@@ -70,7 +70,7 @@ impl Hindsight {
                 .engine
                 .is_drifting_away_by(time_s - self.engine.settings.cycle_s());
         let outcome = self.engine.take(input)?;
-        self.notes.note(outcome.status, &self.engine);
+        self.notes.note(control, outcome.status, &self.engine);
         let (shot, verdict) = outcome.judged.unwrap_or((
             Shot {
                 time_s,
@@ -168,13 +168,13 @@ impl Hindsight {
                     .rev()
                     .take(usize::try_from(readings).unwrap_or(usize::MAX));
                 run.take_while(|row| row.is_real && row.status != Status::Step)
-                    .for_each(Row::leave_filled);
+                    .for_each(Row::leave_out);
             }
             Verdict::Filled(Fill::Opening) => {
                 let dropped = present
                     .rev()
                     .skip(1)
-                    .map(|row| (row.status == Status::Step, row.leave_filled()).0);
+                    .map(|row| (row.status == Status::Step, row.leave_out()).0);
                 let steps = dropped.filter(|&is_step| is_step).count();
                 self.notes
                     .steps
@@ -263,12 +263,16 @@ impl Hindsight {
                 (onset, best) = (index, gain);
             }
         }
-        if self.is_false_opening(onset, is_near) {
-            self.notes.steps.clear();
-            self.rows.iter_mut().for_each(|row| row.is_break = false);
-            return self.judge_afresh(0);
-        }
+        let is_false_opening = self.is_false_opening(onset, is_near);
         self.judge_afresh(onset)?;
+        if is_false_opening {
+            self.notes.steps.clear();
+            self.rows
+                .range_mut(..onset)
+                .filter(|row| row.is_real)
+                .for_each(Row::leave_out);
+            return Ok(());
+        }
         let first = (onset..last)
             .find(|&index| self.rows[index].status.is_used())
             .unwrap_or(last);
@@ -297,7 +301,7 @@ impl Hindsight {
 }
 
 impl Row {
-    fn leave_filled(&mut self) {
+    fn leave_out(&mut self) {
         (self.status, self.is_real, self.is_break) = (Status::Outlier, false, false);
     }
 

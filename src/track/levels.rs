@@ -10,10 +10,13 @@ use crate::blocks::{Block, Gatherer, Shot};
 use crate::error::Error;
 use crate::estimator::engine::Engine;
 use crate::level::{Average, Level};
-use crate::math::{larger, square};
+use crate::math::{larger, smaller, square};
 use crate::settings::Settings;
 use crate::stats;
 use crate::tuning::{HISTORY_BLOCKS, QUIETEST_RATIO, SAME_LEVEL_SIGMAS, WALK_MEMORY_S};
+
+/// The mean Q₂ over that of the mean walk, if ln(walk) is as uncertain as in the prior, with no heavy tail.
+const CAUTIOUS_RATIO: f64 = core::f64::consts::E;
 
 /// The readings that are used, gathered as the screen gathers them, but never across a step.
 #[derive(Clone, Debug)]
@@ -103,8 +106,9 @@ impl Blocks {
             } else {
                 density
             };
-            // With the mean Q₂, σ² is right on average however well the walk is known.
-            let q2 = walk.cautious_q2;
+            // With the mean Q₂, σ² is right on average however well the walk is known. But while the
+            // record shows next to nothing of it, that mean is ruled by the far tail of the prior.
+            let q2 = smaller(walk.cautious_q2, CAUTIOUS_RATIO * walk.q2);
             if let Some(old) = forward.level().filter(|_| is_start) {
                 forward.take_back_after(self.surely_old_until_s(index, old, &densities, q2));
             }

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::blocks::{Shot, Sums};
-use crate::math::{larger, smaller, square};
+use crate::math::{larger, sqrt, square};
 use crate::tuning::{BLOCK_S, HISTORY_BLOCKS};
 
 /// Fewer differences than this give no σ that is of use.
@@ -19,39 +19,56 @@ pub(super) fn student_allowance(freedom: f64) -> f64 {
 
 /// The white density, µGal²·s, of `shots`, each with whether it follows a step. `None` if they are too few.
 ///
-/// It is the method of batch means, with two dozen batches or more. Correlated shots leave those
-/// correlated too, which is allowed for as in a first-order autoregression.
+/// It is the blocking method of Flyvbjerg and Petersen (1989): readings are averaged in batches, whose
+/// length doubles until neighbours are no longer correlated, or the batches are too few. What correlation
+/// is left is allowed for as in a first-order autoregression.
 pub(super) fn white_density(shots: &[(Shot, bool)], cycle_s: f64) -> Option<f64> {
-    // An even number, for instruments that reverse k.
-    let per_batch = (shots.len() / HISTORY_BLOCKS / 2 * 2).max(1);
+    let mut per_batch = 1;
+    loop {
+        let (density, seen, freedom) = batch_means(shots, per_batch, cycle_s)?;
+        // About their own mean, batches seem less correlated than they are, by (1 + 4ρ)/n.
+        let correlation = seen + (1.0 + 4.0 * seen) / freedom;
+        // What is correlated for as long as a block is the walk.
+        let is_block = per_batch as f64 * cycle_s >= 0.7 * BLOCK_S;
+        if is_block || square(correlation) * freedom < 4.0 || freedom < HISTORY_BLOCKS as f64 {
+            let correlation = if is_block {
+                0.0
+            } else {
+                correlation.clamp(0.0, LARGEST_CORRELATION)
+            };
+            let freedom = larger(
+                freedom * (1.0 - correlation) / (1.0 + correlation),
+                LEAST_FREEDOM as f64,
+            );
+            return Some(
+                density * student_allowance(freedom) * (1.0 + correlation) / (1.0 - correlation),
+            );
+        }
+        per_batch *= 2;
+    }
+}
+
+/// The density that batches of so many shots show about the mean of their stretch, the correlation
+/// between neighbours, and the degrees of freedom.
+fn batch_means(shots: &[(Shot, bool)], per_batch: usize, cycle_s: f64) -> Option<(f64, f64, f64)> {
+    let block_of = |shots: &[(Shot, bool)]| {
+        let mut sums = Sums::about(shots.first()?.0.value);
+        shots.iter().for_each(|&(shot, _)| sums.add(shot));
+        sums.block(cycle_s)
+    };
     let (mut squares, mut products, mut freedom) = (0.0, 0.0, 0);
     for stretch in shots.chunk_by(|_, (_, is_start)| !is_start) {
-        let block_of = |shots: &[(Shot, bool)]| {
-            let mut sums = Sums::about(shots.first()?.0.value);
-            shots.iter().for_each(|&(shot, _)| sums.add(shot));
-            sums.block(cycle_s)
-        };
-        let mean = block_of(stretch)?.mean;
-        let batches = stretch.chunks(per_batch).filter_map(block_of);
+        let (mean, batches) = (
+            block_of(stretch)?.mean,
+            stretch.chunks(per_batch).filter_map(block_of),
+        );
         let scaled: Vec<f64> = batches
-            .map(|batch| (batch.mean - mean) * crate::math::sqrt(batch.weight_s))
+            .map(|batch| (batch.mean - mean) * sqrt(batch.weight_s))
             .collect();
         squares += scaled.iter().copied().map(square).sum::<f64>();
         products += scaled.windows(2).map(|pair| pair[0] * pair[1]).sum::<f64>();
         freedom += scaled.len() - 1;
     }
-    (freedom >= LEAST_FREEDOM && squares > 0.0).then(|| {
-        let (freedom, is_block) = (freedom as f64, per_batch as f64 * cycle_s >= 0.7 * BLOCK_S);
-        // About their own mean, batches seem less correlated than they are, by (1 + 4ρ)/n.
-        let seen = products / squares;
-        let correlation = if is_block {
-            0.0
-        } else {
-            smaller(
-                larger(seen + (1.0 + 4.0 * seen) / freedom, 0.0),
-                LARGEST_CORRELATION,
-            )
-        };
-        squares / freedom * student_allowance(freedom) * (1.0 + correlation) / (1.0 - correlation)
-    })
+    (freedom >= LEAST_FREEDOM && squares > 0.0)
+        .then(|| (squares / freedom as f64, products / squares, freedom as f64))
 }

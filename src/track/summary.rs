@@ -9,6 +9,7 @@ use crate::doubt::{Doubt, DoubtKind};
 use crate::error::Error;
 use crate::estimator::engine::Engine;
 use crate::estimator::{Counts, Estimator, Status, Step};
+use crate::math::larger;
 use crate::noise::Noise;
 use crate::settings::Settings;
 use crate::tide::ControlInput;
@@ -30,7 +31,8 @@ impl Summary {
     /// What is doubtful about the results, one of each kind at most but for wild stamps. A clean record has none.
     ///
     /// They are those of [`Estimator::doubts`] after the last reading, and those that only the end of a
-    /// record shows: a lone first or last stamp, an unfinished lead-in, and too few readings.
+    /// record shows: a lone first or last stamp, an unfinished lead-in, and too few readings
+    /// to show the noise or the tide.
     pub fn doubts(&self) -> impl Iterator<Item = Doubt> + '_ {
         self.doubts.iter().copied()
     }
@@ -74,6 +76,8 @@ impl Summary {
     }
 }
 
+/// A control input that stays within so many µGal of zero is no tide worth checking.
+const TIDE_SWING: f64 = 5.0;
 /// So many stamps at an end tell whether the outer ones stand alone.
 const END_ROWS: usize = WILD_STAMPS + 2;
 
@@ -87,12 +91,14 @@ pub(crate) struct Notes {
     /// The worst check that says σ is too small, and its time.
     worst: Option<(NoiseCheck, f64)>,
     pub(super) steps: Vec<Step>,
+    /// The largest size of the control input.
+    swing: f64,
 }
 
 impl Notes {
-    /// After the `engine` has given a row this `status`.
+    /// After the `engine` has given a row with this `control` input this `status`.
     #[inline]
-    pub(super) fn note(&mut self, status: Status, engine: &Engine) {
+    pub(super) fn note(&mut self, control: f64, status: Status, engine: &Engine) {
         let (place, time_s) = (self.rows as usize % END_ROWS, engine.last_time_s);
         self.last_s[place] = time_s;
         if self.rows < END_ROWS as u64 {
@@ -111,7 +117,7 @@ impl Notes {
         {
             self.worst = Some((check, time_s));
         }
-        self.rows += 1;
+        (self.rows, self.swing) = (self.rows + 1, larger(self.swing, control.abs()));
     }
 
     /// The stamps of the first and of the last rows, outermost first.
@@ -164,6 +170,10 @@ impl Notes {
         }
         let (used, fills) = (engine.counts.of(Status::Ok), &engine.screen.fills);
         let at_end = |kind, size| Doubt::new(kind, size, engine.last_time_s);
+        let (faults, can_tell) = engine.faults();
+        if self.swing > TIDE_SWING && !can_tell && faults.tide == [0.0; 2] {
+            doubts.push(at_end(DoubtKind::TideUnchecked, 0.0));
+        }
         if engine.fixed.is_lead_in() {
             doubts.push(at_end(DoubtKind::LeadIn, used as f64));
         }

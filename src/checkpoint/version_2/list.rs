@@ -152,7 +152,7 @@ fn visit_running<F: Fields>(
     f.number("the scatter", &mut scatter.variance, VARIANCE)?;
     f.number("the scatter's blocks", &mut scatter.blocks, 0.0..=32.0)?;
     f.number("the last block's scatter", &mut scatter.latest, VARIANCE)?;
-    // Version 3 has no use for these, nor for the run of far readings.
+    // Version 3 has no use for these.
     if !f.is_packed() {
         scatter
             .recent
@@ -192,16 +192,14 @@ fn visit_progress<F: Fields>(
         0.0..=*LENGTH.end(),
     )?;
     f.number("the suspected step", &mut progress.suspected, VARIANCE)?;
-    if !f.is_packed() {
-        f.optional(
-            "a run of far readings",
-            &mut progress.far_run_s,
-            |f, [first_s, last_s]| {
-                f.number("the first far reading", first_s, past.clone())?;
-                f.number("the last far reading", last_s, past.clone())
-            },
-        )?;
-    }
+    f.optional(
+        "a run of far readings",
+        &mut progress.far_run_s,
+        |f, [first_s, last_s]| {
+            f.number("the first far reading", first_s, past.clone())?;
+            f.number("the last far reading", last_s, past.clone())
+        },
+    )?;
     f.optional(
         "the last step",
         &mut progress.step,
