@@ -150,3 +150,66 @@ impl fmt::Debug for Checkpoint {
         write!(f, "Checkpoint({} bytes)", self.len)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::noise::Noise;
+    use crate::settings::Method;
+
+    #[test]
+    fn the_longest_checkpoint_fits() {
+        let held = version_2::Input {
+            gravity: Some(0.0),
+            sigma: Some(1.0),
+            ..Default::default()
+        };
+        let mut running = version_2::Running::default();
+        (running.progress.far_run_s, running.progress.step) = (Some([0.0; 2]), Some([0.0; 2]));
+        (running.sums.count, running.steps.len) = (1, running.steps.entries.len());
+        let mut state = version_2::State {
+            unit_sigma: Some(1.0),
+            held: Some(held),
+            running: Some(running),
+            ..Default::default()
+        };
+        (
+            state.run.last_time_s,
+            state.run.last_control,
+            state.run.step_time_s,
+        ) = (Some(0.0), Some(0.0), Some(0.0));
+        (state.walk.span.blocks, state.walk.time_s) = (1, Some(0.0));
+
+        let mut more = version_3::Running {
+            widest: Some(0.0),
+            ..Default::default()
+        };
+        (more.bursts.run, more.floor.too_quiet_s) = (Some(Default::default()), Some(0.0));
+        (more.trend.last, more.trend.pause, more.trend.faults.clock) =
+            (Some([0.0; 2]), Some([0.0; 2]), Some([0.0; 2]));
+        let additions = version_3::Additions {
+            second_held: Some(version_3::Held {
+                gravity: Some(0.0),
+                sigma: Some(1.0),
+                ..Default::default()
+            }),
+            step: Some(Default::default()),
+            huge_step: Some([0.0; 2]),
+            wild_stamp: Some(Default::default()),
+            running: Some(more),
+            ..Default::default()
+        };
+        // The adaptive estimator's bank of walks is the longest of the parts that depend on the method.
+        let settings = Settings::new(
+            Noise::from_levels(1.0, 1.0, 1.0).unwrap(),
+            Method::Adaptive { is_told: false },
+        );
+        let mut bytes = [0; 2 * CAPACITY];
+        let mut writer = Writer::new(&mut bytes);
+        settings.write(&mut writer);
+        let Ok(()) = version_2::visit(&mut writer, &settings, &mut state);
+        let Ok(()) = version_3::visit(&mut writer, &state, &mut { additions });
+        let len = HEADER + writer.written() + WORD;
+        assert!(len <= CAPACITY, "{len}");
+    }
+}

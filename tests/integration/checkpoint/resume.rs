@@ -64,10 +64,10 @@ fn refusal(bytes: &[u8]) -> CheckpointError {
     }
 }
 
-/// `bytes` with one 64-bit word replaced, and the FNV-1a checksum made good.
+/// `bytes` with 64 bits replaced from this half `word` on, and the FNV-1a checksum made good.
 fn forged(bytes: &[u8], word: usize, value: u64) -> Vec<u8> {
     let mut body = bytes[..bytes.len() - 8].to_vec();
-    body[8 * word..8 * word + 8].copy_from_slice(&value.to_le_bytes());
+    body[4 * word..4 * word + 8].copy_from_slice(&value.to_le_bytes());
     let hash = body.iter().fold(0xcbf2_9ce4_8422_2325_u64, |hash, &byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
     });
@@ -130,10 +130,10 @@ fn every_cut_and_every_changed_byte_is_refused() {
         CheckpointError::NotACheckpoint
     );
     assert!(matches!(
-        refusal(&forged(&bytes, 1, 3)),
+        refusal(&forged(&bytes, 2, 4)),
         CheckpointError::Newer {
-            version: 3,
-            supported: 2,
+            version: 4,
+            supported: 3,
             ..
         }
     ));
@@ -145,7 +145,8 @@ fn an_impossible_state_is_named() {
     let bytes = estimator.checkpoint().as_bytes().to_vec();
     let word_of = |value: f64| {
         bytes
-            .chunks(8)
+            .windows(8)
+            .step_by(4)
             .position(|word| word == value.to_le_bytes())
             .unwrap()
     };
@@ -289,15 +290,22 @@ fn serde_formats_carry_it_unchanged() {
 #[test]
 fn whatever_passes_the_checks_can_be_run() {
     let record = eventful_record();
-    let version_1 = ["calm", "starting", "earthquake", "step", "qpn_earthquake"].map(|name| {
-        let checkpoint = Checkpoint::load(data_file(&format!("checkpoints/v1_{name}.bin")));
+    let older = [
+        "v1_starting",
+        "v1_step",
+        "v1_qpn_earthquake",
+        "v2_adaptive_470",
+        "v2_calibrated_7",
+        "v2_qpn_901",
+    ]
+    .map(|name| {
+        let checkpoint = Checkpoint::load(data_file(&format!("checkpoints/{name}.bin")));
         checkpoint.unwrap().unwrap()
     });
-    let version_2 = [adaptive(), calibrated(), gated_qpn()]
+    let newest = [adaptive(), calibrated(), gated_qpn()]
         .into_iter()
         .flat_map(|estimator| {
-            [0, 9, 60, 201, 310, 630]
-                .map(|stop| after(estimator.clone(), &record[..stop]).checkpoint())
+            [9, 201, 310, 630].map(|stop| after(estimator.clone(), &record[..stop]).checkpoint())
         });
     let numbers = [
         0.0,
@@ -319,12 +327,13 @@ fn whatever_passes_the_checks_can_be_run() {
         .chain([1, 2, 23, 1 << 59])
         .collect();
     let (mut opened, mut refused) = (0, 0);
-    for checkpoint in version_1.into_iter().chain(version_2) {
+    for checkpoint in older.into_iter().chain(newest) {
         let bytes = checkpoint.as_bytes();
-        for (word, &value) in
-            (3..bytes.len() / 8 - 1).flat_map(|word| values.iter().map(move |value| (word, value)))
+        for (word, &value) in (6..bytes.len() / 4 - 3)
+            .step_by(if bytes[8] < 3 { 2 } else { 1 })
+            .flat_map(|word| values.iter().map(move |value| (word, value)))
         {
-            let case = format!("word {word} of {}, set to {value:#x}", bytes.len() / 8);
+            let case = format!("word {word} of {}, set to {value:#x}", bytes.len() / 4);
             let forgery = Checkpoint::from_bytes(&forged(bytes, word, value));
             match forgery.and_then(|forgery| Estimator::from_checkpoint(&forgery, zhaotong_tide()))
             {

@@ -115,14 +115,9 @@ fn it_follows_day_and_night_and_a_storm() {
                 smoothed.add(&record, track.estimates(), &oracle[1], |_| true);
                 steps += rows_with(Status::Step, &estimates).len();
             }
-            // So noisy an instrument has not shown its walk by the storm, and one false step costs it hours.
-            let (most, least) = if instrument.white < 300.0 {
-                (1.08, 0.9)
-            } else {
-                (1.1, 0.88)
-            };
+            let is_covered = noisy.covered() >= 0.9 && smoothed.covered() >= 0.9;
             table.row(
-                all.ratio() < most && noisy.covered() >= least && smoothed.ratio() < 1.1,
+                all.ratio() < 1.08 && smoothed.ratio() < 1.1 && is_covered && steps == 0,
                 format!(
                     "{name} {instrument:40} {:.3} ×, {:.3} covered when noisy; smoothed {:.3} ×, {:.3} covered; {steps} steps",
                     all.ratio(), noisy.covered(), smoothed.ratio(), smoothed.covered()

@@ -59,7 +59,7 @@ fn estimators_are_small_and_can_move_between_threads() {
         size_of::<T>()
     }
     assert_eq!(size::<KalmanFilter<TwoStateModel>>(), 96);
-    assert!(size::<Estimator<EarthTide>>() < 3700);
+    assert!(size::<Estimator<EarthTide>>() < 5600);
     assert!(size::<EarthTide>() < 600 && size::<OceanLoading>() < 700 && size::<SiteTide>() < 6800);
     assert!(size::<Checkpoint>() < 3100);
 }

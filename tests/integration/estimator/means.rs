@@ -268,7 +268,7 @@ fn a_mean_that_cannot_be_trusted_is_an_error() {
         Err(Error::NeedsSmoothed)
     );
     assert!(matches!(
-        estimator.means(record[..40].to_vec(), 60.0),
+        estimator.means(record[..3].to_vec(), 60.0),
         Err(Error::TooFewReadings { .. })
     ));
     assert!(matches!(

@@ -328,14 +328,16 @@ proptest! {
     #[test]
     fn every_valid_reading_gets_a_finite_estimate_and_a_valid_checkpoint(
         (q1, q2, cycle_s) in (-30..=30, -31..=30, -6..=6).prop_map(|(a, b, c)| (10f64.powi(a).clamp(1e-30, 1e30), if b < -30 { 0.0 } else { 10f64.powi(b).min(1e30) }, 10f64.powi(c).max(1e-6))),
-        method in 0..3,
+        method in 0..5,
         runs in prop::collection::vec((1..90usize, any_magnitude(59), prop_oneof![Just(0.0), any_magnitude(59)], 1e-3..1e3, any::<bool>()), 1..6),
     ) {
         let noise = Noise::from_densities(q1, q2, cycle_s).unwrap();
         let mut estimator = match method {
             0 => Estimator::calibrated(noise, NoTide),
             1 => Estimator::qpn(noise, ugal(5.0), 2.0, NoTide).unwrap(),
-            _ => Estimator::qpn_with_lead_in(noise, 5, NoTide).unwrap(),
+            2 => Estimator::qpn_with_lead_in(noise, 5, NoTide).unwrap(),
+            3 => Estimator::adaptive(cycle_s, NoTide).unwrap(),
+            _ => Estimator::adaptive_from(noise, NoTide),
         }.with_gate(atomgrav::Gate::default());
         let (mut time_s, mut record) = (0.0, Vec::new());
         for (count, level, scatter, step_s, has_missing) in runs {
@@ -355,9 +357,11 @@ proptest! {
             prop_assert_eq!(&Estimator::from_checkpoint(&reopened, NoTide).unwrap(), &estimator);
         }
         prop_assert_eq!(estimator.counts().total() as usize, record.len());
-        if method == 0 {
+        prop_assert!(estimator.doubts().all(|doubt| doubt.size().is_finite()));
+        if !(1..=2).contains(&method) {
             for estimate in estimator.smooth_record(&record).unwrap().estimates() {
-                prop_assert!((estimate.gravity() + estimate.sigma().unwrap()).microgal().is_finite());
+                prop_assert!(estimate.sigma().is_some() || method > 0);
+                prop_assert!((estimate.gravity() + estimate.sigma().unwrap_or(ugal(0.0))).microgal().is_finite());
             }
         }
     }

@@ -26,12 +26,7 @@ const INSTRUMENTS: [Instrument; 10] = [
 ];
 
 /// No recursion may flag a step, and the adaptive estimate must stay near the truth after `from_s`.
-fn judge(
-    table: &mut Table,
-    name: &str,
-    [from_s, most_sigmas]: [f64; 2],
-    records: impl Iterator<Item = Record>,
-) {
+fn judge(table: &mut Table, name: &str, from_s: f64, records: impl Iterator<Item = Record>) {
     let (mut score, mut steps, mut instrument) = (Score::default(), [0; 3], INSTRUMENTS[0]);
     for record in records {
         instrument = record.instrument;
@@ -44,8 +39,9 @@ fn judge(
         }
     }
     let (error, sigmas) = (score.worst_error(), score.worst_score());
-    let is_bound = instrument.cycle_s <= 5.7 && instrument.white <= 67.0;
-    let holds = steps == [0; 3] && (!is_bound || (error < 8.0 && sigmas < most_sigmas));
+    // A noisy instrument's own error is larger than any that shaking may add.
+    let most_error = (5.0 * instrument.noise().steady_state_error().microgal()).max(8.0);
+    let holds = steps == [0; 3] && error < most_error && sigmas < 5.0;
     table.row(
         holds,
         format!("{name} {instrument:40} {steps:?} steps, {error:.1} µGal, {sigmas:.1}σ at worst"),
@@ -83,7 +79,7 @@ fn waves_of_three_milligal_are_no_step() {
             judge(
                 &mut table,
                 name,
-                [4.0 * HOUR_S, 5.0],
+                4.0 * HOUR_S,
                 seeds(18).zip(periods).map(shaken),
             );
         }
@@ -120,14 +116,7 @@ fn a_real_earthquake_is_no_step() {
             ("sampled", &at),
         ] {
             let shaken = |seed| instrument.steady(DAY_S - 10.0, seed).shaken(shaking);
-            // Sampled microseisms are not white over minutes, which can hide the walk on the first day.
-            let most_sigmas = if name == "sampled" { 6.0 } else { 5.0 };
-            judge(
-                &mut table,
-                name,
-                [70_000.0, most_sigmas],
-                seeds(4).map(shaken),
-            );
+            judge(&mut table, name, 70_000.0, seeds(4).map(shaken));
         }
     }
     table.assert_all_hold();
