@@ -21,7 +21,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
 
     // It takes the cycle from the stamps, and measures the noise itself.
-    let mut estimator = Estimator::adaptive(atomgrav::typical_cycle_s(&readings)?, tide)?;
+    let mut estimator = Estimator::for_record(&readings, tide)?;
     // Any iterator will do, so a long record need not be held in memory.
     let means = estimator.means(readings, 3600.0)?;
 
@@ -35,6 +35,18 @@ fn main() -> Result<(), Box<dyn Error>> {
             ),
             None => println!("{}: no reading was used", hour.start),
         }
+    }
+    for step in means.steps() {
+        println!(
+            "step at {}: {:+.1} ± {:.1}",
+            step.time(),
+            step.size(),
+            step.sigma()
+        );
+    }
+    // A doubt says what σ does not cover, and what to do about it.
+    for doubt in means.doubts() {
+        eprintln!("{}: {doubt}", doubt.kind().name());
     }
     Ok(())
 }

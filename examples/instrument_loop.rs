@@ -44,6 +44,9 @@ fn main() -> Result<(), Box<dyn Error>> {
                 Some(sigma) => println!("{time}: {gravity:.1} ± {sigma:.1}"),
                 None => println!("{time}: {gravity:.1}, still measuring the noise"),
             }
+            for doubt in estimator.doubts() {
+                eprintln!("{}: {doubt}", doubt.kind().name());
+            }
         }
     }
     estimator.checkpoint().save(&path)?;

@@ -4,7 +4,7 @@ use crate::cli::control::Control;
 use crate::cli::doubts::{step_line, with_sigma};
 use crate::cli::method::{Method, believed_noise};
 use crate::cli::output::say;
-use crate::{Acceleration, Estimate, Mean, Means, NoiseVerdict, Summary, Track};
+use crate::{Acceleration, DoubtKind, Estimate, Mean, Means, NoiseVerdict, Summary, Track};
 
 /// No more steps than this are listed, and no more stretches than they part.
 const LISTED: usize = 10;
@@ -56,7 +56,12 @@ impl Findings {
         }
         let stretches = means.iter().flat_map(Means::stretches);
         stretches.take(LISTED + 1).for_each(say_stretch);
-        if let Some(last) = last {
+        let is_wild = |time| {
+            summary
+                .doubts()
+                .any(|doubt| doubt.kind() == DoubtKind::WildStamp && doubt.time() == Some(time))
+        };
+        if let Some(last) = last.as_ref().filter(|last| !is_wild(last.time())) {
             say_last(last, method, control);
         }
     }

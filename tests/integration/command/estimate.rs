@@ -1,4 +1,4 @@
-//! The `estimate` example's choice of estimator, its means and its streaming, on simulated records.
+//! `estimate`: its default, its means and its streaming, on simulated records.
 
 use std::fs;
 
@@ -7,12 +7,11 @@ use atomgrav::tide::NoTide;
 use atomgrav::{Estimator, Reading, Status};
 
 use crate::common::DAY_S;
-use crate::common::examples::{ESTIMATE_HEADER, as_csv, number, run, scratch_file};
+use crate::common::examples::{ESTIMATE_HEADER, MEANS_HEADER, as_csv, number, run, scratch_file};
 use crate::common::ground::Shots::Independent;
 use crate::common::ground::{HOUR_S, Instrument, instrument};
 use crate::common::{START_S, data_file, mean, number_rows, ugal, unix};
 
-const MEANS_HEADER: &str = "start_unix_s,end_unix_s,gravity_ugal,sigma_ugal,readings";
 const TYPICAL: Instrument = instrument(5.7, 50.0, 0.02, Independent);
 
 /// Gives the readings as the file has them.
@@ -26,34 +25,30 @@ fn write(name: &str, readings: &[Reading]) -> Vec<Reading> {
 }
 
 #[test]
-fn with_no_flag_it_says_which_estimator_and_why() {
-    write("steady.csv", &TYPICAL.steady(DAY_S, 0).readings);
-    let steady = run("estimate steady.csv --no-tide");
-    steady.assert_says("method: calibrated");
-    steady.assert_says("the noise is steady");
-    assert_eq!(
-        steady.stdout,
-        run("estimate steady.csv --no-tide --method calibrated").stdout
-    );
-
-    write(
-        "traffic.csv",
-        &TYPICAL
-            .record(DAY_S, 0, |s| if s > 16.0 * HOUR_S { 4.0 } else { 1.0 })
-            .readings,
-    );
-    let traffic = run("estimate traffic.csv --no-tide --plot traffic.svg");
-    traffic.assert_says("method: adaptive");
-    traffic.assert_says("the noise changes");
-    assert_eq!(
-        traffic.stdout,
-        run("estimate traffic.csv --no-tide --method adaptive").stdout
-    );
-    assert!(
-        fs::read_to_string(scratch_file("traffic.svg"))
+fn with_no_flag_it_is_adaptive_whatever_the_noise() {
+    for factor in [1.0, 4.0] {
+        let record = TYPICAL.record(
+            6.0 * HOUR_S,
+            0,
+            |s| if s > 4.0 * HOUR_S { factor } else { 1.0 },
+        );
+        let readings = write("default.csv", &record.readings);
+        let default = run("estimate default.csv --no-tide --plot default.svg");
+        default.assert_says("method: adaptive");
+        assert!(!default.stderr.contains("warning"), "{}", default.stderr);
+        let track = Estimator::for_record(&readings, NoTide)
             .unwrap()
-            .contains("Noise (µGal/√Hz)")
-    );
+            .filter_record(&readings);
+        for (row, estimate) in default
+            .table(ESTIMATE_HEADER)
+            .iter()
+            .zip(track.unwrap().estimates())
+        {
+            assert_abs_diff_eq!(ugal(number(row[3])), estimate.gravity(), epsilon = 1e-6);
+        }
+        let svg = fs::read_to_string(scratch_file("default.svg")).unwrap();
+        assert!(svg.contains("Noise (µGal/√Hz)"));
+    }
 }
 
 #[test]
@@ -80,7 +75,7 @@ fn means_have_a_row_for_each_interval_and_the_summary_one_for_each_stretch() {
         "means.csv",
         &Vec::from_iter(record.readings.iter().filter(is_kept).copied()),
     );
-    for method in ["", " --method adaptive", " --white 50 --walk 0.02"] {
+    for method in ["", " --method calibrated", " --white 50 --walk 0.02"] {
         let hourly = run(&format!("estimate means.csv --no-tide --mean 3600{method}"));
         let rows = hourly.table(MEANS_HEADER);
         assert_eq!((rows.len(), &rows[2][2..]), (12, &["", "", "0"][..]));
@@ -127,8 +122,7 @@ fn a_long_record_is_streamed_with_the_same_results() {
         write("long.csv", &record.readings),
         Estimator::adaptive(5.7, NoTide).unwrap(),
     );
-    let streamed = run("estimate long.csv --no-tide --method adaptive");
-    streamed.assert_says("was streamed");
+    let streamed = run("estimate long.csv --no-tide");
     streamed.assert_says("step of +");
     let (rows, track) = (
         streamed.table(ESTIMATE_HEADER),
@@ -141,12 +135,16 @@ fn a_long_record_is_streamed_with_the_same_results() {
     for (row, estimate) in rows.iter().zip(track.estimates()) {
         assert_abs_diff_eq!(ugal(number(row[3])), estimate.gravity(), epsilon = 1e-6);
     }
-    let daily = run("estimate long.csv --no-tide --method adaptive --mean 86400");
-    let means = estimator
-        .smooth_record(&readings)
-        .unwrap()
-        .means(DAY_S)
-        .unwrap();
+    let daily = run("estimate long.csv --no-tide --mean 86400");
+    let track = estimator.smooth_record(&readings).unwrap();
+    let smoothed = run("estimate long.csv --no-tide --smooth");
+    let rows = smoothed.table(ESTIMATE_HEADER);
+    assert_eq!(rows.len(), readings.len());
+    for ((row, estimate), reading) in rows.iter().zip(track.estimates()).zip(&readings) {
+        assert_eq!(Some(ugal(number(row[1]))), reading.gravity());
+        assert_abs_diff_eq!(ugal(number(row[3])), estimate.gravity(), epsilon = 1e-6);
+    }
+    let means = track.means(DAY_S).unwrap();
     assert_eq!(daily.table(MEANS_HEADER).len(), 7);
     for (row, (_, mean)) in daily.table(MEANS_HEADER).iter().zip(means.regular()) {
         assert_abs_diff_eq!(
@@ -155,6 +153,19 @@ fn a_long_record_is_streamed_with_the_same_results() {
             epsilon = 1e-6
         );
     }
+}
+
+#[test]
+fn a_long_records_warning_and_its_late_error_are_not_lost() {
+    let record = TYPICAL
+        .steady(7.0 * DAY_S, 1)
+        .shaken(|s| f64::from(s == 0.0 || (s - DAY_S).abs() < 5.0) * 1e4);
+    let text = as_csv(&record.readings);
+    fs::write(scratch_file("late_error.csv"), &text).unwrap();
+    let line = "estimate late_error.csv --no-tide --white 50 --walk 0.02 --no-gate --mean all";
+    run(line).assert_says("warning: every reading is used");
+    fs::write(scratch_file("late_error.csv"), text + "1601510400,5\n").unwrap();
+    run(line).assert_refuses(&format!("line {}", record.readings.len() + 2));
 }
 
 #[test]
@@ -181,10 +192,11 @@ fn frozen_and_rounded_records_get_an_estimate() {
 #[test]
 fn a_wrong_cycle_is_refused_by_the_fit_and_warned_of_otherwise() {
     write("cycle.csv", &TYPICAL.steady(2.0 * HOUR_S, 0).readings);
-    let fitted = run("estimate cycle.csv --no-tide --cycle 57");
+    let fitted = run("estimate cycle.csv --no-tide --cycle 57 --method calibrated");
     assert!(!fitted.is_success);
     fitted.assert_says("but is 57.0");
-    run("estimate cycle.csv --no-tide --cycle 57 --white 50 --walk 0.02").assert_says("σ is wrong");
+    run("estimate cycle.csv --no-tide --cycle 57 --white 50 --walk 0.02")
+        .assert_says("σ may be wrong");
 }
 
 #[test]
@@ -205,7 +217,10 @@ fn digits_follow_sigma() {
     )
     .unwrap();
     let run = run("estimate precise.csv --no-tide --smooth");
-    run.assert_says("step of +0.04");
+    let step = run.stderr.split("step of ").nth(1).unwrap();
+    let words: Vec<&str> = step.split(' ').collect();
+    assert_abs_diff_eq!(number(words[0]), 0.04, epsilon = 3.0 * number(words[2]));
+    assert!(words[2].starts_with("0.00"), "{step}");
     run.assert_says("± 0.000");
     assert!(!run.stderr.contains("± 0.000 "), "{}", run.stderr);
 }

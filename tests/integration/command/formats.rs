@@ -25,9 +25,14 @@ fn means_stamped_at_their_start_lose_their_tide() {
     for day in 0..3 {
         let row = |i| {
             let stamp_s = START_S + 600.0 * f64::from(144 * day + i);
+            let at = |part| {
+                tide.at(unix(stamp_s + 5.0 + 10.0 * f64::from(part)))
+                    .unwrap()
+                    .microgal()
+            };
             format!(
                 "{stamp_s},{:.6}\n",
-                100.0 + tide.at(unix(stamp_s + 300.0)).unwrap().microgal()
+                100.0 + (0..60).map(at).sum::<f64>() / 60.0
             )
         };
         let rows: String = (0..144).map(row).collect();

@@ -291,3 +291,21 @@ fn a_reading_whose_row_nobody_took_is_not_in_the_checkpoint() {
     assert!(child.wait().unwrap().success());
     assert_eq!(finish(flags, "1601510400,5\n")[0].lines().count(), 2);
 }
+
+#[test]
+fn a_checkpoint_of_the_last_release_with_a_stamp_is_resumed() {
+    fs::copy(
+        data_file("checkpoints/v2_live_stamp_start.bin"),
+        scratch_file("stamp.checkpoint"),
+    )
+    .unwrap();
+    let flags = "--checkpoint stamp.checkpoint --stamp";
+    run(&format!("live --cycle 5.7 {ZHAOTONG} {flags} end")).assert_refuses("another");
+    for (time_s, counts) in [(1_601_510_412, "3 ok"), (1_601_510_418, "4 ok")] {
+        let [_, summary] = finish(
+            &format!("{flags} start"),
+            &format!("unix_time_s,g_ugal\n{time_s},7\n"),
+        );
+        assert!(summary.contains(counts), "{summary}");
+    }
+}

@@ -3,6 +3,7 @@
 mod allan;
 mod estimate;
 mod examples;
+mod faults;
 mod formats;
 mod fringe;
 mod live;

@@ -30,7 +30,7 @@ fn write_day(name: &str) {
 #[test]
 fn estimate_alone_simulates_and_prints_only_a_summary() {
     for (line, error) in [
-        ("estimate", "2.56 µGal"),
+        ("estimate --method calibrated", "2.56 µGal"),
         ("estimate --smooth", "1.8"),
         ("estimate --method qpn", "3.0"),
     ] {
@@ -130,7 +130,7 @@ fn bad_input_gets_one_line() {
         ("estimate short.csv", "--no-tide"),
         ("estimate absent.csv --no-tide", "absent.csv"),
         (
-            "estimate short.csv --no-tide",
+            "estimate short.csv --no-tide --method calibrated",
             "but has 2 (give --white and --walk)",
         ),
         ("estimate backward.csv --no-tide", "line 4"),
@@ -213,7 +213,7 @@ fn what_is_left_in_the_result_is_said() {
     for (rows, words) in [
         (8021, "unconfirmed step"),
         (41, "make sure of the column"),
-        (41, "too short to rule out"),
+        (41, "show little of their noise"),
     ] {
         fs::write(
             scratch_file("part.csv"),

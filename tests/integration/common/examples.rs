@@ -1,7 +1,8 @@
 //! Running the program and the examples as a script would.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::sync::Once;
 
 /// The program, about to run `subcommand` in the folder of [`scratch_file`].
@@ -87,17 +88,30 @@ impl Run {
 
 /// Runs a command line whose words are parted by blanks, in the folder of [`scratch_file`].
 pub fn run(line: &str) -> Run {
-    run_by(atomgrav, line)
+    run_by(atomgrav, line, Stdio::null())
 }
 
 /// As [`run`], where the first word names an example.
 pub fn run_example(line: &str) -> Run {
-    run_by(example, line)
+    run_by(example, line, Stdio::null())
 }
 
-fn run_by(program: fn(&str) -> Command, line: &str) -> Run {
+/// As [`run`], with a scratch file on standard input.
+pub fn run_fed(line: &str, file: &str) -> Run {
+    run_by(
+        atomgrav,
+        line,
+        File::open(scratch_file(file)).unwrap().into(),
+    )
+}
+
+fn run_by(program: fn(&str) -> Command, line: &str, input: Stdio) -> Run {
     let mut words = line.split(' ');
-    let output = program(words.next().unwrap()).args(words).output().unwrap();
+    let output = program(words.next().unwrap())
+        .args(words)
+        .stdin(input)
+        .output()
+        .unwrap();
     let [stdout, stderr] =
         [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Run {
@@ -130,3 +144,4 @@ pub fn as_csv(readings: &[atomgrav::Reading]) -> String {
 pub const ZHAOTONG: &str = "--lat 27.33 --lon 103.72 --height 1950";
 pub const ESTIMATE_HEADER: &str =
     "unix_time_s,reading_ugal,control_ugal,estimate_ugal,sigma_ugal,status";
+pub const MEANS_HEADER: &str = "start_unix_s,end_unix_s,gravity_ugal,sigma_ugal,readings";
