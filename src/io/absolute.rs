@@ -121,6 +121,10 @@ pub fn absolute_value(
         read?;
     }
     let means = means?;
+    if models.includes(Effect::BodyTide) && file_budget::lists_tide(rows.files.summary()) {
+        let cause = "the file's tide is zero at first and filled in later; have the tide modelled, or split the record";
+        return Err(refusal!(Correction, "{cause}").into());
+    }
 
     let (mut summary, mut budget) = (rows.files.summary().clone(), models.budget());
     file_budget::add_rows(&mut budget, &summary, &options);

@@ -187,6 +187,17 @@ fn a_faulty_dataset_is_refused_by_its_cause() {
         "",
         "latitude, longitude and height",
     );
+    let mut half_filled = Aqg {
+        listed: [0.0, 1.0, 1.0],
+        ..WETTZELL
+    }
+    .files();
+    half_filled[2] = files[2].clone();
+    refuses(
+        &half_filled,
+        "",
+        "tide is zero at first and filled in later",
+    );
     let late = Aqg {
         start_s: NEW_YEAR_S + 9.0 * DAY_S - 600.0,
         ..WETTZELL

@@ -3,13 +3,14 @@
 use std::fs;
 
 use approx::assert_abs_diff_eq;
+use atomgrav::Checkpoint;
 use atomgrav::io::{NoticeKind, RecordOptions, RecordReader};
-use atomgrav::tide::ControlInput;
+use atomgrav::tide::{AirPressure, ControlInput, PoleTide};
 
 use super::support::{gravity, row, warnings};
 use crate::common::examples::{Run, ZHAOTONG, number, run, scratch_file};
 use crate::common::simulated::{normal, zhaotong_tide};
-use crate::common::{START_S, ugal, unix};
+use crate::common::{START_S, data_file, ugal, unix};
 
 const TRUTH: f64 = 978_800_000.0;
 
@@ -155,4 +156,24 @@ fn a_checkpoint_tells_these_effects_apart() {
     assert_eq!(std::collections::BTreeSet::from(marks).len(), marks.len());
     run("live --no-tide --cycle 10 --drift 5 --checkpoint effects_drift.bin")
         .assert_refuses("--drift-since");
+}
+
+#[test]
+fn a_released_checkpoint_still_knows_its_control_input() {
+    let station = zhaotong_tide().station();
+    let options = RecordOptions::new()
+        .with_air_pressure(AirPressure::new(station))
+        .with_file_effects()
+        .with_location(station);
+    let pole = PoleTide::new(station, 0.19, 0.33).unwrap();
+    let control = zhaotong_tide()
+        .plus(pole)
+        .unwrap()
+        .plus(options.mark())
+        .unwrap();
+    let stored = Checkpoint::load(data_file("checkpoints/v2_pole_and_pressure.bin"));
+    assert_eq!(
+        stored.unwrap().unwrap().control_fingerprint(),
+        Some(control.fingerprint())
+    );
 }
