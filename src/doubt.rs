@@ -69,6 +69,9 @@ kinds! {
     ShortRecord = 19, "short_record";
     /// The record is too short or too noisy to show whether it holds the tide. The size is zero.
     TideUnchecked = 20, "tide_unchecked";
+    /// The noise was fitted to a record too short to rule out correlated shots. The size is the number
+    /// of readings used.
+    ShortFit = 21, "short_fit";
 }
 
 impl DoubtKind {
@@ -205,6 +208,9 @@ impl fmt::Display for Doubt {
             DoubtKind::TideUnchecked => write!(f,
                 "the record is too short or too noisy to show whether it holds the tide that is being removed; \
                  make sure that the column is not corrected already, and that the stamps are UTC"),
+            DoubtKind::ShortFit => write!(f,
+                "the record is too short to rule out correlated shots, which would make σ too small; \
+                 use the adaptive estimator, or fit the noise on more than {size} readings"),
         }
     }
 }

@@ -72,6 +72,10 @@
 // The record is too short to show its noise well. The size is the number of readings used.
 #define ATOMGRAV_DOUBT_SHORT_RECORD 19
 
+// The noise was fitted to a record too short to rule out correlated shots. The size is the number
+// of readings used.
+#define ATOMGRAV_DOUBT_SHORT_FIT 21
+
 // The reading was used.
 #define ATOMGRAV_READING_OK 0
 

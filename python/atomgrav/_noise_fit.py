@@ -58,7 +58,7 @@ def fit_noise(
     Parameters
     ----------
     times, gravity_ugal, tide, known_effect_ugal, cycle_s, stamp
-        As for `estimate`. There must be 32 readings or more.
+        As for `estimate`. There must be 30 readings or more.
 
     Returns
     -------

@@ -49,6 +49,9 @@ pub const ATOMGRAV_DOUBT_LEAD_IN: i32 = 17;
 pub const ATOMGRAV_DOUBT_CONSTANT: i32 = 18;
 /// The record is too short to show its noise well. The size is the number of readings used.
 pub const ATOMGRAV_DOUBT_SHORT_RECORD: i32 = 19;
+/// The noise was fitted to a record too short to rule out correlated shots. The size is the number
+/// of readings used.
+pub const ATOMGRAV_DOUBT_SHORT_FIT: i32 = 21;
 
 const fn code(kind: DoubtKind) -> i32 {
     match kind {
@@ -71,6 +74,7 @@ const fn code(kind: DoubtKind) -> i32 {
         DoubtKind::LeadIn => ATOMGRAV_DOUBT_LEAD_IN,
         DoubtKind::Constant => ATOMGRAV_DOUBT_CONSTANT,
         DoubtKind::ShortRecord => ATOMGRAV_DOUBT_SHORT_RECORD,
+        DoubtKind::ShortFit => ATOMGRAV_DOUBT_SHORT_FIT,
     }
 }
 

@@ -5,11 +5,16 @@
 use alloc::vec::Vec;
 
 use crate::blocks::{Shot, Sums};
-use crate::estimator::Status;
-use crate::level::{Interval, Sample};
+use crate::error::Error;
+use crate::level::Interval;
+use crate::settings::Settings;
+use crate::tide::ControlInput;
+use crate::track::hindsight::{Hindsight, Row};
+use crate::track::values::next_input;
+use crate::units::Reading;
 
 /// A mean of readings, which the filter takes as one cycle.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Epoch {
     pub(super) mean: f64,
     /// Its length is its readings' cycles, added up.
@@ -18,34 +23,50 @@ pub(super) struct Epoch {
     pub(super) is_start: bool,
 }
 
-/// An epoch for each reading that the screen let through.
+/// An epoch for each reading that the screen lets through.
 pub(super) struct Singles {
     pub(super) epochs: Vec<Epoch>,
     pub(super) cycle_s: f64,
-    previous_s: Option<f64>,
+    /// Whether the stamps bear out the cycle.
+    pub(super) cycle_check: Result<(), Error>,
 }
 
 impl Singles {
-    pub(super) fn new(cycle_s: f64, capacity: usize) -> Self {
-        Self {
-            epochs: Vec::with_capacity(capacity),
+    /// By the screen of an estimator with these `settings`. All readings count alike here, so their
+    /// own σ is ignored and those in unrest are left out.
+    pub(super) fn screen(
+        readings: &[Reading],
+        settings: Settings,
+        control: &mut impl ControlInput,
+    ) -> Result<Self, Error> {
+        let cycle_s = settings.cycle_s();
+        let (mut epochs, mut previous_s) = (Vec::with_capacity(readings.len()), None);
+        let mut add = |row: &Row| {
+            if row.is_break {
+                previous_s = None;
+            }
+            if row.status.is_used() && !row.is_unrest && !row.is_lone {
+                let before_s = previous_s.replace(row.shot.time_s);
+                let elapsed_s = before_s.map_or(0.0, |before_s| row.shot.time_s - before_s);
+                epochs.push(Epoch {
+                    mean: row.shot.value,
+                    interval: Interval::between_readings(elapsed_s, cycle_s),
+                    is_start: before_s.is_none(),
+                });
+            }
+        };
+        let (mut screen, mut last) = (Hindsight::new(settings), None);
+        for reading in readings {
+            let mut input = next_input(reading, &settings, control, &mut last)?;
+            input.sigma = None;
+            screen.push(&input, &mut add)?;
+        }
+        let cycle_check = screen.finish(add).0.check_cycle();
+        Ok(Self {
+            epochs,
             cycle_s,
-            previous_s: None,
-        }
-    }
-
-    pub(super) fn add(&mut self, sample: Sample, status: Status) {
-        if !status.is_used() {
-            return;
-        }
-        let previous_s = self.previous_s.replace(sample.time_s);
-        let previous_s = previous_s.filter(|_| status != Status::Step);
-        let elapsed_s = previous_s.map_or(0.0, |previous_s| sample.time_s - previous_s);
-        self.epochs.push(Epoch {
-            mean: sample.value,
-            interval: Interval::between_readings(elapsed_s, self.cycle_s),
-            is_start: previous_s.is_none(),
-        });
+            cycle_check,
+        })
     }
 
     /// Means of `size` readings. A step or a long gap ends one early, and if it is then under half
@@ -88,7 +109,6 @@ impl Singles {
 impl Epoch {
     fn shot(&self) -> Shot {
         Shot {
-            time_s: 0.0,
             value: self.mean,
             weight: 1.0,
             ..Shot::default()

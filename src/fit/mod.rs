@@ -5,7 +5,6 @@ mod gains;
 mod likelihood;
 mod noise_fit;
 mod scale;
-mod scatter;
 mod search;
 mod site;
 mod steadiness;

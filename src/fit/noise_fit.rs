@@ -4,26 +4,27 @@ use core::fmt;
 
 use super::epochs::Singles;
 use super::scale::{FEWEST_TERMS, Scale};
-use super::scatter;
 use crate::check;
+use crate::doubt::{Doubt, DoubtKind};
 use crate::error::Error;
-use crate::estimator::Status;
+use crate::estimator::Estimator;
 use crate::math::{sqrt, square};
 use crate::noise::Noise;
 use crate::noise::SMALLEST_VARIANCE;
+use crate::recursion::calibrated::Calibrated;
+use crate::settings::{Method, Settings};
 use crate::stats::CHI_SQUARED_95;
-use crate::tide::ControlInput;
-use crate::track::values::Values;
+use crate::tide::{ControlInput, NoTide};
 use crate::units::{Acceleration, Reading, typical_cycle_s};
 
-const FEWEST_READINGS: usize = 32;
+const FEWEST_READINGS: usize = 30;
 /// The excess of deviance at one standard error.
 const ONE_SIGMA: f64 = 1.0;
 
 /// A record's white noise, random walk and scatter, by maximum likelihood.
 ///
-/// The record may have gaps, outliers and steps; the default [`Gate`](crate::Gate) screens it. Since
-/// real shots are correlated over seconds, the fit is made on means of 1, 2, 4, … readings, and the
+/// The screen first leaves out wild shots, filled gaps and earthquakes, and finds
+/// the steps. Since real shots are correlated over seconds, the fit is made on means of 1, 2, 4, … readings, and the
 /// shortest mean whose fit also explains all the longer ones (up to 1000 s) sets the scale.
 /// Time and memory are linear in the record's length.
 ///
@@ -51,7 +52,7 @@ pub struct NoiseFit {
     walk: FittedLevel,
     scatter: Acceleration,
     averaging_s: f64,
-    is_scale_confirmed: bool,
+    doubt: Option<Doubt>,
 }
 
 /// A noise level with its 95 % profile-likelihood interval. Where shots are correlated, the white
@@ -113,8 +114,8 @@ impl NoiseFit {
     /// Fits the readings less the `control` input, with the cycle taken from their time stamps.
     ///
     /// # Errors
-    /// If there are fewer than 32 readings or too few pass the gate, they are all the same, their times do not advance, or
-    /// the control input fails.
+    /// If there are fewer than 30 readings or too few pass the gate, they are all the same, their times
+    /// do not advance, or the control input fails.
     pub fn new(readings: &[Reading], control: impl ControlInput) -> Result<Self, Error> {
         require_readings(readings.len())?;
         Self::at_cycle(readings, typical_cycle_s(readings)?, false, control)
@@ -143,37 +144,24 @@ impl NoiseFit {
         require_readings(read().count())?;
         // A stuck meter is constant before the tide is taken out, and not after.
         require_change(read().map(Acceleration::microgal))?;
-        let values = Values::new(readings, &mut control)?;
-        if is_stated {
-            values.check_cycle(cycle_s)?;
-        }
+        let last_s = readings[readings.len() - 1].time().unix_seconds();
 
-        // The gate needs a noise and the fit needs the gate. So begin with a noise generous enough
-        // to let all but plain outliers and steps through, and go round again if its fit disagrees.
-        let scatter_variance =
-            scatter::robust_variance(&values).max(SMALLEST_VARIANCE / cycle_s.min(1.0));
-        let q1 = 16.0 * scatter_variance * cycle_s;
-        let generous = Noise::from_densities(q1, q1 / square(64.0 * cycle_s), cycle_s)?
-            .with_scatter(Acceleration::from_microgal(sqrt(scatter_variance)))?;
-        let fit = |statuses: &[Status]| {
-            let mut singles = Singles::new(cycle_s, statuses.len());
-            for (row, &status) in statuses.iter().enumerate() {
-                if let Some(sample) = values.sample(row) {
-                    singles.add(sample, status);
-                }
-            }
-            Self::of_singles(&singles)
-        };
-        let first_statuses = values.screened(generous)?;
-        let first = fit(&first_statuses)?;
-        let statuses = values.screened(first.noise)?;
-        if agree(&statuses, &first_statuses) {
-            return Ok(first);
+        // The adaptive estimator needs no noise to screen by. But the fit is for the calibrated
+        // recursion, so it is made again if that, with the first fit, keeps other readings.
+        let adaptive = Estimator::adaptive(cycle_s, NoTide)?.engine.settings;
+        let singles = Singles::screen(readings, adaptive, &mut control)?;
+        if is_stated {
+            singles.cycle_check?;
         }
-        fit(&statuses)
+        let first = Self::of_singles(&singles, last_s)?;
+        let calibrated = Settings::new(first.noise, Method::Calibrated);
+        match Singles::screen(readings, calibrated, &mut control)? {
+            again if again.epochs == singles.epochs => Ok(first),
+            again => Self::of_singles(&again, last_s),
+        }
     }
 
-    fn of_singles(singles: &Singles) -> Result<Self, Error> {
+    fn of_singles(singles: &Singles, last_s: f64) -> Result<Self, Error> {
         let used = || singles.epochs.iter();
         require_change(used().map(|used| used.mean))?;
         let too_few = || Error::TooFewReadings {
@@ -206,8 +194,8 @@ impl NoiseFit {
             return Err(Error::ConstantRecord { microgal });
         }
         let noise = Noise::from_densities(q1, q2, singles.cycle_s)?;
-        let scatter_variance = scatter::about_forecast(singles, noise)?.max(SMALLEST_VARIANCE);
-        let scatter = Acceleration::from_microgal(sqrt(scatter_variance));
+        let variance = scatter_variance(singles, noise)?.max(SMALLEST_VARIANCE);
+        let scatter = Acceleration::from_microgal(sqrt(variance));
         let level = |value: f64, [lower, upper]: [f64; 2], per_level: f64| FittedLevel {
             value: sqrt(value / per_level),
             lower: sqrt(lower / per_level),
@@ -219,7 +207,8 @@ impl NoiseFit {
             walk: level(q2, region.q2, 3.0),
             scatter,
             averaging_s: size as f64 * singles.cycle_s,
-            is_scale_confirmed: is_confirmed,
+            doubt: (!is_confirmed)
+                .then(|| Doubt::new(DoubtKind::ShortFit, used().len() as f64, last_s)),
         })
     }
 
@@ -246,7 +235,13 @@ impl NoiseFit {
     /// Whether the record is long enough to show that its noise is white at the scale fitted. If it
     /// is not and shots are correlated, the white level and σ can be far too small.
     pub const fn is_scale_confirmed(&self) -> bool {
-        self.is_scale_confirmed
+        self.doubt.is_none()
+    }
+
+    /// [`DoubtKind::ShortFit`], if the scale is not confirmed. Doubts about the record itself come from
+    /// the estimator that runs over it.
+    pub fn doubts(&self) -> impl Iterator<Item = Doubt> + use<> {
+        self.doubt.into_iter()
     }
 
     /// The length of the means that were fitted.
@@ -267,18 +262,33 @@ impl fmt::Display for NoiseFit {
         )?;
         self.walk.write(f, "µGal/√s")?;
         write!(f, "\nscatter of single readings: {:.2}", self.scatter)?;
-        if !self.is_scale_confirmed {
-            f.write_str("\nwarning: the record is too short to rule out correlated shots, which would make σ too small")?;
-        }
-        Ok(())
+        self.doubts()
+            .try_for_each(|doubt| write!(f, "\nwarning: {doubt}"))
     }
 }
 
-/// The same steps, and the same outliers but for a borderline few.
-fn agree(a: &[Status], b: &[Status]) -> bool {
-    let differences = || a.iter().zip(b).filter(|(a, b)| a != b);
-    differences().count() <= a.len() / 10_000
-        && differences().all(|(a, b)| ![a, b].contains(&&Status::Step))
+/// The variance of the used readings about the forecast, less the forecast's own.
+fn scatter_variance(singles: &Singles, noise: Noise) -> Result<f64, Error> {
+    let start = |value| Calibrated::start(noise.into(), noise.cycle_s(), value);
+    let mut filter = start(0.0);
+    let (mut sum, mut changes, mut weights, mut previous) = (0.0, 0.0, 0.0, 0.0);
+    for used in &singles.epochs {
+        let change = used.mean - core::mem::replace(&mut previous, used.mean);
+        if used.is_start {
+            filter = start(used.mean);
+            continue;
+        }
+        let innovation = filter.step(used.interval, used.mean)?;
+        let (observed, modelled) = (square(innovation.value), innovation.variance);
+        // After a gap the forecast's variance dominates, and the reading says little.
+        let weight = square(noise.white_variance() / modelled);
+        sum += weight * (observed - modelled + noise.white_variance());
+        changes += weight * square(change);
+        weights += weight;
+    }
+    // A model that fits badly can claim all of it. But however shots are correlated, their variance
+    // is at least a quarter of that of their changes.
+    Ok(sum.max(changes / 4.0) / weights)
 }
 
 fn require_readings(found: usize) -> Result<(), Error> {

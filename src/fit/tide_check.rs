@@ -4,12 +4,15 @@ use core::fmt;
 
 use num_traits::Float;
 
-use super::site::blocks::Grid;
+use super::site::blocks::Blocks;
+use super::site::grid::Grid;
 use super::site::value::FittedValue;
-use super::tide_scale::{CERTAIN, LIKELY, find_shift, fit_scale, scale_of};
+use super::tide_scale::{CERTAIN, LIKELY, SHIFT_S, find_shift, fit_scale, scale_of};
 use crate::check;
+use crate::doubt::{Doubt, DoubtKind};
 use crate::error::Error;
 use crate::math::{self, sqrt, square};
+use crate::settings::Stamp;
 use crate::tide::ControlInput;
 use crate::units::{Reading, UtcTime, typical_cycle_s};
 
@@ -81,6 +84,10 @@ pub struct TideCheck {
     scale: Option<FittedValue>,
     /// The mismatch would be in doubt if a drift were allowed.
     could_be_drift: bool,
+    /// The shift is the one nearest to half a cycle.
+    is_half_cycle: bool,
+    /// Of the last block that was looked at.
+    time_s: f64,
 }
 
 impl TideCheck {
@@ -88,6 +95,8 @@ impl TideCheck {
         verdict: TideVerdict::Undecided,
         scale: None,
         could_be_drift: false,
+        is_half_cycle: false,
+        time_s: f64::NEG_INFINITY,
     };
 
     /// Tests the readings, less their known effects, against `tide`.
@@ -114,6 +123,26 @@ impl TideCheck {
         Ok(checker.check())
     }
 
+    /// Of `blocks` that are less the `tide`, and have it as their first regressor.
+    pub(super) fn of_blocks(blocks: &Blocks, tide: &mut impl ControlInput) -> Self {
+        let (Ok((fit, scale)), Some(last)) = (fit_scale(blocks), blocks.means.last()) else {
+            return Self::UNDECIDED;
+        };
+        let shift_s = find_shift(blocks, &fit, tide).ok().flatten();
+        let verdict = shift_s.map_or(verdict_on(scale), |shift_s| TideVerdict::Shifted {
+            hours: shift_s / 3600.0,
+        });
+        let is_half_cycle =
+            |shift_s: f64| (shift_s.abs() - blocks.cycle_s / 2.0).abs() <= SHIFT_S / 2.0;
+        Self {
+            verdict,
+            scale: Some(scale),
+            could_be_drift: verdict.is_mismatch() && !verdict_on(scale_of(&fit)).is_mismatch(),
+            is_half_cycle: shift_s.is_some_and(is_half_cycle),
+            time_s: last.time_s,
+        }
+    }
+
     /// What the record holds.
     pub const fn verdict(&self) -> TideVerdict {
         self.verdict
@@ -130,6 +159,17 @@ impl TideCheck {
     /// Whether removing this tide would make the record worse than it need be.
     pub const fn is_mismatch(&self) -> bool {
         self.verdict.is_mismatch()
+    }
+
+    /// A [mismatch](Self::is_mismatch), as the doubt that an estimator would have of it.
+    pub fn doubt(&self) -> Option<Doubt> {
+        let (kind, size) = match self.verdict {
+            TideVerdict::Present | TideVerdict::Undecided => return None,
+            TideVerdict::Shifted { hours } => (DoubtKind::TideOutOfPhase, hours),
+            TideVerdict::Absent => (DoubtKind::NoTide, self.scale?.value),
+            _ => (DoubtKind::TideScale, self.scale?.value),
+        };
+        Some(Doubt::new(kind, size, self.time_s))
     }
 
     /// The power of ten, other than 1, that the size of the scale clearly is.
@@ -167,6 +207,14 @@ impl fmt::Display for TideCheck {
                 "the record holds the tide at the wrong size",
                 ": check the unit, the meter's calibration and the station's coordinates",
             ),
+            TideVerdict::Shifted { hours } if self.is_half_cycle => {
+                let end = if hours < 0.0 { "start" } else { "end" };
+                return write!(
+                    f,
+                    "the record's tide is out of phase, by about {hours:+} h, which is half a cycle: its stamps probably \
+                     mark the {end} of each reading"
+                );
+            }
             TideVerdict::Shifted { hours } => {
                 return write!(
                     f,
@@ -238,7 +286,7 @@ impl<C: ControlInput> TideChecker<C> {
         let [fewest, most] = LOOKS_AT_READINGS;
         Ok(Self {
             tide,
-            grid: Grid::new(cycle_s, PLENTY_OF_BLOCKS)?,
+            grid: Grid::new(cycle_s, Stamp::Instant, PLENTY_OF_BLOCKS)?,
             wanted: (LOOKS_AT_S / cycle_s).clamp(fewest, most) as u32,
             previous: None,
         })
@@ -265,19 +313,7 @@ impl<C: ControlInput> TideChecker<C> {
 
     /// Judges the readings so far.
     pub fn check(&mut self) -> TideCheck {
-        let blocks = self.grid.blocks();
-        let Ok((fit, scale)) = fit_scale(&blocks) else {
-            return TideCheck::UNDECIDED;
-        };
-        let verdict = match find_shift(&blocks, &fit, &mut self.tide) {
-            Ok(Some(hours)) => TideVerdict::Shifted { hours },
-            _ => verdict_on(scale),
-        };
-        TideCheck {
-            verdict,
-            scale: Some(scale),
-            could_be_drift: verdict.is_mismatch() && !verdict_on(scale_of(&fit)).is_mismatch(),
-        }
+        TideCheck::of_blocks(&self.grid.blocks().0, &mut self.tide)
     }
 }
 

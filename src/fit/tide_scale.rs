@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::tide::ControlInput;
 
 /// Clock errors are tried in half hours, to either side.
-const SHIFT_S: f64 = 1800.0;
+pub(super) const SHIFT_S: f64 = 1800.0;
 const SHIFTS: i32 = 28;
 /// In σ: what makes an effect likely, and what is needed to raise an alarm.
 pub(super) const LIKELY: f64 = 3.0;
@@ -64,7 +64,7 @@ pub(super) fn scale_of(fit: &Regression) -> FittedValue {
     scale
 }
 
-/// The clock error in hours, if the tide of another time explains the record and this one does not.
+/// The clock error in seconds, if the tide of another time explains the record and this one does not.
 pub(super) fn find_shift(
     blocks: &Blocks,
     fit: &Regression,
@@ -73,7 +73,7 @@ pub(super) fn find_shift(
     // A series may not reach as far as a shift, which is then not tried.
     let shifted = |steps: i32| {
         let shift_s = f64::from(steps) * SHIFT_S;
-        let mean = |block: &Cell| block.mean_of(tide, shift_s).ok();
+        let mean = |block: &Cell| blocks.mean_of(block, tide, shift_s).ok();
         Some((
             shift_s,
             blocks
@@ -122,5 +122,5 @@ pub(super) fn find_shift(
     let both = Regression::robust(blocks, &design(blocks, &[rival]))?;
     let (own, rival) = (1.0 + both.term(TIDE).value, both.term(SHIFTED));
     let has_won = rival.value > CERTAIN * rival.sigma && rival.value > own.abs();
-    Ok(has_won.then_some(shift_s / 3600.0))
+    Ok(has_won.then_some(*shift_s))
 }

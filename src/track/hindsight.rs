@@ -34,7 +34,7 @@ pub(crate) struct Row {
     /// Its stamp is wild.
     pub(crate) is_lone: bool,
     /// It has a value that was measured.
-    is_real: bool,
+    pub(crate) is_real: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -57,6 +57,10 @@ impl Hindsight {
             full: BATCH,
             has_opened: false,
         }
+    }
+
+    pub(crate) const fn engine(&self) -> &Engine {
+        &self.engine
     }
 
     /// Takes the next reading, and shows to `settled` any rows whose status is now final.

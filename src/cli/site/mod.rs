@@ -15,7 +15,7 @@ use super::prelude::*;
 use super::progress::with_progress;
 use super::record::{self, Source};
 use super::station::StationFlags;
-use crate::fit::{FittedGroup, FittedValue, SiteFit, TideChecker};
+use crate::fit::{FittedGroup, FittedValue, SiteFit};
 use crate::io::{Row, SiteFile};
 use crate::tide::{AirPressure, ControlInput, Station};
 use crate::{Acceleration, Reading};
@@ -86,8 +86,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         control = control.plus(pole.clone(), "pole tide")?;
     }
 
-    let mut options = flags.options(&mut control)?;
-    let mut model = SiteFit::builder(tide.clone());
+    let mut options = flags.options_for_stamp(&mut control)?;
+    let mut model = SiteFit::builder(tide.clone()).with_stamp(flags.stamp());
     if let Some((groups, _)) = &inputs.groups {
         model = model.with_groups(groups);
     }
@@ -110,7 +110,6 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let readings: Vec<Reading> = first.iter().map(Row::reading).collect();
     let cycle_s = record::cycle_s(flags.cycle, &readings)?;
     let mut analysis = model.start(cycle_s)?;
-    let mut checker = TideChecker::new(cycle_s, tide.clone())?;
     let (mut values, mut incomplete) = (Vec::new(), 0_u64);
     let (mut sums, mut complete) = (vec![0.0; regressors.len()], 0.0);
     for row in first.into_iter().map(Ok).chain(&mut source) {
@@ -119,7 +118,6 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         if let Some(pole) = &mut pole {
             reading = pole.attach_to(reading)?;
         }
-        checker.push(reading)?;
         values.clear();
         if let Some((air, hpa)) = fitted_air.zip(row.pressure_hpa()) {
             // The reader has allowed for the pressure, but the fit wants its whole effect.
@@ -132,11 +130,12 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             (sums.iter_mut().zip(extras.clone().flatten())).for_each(|(sum, value)| *sum += value);
             values.extend(extras.flatten());
             analysis.push(reading, &values)?;
-        } else if reading.gravity().is_some() {
-            incomplete += 1;
+        } else {
+            incomplete += u64::from(reading.gravity().is_some());
+            analysis.push(reading.without_value(), &[])?;
         }
     }
-    let (check, fit) = with_progress("fitting", None, |_| (checker.check(), analysis.fit()));
+    let fit = with_progress("fitting", None, |_| analysis.fit());
     let lacking = format!("{incomplete} readings lack a regressor's value, and are left out");
     let fit = match fit {
         Err(error) if incomplete > 0 => bail!("{error} ({lacking})"),
@@ -144,8 +143,9 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     };
 
     let is_saved = arguments.save_site.is_some() || arguments.save_groups.is_some();
-    if is_saved && check.is_mismatch() {
-        bail!("no groups are saved, since {check}");
+    if is_saved && fit.reason_not_to_save().is_some() {
+        source.say_doubts(fit.doubts());
+        bail!("no groups are saved, since they would describe that fault and not the site");
     }
     if let Some(path) = &arguments.save_site {
         let means = sums.iter().map(|sum| sum / complete);
@@ -163,7 +163,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     if incomplete > 0 {
         say(format_args!("notice: {lacking}"));
     }
-    say(format_args!("{}\n{fit}", record::tide_line(&check)));
+    say(format_args!("tide check: {}\n{fit}", fit.tide_check()));
+    source.say_doubts(fit.doubts());
     Ok(())
 }
 

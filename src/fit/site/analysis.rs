@@ -3,19 +3,22 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::blocks::{Blocks, Grid};
+use super::blocks::Blocks;
 use super::error::SiteError;
+use super::grid::Grid;
 use super::groups::{Group, Grouping, SHORTEST_RECORD_DAYS};
 use super::innovations::{Design, Normal};
 use super::regression::Regression;
 use super::result::{Regressor, SiteFit};
 use crate::check::LARGEST_UGAL;
+use crate::doubt::DoubtKind;
 use crate::error::Error;
 use crate::math::sqrt;
+use crate::settings::Stamp;
+use crate::tide::AirPressure;
 use crate::tide::band::BandTide;
 use crate::tide::earth::EarthTide;
 use crate::tide::site::WaveGroup;
-use crate::tide::{AirPressure, ControlInput};
 use crate::units::Reading;
 
 const DAY_S: f64 = 86_400.0;
@@ -36,6 +39,7 @@ pub struct SiteFitBuilder {
     tide: EarthTide,
     groups: Option<Vec<WaveGroup>>,
     regressors: Vec<Regressor>,
+    stamp: Stamp,
 }
 
 impl SiteFit {
@@ -45,6 +49,7 @@ impl SiteFit {
             tide,
             groups: None,
             regressors: Vec::new(),
+            stamp: Stamp::Instant,
         }
     }
 }
@@ -74,6 +79,14 @@ impl SiteFitBuilder {
         self
     }
 
+    /// Says what the time stamps mark. Readings that are means over their cycle hold a smaller tide:
+    /// in hourly ones, M2 is 1 % smaller.
+    #[must_use]
+    pub const fn with_stamp(mut self, stamp: Stamp) -> Self {
+        self.stamp = stamp;
+        self
+    }
+
     /// Gets ready for readings that are `cycle_s` apart, which
     /// [`typical_cycle_s`](crate::typical_cycle_s) finds from the first few hundred.
     ///
@@ -99,7 +112,9 @@ impl SiteFitBuilder {
         };
         Ok(SiteAnalysis {
             groups: self.groups.map(checked).transpose()?,
-            grid: Grid::new(cycle_s, PLENTY_OF_BLOCKS)?,
+            grid: Grid::new(cycle_s, self.stamp, PLENTY_OF_BLOCKS)?,
+            cycle_s,
+            stamp: self.stamp,
             tide: self.tide,
             regressors: self.regressors,
         })
@@ -112,6 +127,8 @@ pub struct SiteAnalysis {
     tide: EarthTide,
     groups: Option<Vec<Group>>,
     regressors: Vec<Regressor>,
+    cycle_s: f64,
+    stamp: Stamp,
     grid: Grid,
 }
 
@@ -120,7 +137,7 @@ impl SiteAnalysis {
     /// the order in which the builder got them.
     ///
     /// The reading's known effects are removed, and its σ is a relative weight. If one of the values
-    /// is lacking, leave the reading out. Those of a missing reading are ignored.
+    /// is lacking, make the reading missing. Those of a missing reading are ignored.
     ///
     /// # Errors
     /// If time does not advance or is outside the tide's years, a value is not finite, the pressure
@@ -135,7 +152,9 @@ impl SiteAnalysis {
                 found: values.len(),
             });
         }
-        let mut modelled = self.tide.at(reading.time())?;
+        let mut modelled = self
+            .stamp
+            .effect(reading.time(), self.cycle_s, &mut self.tide)?;
         for (regressor, &value) in self.regressors.iter().zip(values) {
             match regressor {
                 Regressor::Pressure(air) => modelled += air.effect(value)?,
@@ -152,10 +171,17 @@ impl SiteAnalysis {
     /// Fits the readings so far. More may be pushed afterwards.
     ///
     /// # Errors
-    /// If the record is too short or too noisy for any wave group, a regressor is constant, or
+    /// If the record is too short or too noisy for any wave group, it or a regressor is constant, or
     /// some regressors or groups repeat each other.
     pub fn fit(&self) -> Result<SiteFit, SiteError> {
-        let blocks = self.grid.blocks();
+        let (blocks, doubts) = self.grid.blocks();
+        if let Some(constant) = doubts
+            .iter()
+            .find(|doubt| doubt.kind() == DoubtKind::Constant)
+        {
+            let microgal = constant.size();
+            return Err(Error::ConstantRecord { microgal }.into());
+        }
         let days = blocks.span_s() / DAY_S;
         if days < SHORTEST_RECORD_DAYS {
             return Err(SiteError::TooShort {
@@ -179,6 +205,7 @@ impl SiteAnalysis {
             &blocks,
             &design,
             &regression,
+            doubts,
         )
     }
 
@@ -212,7 +239,7 @@ impl SiteAnalysis {
         let mut values = Vec::with_capacity(rows * blocks.means.len());
         for block in &blocks.means {
             for tide in &mut tides {
-                values.push(block.mean_of(tide, 0.0)?);
+                values.push(blocks.mean_of(block, tide, 0.0)?);
             }
             values.extend(&block.regressors);
             values.push((block.time_s - blocks.means[0].time_s) / DAY_S);

@@ -4,17 +4,17 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
-use nalgebra::{Complex, DVector, Matrix2, Vector2};
-use num_traits::Float;
+use nalgebra::Vector2;
 
 use super::blocks::Blocks;
 use super::error::SiteError;
+use super::fitted_group::{FittedGroup, Table, fitted_groups};
 use super::groups::Group;
 use super::innovations::Design;
 use super::regression::Regression;
-use super::shrinkage::shrunk;
 use super::value::{FittedValue, decimals_for_two_digits};
-use crate::error::Error;
+use crate::doubt::{Doubt, DoubtKind};
+use crate::fit::tide_check::TideCheck;
 use crate::math::sqrt;
 use crate::tide::AirPressure;
 use crate::tide::earth::EarthTide;
@@ -78,6 +78,8 @@ pub struct SiteFit {
     blocks: usize,
     steps: Vec<UtcTime>,
     residuals: Vec<SiteResidual>,
+    tide_check: TideCheck,
+    doubts: Vec<Doubt>,
 }
 
 impl SiteFit {
@@ -88,6 +90,7 @@ impl SiteFit {
         blocks: &Blocks,
         design: &Design,
         regression: &Regression,
+        mut doubts: Vec<Doubt>,
     ) -> Result<Self, SiteError> {
         let groups = fitted_groups(groups, regression)?;
         let adopted: Vec<WaveGroup> = groups.iter().map(FittedGroup::adopted).collect();
@@ -126,6 +129,14 @@ impl SiteFit {
                 });
             }
         }
+        let tide_check = check_tide(blocks.clone(), tide.clone())?;
+        // A clock that moved explains a tide that is out of phase.
+        if doubts
+            .iter()
+            .all(|doubt| doubt.kind() != DoubtKind::ClockShift)
+        {
+            doubts.extend(tide_check.doubt());
+        }
         Ok(Self {
             tide: tide.clone().with_wave_groups(&adopted)?,
             drift: regression.term(2 * groups.len() + regressors.len()),
@@ -138,6 +149,8 @@ impl SiteFit {
             blocks: blocks.means.len(),
             steps,
             residuals,
+            tide_check,
+            doubts,
         })
     }
 
@@ -148,7 +161,7 @@ impl SiteFit {
 
     /// The group with this [name](FittedGroup::name), if it was fitted.
     pub fn group(&self, name: &str) -> Option<&FittedGroup> {
-        self.groups.iter().find(|group| group.name == name)
+        self.groups.iter().find(|group| group.name() == name)
     }
 
     /// The site's tide as a control input, from the [adopted](FittedGroup::adopted) groups.
@@ -188,6 +201,33 @@ impl SiteFit {
     pub fn residuals(&self) -> &[SiteResidual] {
         &self.residuals
     }
+
+    /// Whether the whole record holds the tide that the fit started from.
+    pub const fn tide_check(&self) -> TideCheck {
+        self.tide_check
+    }
+
+    /// What is doubtful about the record: outliers, filled gaps, its stamps, and its tide. A clean one has none.
+    pub fn doubts(&self) -> impl Iterator<Item = Doubt> + '_ {
+        self.doubts.iter().copied()
+    }
+
+    /// The doubt, if there is one, that makes the factors those of a mistake and not of the site: a
+    /// clock that moved, or a tide that is missing, of the wrong size, or out of phase.
+    pub fn reason_not_to_save(&self) -> Option<Doubt> {
+        let clock = self
+            .doubts()
+            .find(|doubt| doubt.kind() == DoubtKind::ClockShift);
+        clock.or(self.tide_check.doubt())
+    }
+}
+
+fn check_tide(mut blocks: Blocks, mut tide: EarthTide) -> Result<TideCheck, SiteError> {
+    for index in 0..blocks.means.len() {
+        let mean = blocks.mean_of(&blocks.means[index], &mut tide, 0.0)?;
+        blocks.means[index].regressors = alloc::vec![mean];
+    }
+    Ok(TideCheck::of_blocks(&blocks, &mut tide))
 }
 
 /// A line for each group and each other effect, with digits that follow σ, and then the noise.
@@ -197,7 +237,9 @@ impl fmt::Display for SiteFit {
             writeln!(
                 f,
                 "{}: factor {}, lead {}°",
-                group.name, group.factor, group.lead_deg
+                group.name(),
+                group.factor(),
+                group.lead_deg()
             )?;
         }
         if let Some(admittance) = self.admittance {
@@ -221,115 +263,6 @@ impl fmt::Display for SiteFit {
             decimals_for_two_digits(self.walk),
             self.walk,
         )
-    }
-}
-
-/// One wave group of a [`SiteFit`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct FittedGroup {
-    name: String,
-    body_factor: f64,
-    factor: FittedValue,
-    lead_deg: FittedValue,
-    adopted: WaveGroup,
-}
-
-impl FittedGroup {
-    /// Its largest wave, such as `M2`, or that wave's frequency, such as `2.041768cpd`.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The gravimetric factor δ, as measured.
-    pub const fn factor(&self) -> FittedValue {
-        self.factor
-    }
-
-    /// The phase lead in degrees, as measured.
-    pub const fn lead_deg(&self) -> FittedValue {
-        self.lead_deg
-    }
-
-    /// The body tide's factor, to compare with.
-    pub const fn body_factor(&self) -> f64 {
-        self.body_factor
-    }
-
-    /// The band, with the factor and lead to predict the tide with: the measured ones, drawn
-    /// towards the body tide's as far as their σ calls for.
-    pub const fn adopted(&self) -> WaveGroup {
-        self.adopted
-    }
-}
-
-fn fitted_groups(groups: &[Group], regression: &Regression) -> Result<Vec<FittedGroup>, Error> {
-    let mut fitted = Vec::with_capacity(groups.len());
-    for species in groups.chunk_by(|a, b| a.species() == b.species()) {
-        let (first, rows) = (2 * fitted.len(), 2 * species.len());
-        let measured = regression.values.rows(first, rows).into_owned();
-        let covariance = regression.covariance.view((first, first), (rows, rows));
-        let adopted = shrunk(&measured, covariance.into_owned());
-        for (group, row) in species.iter().zip((0..).step_by(2)) {
-            let body_factor = group.main.body_factor;
-            let polar = |departures: &DVector<f64>| {
-                let response = Complex::new(1.0 + departures[row], departures[row + 1]);
-                (
-                    sqrt(response.norm_sqr()),
-                    Float::atan2(response.im, response.re),
-                )
-            };
-            let errors: Matrix2<f64> = covariance.fixed_view::<2, 2>(row, row).into_owned();
-            let sigma_towards = |angle: f64| {
-                let direction = Vector2::new(Float::cos(angle), Float::sin(angle));
-                sqrt(direction.dot(&(errors * direction)))
-            };
-            let ((size, lead), (adopted_size, adopted_lead)) = (polar(&measured), polar(&adopted));
-            let across = sigma_towards(lead + core::f64::consts::FRAC_PI_2);
-            fitted.push(FittedGroup {
-                name: group.name.clone(),
-                body_factor,
-                factor: FittedValue {
-                    value: body_factor * size,
-                    sigma: body_factor * sigma_towards(lead),
-                },
-                lead_deg: FittedValue {
-                    value: lead.to_degrees(),
-                    sigma: (across / size).to_degrees().min(180.0),
-                },
-                adopted: WaveGroup::new(
-                    group.band.lower_cpd(),
-                    group.band.upper_cpd(),
-                    body_factor * adopted_size,
-                    adopted_lead.to_degrees(),
-                )?,
-            });
-        }
-    }
-    Ok(fitted)
-}
-
-struct Table<'a>(&'a [FittedGroup]);
-
-impl fmt::Display for Table<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(
-            f,
-            "# from (cpd), to (cpd), factor, phase lead (degrees), name"
-        )?;
-        self.0.iter().try_for_each(|group| {
-            let row = group.adopted;
-            writeln!(
-                f,
-                "{:<8} {:<8} {:.6} {:9.4} {:<4} # measured {}, {}",
-                row.lower_cpd(),
-                row.upper_cpd(),
-                row.factor(),
-                row.phase_lead_deg(),
-                group.name,
-                group.factor,
-                group.lead_deg,
-            )
-        })
     }
 }
 

@@ -7,9 +7,9 @@ use atomgrav::io;
 use atomgrav::tide::ControlInput;
 
 use crate::common::examples::{Run, ZHAOTONG, as_csv, run, scratch_file};
-use crate::common::shared_file;
 use crate::common::simulated::{disturb, normal, readings, simulate, zhaotong_tide};
 use crate::common::site::*;
+use crate::common::{data_file, shared_file};
 
 const HEADER: &str = "name,value,sigma";
 
@@ -132,6 +132,16 @@ fn bad_input_gets_one_line_and_no_number() {
     site("--save-groups ./site_bad.csv").assert_refuses("would write over the record");
 }
 
+#[track_caller]
+fn assert_not_saved(line: &str, name: &str, warning: &str) {
+    for flag in ["--save-groups", "--save-site"] {
+        let refused = run(&format!("{line} {flag} {name}"));
+        refused.assert_says(warning);
+        refused.assert_says("error: no groups are saved");
+        assert!(!refused.is_success && !scratch_file(name).exists());
+    }
+}
+
 #[test]
 fn a_tide_that_is_there_twice_is_named_and_its_groups_are_not_saved() {
     let record = readings(&simulate(
@@ -145,13 +155,32 @@ fn a_tide_that_is_there_twice_is_named_and_its_groups_are_not_saved() {
     fs::write(scratch_file("site_twice.csv"), as_csv(&twice)).unwrap();
     for example in ["estimate", "site"] {
         let warned = run(&format!("{example} site_twice.csv {ZHAOTONG}"));
-        warned.assert_says("warning: the record holds the tide twice (scale ");
+        warned.assert_says("warning: the record holds the tide at the wrong size (scale ");
     }
-    run(&format!(
-        "site site_twice.csv {ZHAOTONG} --save-groups site_twice.txt"
-    ))
-    .assert_refuses("no groups are saved");
-    assert!(!scratch_file("site_twice.txt").exists());
+    let line = format!("site site_twice.csv {ZHAOTONG}");
+    assert_not_saved(&line, "site_twice.txt", "at the wrong size");
+}
+
+#[test]
+fn hourly_means_give_the_body_tide_once_their_stamps_are_stated() {
+    let file = data_file("cases/hourly_means.csv");
+    let site = |flags: &str| run(&format!("site {} {ZHAOTONG} {flags}", file.display()));
+    site("").assert_says("--stamp");
+    let fitted = site("--stamp start");
+    assert_abs_diff_eq!(row(&fitted, "M2_factor")[0], 1.1617, epsilon = 1e-4);
+    assert_abs_diff_eq!(row(&fitted, "M2_lead_deg")[0], 0.0, epsilon = 0.005);
+    assert!(!fitted.stderr.contains("warning"), "{}", fitted.stderr);
+}
+
+#[test]
+fn a_change_to_summer_time_is_named_and_nothing_is_saved() {
+    let file = data_file("cases/summer_time.csv");
+    let line = format!("site {} {ZHAOTONG} --utc-offset +08:00", file.display());
+    assert_not_saved(
+        &line,
+        "site_summer.txt",
+        "+1.0 h at 2020-10-10T18:30:00Z, as at a change to summer time",
+    );
 }
 
 #[test]

@@ -13,6 +13,8 @@ use super::fault::{Fault, Filling, Spell, Throw, Wild};
 use super::ground::{HOUR_S, Instrument};
 use super::{DAY_S, START_S, mean, ugal, unix};
 
+/// The variance of a level of which nothing is known.
+pub const UNKNOWN: f64 = 1e12;
 const GRAVITY: f64 = 978_800_000.0;
 /// Irregular stamps keep every first to sixth row of a grid that is finer by the mean of those.
 const MOST_IRREGULAR_ROWS: usize = 6;
@@ -28,7 +30,7 @@ pub struct Row {
     pub value: Option<f64>,
     /// The variance of that value: infinite if it is no measurement.
     pub variance: f64,
-    /// What true gravity gains in variance since the row before: huge at a step.
+    /// What true gravity gains in variance since the row before: [`UNKNOWN`] at a step.
     pub walk_variance: f64,
 }
 
@@ -183,7 +185,7 @@ impl FaultyRecord {
             } => self.shake(spell, peak, period_s),
             Fault::Step { at, size } => {
                 let first = self.row_at(at);
-                self.rows[first].walk_variance = 1e12;
+                self.rows[first].walk_variance = UNKNOWN;
                 self.change_gravity(|row| if row >= first { size } else { 0.0 });
             }
             Fault::Drift { per_day } => {

@@ -1,7 +1,9 @@
-//! The best that any estimator can do: a scalar Kalman filter that is told the true noise, the steps,
-//! and which readings are good. It shares no code with the crate.
+//! The best that any estimator can do: a scalar Kalman filter that is told the true noise, which
+//! readings are good, and between which of those gravity steps. It shares no code with the crate.
 
-use super::faulty_record::Row;
+use std::ops::Range;
+
+use super::faulty_record::{Row, UNKNOWN};
 
 pub struct Oracle {
     /// Of the live estimate at each row.
@@ -10,11 +12,13 @@ pub struct Oracle {
     smoothed_variances: Vec<f64>,
     /// The smoother's gain from each row to the next.
     gains: Vec<f64>,
+    /// Each step's size, and the rows at which it could have come, for all that the good readings show.
+    steps: Vec<(f64, Range<usize>)>,
 }
 
 impl Oracle {
     pub fn new(rows: &[Row]) -> Self {
-        let (mut error, mut variance, mut truth) = (0.0, 1e12, rows[0].truth);
+        let (mut error, mut variance, mut truth) = (0.0, UNKNOWN, rows[0].truth);
         let (mut errors, mut variances) = (Vec::new(), Vec::new());
         for row in rows {
             error -= row.truth - std::mem::replace(&mut truth, row.truth);
@@ -33,7 +37,20 @@ impl Oracle {
             gains[row] = variances[row] / (variances[row] + walk);
             variances[row] = gains[row] * (walk + gains[row] * variances[row + 1]);
         }
+        let step = |at: usize| {
+            let before = rows[..at]
+                .iter()
+                .rposition(Row::is_good)
+                .map_or(0, |row| row + 1);
+            let after = rows[at..]
+                .iter()
+                .position(Row::is_good)
+                .map_or(rows.len(), |row| at + row + 1);
+            (rows[at].truth - rows[at - 1].truth, before..after)
+        };
+        let steps = (1..rows.len()).filter(|&row| rows[row].walk_variance == UNKNOWN);
         Self {
+            steps: steps.map(step).collect(),
             errors,
             smoothed_variances: variances,
             gains,
@@ -46,6 +63,10 @@ impl Oracle {
         for &row in rows {
             sum += self.smoothed_variances[row] * (1.0 + 2.0 * earlier);
             earlier = self.gains[row] * (1.0 + earlier);
+        }
+        for (size, possible) in &self.steps {
+            let open = rows.iter().filter(|row| possible.contains(row)).count();
+            sum += (size * open as f64).powi(2) / 12.0;
         }
         sum.sqrt() / rows.len() as f64
     }

@@ -1,5 +1,6 @@
 //! The fits of a record's noise and of its site's tide.
 
+mod faults;
 mod noise;
 mod site;
 mod site_faults;

@@ -231,13 +231,13 @@ fn a_short_record_leaves_the_walk_unresolved_but_not_zero() {
 
 #[test]
 fn a_short_or_constant_record_is_an_error() {
-    let record = readings(&simulate(Simulation::new(field_noise(), 32), NoTide));
+    let record = readings(&simulate(Simulation::new(field_noise(), 30), NoTide));
     assert!(NoiseFit::new(&record, NoTide).is_ok());
-    for found in [0, 1, 31] {
+    for found in [0, 1, 29] {
         let error = NoiseFit::new(&record[..found], NoTide).unwrap_err();
         assert_eq!(
             error.to_string(),
-            format!("a noise fit needs at least 32 usable readings, but has {found}")
+            format!("a noise fit needs at least 30 usable readings, but has {found}")
         );
     }
     let constant: Vec<Reading> = record
