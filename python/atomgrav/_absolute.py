@@ -121,7 +121,7 @@ def absolute_from_files(
     to_height_m: float | None = None,
     gradient_ugal_per_m: float | tuple[float, float] | None = None,
     effects_ugal: Mapping[str, tuple[float, float]] | None = None,
-    **reading: Any,
+    **reading: object,
 ) -> AbsoluteValue:
     """Compute the value of `absolute` from a record's files, or from an AQG's folder or zip.
 

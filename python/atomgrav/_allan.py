@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._convert import Floats
-from ._notices import warn
+from ._notices import doubts_of, warn
 from ._readings import Arrays
 from ._record import Record
 from ._settings import Stamp
 from ._table import Table
 from ._tide import Tide, native_tide
-from ._time import Duration, Times, seconds
+from ._time import Duration, Times, optional_seconds, seconds
 
 
 class AllanCurve(Table):
@@ -75,7 +75,8 @@ def allan_deviation(
         that the record cannot support.
     """
     arrays = Arrays.of(times, gravity_ugal, None, known_effect_ugal, stamp)
-    readings, cycle_s = arrays.at_stamps(tide, cycle_s)
+    cycle_s = optional_seconds("cycle_s", cycle_s)
+    readings = arrays.at_stamps(tide, cycle_s)
     taus: str | list[float] = (
         taus_s if isinstance(taus_s, str) else [seconds("taus_s", tau) for tau in np.ravel(taus_s)]
     )
@@ -86,5 +87,5 @@ def allan_deviation(
         "gate": bool(gate),
     }
     columns, notices = _native.allan_deviation(readings, cycle_s, native_tide(tide), keywords)
-    warn(notices)
+    warn(doubts_of(notices))
     return AllanCurve(columns)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._notices import warn
+from ._notices import doubts_of, warn
 from ._readings import Arrays
 from ._record import Record
 from ._settings import Noise, Stamp
 from ._tide import Tide, native_tide
-from ._time import Duration, Times
+from ._time import Duration, Times, optional_seconds
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -71,11 +71,14 @@ def fit_noise(
         If the record does not hold the tide, or is too short to rule out correlated shots.
     """
     arrays = Arrays.of(times, gravity_ugal, None, known_effect_ugal, stamp)
-    return fit_readings(*arrays.at_stamps(tide, cycle_s), tide)
+    cycle_s = optional_seconds("cycle_s", cycle_s)
+    readings = arrays.at_stamps(tide, cycle_s)
+    if control := native_tide(tide):
+        warn(doubts_of(readings.tide_doubts(control)))
+    return fit_readings(readings, readings.cycle_s(cycle_s), tide)
 
 
 def fit_readings(readings: _native.Readings, cycle_s: float, tide: Tide | None) -> NoiseFit:
-    fit = NoiseFit(**_native.fit_noise(readings, cycle_s, native_tide(tide)))
-    if not fit.is_scale_confirmed:
-        warn(["the record is too short to rule out correlated shots, which would make σ too small"])
-    return fit
+    found = _native.fit_noise(readings, cycle_s, native_tide(tide))
+    warn(doubts_of(found.pop("doubts")))
+    return NoiseFit(**found)

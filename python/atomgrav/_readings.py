@@ -13,7 +13,7 @@ from ._notices import warn
 from ._record import Record
 from ._settings import Stamp
 from ._tide import Tide, native_tide
-from ._time import Duration, Times, labview_doubt, optional_seconds, unix_times_s
+from ._time import Times, labview_doubt, unix_times_s
 
 
 class Arrays(NamedTuple):
@@ -68,20 +68,15 @@ class Arrays(NamedTuple):
             warn(filter(None, [labview_doubt(self.unix_times_s[0])]))
         return readings
 
-    def at_stamps(
-        self, tide: Tide | None, cycle: Duration | None
-    ) -> tuple[_native.Readings, float]:
-        """The same for a call that takes the tide at each stamp, and their cycle."""
+    def at_stamps(self, tide: Tide | None, cycle_s: float | None) -> _native.Readings:
+        """The same for a call that takes the tide at each stamp."""
         readings = self.native(tide)
-        cycle_s = readings.cycle_s(optional_seconds("cycle_s", cycle))
-        if self.stamp != "instant":
-            readings = readings.averaged(self.stamp, cycle_s, native_tide(tide))
-        if control := native_tide(tide):
-            warn(filter(None, [readings.tide_mismatch(control)]))
-        return readings, cycle_s
+        if self.stamp == "instant":
+            return readings
+        return readings.averaged(self.stamp, readings.cycle_s(cycle_s), native_tide(tide))
 
 
-def _time_index(series: object, others: list[object]) -> Any:
+def _time_index(series: object, others: list[object]) -> Floats:
     """The times of a pandas Series. Values go by position, so other Series must have the same."""
     index: Any = getattr(series, "index", None)
     if getattr(index, "inferred_type", None) != "datetime64" or getattr(series, "ndim", 0) != 1:
@@ -91,4 +86,4 @@ def _time_index(series: object, others: list[object]) -> Any:
             unix_times_s("times", other), unix_times_s("times", index)
         ):
             raise AtomgravError("a Series has other times than the readings; reindex it first")
-    return index
+    return unix_times_s("times", index)

@@ -181,7 +181,7 @@ def path_list(paths: FilePath | Iterable[FilePath]) -> list[FilePath]:
     return [paths] if isinstance(paths, str | PathLike) else list(paths)
 
 
-def file_keywords(**given: Any) -> dict[str, Any]:
+def file_keywords(**given: object) -> dict[str, Any]:
     """Some of `read_record`'s keywords as all of them, in the compiled part's form."""
     defaults = read_record.__kwdefaults__ or {}
     if unknown := given.keys() - defaults.keys():

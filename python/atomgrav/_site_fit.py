@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._convert import Datetimes, FilePath, Floats, column
 from ._native import AtomgravError
+from ._notices import Doubt, doubts_of, warn
 from ._readings import Arrays
 from ._record import Record
 from ._settings import Stamp
 from ._table import Table
 from ._tide import Tide
-from ._time import Duration, Times
+from ._time import Duration, Times, optional_seconds
 
 
 class Fitted(NamedTuple):
@@ -51,6 +52,8 @@ class SiteFit(Table):
     residuals : dict of ndarray
         The block means' ``time``, ``before_ugal`` and ``after_ugal``: less the body tide, and less
         all that was fitted.
+    doubts : list of Doubt
+        What is in doubt about the record. With a wrong clock or tide, the fit cannot be saved.
     """
 
     name: NDArray[np.str_]
@@ -67,13 +70,15 @@ class SiteFit(Table):
     regressors_ugal_per_unit: dict[str, Fitted]
     steps: Datetimes
     residuals: Table
+    doubts: list[Doubt]
+    _reason_not_to_save: str | None = None
     _table: str
     _summary: str
     _regressor_means: dict[str, float]
 
     def save_wave_groups(self, path: FilePath) -> None:
         """Write the groups of `tide` as a table that ``Tide(wave_groups=path)`` and Rust read."""
-        Path(path).write_bytes(self._table.encode())
+        self._save(path, self._table)
 
     def save_site(self, path: FilePath, *, pressure_column: str = "pressure_hpa") -> None:
         """Write the station, `tide`, the admittance and the regressors, for `Tide.from_site_file`.
@@ -87,7 +92,12 @@ class SiteFit(Table):
             for name, effect in self.regressors_ugal_per_unit.items()
         ]
         pressure = None if fitted is None else (pressure_column, fitted.value)
-        Path(path).write_bytes(self.tide._native.site_text(pressure, regressors).encode())
+        self._save(path, self.tide._native.site_text(pressure, regressors))
+
+    def _save(self, path: FilePath, text: str) -> None:
+        if self._reason_not_to_save:
+            raise AtomgravError(f"nothing is saved, since {self._reason_not_to_save}")
+        Path(path).write_bytes(text.encode())
 
     def __repr__(self) -> str:
         return f"SiteFit\n{self._summary}"
@@ -135,7 +145,7 @@ def fit_site(
     Warns
     -----
     AtomgravWarning
-        If the record does not hold the tide.
+        For each of the fit's `doubts`.
     """
     if not isinstance(tide, Tide):
         raise TypeError(f"a site fit needs the station's Tide, not {type(tide).__name__}")
@@ -156,7 +166,9 @@ def fit_site(
             gravity = np.where(np.isnan(values), np.nan, arrays.gravity_ugal)
             arrays = arrays._replace(gravity_ugal=gravity)
 
-    found = _native.fit_site(*arrays.at_stamps(tide, cycle_s), tide._native, pressure, named)
+    readings = arrays.native(tide)
+    cycle_s = readings.cycle_s(optional_seconds("cycle_s", cycle_s))
+    found = _native.fit_site(readings, cycle_s, arrays.stamp, tide._native, pressure, named)
     fit = SiteFit(name=np.array(found["names"]), **found["groups"])
     fit.tide = tide._with_wave_groups(found["adopted"])
     fit.admittance_ugal_per_hpa = found["admittance"] and Fitted(*found["admittance"])
@@ -166,6 +178,8 @@ def fit_site(
     fit.residuals = Table(found["residuals"])
     fit._table, fit._summary = found["table"], found["summary"]
     fit._regressor_means = {name: float(np.nanmean(values)) for name, values in named}
+    fit.doubts, fit._reason_not_to_save = doubts_of(found["doubts"]), found["reason_not_to_save"]
+    warn(fit.doubts)
     return fit
 
 

@@ -3,11 +3,12 @@
 use atomgrav::fit::{FittedLevel, NoiseFit};
 use pyo3::prelude::*;
 
+use crate::doubt::Doubt;
 use crate::errors::Result;
 use crate::readings::Readings;
 use crate::tide::{Tide, control};
 
-/// The arguments of Python's `NoiseFit`.
+/// The arguments of Python's `NoiseFit`, and its doubts.
 #[derive(IntoPyObject)]
 pub(crate) struct FittedNoise {
     white_ugal_per_sqrt_hz: f64,
@@ -19,6 +20,7 @@ pub(crate) struct FittedNoise {
     averaging_s: f64,
     is_scale_confirmed: bool,
     summary: String,
+    doubts: Vec<Doubt>,
 }
 
 #[pyfunction]
@@ -40,5 +42,6 @@ pub(crate) fn fit_noise(
         averaging_s: fit.averaging_s(),
         is_scale_confirmed: fit.is_scale_confirmed(),
         summary: fit.to_string(),
+        doubts: fit.doubts().map(Doubt::from).collect(),
     })
 }

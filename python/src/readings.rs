@@ -7,6 +7,7 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 
 use crate::columns::{Numbers, each};
+use crate::doubt::Doubt;
 use crate::errors::{Failure, Result};
 use crate::tide::{Tide, control};
 
@@ -83,9 +84,9 @@ impl Readings {
     }
 
     /// What is wrong, if the readings plainly do not hold `tide`.
-    fn tide_mismatch(&self, py: Python<'_>, tide: &Tide) -> Result<Option<String>> {
+    fn tide_doubts(&self, py: Python<'_>, tide: &Tide) -> Result<Vec<Doubt>> {
         let check = py.detach(|| TideCheck::new(&self.0, control(Some(tide))?))?;
-        Ok(check.is_mismatch().then(|| check.to_string()))
+        Ok(check.doubt().into_iter().map(Doubt::from).collect())
     }
 }
 

@@ -7,8 +7,9 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::columns::{Columns, Numbers, datetime, microseconds};
+use crate::doubt::Doubt;
 use crate::errors::{Failure, Result};
-use crate::readings::Readings;
+use crate::readings::{Readings, stamp_named};
 use crate::tide::{Tide, group_row};
 
 /// What Python's `SiteFit` is made from. Pairs are a value and its σ.
@@ -24,6 +25,8 @@ pub(crate) struct FittedSite<'py> {
     residuals: Bound<'py, PyDict>,
     table: String,
     summary: String,
+    doubts: Vec<Doubt>,
+    reason_not_to_save: Option<String>,
 }
 
 /// Python has checked the lengths, and made missing each reading for which a value is NaN.
@@ -32,11 +35,14 @@ pub(crate) fn fit_site<'py>(
     py: Python<'py>,
     record: &Readings,
     cycle_s: f64,
+    stamp: &str,
     tide: &Tide,
     pressure_hpa: Option<Numbers<'py>>,
     regressors: Vec<(String, Numbers<'py>)>,
 ) -> Result<FittedSite<'py>> {
-    let (mut model, mut series) = (SiteFit::builder(tide.earth.clone()), Vec::new());
+    let stamp = stamp_named(stamp)?;
+    let mut model = SiteFit::builder(tide.earth.clone()).with_stamp(stamp);
+    let mut series = Vec::new();
     if let Some(groups) = &tide.groups {
         model = model.with_groups(groups);
     }
@@ -92,5 +98,7 @@ fn described<'py>(py: Python<'py>, fit: &SiteFit) -> Result<FittedSite<'py>> {
             .into_dict()?,
         table: fit.table().to_string(),
         summary: fit.to_string(),
+        doubts: fit.doubts().map(Doubt::from).collect(),
+        reason_not_to_save: fit.reason_not_to_save().map(|doubt| doubt.to_string()),
     })
 }

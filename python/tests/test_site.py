@@ -84,3 +84,27 @@ def test_what_cannot_be_fitted_is_refused():
     ]:
         with pytest.raises(atomgrav.AtomgravError, match=words):
             atomgrav.fit_site(TIMES[:count], GRAVITY[:count], tide=TIDE, **keywords)
+
+
+def test_hourly_means_give_the_sites_factor_once_their_stamp_is_stated():
+    starts = 1_601_510_400 + 3600.0 * np.arange(720)
+    means = TIDE.effect_ugal(starts[:, None] + np.arange(60, 3600, 120)).mean(axis=1)
+    gravity = np.random.default_rng(1).normal(means, 0.3)
+    m2 = (
+        atomgrav.fit_site(starts, gravity, tide=TIDE, stamp="start")
+        .to_frame()
+        .set_index("name")
+        .loc["M2"]
+    )
+    assert abs(m2.factor - m2.body_factor) < 0.002 and abs(m2.lead_deg) < 0.1
+
+
+def test_a_fit_across_a_change_to_summer_time_is_not_saved(tmp_path):
+    times, gravity = simulate(2880, cycle_s=60)
+    times[1440:] += 3600
+    with pytest.warns(atomgrav.AtomgravWarning, match="summer time"):
+        fit = atomgrav.fit_site(times, gravity, tide=TIDE)
+    for save in [fit.save_site, fit.save_wave_groups]:
+        with pytest.raises(atomgrav.AtomgravError, match="nothing is saved"):
+            save(tmp_path / "site")
+    assert not (tmp_path / "site").exists()

@@ -40,8 +40,13 @@ def test_allan_curves_equal_rusts(saved, statistic):
 
 
 def test_outliers_and_steps_are_a_warning_or_are_left_out(saved):
-    with pytest.warns(atomgrav.AtomgravWarning, match=r"steps \(1, the first at 2020-10-01T06:"):
+    with pytest.warns(atomgrav.AtomgravWarning, match="gate") as caught:
         atomgrav.allan_deviation(*eventful(), tide=TIDE)
+    outliers, steps = (each.message.doubt for each in caught)
+    assert (
+        outliers.kind == "outliers_used"
+        and "steps (1, the first at 2020-10-01T06:" in steps.message
+    )
     taus_s = 5.7 * 2 ** np.arange(10)
     curve = atomgrav.allan_deviation(*eventful(), tide=TIDE, gate=True, taus_s=taus_s)
     assert_as_printed(pd.DataFrame(curve), rust("allan", "--gate", saved(as_csv(*eventful())))[:10])

@@ -1,17 +1,7 @@
-// Every function of the C interface, with good and bad arguments. `.ci/c` runs it under valgrind.
-#undef NDEBUG
-#include <assert.h>
-#include <math.h>
-#include <string.h>
-
-#include "atomgrav.h"
-
-#define OK(call) assert((call) == ATOMGRAV_OK)
-#define FAILS(call, status, words) assert((call) == (status) && strstr(atomgrav_last_error(), words))
-#define NULL_FAILS(call) FAILS(call, ATOMGRAV_ERROR_POINTER, "is null")
+// Tides, estimators and records, with good and bad arguments.
+#include "check.h"
 
 enum { COUNT = 2000 };
-static const double START_S = 1601510400.0, G = 978800000.0, RUBIDIUM_M = 780.241e-9;
 static double times[COUNT], gravity[COUNT];
 static AtomgravEstimate estimates[COUNT];
 
@@ -376,31 +366,6 @@ static void test_doubts_steps_and_stamps(const AtomgravTide *tide) {
     atomgrav_estimator_free(estimator);
 }
 
-static void test_fringe(void) {
-    AtomgravFringe *fringe = NULL;
-    FAILS(atomgrav_fringe_new(RUBIDIUM_M, 0.082, 9.788, 8, 0, 0.0, &fringe), ATOMGRAV_ERROR_VALUE, "near");
-    OK(atomgrav_fringe_new(RUBIDIUM_M, 0.082, G + 900.0, 8, 1, 0.0, &fringe));
-    const double chirp = 2e-8 * G / RUBIDIUM_M;
-    AtomgravCycle cycle;
-    int32_t has_cycle;
-    for (int i = 0; i < 16; i++) {
-        double probability = i < 8 ? 0.5 + 0.2 * cos(i) : 0.5;
-        OK(atomgrav_fringe_push(fringe, START_S + i, chirp, -1, i, probability, &cycle, &has_cycle));
-        assert(has_cycle == (i % 8 == 7));
-        if (i != 7) continue;
-        assert(fabs(cycle.gravity_ugal - G) < 1e-4 && fabs(cycle.contrast - 0.4) < 1e-9);
-        assert(cycle.unix_time_s == START_S + 3.5 && cycle.doubt == ATOMGRAV_FRINGE_SOUND);
-    }
-    assert(isnan(cycle.gravity_ugal) && cycle.doubt == ATOMGRAV_FRINGE_FLAT);
-    char text[21];
-    OK(atomgrav_fringe_doubt_text(cycle.doubt, text, sizeof text));
-    assert(strcmp(text, "the fringes are flat") == 0);
-    FAILS(atomgrav_fringe_push(fringe, START_S + 16, chirp / 1e6, 1, 0.0, 0.5, &cycle, &has_cycle),
-          ATOMGRAV_ERROR_VALUE, "chirp");
-    NULL_FAILS(atomgrav_fringe_push(fringe, START_S + 16, chirp, 1, 0.0, 0.5, &cycle, NULL));
-    atomgrav_fringe_free(fringe);
-}
-
 int main(void) {
     assert(strlen(atomgrav_version()) >= 5 && strlen(atomgrav_last_error()) == 0);
     AtomgravTide *tide = NULL;
@@ -414,7 +379,6 @@ int main(void) {
     test_adaptive(tide);
     test_sigmas_and_means(tide);
     test_doubts_steps_and_stamps(tide);
-    test_fringe();
     test_bad_pointers(tide);
     test_packed(tide, 4);
     test_packed(tide, 1);
