@@ -26,13 +26,6 @@ pub(crate) struct CycleCheck {
 }
 
 impl CycleCheck {
-    #[inline]
-    pub(crate) fn note(&mut self, step_s: f64, cycle_s: f64) {
-        if !is_gap(step_s, cycle_s) {
-            self.add(step_s);
-        }
-    }
-
     /// For a step that is known to be one cycle.
     #[inline]
     pub(crate) fn add(&mut self, step_s: f64) {

@@ -22,7 +22,7 @@ pub const ATOMGRAV_DOUBT_FILLED: i32 = 4;
 pub const ATOMGRAV_DOUBT_TOO_QUIET: i32 = 5;
 /// The readings drift. The size is in uGal a day.
 pub const ATOMGRAV_DOUBT_DRIFT: i32 = 6;
-/// The clock moved during a pause. The size is the hours by which it runs ahead since.
+/// The stamps pause for whole hours, and the tide does not rule out that the clock moved. The size is those hours.
 pub const ATOMGRAV_DOUBT_CLOCK_SHIFT: i32 = 7;
 /// A time stamp lies far from its neighbours. The size is that distance, in seconds.
 pub const ATOMGRAV_DOUBT_WILD_STAMP: i32 = 8;
@@ -49,6 +49,8 @@ pub const ATOMGRAV_DOUBT_LEAD_IN: i32 = 17;
 pub const ATOMGRAV_DOUBT_CONSTANT: i32 = 18;
 /// The record is too short to show its noise well. The size is the number of readings used.
 pub const ATOMGRAV_DOUBT_SHORT_RECORD: i32 = 19;
+/// The record is too short or too noisy to show whether it holds the tide. The size is zero.
+pub const ATOMGRAV_DOUBT_TIDE_UNCHECKED: i32 = 20;
 /// The noise was fitted to a record too short to rule out correlated shots. The size is the number
 /// of readings used.
 pub const ATOMGRAV_DOUBT_SHORT_FIT: i32 = 21;
@@ -74,6 +76,7 @@ const fn code(kind: DoubtKind) -> i32 {
         DoubtKind::LeadIn => ATOMGRAV_DOUBT_LEAD_IN,
         DoubtKind::Constant => ATOMGRAV_DOUBT_CONSTANT,
         DoubtKind::ShortRecord => ATOMGRAV_DOUBT_SHORT_RECORD,
+        DoubtKind::TideUnchecked => ATOMGRAV_DOUBT_TIDE_UNCHECKED,
         DoubtKind::ShortFit => ATOMGRAV_DOUBT_SHORT_FIT,
     }
 }

@@ -5,9 +5,9 @@ use atomgrav::tide::{ControlInput, NoTide};
 use atomgrav::{Doubt, DoubtKind, Error, Estimator, Noise, Reading, Status};
 
 use crate::common::ground::Shots::Independent;
-use crate::common::ground::{DAY_S, HOUR_S, Instrument, Record, instrument, rows_with};
+use crate::common::ground::{HOUR_S, Instrument, Record, instrument, rows_with};
 use crate::common::simulated::{normal, zhaotong_tide};
-use crate::common::{START_S, mean, ugal, unix};
+use crate::common::{DAY_S, START_S, mean, ugal, unix};
 
 const TYPICAL: Instrument = instrument(5.7, 50.0, 0.02, Independent);
 

@@ -7,8 +7,8 @@ use atomgrav::tide::{self, NoTide};
 use atomgrav::{Estimator, Reading, Stamp, UtcTime};
 
 use crate::common::ground::Shots::Independent;
-use crate::common::ground::{DAY_S, HOUR_S, instrument};
-use crate::common::{START_S, mean, rms, ugal, unix};
+use crate::common::ground::{HOUR_S, instrument};
+use crate::common::{DAY_S, START_S, mean, rms, ugal, unix};
 
 #[test]
 fn the_control_input_is_averaged_as_a_wave_is_by_its_sinc() {
