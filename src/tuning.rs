@@ -28,10 +28,14 @@ pub(crate) const HAMPEL_READINGS: usize = 32;
 pub(crate) const WIDER_VARIANCE_RATIO: f64 = 4.0;
 /// The core of the recent readings is what lies within so many σ of its own mean.
 pub(crate) const CORE_SIGMAS: f64 = 3.0;
+/// Beyond this share, those outside it may be one phase of a wave that lasts three cycles.
+pub(crate) const MOST_WILD_SHARE: f64 = 0.3;
 /// The scatter is checked against that core once in so many blocks, and is wrong if its variance is so
 /// many times the core's. That is what 5 % of wild shots at 7σ make it.
 pub(crate) const AUDIT_BLOCKS: u64 = 64;
 pub(crate) const AUDIT_VARIANCE_RATIO: f64 = 3.0;
+/// In the first blocks it is checked at each, since a bad start may have spoilt all that was learnt.
+pub(crate) const OPENING_BLOCKS: u64 = 128;
 /// The scatter is a mean over about so many blocks.
 pub(crate) const SCATTER_MEMORY_BLOCKS: f64 = 32.0;
 /// No block counts for more than this many times the scatter's variance, so one burst cannot open
@@ -109,9 +113,6 @@ pub(crate) const HISTORY_BLOCKS: usize = 24;
 /// show that it is steady.
 pub(crate) const STEP_S: f64 = 240.0;
 pub(crate) const STEP_BLOCKS: usize = 6;
-/// A few blocks may agree by chance just as the noise rises. So up to this many, their mean is taken
-/// to be less sure than it looks.
-pub(crate) const STEP_SURE_BLOCKS: f64 = 18.0;
 /// A few quiet blocks can make the white level seem lower than it is by up to this, in variance.
 pub(crate) const LULL_VARIANCE_RATIO: f64 = 16.0;
 /// In standard errors. Chance passes it once in some 30 years of blocks.
@@ -143,9 +144,10 @@ pub(crate) const SPAN_BLOCKS: u64 = 8;
 /// The walks tried, in µGal/√s, double from below a superconducting meter's to 32.
 pub(crate) const WALK_RUNGS: usize = 18;
 pub(crate) const LEAST_WALK: f64 = 1.0 / 4096.0;
-/// Before any reading, ln(walk) is Student's t with three degrees of freedom. Published gravimeters
-/// have 0.003 to 0.1 µGal/√s, and the heavy tails let a few spans overrule that.
-pub(crate) const TYPICAL_WALK: f64 = 0.03;
+/// Before any reading, ln(walk) is Student's t. Published gravimeters have 0.003 to 0.1 µGal/√s. Its
+/// tails let a few spans overrule that; heavier ones would rule its mean, and so open the gate.
+pub(crate) const WALK_PRIOR_FREEDOM: f64 = 9.0;
+pub(crate) const TYPICAL_WALK: f64 = 0.04;
 pub(crate) const TYPICAL_WALK_SPREAD: f64 = 1.0;
 /// The same spread, about a walk that the user gave.
 pub(crate) const KNOWN_WALK_SPREAD: f64 = 0.4;
@@ -153,6 +155,8 @@ pub(crate) const KNOWN_WALK_SPREAD: f64 = 0.4;
 pub(crate) const WALK_MEMORY_S: f64 = 30.0 * 86_400.0;
 /// That spans show the same white level as blocks do is worth so many spans.
 pub(crate) const SAME_WHITE_SPANS: f64 = 16.0;
+/// A span so many σ from a filter's forecast is a step that the screen missed, and no sign of a large walk.
+pub(crate) const MISSED_STEP_SIGMAS: f64 = 5.0;
 /// Blocks far from the forecast get less weight, which trims the innovations. On simulated normal noise
 /// the variances that the bank then finds are too low by this factor.
 pub(crate) const TRIMMED_VARIANCE: f64 = 1.06;
@@ -174,8 +178,8 @@ pub(crate) const TREND_MEMORY_SPANS: f64 = 576.0;
 pub(crate) const DRIFT_MEMORY_SPANS: f64 = 24.0;
 /// A mean further than so many σ from its forecast is a step, and no trend.
 pub(crate) const FULL_WEIGHT_SIGMAS: f64 = 4.0;
-/// In standard errors. From the first on, a drift is allowed for in the search for a step. From the
-/// second a fault is named, and from the third a drift of the last two hours, which has more tries.
+/// In standard errors: for a drift, a fault of the tide, and a drift of the last two hours, which has more
+/// tries. A drift needs the fewest, since the walk grows to hide it.
 pub(crate) const DRIFT_SIGNIFICANCE: f64 = 3.0;
 pub(crate) const TREND_SIGNIFICANCE: f64 = 4.0;
 pub(crate) const SUDDEN_DRIFT_SIGNIFICANCE: f64 = 4.5;

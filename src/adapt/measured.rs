@@ -61,7 +61,7 @@ pub(crate) enum Learner {
 }
 
 impl Learner {
-    fn new(settings: &Settings) -> Self {
+    pub(crate) fn new(settings: &Settings) -> Self {
         if settings.method.is_adaptive() {
             Self::Learning(Walk::new(settings.known_walk()))
         } else {
@@ -136,17 +136,21 @@ impl MeasuredNoise {
         );
     }
 
-    /// Measures the white level on a `block` and the one before. If another level has now become
-    /// the usual one, it gives their ratio.
+    /// Measures the white level on a `block` and the one before, and on the variance that `shaking` leaves
+    /// in its mean. If another level has now become the usual one, it gives their ratio.
     #[inline]
     pub(crate) fn update(
         &mut self,
         block: &Block,
         previous: Option<&Entry>,
+        shaking: f64,
         settings: &Settings,
     ) -> Option<f64> {
         let slack = self.walk(settings).cautious_q2 / self.white.usual();
-        let term = block.density_since(&previous?.block, slack);
+        let term = larger(
+            block.density_since(&previous?.block, slack),
+            shaking * block.weight_s,
+        );
         if self.rounding == 0.0 {
             self.floor
                 .update(term, self.white.lasting(), [block.end_s, block.length_s]);

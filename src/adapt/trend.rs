@@ -195,10 +195,8 @@ impl Trend {
     pub(crate) fn faults(mut self, q2: f64) -> (Faults, bool) {
         self.end_span(q2);
         let can_tell = self.take_stock();
-        let clock = self.faults.clock.or(self.pause.filter(|_| {
-            self.fastest > TIDE_RATE
-                || self.spans == 0 && self.last.is_some_and(|[_, control]| control != 0.0)
-        }));
+        let may_matter = self.fastest > TIDE_RATE || self.spans < SPANS_PER_REVIEW;
+        let clock = self.faults.clock.or(self.pause.filter(|_| may_matter));
         (
             Faults {
                 clock,
@@ -263,7 +261,15 @@ impl Trend {
             from_fn(|a| from_fn(|b| self.products[cell(a, b)]));
         let spans = self.spans.saturating_sub(1) as f64;
         // A long record gives chance more tries.
-        let needed = square(TREND_SIGNIFICANCE) + 2.0 * ln(1.0 + spans / TREND_MEMORY_SPANS);
+        let for_tries = 2.0 * ln(1.0 + spans / TREND_MEMORY_SPANS);
+        let needed = |k: usize| {
+            for_tries
+                + square(if k == TIME {
+                    DRIFT_SIGNIFICANCE
+                } else {
+                    TREND_SIGNIFICANCE
+                })
+        };
         let terms = spans / (1.0 + spans / TREND_MEMORY_SPANS) + SAME_WHITE_SPANS;
         let expected = [None, Some(-1.0), None, self.pause.map(|[_, by_s]| -by_s)];
         let (mut is_in, mut scale) = ([false; VALUE], 1.0);
@@ -292,7 +298,7 @@ impl Trend {
             let passing = (0..VALUE)
                 .filter(is_free)
                 .map(merit)
-                .filter(|&(_, merit, _)| merit > needed);
+                .filter(|&(k, merit, _)| merit > needed(k));
             let Some((best, _, left)) = passing.max_by(|a, b| a.1.total_cmp(&b.1)) else {
                 break;
             };

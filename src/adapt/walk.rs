@@ -9,8 +9,9 @@ use crate::level::{Average, Level};
 use crate::math::{coarse, exp, larger, ln, smaller, sqrt, square};
 use crate::settings::Settings;
 use crate::tuning::{
-    KNOWN_WALK_SPREAD, LEAST_WALK, LEAST_WHITE_SHARE, SAME_WHITE_SPANS, TRIMMED_VARIANCE,
-    TYPICAL_WALK, TYPICAL_WALK_SPREAD, WALK_MEMORY_S, WALK_RUNGS,
+    KNOWN_WALK_SPREAD, LEAST_WALK, LEAST_WHITE_SHARE, MISSED_STEP_SIGMAS, SAME_WHITE_SPANS,
+    TRIMMED_VARIANCE, TYPICAL_WALK, TYPICAL_WALK_SPREAD, WALK_MEMORY_S, WALK_PRIOR_FREEDOM,
+    WALK_RUNGS,
 };
 
 /// ln 4, from one rung's Q₂ to the next.
@@ -106,7 +107,8 @@ impl Walk {
             (larger(walk, LEAST_WALK), KNOWN_WALK_SPREAD)
         });
         let rung = |rung| Rung {
-            logs: 4.0 * ln(1.0 + square(ln(sqrt(q2_of(rung) / 3.0) / walk) / spread) / 3.0),
+            logs: (WALK_PRIOR_FREEDOM + 1.0)
+                * ln(1.0 + square(ln(sqrt(q2_of(rung) / 3.0) / walk) / spread) / WALK_PRIOR_FREEDOM),
             ..Rung::default()
         };
         Self::load(Bank {
@@ -156,6 +158,7 @@ impl Walk {
             }
             return Ok(());
         };
+        let limit = square(MISSED_STEP_SIGMAS);
         let fade = WALK_MEMORY_S / (WALK_MEMORY_S + smaller(span.length_s, WALK_MEMORY_S / 100.0));
         for (k, rung) in state.rungs.iter_mut().enumerate() {
             let before = Level {
@@ -163,12 +166,19 @@ impl Walk {
                 value: rung.level,
                 variance: rung.variance,
             };
-            let (after, innovation) = before.absorb(span, q2_of(k))?;
+            let (mut after, innovation) = before.absorb(span, q2_of(k))?;
+            let (mut score, mut log) = (innovation.squared_score(), ln(innovation.variance));
+            let scale = (SAME_WHITE_SPANS + rung.squares) / (SAME_WHITE_SPANS + state.spans);
+            if score > limit * larger(scale, 1.0) {
+                // It costs what a span at that limit would, with a variance that holds the rest.
+                log += ln(score / (scale * limit)) + limit - 1.0;
+                (after, score) = (Level::first(span, q2_of(k)), scale);
+            }
             *rung = Rung {
                 level: after.value,
                 variance: coarse(after.variance),
-                squares: rung.squares * fade + smaller(innovation.squared_score(), 1e100),
-                logs: rung.logs * fade + ln(innovation.variance),
+                squares: rung.squares * fade + smaller(score, 1e100),
+                logs: rung.logs * fade + smaller(log, 1e4),
             };
         }
         let least = state

@@ -39,6 +39,11 @@ impl Block {
         self.end_s - self.length_s
     }
 
+    #[cfg(feature = "alloc")]
+    pub(crate) fn middle_s(&self) -> f64 {
+        self.end_s - self.length_s / 2.0
+    }
+
     #[inline]
     pub(crate) fn with_density(&self, white: f64) -> Average {
         Average {

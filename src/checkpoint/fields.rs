@@ -1,4 +1,4 @@
-//! Fields as little-endian words of 64 or 32 bits. One list of fields serves both writing and reading, so the
+//! Fields as little-endian words of 64 bits, or parts of them. One list of fields serves both writing and reading, so the
 //! two cannot disagree.
 
 use core::convert::Infallible;
@@ -14,7 +14,7 @@ pub(super) trait Fields: Sized {
 
     fn bytes<const N: usize>(&mut self, bytes: &mut [u8; N]) -> Result<(), Self::Error>;
 
-    /// From version 3 on, flags, indices and coarse numbers take half a word.
+    /// From version 3 on, flags and indices take a quarter of a word, and coarse numbers half.
     fn is_packed(&self) -> bool;
 
     fn word(&mut self, word: &mut u64) -> Result<(), Self::Error> {
@@ -24,14 +24,16 @@ pub(super) trait Fields: Sized {
         Ok(())
     }
 
-    /// A `word` that if packed has only 32 bits, from bit `shift` up.
-    fn half(&mut self, word: &mut u64, shift: u32) -> Result<(), Self::Error> {
+    /// A `word` that if packed has only `N` bytes, from byte `first` up.
+    fn part<const N: usize>(&mut self, word: &mut u64, first: usize) -> Result<(), Self::Error> {
         if !self.is_packed() {
             return self.word(word);
         }
-        let mut bytes = ((*word >> shift) as u32).to_le_bytes();
-        self.bytes(&mut bytes)?;
-        *word = u64::from(u32::from_le_bytes(bytes)) << shift;
+        let (old, mut new) = (word.to_le_bytes(), [0; WORD]);
+        let mut part: [u8; N] = core::array::from_fn(|index| old[first + index]);
+        self.bytes(&mut part)?;
+        new[first..first + N].copy_from_slice(&part);
+        *word = u64::from_le_bytes(new);
         Ok(())
     }
 
@@ -59,7 +61,7 @@ pub(super) trait Fields: Sized {
         range: RangeInclusive<f64>,
     ) -> Result<(), Self::Error> {
         let mut bits = value.to_bits();
-        self.half(&mut bits, 32)?;
+        self.part::<4>(&mut bits, 4)?;
         *value = f64::from_bits(bits);
         self.require(range.contains(value), name, *value)
     }
@@ -76,7 +78,7 @@ pub(super) trait Fields: Sized {
         max: usize,
     ) -> Result<(), Self::Error> {
         let mut word = *value as u64;
-        self.half(&mut word, 0)?;
+        self.part::<2>(&mut word, 0)?;
         self.require(word <= max as u64, name, word as f64)?;
         *value = word as usize;
         Ok(())

@@ -1,7 +1,7 @@
 //! Format version 3. Users have it on disk, so nothing here ever changes.
 //!
 //! It is version 2's list of fields, [packed](Fields::is_packed), and then these additions. Each is
-//! declared with its width and the values that it can take. At their longest they fill 3072 bytes,
+//! declared with its width and the values that it can take. At their longest they fit in 3072 bytes,
 //! which is what programs written for version 2 have room for.
 
 use core::ops::RangeInclusive;

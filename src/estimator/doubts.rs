@@ -69,23 +69,29 @@ impl Engine {
         };
         let is_constant =
             !screen.fills.has_varied() && screen.fills.readings >= WARM_UP_READINGS as u64;
+        // A forecast that lags a drift makes the readings lean too.
+        let skewness = screen
+            .skew
+            .found()
+            .filter(|skewness| skewness * faults.drift <= 0.0);
         let noisier = check.filter(|(check, _)| check.verdict() == NoiseVerdict::Noisier);
         [
             (is_gated && wild >= LEAST_OUTLIERS && share > OUTLIER_SHARE)
                 .then(|| now(DoubtKind::Outliers, share)),
             (used > 0).then(|| now(DoubtKind::OutliersUsed, used as f64)),
-            screen
-                .skew
-                .found()
-                .map(|skewness| now(DoubtKind::Skewed, skewness)),
+            skewness.map(|skewness| now(DoubtKind::Skewed, skewness)),
             filled.map(|(time_s, count)| Doubt::new(DoubtKind::Filled, count as f64, time_s)),
-            noise.floor.too_quiet_s.map(|time_s| {
-                Doubt::new(
-                    DoubtKind::TooQuiet,
-                    sqrt(QUIETEST_RATIO * TOO_QUIET_RATIO),
-                    time_s,
-                )
-            }),
+            noise
+                .floor
+                .too_quiet_s
+                .filter(|_| !is_constant)
+                .map(|time_s| {
+                    Doubt::new(
+                        DoubtKind::TooQuiet,
+                        sqrt(QUIETEST_RATIO * TOO_QUIET_RATIO),
+                        time_s,
+                    )
+                }),
             (faults.drift != 0.0)
                 .then(|| Doubt::new(DoubtKind::Drift, faults.drift * 86_400.0, faults.time_s)),
             faults

@@ -133,7 +133,7 @@ impl Engine {
         } = *input;
         let elapsed_s = time_s - core::mem::replace(&mut self.last_time_s, time_s);
         if cycle::is_gap(elapsed_s, self.settings.cycle_s()) {
-            self.note_gap(elapsed_s);
+            self.note_gap(elapsed_s, control);
         } else {
             self.cycle.add(elapsed_s);
         }
@@ -170,10 +170,10 @@ impl Engine {
     }
 
     #[cold]
-    fn note_gap(&mut self, elapsed_s: f64) {
+    fn note_gap(&mut self, elapsed_s: f64, control: f64) {
         let cycle_s = self.settings.cycle_s();
         let slack_s = cycle_s / 2.0 + IRREGULAR_SPREADS * self.cycle.spread_s();
-        if self.warm_up.is_none() {
+        if self.warm_up.is_none() && control != 0.0 {
             self.noise
                 .trend
                 .note_pause(elapsed_s - cycle_s, slack_s, self.last_time_s);

@@ -2,15 +2,18 @@
 
 use super::engine::Engine;
 use super::estimate::Step;
+use crate::adapt::measured::Learner;
 use crate::error::Error;
 use crate::level::Level;
-use crate::math::{sqrt, square};
+use crate::math::{larger, smaller, sqrt, square};
 use crate::screen::history::History;
 use crate::screen::judge::Verdict;
 use crate::screen::recent::Core;
 use crate::screen::steps::ChangePoint;
 use crate::stats::Moments;
-use crate::tuning::{CORE_SIGMAS, HISTORY_BLOCKS, HUGE_STEP, TREND_SPAN_S, WARM_UP_READINGS};
+use crate::tuning::{
+    CORE_SIGMAS, HISTORY_BLOCKS, HUGE_STEP, OPENING_BLOCKS, TREND_SPAN_S, WARM_UP_READINGS,
+};
 
 /// No value lies further out, and no level is put there.
 const LARGEST_LEVEL: f64 = 3.0 * crate::check::LARGEST_UGAL;
@@ -66,10 +69,11 @@ impl Engine {
     /// Takes the scatter of the recent readings' `core`, and its level too if wild shots had pulled the estimate away.
     #[cold]
     pub(super) fn restart_from(&mut self, core: Core) -> Result<Verdict, Error> {
-        self.noise.rescale(
-            core.variance / self.screen.outliers.limits.usual,
-            &self.settings,
-        );
+        let factor = smaller(core.variance / self.screen.outliers.limits.usual, 1.0);
+        self.noise.rescale(factor, &self.settings);
+        if self.blocks.index < OPENING_BLOCKS {
+            self.noise.learner = Learner::new(&self.settings);
+        }
         self.noise.forget_level();
         self.screen.forget_level();
         self.screen.outliers.start(core.variance, &self.settings);
@@ -82,8 +86,8 @@ impl Engine {
                     .clamp(-LARGEST_LEVEL, LARGEST_LEVEL),
                 variance / weight,
             );
-            self.restart_fixed(self.adaptive.level);
         }
+        self.restart_fixed(self.adaptive.level);
         Ok(Verdict::Tightened)
     }
 
@@ -116,7 +120,7 @@ impl Engine {
         Ok(())
     }
 
-    /// Runs over the newest `blocks` of a `history` again, with the noise of now. It starts from a
+    /// Runs over the newest `blocks` of a `history` again. It starts from a
     /// `guess` and its variance, or else from the forecast for the oldest.
     fn replay(
         &mut self,
@@ -142,8 +146,10 @@ impl Engine {
                     variance: variance + vague,
                 };
             }
+            // An earthquake may have hidden the step.
+            let density = larger(noise.density(settings), guess.map_or(0.0, |_| old.density));
             screen.remember(
-                adaptive.update(old.block, noise, settings)?,
+                adaptive.update(old.block, density, noise, settings)?,
                 noise,
                 settings,
             );

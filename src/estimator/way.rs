@@ -4,7 +4,7 @@ use super::engine::Engine;
 use crate::blocks::Shot;
 use crate::error::Error;
 use crate::screen::judge::{Finding, Verdict};
-use crate::tuning::HISTORY_BLOCKS;
+use crate::tuning::{HISTORY_BLOCKS, UNREST_VARIANCE_RATIO};
 
 impl Engine {
     /// Takes a `shot`, which is a reading less its control input, once the warm-up is over.
@@ -37,16 +37,16 @@ impl Engine {
             settings,
             ..
         } = self;
-        let mut verdict = None;
+        let (mut verdict, usual) = (None, noise.white.usual());
         if let Some(block) = blocks.sums.block(settings.cycle_s()) {
             // The noise comes first, so that an earthquake's first block already counts little.
-            if let Some(factor) =
-                noise.update(&block, screen.history.newest_first().next(), settings)
-            {
+            let previous = screen.history.newest_first().next();
+            let shaking = screen.outliers.shaking_in_mean(&blocks.sums);
+            if let Some(factor) = noise.update(&block, previous, shaking, settings) {
                 screen.outliers.rescale(factor);
             }
             noise.weight = blocks.sums.weight / blocks.sums.count as f64;
-            let entry = adaptive.update(block, noise, settings)?;
+            let entry = adaptive.update(block, noise.density(settings), noise, settings)?;
             match screen.judge_block(entry, blocks, noise, settings)? {
                 Some(Finding::Step(step)) => verdict = Some(self.restart_after(step)?),
                 Some(Finding::WildShots(core)) => verdict = Some(self.restart_from(core)?),
@@ -54,6 +54,11 @@ impl Engine {
                 None if screen.steps.is_calm() => self.learn(0)?,
                 None => self.learn(HISTORY_BLOCKS - 1)?,
             }
+        }
+        // What had passed for the usual noise was unrest, and a fixed recursion gave it full weight.
+        if usual > UNREST_VARIANCE_RATIO * self.noise.white.usual() && self.settings.gate.is_some()
+        {
+            self.restart_fixed(self.adaptive.level);
         }
         if self.is_drifting_away_by(time_s) {
             self.restart_after_gap(time_s)?;

@@ -26,15 +26,16 @@ impl Adaptive {
         }
     }
 
-    /// Weights a `block` by the noise, and takes it in.
+    /// Weights a `block` by its Allan `density` and the walk, and takes it in.
     #[inline]
     pub(crate) fn update(
         &mut self,
         block: Block,
+        density: f64,
         noise: &MeasuredNoise,
         settings: &Settings,
     ) -> Result<Entry, Error> {
-        let (density, walk) = (noise.density(settings), noise.walk(settings));
+        let walk = noise.walk(settings);
         let before = self.level.at(block.start_s(), walk.q2);
         self.level = before
             .absorb(walk.weigh(&block, density, before, settings), walk.q2)?

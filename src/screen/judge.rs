@@ -88,7 +88,10 @@ impl Screen {
             return Verdict::Wild;
         }
         self.is_unrest |= self.outliers.is_sum_far(shot, open, noise, settings);
-        if is_far || self.is_unrest {
+        // Unrest is not judged on a guess, but a gate that has widened shows it.
+        let has_widened =
+            noise.is_guess && self.outliers.widest.is_some() && settings.gate.is_some();
+        if is_far || self.is_unrest || has_widened {
             Verdict::Doubtful
         } else {
             Verdict::Calm

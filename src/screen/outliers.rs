@@ -10,8 +10,9 @@ use crate::level::Level;
 use crate::math::{coarse, larger, smaller, sqrt, square};
 use crate::settings::Settings;
 use crate::tuning::{
-    AUDIT_BLOCKS, AUDIT_VARIANCE_RATIO, HAMPEL_READINGS, SCATTER_CLIP, SCATTER_MEMORY_BLOCKS,
-    STEADY_VARIANCE_RATIO, STUDENT_TERMS, UNGATED_SIGMAS, WIDER_VARIANCE_RATIO,
+    AUDIT_BLOCKS, AUDIT_VARIANCE_RATIO, HAMPEL_READINGS, OPENING_BLOCKS, SCATTER_CLIP,
+    SCATTER_MEMORY_BLOCKS, STEADY_VARIANCE_RATIO, STUDENT_TERMS, UNGATED_SIGMAS,
+    WIDER_VARIANCE_RATIO,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -189,6 +190,14 @@ impl Outliers {
             )
     }
 
+    /// The variance that a wave leaves in the mean of a block: that of one reading which nothing cancels.
+    /// So two blocks that agree by chance do not end an earthquake.
+    #[inline]
+    pub(crate) fn shaking_in_mean(&self, sums: &Sums) -> f64 {
+        let excess = sums.inner_variance() - SCATTER_CLIP * self.limits.usual;
+        larger(excess, 0.0) / (sums.weight * sums.count as f64)
+    }
+
     /// Takes a block's `sums`, and learns from them if it `is_quiet`. `of_mean` is the variance of its mean.
     #[inline]
     pub(super) fn note_block(&mut self, sums: &Sums, of_mean: f64, is_quiet: bool) {
@@ -215,14 +224,19 @@ impl Outliers {
     /// owes nothing to the gate.
     #[inline]
     pub(super) fn audit(&self, block_index: u64, settings: &Settings) -> Option<Core> {
-        let is_young =
-            self.scatter.blocks < SCATTER_MEMORY_BLOCKS || block_index < 2 * AUDIT_BLOCKS;
-        let is_due = settings.known_scatter().is_none()
-            && (is_young || block_index.is_multiple_of(AUDIT_BLOCKS));
-        let core = is_due.then(|| {
-            self.recent
-                .core_among_wild_shots(settings.reach(), self.limits.for_scatter)
-        })??;
-        (self.limits.usual > AUDIT_VARIANCE_RATIO * core.variance).then_some(core)
+        let is_opening = block_index < OPENING_BLOCKS;
+        let is_due = is_opening
+            || self.scatter.blocks < SCATTER_MEMORY_BLOCKS
+            || block_index.is_multiple_of(AUDIT_BLOCKS);
+        if !is_due || settings.known_scatter().is_some() {
+            return None;
+        }
+        // At first they may have passed for walk too.
+        let (reach, limits) = (settings.reach(), &self.limits);
+        let for_level = if is_opening { limits.for_level } else { 0.0 };
+        let core = self
+            .recent
+            .core_among_wild_shots(reach, limits.for_scatter + for_level)?;
+        (limits.usual + for_level / reach > AUDIT_VARIANCE_RATIO * core.variance).then_some(core)
     }
 }

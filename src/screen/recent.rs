@@ -2,7 +2,7 @@
 
 use crate::math::{coarse, square};
 use crate::stats;
-use crate::tuning::{CORE_SIGMAS, RECENT_READINGS};
+use crate::tuning::{CORE_SIGMAS, MOST_WILD_SHARE, RECENT_READINGS};
 
 /// Each is a distance from the forecast, as if of weight 1.
 #[derive(Clone, Debug)]
@@ -81,7 +81,9 @@ impl Recent {
         let pairs = self.newest_first().zip(self.newest_first().skip(1));
         let jumps =
             pairs.filter(|&(a, b)| (is_core(a) && is_wild(b)) || (is_wild(a) && is_core(b)));
-        (variance > 0.0 && jumps.count() >= 3).then_some(Core { offset, variance })
+        let others = self.newest_first().filter(|&value| !is_core(value)).count();
+        let is_most = (others as f64) < MOST_WILD_SHARE * count as f64;
+        (variance > 0.0 && is_most && jumps.count() >= 3).then_some(Core { offset, variance })
     }
 }
 

@@ -16,8 +16,8 @@ use crate::stats;
 use crate::tuning::{
     CUSUM_ALLOWANCE, CUSUM_CALM, CUSUM_CAP, CUSUM_LIMIT, DRIFT_MEMORY_SPANS, HISTORY_BLOCKS,
     LEAST_PATIENCE_BLOCKS, LULL_VARIANCE_RATIO, ONSET_BLOCKS, SAME_LEVEL_SIGMAS,
-    STEADY_VARIANCE_RATIO, STEP_BLOCKS, STEP_S, STEP_SIGNIFICANCE, STEP_SURE_BLOCKS,
-    SUSPECT_SIGNIFICANCE, TREND_SPAN_S,
+    STEADY_VARIANCE_RATIO, STEP_BLOCKS, STEP_S, STEP_SIGNIFICANCE, SUSPECT_SIGNIFICANCE,
+    TREND_SPAN_S,
 };
 
 /// A step that is confirmed.
@@ -223,7 +223,8 @@ fn search(
             squares / freedom * per_block - STEADY_VARIANCE_RATIO * steady,
             0.0,
         );
-        let unsure = density / weight_s * larger(STEP_SURE_BLOCKS / blocks as f64 - 1.0, 0.0);
+        // A few blocks may agree by chance just as the noise rises, so their mean is less sure than it looks.
+        let unsure = density / weight_s * (HISTORY_BLOCKS as f64 / blocks as f64 - 1.0);
         // Each of the two levels lags a drift by as long as its filter remembers.
         let lag_s = larger(
             before.variance / larger(walk.q2, usual / square(DRIFT_MEMORY_SPANS * TREND_SPAN_S)),

@@ -43,6 +43,8 @@ pub(super) struct Chain {
     jumps: Vec<usize>,
     /// Q₂ before the first reading, and after the last.
     outer_q2: [f64; 2],
+    /// In µGal/s. Gravity goes on at this rate beyond both ends.
+    drift: f64,
 }
 
 /// A `mass` spread evenly from `start` to `end`.
@@ -195,11 +197,17 @@ impl Sum {
     }
 
     /// Adds `weights` on the distance from the chain's `end`, nearest first.
-    fn add_outside(&mut self, end: &Segment, weights: &[Weight], q2: f64) {
-        let mass: f64 = weights.iter().map(|weight| weight.mass).sum();
-        self.mean += mass * end.level;
+    fn add_outside(&mut self, end: &Segment, weights: &[Weight], q2: f64, drift: f64) {
+        for Weight {
+            start,
+            end: far,
+            mass,
+        } in weights
+        {
+            self.mean += mass * (end.level + drift * (start + far) / 2.0);
+            self.carried += mass;
+        }
         self.variance += q2 * wander(weights);
-        self.carried += mass;
     }
 
     fn total_variance(&self, reached: &Segment) -> f64 {
@@ -266,6 +274,17 @@ impl Chain {
         self.datum
     }
 
+    /// Puts back a `drift` that was taken out of the averages, and that is zero at `origin_s`.
+    pub(super) fn with_drift(mut self, drift: f64, origin_s: f64) -> Self {
+        let mut start_s = origin_s;
+        for segment in &mut self.segments {
+            segment.level += drift * (segment.end_s - origin_s);
+            segment.read += drift * ((start_s + segment.end_s) / 2.0 - origin_s);
+            start_s = segment.end_s;
+        }
+        Self { drift, ..self }
+    }
+
     /// The rms of the levels about `value`, over the time that was read.
     pub(super) fn rms_about(&self, value: f64) -> f64 {
         let read = self
@@ -295,7 +314,7 @@ impl Chain {
         let mut sum = Sum::default();
         let (mut parts, count) = parts_within(weights, [f64::MIN, first.end_s], first.end_s, -1.0);
         parts[..count].reverse();
-        sum.add_outside(first, &parts[..count], self.outer_q2[0]);
+        sum.add_outside(first, &parts[..count], self.outer_q2[0], -self.drift);
 
         let from = self
             .segments
@@ -312,7 +331,7 @@ impl Chain {
             reached = segment;
         }
         let (parts, count) = parts_within(weights, [last.end_s, f64::MAX], last.end_s, 1.0);
-        sum.add_outside(last, &parts[..count], self.outer_q2[1]);
+        sum.add_outside(last, &parts[..count], self.outer_q2[1], self.drift);
 
         // Readings place a step to within a cycle at best.
         let steps = self.jumps[self.jumps.partition_point(|&jump| jump < from)..].iter();
@@ -350,8 +369,11 @@ impl Chain {
                 variance,
             };
             if index == 0 || time_s >= b.end_s {
-                let q2 = self.outer_q2[usize::from(index > 0)];
-                return level(b.level, b.variance + q2 * (time_s - b.end_s).abs());
+                let (q2, beyond_s) = (self.outer_q2[usize::from(index > 0)], time_s - b.end_s);
+                return level(
+                    b.level + self.drift * beyond_s,
+                    b.variance + q2 * beyond_s.abs(),
+                );
             }
             let a = &self.segments[index - 1];
             let place = (time_s - a.end_s) / (b.end_s - a.end_s);

@@ -15,7 +15,7 @@ use crate::math::{larger, smaller, square};
 use crate::screen::fills::Fill;
 use crate::screen::judge::Verdict;
 use crate::settings::Settings;
-use crate::tuning::{AUDIT_BLOCKS, BLOCK_S, ONSET_BLOCKS, WARM_UP_READINGS};
+use crate::tuning::{BLOCK_S, ONSET_BLOCKS, OPENING_BLOCKS, WARM_UP_READINGS};
 
 /// Rows are let go in batches of at least so many.
 const BATCH: usize = 256;
@@ -125,7 +125,7 @@ impl Hindsight {
     fn let_go(&mut self, mut settled: impl FnMut(&Row)) {
         // The first rows wait for as long as the screen checks its scatter at every block.
         let is_young =
-            self.engine.blocks.index < 2 * AUDIT_BLOCKS || self.engine.screen.fills.is_opening();
+            self.engine.blocks.index < OPENING_BLOCKS || self.engine.screen.fills.is_opening();
         let oldest = self
             .engine
             .screen
@@ -267,7 +267,8 @@ impl Hindsight {
                 (onset, best) = (index, gain);
             }
         }
-        let is_false_opening = self.is_false_opening(onset, is_near);
+        let is_false_opening =
+            square(step.size) > 2.0 * reach * scatter && self.is_false_opening(onset, is_near);
         self.judge_afresh(onset)?;
         if is_false_opening {
             self.notes.steps.clear();
@@ -289,18 +290,14 @@ impl Hindsight {
         Ok(())
     }
 
-    /// Whether the level that a step has ended after so many `rows` was never gravity's. Few of them held it,
+    /// Whether the level that a large step has ended after so many `rows` was never gravity's. Few of them held it,
     /// and most were too wild for it, as in an earthquake, or some were at the new level all along.
     fn is_false_opening(&self, rows: usize, is_near: impl Fn(Shot) -> bool) -> bool {
         let real = || self.rows.range(..rows).filter(|row| row.is_real);
-        let (used, left_out) = (
-            real().filter(|row| row.status.is_used()).count(),
-            real().filter(|row| !row.status.is_used()),
-        );
+        let used = real().filter(|row| row.status.is_used()).count();
         let is_short = !self.has_opened && used <= 2 * WARM_UP_READINGS;
         is_short
-            && (left_out.clone().count() >= 4 * used
-                || left_out.filter(|row| is_near(row.shot)).count() >= 2)
+            && (real().count() >= 5 * used || real().filter(|row| is_near(row.shot)).count() >= 2)
     }
 }
 

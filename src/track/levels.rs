@@ -91,6 +91,17 @@ impl Blocks {
         );
         let densities =
             long.unwrap_or_else(|| alloc::vec![short.unwrap_or(engine.white()); self.blocks.len()]);
+        // A drift that is left in passes for a far larger walk, which would widen every σ.
+        let is_drifting = engine.noise.trend.drift() != 0.0 || engine.faults().0.drift != 0.0;
+        let drift = if is_drifting {
+            self.slope(&densities)
+        } else {
+            0.0
+        };
+        let origin_s = self.blocks.first().map_or(0.0, |(block, _)| block.end_s);
+        for (block, _) in &mut self.blocks {
+            block.mean -= drift * (block.middle_s() - origin_s);
+        }
         let walks = self.walks(engine, &densities)?;
         let mut forward = Forward::with_capacity(self.blocks.len());
         let mut whites = Vec::with_capacity(self.blocks.len());
@@ -129,7 +140,25 @@ impl Blocks {
                 plain,
             });
         }
-        Ok((forward.smooth(), whites, sigma))
+        Ok((forward.smooth().with_drift(drift, origin_s), whites, sigma))
+    }
+
+    /// The one slope, in µGal/s, of least-squares lines through the stretches between steps.
+    fn slope(&self, densities: &[f64]) -> f64 {
+        let [mut weights, mut time_s, mut mean, mut squares, mut products] = [0.0; 5];
+        for (&(block, is_start), density) in self.blocks.iter().zip(densities) {
+            let weight = block.weight_s / density;
+            let earlier = if is_start { 0.0 } else { weights };
+            let (later_s, higher) = (block.middle_s() - time_s, block.mean - mean);
+            weights = earlier + weight;
+            let share = weight / weights;
+            (time_s, mean) = (time_s + share * later_s, mean + share * higher);
+            squares += earlier * share * later_s * later_s;
+            products += earlier * share * later_s * higher;
+        }
+        Some(products / squares)
+            .filter(|slope| slope.is_finite())
+            .unwrap_or(0.0)
     }
 
     /// The one white density of a record that has too few blocks for more.

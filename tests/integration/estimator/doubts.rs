@@ -366,7 +366,10 @@ fn settings_and_records_that_cannot_give_a_true_sigma_say_so() {
         [DoubtKind::NoWalk]
     );
     assert_eq!(
-        kinds(calibrated(22.0, 0.02), &record.readings),
+        kinds(
+            calibrated(22.0, 0.02),
+            &TYPICAL.steady(6.0 * HOUR_S, 8).readings
+        ),
         [DoubtKind::Noisier]
     );
     assert_eq!(

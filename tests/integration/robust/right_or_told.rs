@@ -26,7 +26,7 @@ fn warnings(doubts: impl Iterator<Item = Doubt>) -> Vec<DoubtKind> {
 #[derive(Debug, Default)]
 struct Worst {
     sigmas: f64,
-    /// σ over the oracle's.
+    /// σ over the oracle's, within the record. Beyond its ends σ rests on a walk that only the oracle is told.
     widening: f64,
 }
 
@@ -34,12 +34,15 @@ impl Worst {
     fn of(means: &Means, record: &FaultyRecord) -> Self {
         let (oracle, mut worst) = (Oracle::new(&record.rows), Self::default());
         let hourly = means.regular().filter_map(|(_, mean)| mean);
-        for mean in hourly.chain([means.overall()]).collect::<Vec<Mean>>() {
+        let all = means.overall();
+        for mean in hourly.chain([all]).collect::<Vec<Mean>>() {
             let score = record.score(&mean);
             assert!(score.is_finite(), "{mean:?}");
             let ideal = oracle.sigma_of_mean(&record.rows_in(&mean));
             worst.sigmas = worst.sigmas.max(score.abs());
-            worst.widening = worst.widening.max(mean.sigma().microgal() / ideal);
+            if all.start() <= mean.start() && mean.end() <= all.end() {
+                worst.widening = worst.widening.max(mean.sigma().microgal() / ideal);
+            }
         }
         worst
     }
@@ -49,6 +52,17 @@ impl Worst {
 fn has_right_tide(draw: &Draw) -> bool {
     let misleads = |fault: &Fault| matches!(fault, Fault::ClockShift { .. } | Fault::NoTide);
     !draw.faults.iter().any(misleads)
+}
+
+/// A record too short or too noisy to show a tide looks the same without one. So all that any
+/// estimator can do is to say that it could not check.
+fn is_told_to_check_the_tide(draw: &Draw, means: &Means) -> bool {
+    draw.faults
+        .iter()
+        .any(|fault| matches!(fault, Fault::NoTide))
+        && means
+            .doubts()
+            .any(|doubt| doubt.kind() == DoubtKind::TideUnchecked)
 }
 
 #[test]
@@ -62,7 +76,7 @@ fn with_up_to_three_faults_the_means_are_right_or_the_user_is_told() {
                 let is_wrong = worst.sigmas > MOST_SIGMAS;
                 let is_missed = is_wrong || worst.widening > MOST_WIDENING;
                 (
-                    is_wrong && told.is_empty(),
+                    is_wrong && told.is_empty() && !is_told_to_check_the_tide(&draw, &means),
                     is_missed,
                     format!("{worst:.1?}, told {told:?}"),
                 )

@@ -74,7 +74,9 @@ fn ideal_errors(record: &FaultyRecord, qpn: Option<Estimator<NoTide>>) -> Vec<f6
 }
 
 fn tallies(instrument: Instrument, share: f64, in_bursts: bool) -> [Tally; 3] {
-    let seconds = (3000.0 * instrument.cycle_s).max(6.0 * HOUR_S);
+    // Errors last for a time constant, so it takes many of those to measure their coverage.
+    let time_constant_s = (instrument.noise().q1() / instrument.noise().q2()).sqrt();
+    let seconds = (3000.0 * instrument.cycle_s).max(80.0 * time_constant_s);
     let mut tallies = <[Tally; 3]>::default();
     for (seed, (size, throw, is_one_sided)) in seeds(4).zip(KINDS.into_iter().cycle()) {
         let wild = Wild {
