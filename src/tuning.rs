@@ -13,6 +13,9 @@ pub(crate) const WARM_UP_READINGS: usize = 16;
 pub(crate) const FILL_CHANCE: f64 = 1e-6;
 /// A long record has a few such runs by chance. None is this long.
 pub(crate) const NAMED_FILL_READINGS: u64 = 8;
+/// Even of a filled opening, so many readings are not predictable: the first two, and the first that
+/// show the rounding.
+pub(crate) const OPENING_SURPRISES: u64 = 4;
 /// A run of far readings is a disturbance if bursts of wild shots would give it less often than this, per
 /// reading. A burst that passes for one only costs a few blocks their weight.
 pub(crate) const DISTURBANCE_CHANCE: f64 = 1e-5;
@@ -192,6 +195,8 @@ pub(crate) const LOADING_LEAD_S: f64 = 450.0;
 /// A clock moves by up to so many hours, and is cleared of that once an hour is so many σ away.
 pub(crate) const CLOCK_HOURS: f64 = 14.0;
 pub(crate) const CLOCK_SIGNIFICANCE: f64 = 3.5;
+/// A shift across a peak of the tide shows only later, so a pause is watched for a quarter of its period.
+pub(crate) const CLOCK_WATCH_S: f64 = 3.0 * 3600.0;
 /// The clock matters if the control input changes by this many µGal/s. The tide does by 0.003 to 0.015.
 pub(crate) const TIDE_RATE: f64 = 1e-3;
 

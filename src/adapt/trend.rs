@@ -10,9 +10,9 @@ use core::array::from_fn;
 use crate::blocks::Block;
 use crate::math::{coarse, larger, ln, round, smaller, sqrt, square};
 use crate::tuning::{
-    CLOCK_HOURS, CLOCK_SIGNIFICANCE, DRIFT_MEMORY_SPANS, DRIFT_SIGNIFICANCE, EXPECTED_FAULT_BONUS,
-    FULL_WEIGHT_SIGMAS, LOADING_LEAD_S, LOADING_SCALE, SAME_WHITE_SPANS, SUDDEN_DRIFT_SIGNIFICANCE,
-    TIDE_RATE, TREND_MEMORY_SPANS, TREND_SIGNIFICANCE, TREND_SPAN_S,
+    CLOCK_HOURS, CLOCK_SIGNIFICANCE, CLOCK_WATCH_S, DRIFT_MEMORY_SPANS, DRIFT_SIGNIFICANCE,
+    EXPECTED_FAULT_BONUS, FULL_WEIGHT_SIGMAS, LOADING_LEAD_S, LOADING_SCALE, SAME_WHITE_SPANS,
+    SUDDEN_DRIFT_SIGNIFICANCE, TIDE_RATE, TREND_MEMORY_SPANS, TREND_SIGNIFICANCE, TREND_SPAN_S,
 };
 
 /// The columns: time, the control input, its rate, that rate since the last pause, and the readings.
@@ -228,8 +228,15 @@ impl Trend {
             lead_s => [excess.0, lead_s],
         };
         let clock = self.pause.filter(|_| beyond(shift_s, 1800.0) != 0.0);
-        if fits[RATE_SINCE_PAUSE].value.abs() + CLOCK_SIGNIFICANCE * fits[RATE_SINCE_PAUSE].sigma
-            < 3600.0
+        let (time_s, shift) = (
+            self.last.map_or(0.0, |[time_s, _]| time_s),
+            fits[RATE_SINCE_PAUSE],
+        );
+        // The longer a shift, the less it looks like the tide's rate, so the surer one must be.
+        let most_s = shift.value.abs() + CLOCK_SIGNIFICANCE * shift.sigma;
+        if let Some([end_s, by_s]) = self.pause
+            && time_s > end_s + CLOCK_WATCH_S
+            && most_s * sqrt(by_s / 3600.0) < 3600.0
         {
             self.watch(None);
         }
@@ -243,7 +250,7 @@ impl Trend {
         }
         let is_found = drift.0 != 0.0 || tide != [0.0; 2] || clock.is_some();
         let found = Faults {
-            time_s: self.last.map_or(0.0, |[time_s, _]| time_s),
+            time_s,
             drift: coarse(drift.0),
             tide: tide.map(coarse),
             clock: self.faults.clock.or(clock),

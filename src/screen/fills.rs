@@ -5,7 +5,7 @@
 
 use crate::blocks::Shot;
 use crate::math::{larger, powf, smaller, square};
-use crate::tuning::{FILL_CHANCE, NAMED_FILL_READINGS, WARM_UP_READINGS};
+use crate::tuning::{FILL_CHANCE, NAMED_FILL_READINGS, OPENING_SURPRISES, WARM_UP_READINGS};
 
 /// How often readings are predictable in one way.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -133,9 +133,8 @@ impl Fills {
         // So early the resolution is not yet known, and a short line may be chance.
         let is_constant =
             self.repeats.run + 1 == self.readings && self.readings >= NAMED_FILL_READINGS / 2;
-        if is_constant
-            || (self.lines.run + 2 >= self.readings && self.readings >= WARM_UP_READINGS as u64)
-        {
+        let is_long = self.lines.run >= WARM_UP_READINGS as u64 - 2;
+        if self.opening == 0 && (is_constant || (is_long && self.is_opening())) {
             self.opening = self.readings;
         }
         if !self.is_beyond_chance() && self.readings >= WARM_UP_READINGS as u64 {
@@ -151,7 +150,7 @@ impl Fills {
             return None;
         }
         let opening = core::mem::take(&mut self.opening);
-        (self.lines.hits < opening + since / 2).then(|| {
+        (self.surprises() > OPENING_SURPRISES / 2 + since / 2).then(|| {
             let (last, last_value) = (self.last, self.last_value);
             *self = Self {
                 last,
@@ -165,9 +164,12 @@ impl Fills {
     }
 
     /// Whether the readings so far may yet prove to be a filled opening.
-    #[cfg(feature = "alloc")]
     pub(crate) const fn is_opening(&self) -> bool {
-        self.opening > 0 || self.lines.run + 2 >= self.readings
+        self.opening > 0 || self.surprises() <= OPENING_SURPRISES
+    }
+
+    const fn surprises(&self) -> u64 {
+        self.readings.saturating_sub(self.lines.hits)
     }
 
     pub(crate) fn has_varied(&self) -> bool {

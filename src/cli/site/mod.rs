@@ -64,13 +64,13 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         regressors,
         ..
     } = &arguments;
+    if station.blq.is_some() {
+        bail!("the factors that are fitted contain the ocean loading, so leave out --blq");
+    }
     let inputs = station.read()?;
     let tide = inputs
         .earth_tide()?
         .context("give the station (--lat, --lon and --height)")?;
-    if station.blq.is_some() {
-        bail!("the factors that are fitted contain the ocean loading, so leave out --blq");
-    }
     for (flag, path) in [
         ("--save-site", &arguments.save_site),
         ("--save-groups", &arguments.save_groups),

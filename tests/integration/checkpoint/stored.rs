@@ -111,13 +111,6 @@ fn version_2_carries_on_as_it_did_until_the_screen_has_something_to_decide() {
             assert_eq!(estimator.counts().total(), saved_at as u64);
             assert_eq!(estimator.is_unsettled(), [470, 812].contains(&saved_at));
             let differences = differences(&mut estimator, &record[saved_at..], column);
-            println!(
-                "{method} {saved_at} {:?}",
-                differences
-                    .chunks(50)
-                    .map(|c| c.iter().fold(0.0, |a, b| b.abs().max(a)) as f32)
-                    .collect::<Vec<_>>()
-            );
             for (row, difference) in (saved_at..).zip(differences) {
                 // The estimate's own σ is 2 to 4 µGal. Only the reading that confirms the step may differ.
                 let most = if row < same_until {
@@ -128,7 +121,7 @@ fn version_2_carries_on_as_it_did_until_the_screen_has_something_to_decide() {
                     2.0
                 };
                 assert!(
-                    difference.abs() <= most || std::env::var("LOOK").is_ok(),
+                    difference.abs() <= most,
                     "{method} {saved_at}, row {row}: {difference}"
                 );
             }

@@ -50,7 +50,7 @@ fn means_stamped_at_their_start_lose_their_tide() {
     };
     assert!(error(" --stamp start") < 1e-4 && error("") > 2.0);
     run("allan means1.csv means0.csv").assert_says("in 2 files");
-    run("allan means1.csv means1.csv").assert_refuses("overlap");
+    run("allan means1.csv means1.csv").assert_says("both hold count once: 144");
 }
 
 #[test]

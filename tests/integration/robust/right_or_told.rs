@@ -54,12 +54,10 @@ fn has_right_tide(draw: &Draw) -> bool {
     !draw.faults.iter().any(misleads)
 }
 
-/// A record too short or too noisy to show a tide looks the same without one. So all that any
+/// A record too short or too noisy to show the tide looks the same with a wrong one. So all that any
 /// estimator can do is to say that it could not check.
 fn is_told_to_check_the_tide(draw: &Draw, means: &Means) -> bool {
-    draw.faults
-        .iter()
-        .any(|fault| matches!(fault, Fault::NoTide))
+    !has_right_tide(draw)
         && means
             .doubts()
             .any(|doubt| doubt.kind() == DoubtKind::TideUnchecked)
