@@ -10,7 +10,6 @@ use super::flags::FileFlags;
 use super::output::{say, shown, with_flag};
 use super::prelude::*;
 use super::progress::Progress;
-use crate::fit::{TideCheck, TideVerdict};
 use crate::io::overlap::{Inlet, Outlet, overlap};
 use crate::io::{Notice, NoticeKind, ReadError, RecordFiles, RecordOptions, Row, Summary};
 use crate::tide::NoTide;
@@ -186,19 +185,6 @@ fn with_way_out(notice: &Notice) -> String {
         _ => return notice.to_string(),
     };
     format!("{notice} ({way_out})")
-}
-
-/// The summary's line for a tide check.
-pub(crate) fn tide_line(check: &TideCheck) -> String {
-    if check.is_mismatch() {
-        format!(
-            "warning: {check} (see --no-tide, --column, --unit, --utc-offset, --stamp and --lon)"
-        )
-    } else if check.verdict() == TideVerdict::Undecided {
-        format!("notice: {check}; make sure of the column, the time zone and the longitude's sign")
-    } else {
-        format!("tide check: {check}")
-    }
 }
 
 /// The cycle given, or else the one that the time stamps show.

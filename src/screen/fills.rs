@@ -146,7 +146,7 @@ impl Fills {
     /// A coarse instrument goes on repeating itself, and a real reading seldom does.
     fn judge_opening(&mut self, time_s: f64) -> Option<Fill> {
         let since = self.readings.saturating_sub(self.opening);
-        if self.opening == 0 || since < WARM_UP_READINGS as u64 {
+        if self.opening == 0 || since < 2 * WARM_UP_READINGS as u64 {
             return None;
         }
         let opening = core::mem::take(&mut self.opening);

@@ -274,6 +274,11 @@ impl Chain {
         self.datum
     }
 
+    /// When each stretch starts, across whose start nothing is smoothed.
+    pub(super) fn starts_s(&self) -> impl Iterator<Item = f64> {
+        self.jumps.iter().map(|&jump| self.segments[jump].end_s)
+    }
+
     /// Puts back a `drift` that was taken out of the averages, and that is zero at `origin_s`.
     pub(super) fn with_drift(mut self, drift: f64, origin_s: f64) -> Self {
         let mut start_s = origin_s;

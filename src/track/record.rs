@@ -41,6 +41,15 @@ struct Smoothing {
     body: Range<usize>,
 }
 
+impl Track {
+    /// When the smoother starts afresh: at the start, at each step, and after a drift across a gap.
+    pub(crate) fn breaks_s(&self) -> impl Iterator<Item = f64> {
+        self.smoothed
+            .iter()
+            .flat_map(|smoothing| smoothing.smoothed.chain.starts_s())
+    }
+}
+
 /// Tracks are equal if their estimates and doubts are.
 impl PartialEq for Track {
     fn eq(&self, other: &Self) -> bool {

@@ -21,6 +21,8 @@ use crate::units::UtcTime;
 pub struct Summary {
     pub(super) counts: Counts,
     doubts: Vec<Doubt>,
+    /// The record could have shown a fault of the tide, and shows none.
+    pub(crate) is_tide_confirmed: bool,
     steps: Vec<Step>,
     noise: Noise,
     noise_check: Option<NoiseCheck>,
@@ -197,8 +199,10 @@ impl Notes {
         control: impl ControlInput,
         last: Option<(UtcTime, f64)>,
     ) -> Summary {
+        let (faults, can_tell) = engine.faults();
         Summary {
             counts,
+            is_tide_confirmed: can_tell && faults.tide == [0.0; 2] && faults.clock.is_none(),
             doubts: self.doubts(&engine),
             steps: self.steps,
             noise: engine.noise(),

@@ -18,9 +18,8 @@ use super::method::{Method, MethodFlags};
 use super::output::{say, to_stdout};
 use super::prelude::*;
 use super::progress::{for_each_row, with_progress};
-use super::record::{Source, tide_line};
+use super::record::Source;
 use super::rows::{ColumnFlags, Rows};
-use crate::fit::{TideCheck, TideVerdict};
 use crate::io::overlap::overlap;
 use crate::simulate::SimulatedReading;
 use crate::{Reading, Track};
@@ -100,13 +99,9 @@ impl Arguments {
         let (mut estimator, noise_line) =
             self.method.for_record(&opening, &self.record, &control)?;
 
-        let mut tide_check = None;
         let findings = if opening.len() == most {
             self.streamed(&mut estimator, opening, &mut source)?
         } else {
-            if control.station.is_some() && opening.len() < OPENING {
-                tide_check = Some(TideCheck::new(&opening, &mut control.input)?);
-            }
             let (track, findings) = self.held(&mut estimator, &opening)?;
             if !self.means.is_given() {
                 self.write_track(&track)?;
@@ -115,9 +110,6 @@ impl Arguments {
         };
 
         say(source.report());
-        // A wrong tide is among the doubts. This says when the record could not have shown one.
-        let undecided = tide_check.filter(|check| check.verdict() == TideVerdict::Undecided);
-        undecided.iter().map(tide_line).for_each(say);
         self.say_method(&estimator, noise_line);
         findings.say(self.method.chosen(), &control);
         source.say_doubts(findings.summary.doubts());

@@ -32,6 +32,9 @@ impl Findings {
             means,
             last,
         } = self;
+        if summary.is_tide_confirmed && control.station.is_some() {
+            say("tide check: the record holds this tide");
+        }
         say(format_args!("status: {}", summary.counts()));
         summary
             .steps()

@@ -53,12 +53,19 @@ impl Screen {
         let track = Estimator::adaptive(blocks.length_s, NoTide)?.smooth_record(&record)?;
 
         let (mut stretches, mut stretch) = (Vec::new(), Vec::new());
+        let mut breaks_s = track.breaks_s().peekable();
         for (block, estimate) in track.estimates().iter().enumerate() {
+            let is_break = breaks_s
+                .next_if(|&start_s| start_s < estimate.time().unix_seconds())
+                .is_some();
             match (estimate.status(), estimate.white_level()) {
                 // The step lies inside this block or the one before, so neither is used.
                 (Status::Step, _) => {
                     stretch.pop();
                     stretches.push(core::mem::take(&mut stretch));
+                }
+                _ if is_break && !stretch.is_empty() => {
+                    stretches.push(core::mem::take(&mut stretch))
                 }
                 (Status::Ok, Some(white)) => stretch.push((block, square(white))),
                 _ => {}

@@ -64,10 +64,10 @@ fn refusal(bytes: &[u8]) -> CheckpointError {
     }
 }
 
-/// `bytes` with 64 bits replaced from this half `word` on, and the FNV-1a checksum made good.
+/// `bytes` with 64 bits replaced from this quarter `word` on, and the FNV-1a checksum made good.
 fn forged(bytes: &[u8], word: usize, value: u64) -> Vec<u8> {
     let mut body = bytes[..bytes.len() - 8].to_vec();
-    body[4 * word..4 * word + 8].copy_from_slice(&value.to_le_bytes());
+    body[2 * word..2 * word + 8].copy_from_slice(&value.to_le_bytes());
     let hash = body.iter().fold(0xcbf2_9ce4_8422_2325_u64, |hash, &byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
     });
@@ -130,7 +130,7 @@ fn every_cut_and_every_changed_byte_is_refused() {
         CheckpointError::NotACheckpoint
     );
     assert!(matches!(
-        refusal(&forged(&bytes, 2, 4)),
+        refusal(&forged(&bytes, 4, 4)),
         CheckpointError::Newer {
             version: 4,
             supported: 3,
@@ -146,7 +146,7 @@ fn an_impossible_state_is_named() {
     let word_of = |value: f64| {
         bytes
             .windows(8)
-            .step_by(4)
+            .step_by(2)
             .position(|word| word == value.to_le_bytes())
             .unwrap()
     };
@@ -329,11 +329,11 @@ fn whatever_passes_the_checks_can_be_run() {
     let (mut opened, mut refused) = (0, 0);
     for checkpoint in older.into_iter().chain(newest) {
         let bytes = checkpoint.as_bytes();
-        for (word, &value) in (6..bytes.len() / 4 - 3)
-            .step_by(if bytes[8] < 3 { 2 } else { 1 })
+        for (word, &value) in (12..bytes.len() / 2 - 7)
+            .step_by(if bytes[8] < 3 { 4 } else { 1 })
             .flat_map(|word| values.iter().map(move |value| (word, value)))
         {
-            let case = format!("word {word} of {}, set to {value:#x}", bytes.len() / 4);
+            let case = format!("word {word} of {}, set to {value:#x}", bytes.len() / 2);
             let forgery = Checkpoint::from_bytes(&forged(bytes, word, value));
             match forgery.and_then(|forgery| Estimator::from_checkpoint(&forgery, zhaotong_tide()))
             {

@@ -83,7 +83,17 @@ fn summer_time_and_drift_are_named() {
     assert!(warnings(&summer).iter().any(is_named), "{}", summer.stderr);
 
     let drift = estimate_case("drift_across_gap", "--no-tide");
-    assert_warns_only_of(&drift, "+700 µGal a day");
+    assert_warns_only_of(&drift, " µGal a day");
+    let size = drift
+        .stderr
+        .split("drift by ")
+        .nth(1)
+        .unwrap()
+        .split(' ')
+        .next()
+        .unwrap();
+    // A walk of 0.02 µGal/√s leaves two days' slope open by 7 µGal a day.
+    assert_abs_diff_eq!(size.parse::<f64>().unwrap(), 700.0, epsilon = 7.0);
     drift.assert_says(" 0 step");
 }
 

@@ -10,7 +10,7 @@ use crate::common::ground::{
     HOUR_S, Instrument, Record, Score, Table, instrument, rows_with, seeds,
 };
 use crate::common::simulated::normal;
-use crate::common::{mean, number_rows, shared_file};
+use crate::common::{mean, number_rows, rms, shared_file};
 
 const INSTRUMENTS: [Instrument; 10] = [
     instrument(0.1, 20.0, 0.02, Independent),
@@ -115,7 +115,22 @@ fn a_real_earthquake_is_no_step() {
             ("averaged", &average as &dyn Fn(f64) -> f64),
             ("sampled", &at),
         ] {
-            let shaken = |seed| instrument.steady(DAY_S - 10.0, seed).shaken(shaking);
+            // Microseisms that are sampled slowly alias into white noise, which the instrument then has too.
+            let rows = instrument.rows(300.0);
+            let quiet = (0..200).map(|span| {
+                mean((0..rows).map(|row| shaking((span * rows + row) as f64 * cycle_s)))
+            });
+            let white = instrument
+                .white
+                .hypot(rms(quiet) * (rows as f64 * cycle_s).sqrt())
+                .round();
+            let shaken = |seed| Record {
+                instrument: Instrument {
+                    white,
+                    ..instrument
+                },
+                ..instrument.steady(DAY_S - 10.0, seed).shaken(shaking)
+            };
             judge(&mut table, name, 70_000.0, seeds(4).map(shaken));
         }
     }
