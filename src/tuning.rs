@@ -35,7 +35,7 @@ pub(crate) const CORE_SIGMAS: f64 = 3.0;
 pub(crate) const MOST_WILD_SHARE: f64 = 0.3;
 /// The scatter is checked against that core once in so many blocks, and is wrong if its variance is so
 /// many times the core's. That is what 5 % of wild shots at 7σ make it.
-pub(crate) const AUDIT_BLOCKS: u64 = 64;
+pub(crate) const AUDIT_BLOCKS: u64 = 256;
 pub(crate) const AUDIT_VARIANCE_RATIO: f64 = 3.0;
 /// In the first blocks it is checked at each, since a bad start may have spoilt all that was learnt.
 pub(crate) const OPENING_BLOCKS: u64 = 128;

@@ -219,14 +219,14 @@ impl Engine {
         time: UtcTime,
         control: f64,
         outcome: Outcome,
-    ) -> Result<Option<Estimate>, Error> {
+    ) -> Option<Estimate> {
         let (noise, status) = (&self.settings.noise, outcome.status);
         let weight = outcome.judged.map(|(shot, _)| shot.weight);
         let (level, white, q2, has_sigma) = match self.settings.method {
             Method::Adaptive { .. } => {
                 let white = self.white() / weight.unwrap_or(self.noise.weight);
                 (
-                    self.adaptive_level()?,
+                    self.adaptive_level(),
                     white,
                     self.q2(),
                     !self.noise.is_guess,
@@ -245,7 +245,7 @@ impl Engine {
                 )
             }
         };
-        Ok(level.map(|level| Estimate {
+        level.map(|level| Estimate {
             time,
             control,
             level: level.value,
@@ -257,20 +257,20 @@ impl Engine {
             white,
             status,
             is_lead_in: self.fixed.is_lead_in(),
-        }))
+        })
     }
 
     /// The adaptive estimate, with a variance that holds any step that is suspected.
-    #[inline]
-    pub(crate) fn adaptive_level(&self) -> Result<Option<Level>, Error> {
+    #[inline(always)]
+    pub(crate) fn adaptive_level(&self) -> Option<Level> {
         if self.warm_up.is_some() {
             return self.level_in_warm_up();
         }
         let mut level = self
             .adaptive
-            .estimate(&self.blocks, self.q2(), &self.settings)?;
+            .estimate(&self.blocks, self.q2(), &self.settings);
         level.variance += self.screen.steps.suspected;
-        Ok(Some(level))
+        Some(level)
     }
 
     /// The long-run white density that it now believes, for a reading of weight 1.
@@ -303,7 +303,6 @@ impl Engine {
         let adaptive = || {
             let level = self
                 .adaptive_level()
-                .ok()?
                 .filter(|_| self.settings.method.is_adaptive())?;
             Some(Matrix2::new(0.0, 0.0, 0.0, level.variance))
         };

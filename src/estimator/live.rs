@@ -255,7 +255,7 @@ impl<C: ControlInput> Estimator<C> {
         let (input, predicted) = input_for(&reading, &self.engine.settings, &mut self.control)?;
         let outcome = self.engine.take(&input)?;
         (self.last_time, self.last_control) = (Some(time), Some(predicted));
-        finish(self.engine.estimate(time, input.control, outcome)?)
+        finish(self.engine.estimate(time, input.control, outcome))
     }
 
     /// For the first reading, one out of order, one after a long pause, and those after that.
@@ -284,7 +284,7 @@ impl<C: ControlInput> Estimator<C> {
         (self.last_time, self.last_control) = (Some(time), Some(predicted));
         self.held.take(input, &mut self.engine, |engine, outcome| {
             engine.estimate(time, input.control, outcome)
-        })?
+        })
     }
 
     /// Asks the engine as it is once it has had every reading.

@@ -131,7 +131,7 @@ impl Engine {
 
     /// Gravity by those readings.
     #[cold]
-    pub(super) fn level_in_warm_up(&self) -> Result<Option<Level>, Error> {
+    pub(super) fn level_in_warm_up(&self) -> Option<Level> {
         let (cycle_s, q2) = (self.settings.cycle_s(), self.q2());
         let mut averages = self.kept_in_warm_up().map(|shot| Average {
             end_s: shot.time_s,
@@ -139,9 +139,7 @@ impl Engine {
             value: shot.value,
             variance: self.white() / (shot.weight * cycle_s),
         });
-        let first = averages.next().map(|first| Level::first(first, q2));
-        let rest =
-            |first| averages.try_fold(first, |level: Level, next| Ok(level.absorb(next, q2)?.0));
-        first.map(rest).transpose()
+        let first = Level::first(averages.next()?, q2);
+        Some(averages.fold(first, |level, next| level.glance_at(next, q2)))
     }
 }

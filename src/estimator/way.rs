@@ -67,7 +67,7 @@ impl Engine {
         Ok(verdict)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn open_block(&mut self, time_s: f64) {
         self.blocks
             .open(time_s, self.adaptive.level.value, self.settings.cycle_s());
@@ -100,7 +100,7 @@ impl Engine {
     }
 
     /// Learns from every block but the newest so many, which may yet prove to be a step.
-    #[inline]
+    #[inline(always)]
     pub(super) fn learn(&mut self, held: usize) -> Result<(), Error> {
         while let Some(entry) = self.screen.history.release(held) {
             self.noise.learn(entry, &self.settings)?;

@@ -54,6 +54,21 @@ impl Level {
         Ok((after, Innovation::of(&update, length_s)))
     }
 
+    /// The level that [`absorb`](Self::absorb) gives, in closed form. It is for the estimate that each
+    /// reading gets within a block, which is not kept, and where the filter took a sixth of a `push`.
+    #[inline]
+    pub(crate) fn glance_at(self, average: Average, q2: f64) -> Self {
+        let before = self.variance + q2 * larger(average.start_s() - self.time_s, 0.0);
+        let walk = q2 * average.length_s;
+        let own = average.variance + walk * (1.0 / 3.0);
+        let [of_before, of_walk] = [before, walk].map(|variance| variance / (before + own));
+        Self {
+            time_s: average.end_s,
+            value: self.value + (of_before + of_walk / 2.0) * (average.value - self.value),
+            variance: of_before * own + of_walk * (own - walk / 4.0),
+        }
+    }
+
     /// What that says of another time, if gravity walks with the density `q2`.
     #[inline]
     pub(crate) fn at(self, time_s: f64, q2: f64) -> Self {
@@ -103,5 +118,36 @@ impl Innovation {
     #[inline]
     pub(crate) fn squared_score(&self) -> f64 {
         square(self.value) / self.variance
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_relative_eq;
+
+    use super::*;
+
+    #[test]
+    fn a_glance_gives_what_the_filter_gives() {
+        for (variance, q2, end_s) in [(4.0, 0.01, 40.0), (1e6, 3.0, 500.0), (1e-3, 0.0, 45.0)] {
+            let level = Level {
+                time_s: 0.0,
+                value: 7.0,
+                variance,
+            };
+            let average = Average {
+                end_s,
+                length_s: 40.0,
+                value: -2.0,
+                variance: 30.0,
+            };
+            let (found, expected) = (
+                level.glance_at(average, q2),
+                level.absorb(average, q2).unwrap().0,
+            );
+            assert_eq!(found.time_s, expected.time_s);
+            assert_relative_eq!(found.value, expected.value, max_relative = 1e-12);
+            assert_relative_eq!(found.variance, expected.variance, max_relative = 1e-12);
+        }
     }
 }

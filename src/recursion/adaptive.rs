@@ -27,7 +27,7 @@ impl Adaptive {
     }
 
     /// Weights a `block` by its Allan `density` and the walk, and takes it in.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn update(
         &mut self,
         block: Block,
@@ -57,23 +57,14 @@ impl Adaptive {
 
     /// Gravity by every reading so far, those of the `open` block too.
     #[inline]
-    pub(crate) fn estimate(
-        &self,
-        open: &Gatherer,
-        q2: f64,
-        settings: &Settings,
-    ) -> Result<Level, Error> {
+    pub(crate) fn estimate(&self, open: &Gatherer, q2: f64, settings: &Settings) -> Level {
         let mut level = self.level;
         if let Some(block) = open.sums.block(settings.cycle_s()) {
             let forecast = level.at(block.end_s, q2);
-            level = level
-                .absorb(
-                    block.tempered(self.white, forecast, settings.full_weight_reach()),
-                    q2,
-                )?
-                .0;
+            let average = block.tempered(self.white, forecast, settings.full_weight_reach());
+            level = level.glance_at(average, q2);
         }
         level.variance += self.walk_doubt;
-        Ok(level)
+        level
     }
 }

@@ -42,7 +42,7 @@ impl Fixed {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn take(&mut self, shot: Shot, noise: &Noise) -> Result<(), Error> {
         let cycle_s = noise.cycle_s();
         match self {

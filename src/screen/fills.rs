@@ -66,10 +66,10 @@ impl Fills {
         let bend = (change - self.change).abs();
         // A rounded line bends by one step of the rounding at most, whether it is straight in rows or in time.
         let tolerance = 1.5 * self.resolution + digits;
-        let is_line = (bend <= tolerance)
-            | ((change * self.elapsed_s - self.change * elapsed_s).abs()
-                <= tolerance * 0.5 * (self.elapsed_s + elapsed_s))
-            | ((shot.value - self.last_value).abs() < 0.99 * self.resolution);
+        let is_line = bend <= tolerance
+            || (change * self.elapsed_s - self.change * elapsed_s).abs()
+                <= tolerance * 0.5 * (self.elapsed_s + elapsed_s)
+            || (shot.value - self.last_value).abs() < 0.99 * self.resolution;
         (self.last, self.last_value, self.change, self.elapsed_s) =
             (reading, shot.value, change, elapsed_s);
         let is_usual = !is_line && change.abs() >= self.resolution && self.resolution > 0.0;

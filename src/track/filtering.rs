@@ -67,7 +67,7 @@ impl<C: ControlInput> Estimator<C> {
             notes.note(input.control, outcome.status, &engine);
             show(
                 &reading,
-                engine.estimate(reading.time(), input.control, outcome)?,
+                engine.estimate(reading.time(), input.control, outcome),
             )?;
         }
         last.ok_or(NO_VALUE)?;
@@ -124,7 +124,7 @@ fn show_opening(
         return rows.iter().try_for_each(|(reading, input, status)| {
             show(
                 reading,
-                engine.estimate(reading.time(), input.control, unjudged(*status))?,
+                engine.estimate(reading.time(), input.control, unjudged(*status)),
             )
         });
     };
@@ -145,7 +145,7 @@ fn show_opening(
         waiting.push((reading, input.control, outcome));
         if input.time_s >= first_s {
             for (reading, control, outcome) in waiting.drain(..) {
-                show(reading, replay.estimate(reading.time(), control, outcome)?)?;
+                show(reading, replay.estimate(reading.time(), control, outcome))?;
             }
         }
     }

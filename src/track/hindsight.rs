@@ -93,7 +93,7 @@ impl Hindsight {
             is_real: input.gravity.is_some(),
         });
         if verdict != Verdict::Calm {
-            self.revise(verdict)?;
+            self.revise(verdict);
         }
         if self.rows.len() >= self.full {
             self.let_go(settled);
@@ -151,7 +151,7 @@ impl Hindsight {
     }
 
     #[cold]
-    fn revise(&mut self, verdict: Verdict) -> Result<(), Error> {
+    fn revise(&mut self, verdict: Verdict) {
         let present = self
             .rows
             .iter_mut()
@@ -190,33 +190,32 @@ impl Hindsight {
                     .iter()
                     .rposition(|row| row.is_break)
                     .map_or(0, |row| row + 1);
-                self.judge_afresh(since_break)?;
+                self.judge_afresh(since_break);
             }
-            Verdict::Step => self.place_step()?,
+            Verdict::Step => self.place_step(),
             Verdict::Calm | Verdict::Doubtful | Verdict::Wild => {}
         }
-        Ok(())
     }
 
     /// The level of now, and a test of whether a reading lies at it.
-    fn present_level(&self) -> Result<Option<(Level, impl Fn(Shot) -> bool + use<>)>, Error> {
+    fn present_level(&self) -> Option<(Level, impl Fn(Shot) -> bool + use<>)> {
         let (engine, q2) = (&self.engine, self.engine.q2());
         let (reach, scatter) = (
             engine.settings.reach(),
             engine.screen.outliers.limits.scatter,
         );
-        Ok(engine.adaptive_level()?.map(|level| {
+        engine.adaptive_level().map(|level| {
             let variance =
                 move |shot: Shot| scatter / shot.weight + level.at(shot.time_s, q2).variance;
             (level, move |shot: Shot| {
                 square(shot.value - level.value) <= reach * variance(shot)
             })
-        }))
+        })
     }
 
     /// Judges the rows from the `first` on by the level and the scatter of now.
-    fn judge_afresh(&mut self, first: usize) -> Result<(), Error> {
-        if let Some((_, is_near)) = self.present_level()? {
+    fn judge_afresh(&mut self, first: usize) {
+        if let Some((_, is_near)) = self.present_level() {
             for row in self.rows.range_mut(first..).filter(|row| row.is_real) {
                 (row.status, row.is_unrest) = (
                     if is_near(row.shot) {
@@ -228,16 +227,15 @@ impl Hindsight {
                 );
             }
         }
-        Ok(())
     }
 
     /// Moves a step from the reading that confirmed it to its first, and judges those between afresh.
     ///
     /// The screen has found it to a block or so, since a live estimator keeps no readings.
-    fn place_step(&mut self) -> Result<(), Error> {
-        let (Some(step), Some((after, is_near))) = (self.engine.last_step, self.present_level()?)
+    fn place_step(&mut self) {
+        let (Some(step), Some((after, is_near))) = (self.engine.last_step, self.present_level())
         else {
-            return Ok(());
+            return;
         };
         let (reach, scatter) = (
             self.engine.settings.reach(),
@@ -269,14 +267,14 @@ impl Hindsight {
         }
         let is_false_opening =
             square(step.size) > 2.0 * reach * scatter && self.is_false_opening(onset, is_near);
-        self.judge_afresh(onset)?;
+        self.judge_afresh(onset);
         if is_false_opening {
             self.notes.steps.clear();
             self.rows
                 .range_mut(..onset)
                 .filter(|row| row.is_real)
                 .for_each(Row::leave_out);
-            return Ok(());
+            return;
         }
         let first = (onset..last)
             .find(|&index| self.rows[index].status.is_used())
@@ -287,7 +285,6 @@ impl Hindsight {
             .last_mut()
             .into_iter()
             .for_each(|step| step.onset_s = self.rows[first].shot.time_s);
-        Ok(())
     }
 
     /// Whether the level that a large step has ended after so many `rows` was never gravity's. Few of them held it,
