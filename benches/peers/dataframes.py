@@ -124,7 +124,7 @@ def run_peer(peer: str, path: Path, name: str) -> Run:
 def check_agreement(ours: Run, theirs: Run, unit_ugal: float) -> None:
     """The peers keep the wild shots, which lower their means by 5 µGal."""
     rows = [line.split(",") for line in io.StringIO(ours.output)]
-    column = rows[0].index("mean_ugal")
+    column = rows[0].index("gravity_ugal")
     our_means = [float(row[column]) for row in rows[1:]]
     their_means = [float(mean) * unit_ugal + 5.0 for mean in theirs.output.split()]
     if len(our_means) != len(their_means) or abs(median(our_means) - median(their_means)) > 3.0:
