@@ -4,13 +4,15 @@ mod doubts;
 pub(crate) mod engine;
 pub(crate) mod estimate;
 mod held;
+mod inspect;
 pub(crate) mod live;
+mod load;
 mod migration;
 mod mirror;
 mod restart;
 mod resume;
+mod save;
 mod start;
-mod stored;
 mod way;
 
 pub use estimate::{Counts, Estimate, Status, Step};

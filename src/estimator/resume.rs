@@ -5,7 +5,7 @@ use super::held::Held;
 use super::live::Estimator;
 use super::migration::{additions_to, from_version_1};
 use super::mirror::Mirror;
-use super::stored::STAMPS;
+use super::save::STAMPS;
 use crate::checkpoint::{Checkpoint, Stored};
 use crate::error::{CheckpointError, Error};
 use crate::settings::{Settings, Stamp};

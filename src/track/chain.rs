@@ -10,6 +10,7 @@
 
 use alloc::vec::Vec;
 
+use super::weights::{Weight, parts_within, wander, weights};
 use crate::error::Error;
 use crate::level::{Average, Level};
 use crate::math::{larger, smaller, sqrt, square};
@@ -45,14 +46,6 @@ pub(super) struct Chain {
     outer_q2: [f64; 2],
     /// In µGal/s. Gravity goes on at this rate beyond both ends.
     drift: f64,
-}
-
-/// A `mass` spread evenly from `start` to `end`.
-#[derive(Clone, Copy, Debug, Default)]
-struct Weight {
-    start: f64,
-    end: f64,
-    mass: f64,
 }
 
 impl Forward {
@@ -213,60 +206,6 @@ impl Sum {
     fn total_variance(&self, reached: &Segment) -> f64 {
         self.variance + square(self.carried) * reached.variance
     }
-}
-
-/// The variance of a unit walk from zero under these `weights`, which are in order and apart.
-#[inline]
-fn wander(weights: &[Weight]) -> f64 {
-    let (mut variance, mut earlier) = (0.0, 0.0);
-    for Weight { start, end, mass } in weights {
-        variance += mass * (mass * (2.0 * start + end) / 3.0 + 2.0 * earlier);
-        earlier += mass * (start + end) / 2.0;
-    }
-    variance
-}
-
-/// Two intervals, each with a mass, as three that do not overlap.
-fn weights(intervals: [([f64; 2], f64); 2]) -> [Weight; 3] {
-    let [a, b] = intervals.map(|([start, end], mass)| Weight { start, end, mass });
-    let mut edges = [a.start, a.end, b.start, b.end];
-    edges.sort_unstable_by(f64::total_cmp);
-    core::array::from_fn(|index| {
-        let (start, end) = (edges[index], edges[index + 1]);
-        let share = |of: Weight| {
-            of.mass * larger(smaller(end, of.end) - larger(start, of.start), 0.0)
-                / (of.end - of.start)
-        };
-        Weight {
-            start,
-            end,
-            mass: share(a) + share(b),
-        }
-    })
-}
-
-/// The parts of `weights` between two times, in units of `scale` from `origin`.
-fn parts_within(
-    weights: &[Weight; 3],
-    [from, to]: [f64; 2],
-    origin: f64,
-    scale: f64,
-) -> ([Weight; 3], usize) {
-    let (mut parts, mut count) = ([Weight::default(); 3], 0);
-    for weight in weights {
-        let (start, end) = (larger(weight.start, from), smaller(weight.end, to));
-        if start < end {
-            let mass = weight.mass * ((end - start) / (weight.end - weight.start));
-            let (start, end) = ((start - origin) / scale, (end - origin) / scale);
-            parts[count] = Weight {
-                start: smaller(start, end),
-                end: larger(start, end),
-                mass,
-            };
-            count += 1;
-        }
-    }
-    (parts, count)
 }
 
 impl Chain {

@@ -12,6 +12,7 @@ mod short;
 mod summary;
 mod tally;
 pub(crate) mod values;
+mod weights;
 
 #[cfg(feature = "cli")]
 pub(crate) use filtering::READINGS_FOR_THE_CYCLE;

@@ -3,7 +3,7 @@
 
 use approx::assert_abs_diff_eq;
 use atomgrav::tide::EarthTide;
-use atomgrav::{Checkpoint, Estimator, Status};
+use atomgrav::{Checkpoint, DoubtKind, Estimator, Stamp, Status};
 
 use crate::common::simulated::zhaotong_tide;
 use crate::common::{data_file, number_rows, ugal, unix};
@@ -127,6 +127,37 @@ fn version_2_carries_on_as_it_did_until_the_screen_has_something_to_decide() {
             }
             assert_eq!(estimator.counts().of(Status::Step), 1);
             assert_eq!(estimator.last_step_time(), Some(unix(record[800][0])));
+        }
+    }
+}
+
+/// The same record with wild shots, a filled gap and two stamps a year late, as version 0.2.0
+/// estimated it. The checkpoints are from its warm-up, that gap, its earthquake, its suspected step, and
+/// just after those stamps.
+#[test]
+fn version_3_carries_on_as_it_did_and_keeps_its_doubts() {
+    let record = rows("v3_estimates");
+    for (method, column) in [("adaptive", 2), ("calibrated", 3), ("qpn", 4)] {
+        for saved_at in [7, 320, 470, 812, 902] {
+            let mut estimator = open(&format!("v3_{method}_{saved_at}"));
+            assert_eq!(estimator.counts().total(), saved_at as u64);
+            assert_eq!(estimator.stamp(), Stamp::Start);
+            let differences = differences(&mut estimator, &record[saved_at..], column);
+            assert!(
+                differences.iter().all(|d| d.abs() < 1e-3),
+                "{method} {saved_at}"
+            );
+            assert_abs_diff_eq!(
+                estimator.last_step().unwrap().size().microgal(),
+                -400.0,
+                epsilon = 20.0
+            );
+            for kind in [DoubtKind::Outliers, DoubtKind::Filled, DoubtKind::WildStamp] {
+                assert!(
+                    estimator.doubts().any(|doubt| doubt.kind() == kind),
+                    "{method} {saved_at}: {kind:?}"
+                );
+            }
         }
     }
 }

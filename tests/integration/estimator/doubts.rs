@@ -7,7 +7,7 @@ use atomgrav::{Doubt, DoubtKind, Error, Estimator, Noise, Reading, Status};
 use crate::common::ground::Shots::Independent;
 use crate::common::ground::{HOUR_S, Instrument, Record, instrument, rows_with};
 use crate::common::simulated::{normal, zhaotong_tide};
-use crate::common::{DAY_S, START_S, mean, ugal, unix};
+use crate::common::{DAY_S, START_S, ugal, unix};
 
 const TYPICAL: Instrument = instrument(5.7, 50.0, 0.02, Independent);
 
@@ -290,59 +290,6 @@ fn live_loses_only_the_readings_whose_stamps_lie_in_the_future() {
         );
         let named = Vec::from_iter(glitched.doubts().map(|doubt| (doubt.kind(), doubt.row())));
         assert_eq!(named, [(DoubtKind::WildStamp, Some(wild.start as u64 + 1))]);
-    }
-}
-
-#[test]
-fn a_step_has_one_size_live_and_smoothed_and_its_sigma_covers() {
-    let mut scores = Vec::new();
-    for seed in 0..60 {
-        let record = TYPICAL.steady(3.0 * HOUR_S, seed).stepped(1000, -60.0);
-        let mut estimator = TYPICAL.adaptive();
-        let [live, smoothed] = [
-            estimator.filter_record(&record.readings),
-            estimator.smooth_record(&record.readings),
-        ]
-        .map(|track| track.unwrap().steps()[0]);
-        assert_eq!(
-            (live.size(), live.sigma()),
-            (smoothed.size(), smoothed.sigma())
-        );
-        assert_abs_diff_eq!(
-            smoothed.time().seconds_since(record.readings[1000].time()),
-            0.0,
-            epsilon = 30.0
-        );
-        scores.push((live.size().microgal() + 60.0) / live.sigma().microgal());
-    }
-    assert_abs_diff_eq!(
-        mean(scores.iter().map(|score| score * score)),
-        1.0,
-        epsilon = 0.45
-    );
-}
-
-#[test]
-fn a_mean_is_the_mean_of_the_track_where_an_earthquake_hides_a_step() {
-    let (quake_s, mut normal) = (2.5 * HOUR_S, normal(7));
-    let shaking =
-        |s: f64| f64::from(s > quake_s) * 3000.0 * (-(s - quake_s).abs() / 600.0).exp() * normal();
-    let record = TYPICAL
-        .steady(6.0 * HOUR_S, 7)
-        .stepped(TYPICAL.rows(quake_s), 100.0)
-        .shaken(shaking);
-    let track = TYPICAL.adaptive().smooth_record(&record.readings).unwrap();
-    assert_eq!(track.steps().len(), 1);
-    for (hour, found) in track.means(HOUR_S).unwrap().regular() {
-        let inside = track
-            .estimates()
-            .iter()
-            .filter(|e| hour.contains(&e.time()));
-        assert_abs_diff_eq!(
-            found.unwrap().gravity().microgal(),
-            mean(inside.map(|e| e.gravity().microgal())),
-            epsilon = 0.2
-        );
     }
 }
 

@@ -8,3 +8,4 @@ mod means;
 mod noise_check;
 mod recursions;
 mod stamps;
+mod steps;

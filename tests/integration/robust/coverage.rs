@@ -106,3 +106,36 @@ fn plain_means_are_covered_92_to_98_times_in_100() {
     }
     table.assert_all_hold();
 }
+
+#[test]
+fn a_drift_costs_the_hourly_means_little() {
+    let gap = Fault::Gap(Spell {
+        at: 0.4,
+        length_s: 2500.0,
+    });
+    let step = Fault::Step {
+        at: 0.7,
+        size: 500.0,
+    };
+    let (mut scores, mut widenings) = (Vec::new(), Vec::new());
+    for seed in seeds(20) {
+        let instrument = instrument(5.7, 50.0, 0.02, Independent);
+        let steady = FaultyRecord::new(instrument, 24.0 * HOUR_S, NoTide, &[gap, step], seed);
+        let drifting = steady.clone().with(Fault::Drift { per_day: 700.0 });
+        let [without, with] = [&steady, &drifting].map(|record| {
+            instrument
+                .adaptive()
+                .means(record.readings(), HOUR_S)
+                .unwrap()
+        });
+        for ((_, without), (_, with)) in without.regular().zip(with.regular()) {
+            if let (Some(without), Some(with)) = (without, with) {
+                scores.push(drifting.score(&with));
+                widenings.push(with.sigma().microgal() / without.sigma().microgal());
+            }
+        }
+    }
+    let (covered, widening) = (share_covered(&scores), mean(widenings));
+    println!("{covered:.3} covered, σ is {widening:.2} of that without the drift");
+    assert!(covered > 0.92 && widening < 1.15);
+}
