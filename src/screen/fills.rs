@@ -6,6 +6,7 @@
 use crate::blocks::Shot;
 use crate::math::{larger, powf, smaller, square};
 use crate::tuning::{FILL_CHANCE, NAMED_FILL_READINGS, OPENING_SURPRISES, WARM_UP_READINGS};
+use crate::units::UtcTime;
 
 /// How often readings are predictable in one way.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -111,7 +112,11 @@ impl Fills {
             // A line's first reading still bends.
             let run = self.lines.run + u64::from(self.lines.run > self.repeats.run);
             if self.lines.run >= NAMED_FILL_READINGS {
-                self.found.get_or_insert((time_s, run - 1)).1 += 1;
+                let first_s = larger(
+                    time_s - (run - 1) as f64 * self.elapsed_s,
+                    *UtcTime::RANGE_S.start(),
+                );
+                self.found.get_or_insert((first_s, run - 1)).1 += 1;
             }
             return Some(Fill::Run(run));
         }

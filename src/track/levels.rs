@@ -3,11 +3,13 @@
 use alloc::vec::Vec;
 
 use super::chain::{Chain, Forward};
+use super::hindsight::Row;
 use super::short;
 use crate::adapt::walk::{Walk, WalkBelief};
 use crate::adapt::white::White;
 use crate::blocks::{Block, Gatherer, Shot};
 use crate::error::Error;
+use crate::estimator::Status;
 use crate::estimator::engine::Engine;
 use crate::level::{Average, Level};
 use crate::math::{larger, smaller, square};
@@ -22,8 +24,10 @@ const CAUTIOUS_RATIO: f64 = core::f64::consts::E;
 #[derive(Clone, Debug)]
 pub(super) struct Blocks {
     cycle_s: f64,
-    /// Each with whether it is the first of the record, or the first after a step.
+    /// Each with whether it starts a stretch: the record, or that after a step or a drift across a gap.
     blocks: Vec<(Block, bool)>,
+    /// Those that follow a step.
+    steps: Vec<usize>,
     open: Gatherer,
     is_start: bool,
     /// The readings themselves, while the blocks are too few to show the noise.
@@ -44,18 +48,22 @@ impl Blocks {
         Self {
             cycle_s,
             blocks: Vec::new(),
+            steps: Vec::new(),
             open: Gatherer::default(),
             is_start: true,
             shots: Vec::new(),
         }
     }
 
-    /// Gives the index of the block that `shot` goes into.
+    /// Gives the index of the block that `row` goes into.
     #[inline]
-    pub(super) fn add(&mut self, shot: Shot, is_break: bool) -> usize {
+    pub(super) fn add(&mut self, row: &Row, is_break: bool) -> usize {
+        let shot = row.shot;
         if is_break || self.open.cycles_left == 0 || self.open.is_overdue_at(shot.time_s) {
             self.close();
             self.is_start |= is_break;
+            self.steps
+                .extend((row.status == Status::Step).then_some(self.blocks.len()));
             self.open
                 .open(shot.time_s - self.cycle_s, shot.value, self.cycle_s);
         }
@@ -120,7 +128,10 @@ impl Blocks {
             // With the mean Q₂, σ² is right on average however well the walk is known. But while the
             // record shows next to nothing of it, that mean is ruled by the far tail of the prior.
             let q2 = smaller(walk.cautious_q2, CAUTIOUS_RATIO * walk.q2);
-            if let Some(old) = forward.level().filter(|_| is_start) {
+            if let Some(old) = forward
+                .level()
+                .filter(|_| is_start && self.steps.contains(&index))
+            {
                 forward.take_back_after(self.surely_old_until_s(index, old, &densities, q2));
             }
             let before = forward.level().filter(|_| !is_start);

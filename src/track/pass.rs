@@ -93,7 +93,7 @@ impl Gathering {
     fn add(&mut self, row: &Row, is_break: bool, settings: &Settings) -> usize {
         let (shot, noise) = (row.shot, &settings.noise);
         match self {
-            Self::Blocks(blocks) => return blocks.add(shot, is_break),
+            Self::Blocks(blocks) => return blocks.add(row, is_break),
             Self::Readings(Ok(forward)) => {
                 let last = forward.level().filter(|_| !is_break);
                 let dead_s = last.map(|last| {

@@ -149,8 +149,8 @@ fn a_filled_gap_is_left_out_and_counted() {
         assert_abs_diff_eq!(doubt.size(), 1000.0, epsilon = 8.0);
         assert_abs_diff_eq!(
             doubt.time().unwrap().seconds_since(readings[2000].time()),
-            60.0,
-            epsilon = 60.0
+            0.0,
+            epsilon = 30.0
         );
         let track = Estimator::for_record(&readings, zhaotong_tide())
             .unwrap()
