@@ -128,16 +128,19 @@ pub mod manual {
     }
 
     pages!(
-        estimators,
-        screen,
+        start,
+        fringe,
+        dataset,
         absolute,
         site,
-        tides,
-        allan,
-        files,
-        fringe,
         running,
         c,
+        warnings,
+        files,
+        tides,
+        allan,
+        estimators,
+        screen,
         paper,
         validation,
         performance
