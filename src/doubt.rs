@@ -40,7 +40,7 @@ kinds! {
     TooQuiet = 5, "too_quiet";
     /// The readings drift. The size is in µGal a day.
     Drift = 6, "drift";
-    /// The stamps pause for whole hours, and the tide does not rule out that the clock moved. The size is those hours.
+    /// The tide shows that the clock moved in a pause, or for one of whole hours cannot rule that out. The size is in hours.
     ClockShift = 7, "clock_shift";
     /// A time stamp lies far from its neighbours. The size is that distance, in seconds.
     WildStamp = 8, "wild_stamp";
@@ -72,6 +72,8 @@ kinds! {
     /// The noise was fitted to a record too short to rule out correlated shots. The size is the number
     /// of readings used.
     ShortFit = 21, "short_fit";
+    /// The record opens with readings at another level, which were left out. The size is their number.
+    FalseStart = 22, "false_start";
 }
 
 impl DoubtKind {
@@ -170,8 +172,8 @@ impl fmt::Display for Doubt {
                 "the readings drift by {size:+.*} µGal a day (seen up to {time}), and σ does not cover that; if it is the \
                  instrument's drift, or a tide that is left in, remove it as a known effect", usize::from(size.abs() < 10.0)),
             DoubtKind::ClockShift => write!(f,
-                "the stamps jump by {size:.0} h at {time}, as at a change to summer time, and the tide does not rule that out; \
-                 if the clock moved, the results after it are wrong, so convert the stamps to UTC"),
+                "the clock may have moved by {size:+.0} h at {time}, as at a change to summer time, or in a pause soon after; \
+                 if it did, the later results are wrong, so convert the stamps to UTC"),
             DoubtKind::WildStamp => write!(f,
                 "the time stamp of row {row}, {time}, lies {:.2} days from its neighbours, so that reading was left out; \
                  correct the stamp or remove the row", size / 86_400.0),
@@ -207,7 +209,10 @@ impl fmt::Display for Doubt {
                  and a live estimate may have none yet"),
             DoubtKind::TideUnchecked => write!(f,
                 "the record is too short or too noisy to show whether it holds the tide that is being removed; \
-                 make sure that the column is not corrected already, and that the stamps are UTC"),
+                 make sure of the column, which may be corrected already, and of the time zone"),
+            DoubtKind::FalseStart => write!(f,
+                "the {size} readings before {time} lie at another level, and were left out; if gravity stepped there, \
+                 the first mean is wrong, so start the record later"),
             DoubtKind::ShortFit => write!(f,
                 "the record is too short to rule out correlated shots, which would make σ too small; \
                  use the adaptive estimator, or fit the noise on more than {size} readings"),

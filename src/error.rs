@@ -173,6 +173,14 @@ pub enum Error {
         /// Its value.
         value: f64,
     },
+
+    /// A shot's added phase is a round number of degrees, such as 90.
+    #[error("the added phase is {value}, which looks like degrees; give it in radians")]
+    #[non_exhaustive]
+    PhaseInDegrees {
+        /// That number.
+        value: f64,
+    },
 }
 
 impl Error {

@@ -186,8 +186,8 @@ pub(crate) const FULL_WEIGHT_SIGMAS: f64 = 4.0;
 pub(crate) const DRIFT_SIGNIFICANCE: f64 = 3.0;
 pub(crate) const TREND_SIGNIFICANCE: f64 = 4.0;
 pub(crate) const SUDDEN_DRIFT_SIGNIFICANCE: f64 = 4.5;
-/// In χ²: what it is worth that a coefficient is just that of a common mistake, namely no tide at all or
-/// a clock that moved by the length of a pause.
+/// In χ²: what it is worth that a coefficient is just that of a common mistake, namely a tide that is absent or
+/// doubled, or a clock that moved by an hour or by the length of a pause.
 pub(crate) const EXPECTED_FAULT_BONUS: f64 = 5.0;
 /// Ocean loading scales the tide by up to this, and shifts it by up to so many seconds (3.6° of M2).
 pub(crate) const LOADING_SCALE: f64 = 0.1;

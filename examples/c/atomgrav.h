@@ -32,7 +32,7 @@
 // The readings drift. The size is in uGal a day.
 #define ATOMGRAV_DOUBT_DRIFT 6
 
-// The clock moved during a pause. The size is the hours by which it runs ahead since.
+// The tide shows that the clock moved in a pause, or for one of whole hours cannot rule that out. The size is in hours.
 #define ATOMGRAV_DOUBT_CLOCK_SHIFT 7
 
 // A time stamp lies far from its neighbours. The size is that distance, in seconds.
@@ -72,9 +72,15 @@
 // The record is too short to show its noise well. The size is the number of readings used.
 #define ATOMGRAV_DOUBT_SHORT_RECORD 19
 
+// The record is too short or too noisy to show whether it holds the tide. The size is zero.
+#define ATOMGRAV_DOUBT_TIDE_UNCHECKED 20
+
 // The noise was fitted to a record too short to rule out correlated shots. The size is the number
 // of readings used.
 #define ATOMGRAV_DOUBT_SHORT_FIT 21
+
+// The record opens with readings at another level, which were left out. The size is their number.
+#define ATOMGRAV_DOUBT_FALSE_START 22
 
 // The reading was used.
 #define ATOMGRAV_READING_OK 0

@@ -20,6 +20,16 @@ pub(crate) const TRANSFER: &str = "transfer";
 /// The rows that any instrument has, in their order. Its own come after them.
 const COMMON: [&str; 8] = [NOISE, WANDER, TIDE, LOADING, PRESSURE, POLE, TILT, TRANSFER];
 
+/// Other names of those effects, as instruments' files have them.
+const SYNONYMS: [(&str, &str); 6] = [
+    ("earth_tide", TIDE),
+    ("ocean_loading", LOADING),
+    ("air_pressure", PRESSURE),
+    ("polar", POLE),
+    ("polar_motion", POLE),
+    ("pole_tide", POLE),
+];
+
 /// How far a tiltmeter's zero may be from the vertical.
 const TILT_OFFSET_RAD: f64 = 10e-6;
 const GRAVITY_UGAL: f64 = 9.8e8;
@@ -114,7 +124,12 @@ impl Budget {
 
     /// Returns the correction.
     pub(super) fn add_given(&mut self, given: &GivenEffect) -> Result<Acceleration, AbsoluteError> {
-        let is_same = |name: &str| name.eq_ignore_ascii_case(&given.name);
+        let own = given.name.strip_prefix("delta_g_").unwrap_or(&given.name);
+        let synonym = SYNONYMS
+            .into_iter()
+            .find(|(other, _)| other.eq_ignore_ascii_case(own));
+        let is_same =
+            |name: &str| name.eq_ignore_ascii_case(synonym.map_or(own, |(_, common)| common));
         if let Some(row) = self.0.iter_mut().find(|row| is_same(&row.name)) {
             if given.value != Acceleration::ZERO {
                 let name = row.name.clone();
@@ -129,6 +144,10 @@ impl Budget {
             row.sigma = given.sigma;
         }
         Ok(-given.value)
+    }
+
+    pub(super) fn correction_of(&self, name: &str) -> Option<Acceleration> {
+        Some(self.0.iter().find(|row| row.name == name)?.correction)
     }
 
     pub(super) fn sigma_of(&self, name: &str) -> Option<Acceleration> {

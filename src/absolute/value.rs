@@ -116,6 +116,16 @@ impl Campaign {
             .filter(|usual| caveats.iter().all(|other| other.effect() != usual.effect()))
             .collect();
         caveats.extend(usual);
+        let is_in_tide =
+            |caveat: &Caveat| (caveat.kind(), caveat.effect()) == (CaveatKind::Assumed, LOADING);
+        let loading = budget
+            .correction_of(LOADING)
+            .filter(|&size| size != Acceleration::ZERO);
+        if let Some(size) = loading.filter(|_| caveats.iter().any(is_in_tide)) {
+            let text =
+                "the tide seems to hold the ocean loading already, so that may be counted twice";
+            caveats.push(Caveat::new(CaveatKind::Mismatch, LOADING, text).of_size(size.abs()));
+        }
         caveats.retain(|caveat| {
             let is_of_absence =
                 matches!(caveat.kind(), CaveatKind::NotApplied | CaveatKind::Assumed);
@@ -145,8 +155,7 @@ impl Campaign {
             caveat.of_size(Acceleration::from_microgal(ugal))
         };
         let assumed = |name, text| Caveat::new(CaveatKind::Assumed, name, text);
-        let latitude_deg = station.map_or(45.0, |station| station.latitude_deg());
-        let pole_ugal = LARGEST_POLE_TIDE_UGAL * sin_cos_deg(2.0 * latitude_deg).0.abs();
+        let pole_ugal = largest_pole_tide_ugal(station);
         let place = station.map_or("at 45° of latitude", |_| "at this latitude");
         [
             assumed(TIDE, "the readings are taken to hold no tide"),
@@ -194,6 +203,11 @@ impl Campaign {
         .flatten()
         .map(|(kind, effect, text)| Caveat::new(kind, effect, text))
     }
+}
+
+pub(crate) fn largest_pole_tide_ugal(station: Option<Station>) -> f64 {
+    let latitude_deg = station.map_or(45.0, |station| station.latitude_deg());
+    LARGEST_POLE_TIDE_UGAL * sin_cos_deg(2.0 * latitude_deg).0.abs()
 }
 
 /// What makes the mean itself doubtful as a station's value.

@@ -1,8 +1,8 @@
 //! What the readings hold beyond noise and walk: a drift, or a tide that is not the one removed.
 //!
 //! Means of a few minutes are regressed on time, on the control input, and on its rate. A clock that is
-//! ahead by Δt leaves −Δt times that rate in them. The rate since the last pause of whole hours is a regressor
-//! of its own, since a clock that moves makes one. Readings and regressors all pass through one filter for white
+//! ahead by Δt leaves −Δt times that rate in them. The rate since a pause is a regressor of its own,
+//! since a clock that moves makes a pause or hides in one. Readings and regressors all pass through one filter for white
 //! noise and walk, and least squares on its innovations is then generalised least squares.
 
 use core::array::from_fn;
@@ -72,8 +72,11 @@ pub(crate) struct Trend {
     pub(crate) recent: [f64; 2],
     /// The largest rate of the control input, in µGal/s.
     pub(crate) fastest: f64,
-    /// The end and the length of a pause of whole hours, until the tide has shown that the clock did not move.
+    /// The end of a pause, until the tide has shown that the clock did not move in it. With its length if
+    /// that is suspect for being whole hours, or else zero.
     pub(crate) pause: Option<[f64; 2]>,
+    /// The end of the last pause of whole hours.
+    pub(crate) resumed_s: f64,
     pub(crate) faults: Faults,
 }
 
@@ -114,10 +117,23 @@ impl Trend {
     /// Notes that the stamps leave `dead_s` without a cycle before `end_s`, to within `slack_s`.
     #[cold]
     pub(crate) fn note_pause(&mut self, dead_s: f64, slack_s: f64, end_s: f64) {
+        if dead_s < TREND_SPAN_S {
+            return;
+        }
         let hours = round(dead_s / 3600.0);
-        if (1.0..=CLOCK_HOURS).contains(&hours) && (dead_s - 3600.0 * hours).abs() <= slack_s {
-            self.take_stock();
-            self.watch(Some([end_s, 3600.0 * hours]));
+        let is_whole =
+            (1.0..=CLOCK_HOURS).contains(&hours) && (dead_s - 3600.0 * hours).abs() <= slack_s;
+        // An instrument that measures in sets rests for longer than it runs, and may do so for whole hours.
+        let is_routine =
+            is_whole && end_s - core::mem::replace(&mut self.resumed_s, end_s) < 2.0 * dead_s;
+        match &mut self.pause {
+            Some([_, by_s]) if is_routine => *by_s = 0.0,
+            _ if is_whole && !is_routine => {
+                self.take_stock();
+                self.watch(Some([end_s, 3600.0 * hours]));
+            }
+            Some(_) => {}
+            None => self.watch(Some([end_s, 0.0])),
         }
     }
 
@@ -144,8 +160,8 @@ impl Trend {
         }
         let innovations: [f64; COLUMNS] = from_fn(|k| means[k] - self.levels[k]);
         // What lies far out, and is no shift of the clock, is taken for a step: it counts little, and is followed.
-        let if_shifted = innovations[VALUE]
-            + self.pause.map_or(0.0, |[_, by_s]| by_s) * innovations[RATE_SINCE_PAUSE];
+        let shift_s = self.pause.map_or(0.0, |[_, by_s]| larger(by_s, 3600.0));
+        let if_shifted = innovations[VALUE].abs() - (shift_s * innovations[RATE_SINCE_PAUSE]).abs();
         let unexplained = smaller(square(innovations[VALUE]), square(if_shifted));
         let expected = self.variance + q2 * innovations[TIME].abs() + own;
         let is_step = unexplained > square(FULL_WEIGHT_SIGMAS) * expected;
@@ -170,6 +186,7 @@ impl Trend {
         self.recent =
             from_fn(|k| coarse(self.recent[k] * (1.0 - 1.0 / DRIFT_MEMORY_SPANS) + with_time[k]));
         if self.spans.is_multiple_of(SPANS_PER_REVIEW)
+            || self.pause.is_some()
             || self.recent_drift(SUDDEN_DRIFT_SIGNIFICANCE).is_some()
         {
             self.take_stock();
@@ -196,7 +213,10 @@ impl Trend {
         self.end_span(q2);
         let can_tell = self.take_stock();
         let may_matter = self.fastest > TIDE_RATE || self.spans < SPANS_PER_REVIEW;
-        let clock = self.faults.clock.or(self.pause.filter(|_| may_matter));
+        let clock = self
+            .faults
+            .clock
+            .or(self.pause.filter(|&[_, by_s]| by_s > 0.0 && may_matter));
         (
             Faults {
                 clock,
@@ -227,7 +247,19 @@ impl Trend {
             0.0 => [beyond(excess, LOADING_SCALE), 0.0],
             lead_s => [excess.0, lead_s],
         };
-        let clock = self.pause.filter(|_| beyond(shift_s, 1800.0) != 0.0);
+        let clock = self
+            .pause
+            .filter(|_| beyond(shift_s, 1800.0) != 0.0)
+            .map(|[end_s, by_s]| {
+                [
+                    end_s,
+                    if by_s > 0.0 {
+                        by_s
+                    } else {
+                        -3600.0 * round(shift_s.0 / 3600.0)
+                    },
+                ]
+            });
         let (time_s, shift) = (
             self.last.map_or(0.0, |[time_s, _]| time_s),
             fits[RATE_SINCE_PAUSE],
@@ -236,7 +268,7 @@ impl Trend {
         let most_s = shift.value.abs() + CLOCK_SIGNIFICANCE * shift.sigma;
         if let Some([end_s, by_s]) = self.pause
             && time_s > end_s + CLOCK_WATCH_S
-            && most_s * sqrt(by_s / 3600.0) < 3600.0
+            && most_s * sqrt(larger(by_s / 3600.0, 1.0)) < 3600.0
         {
             self.watch(None);
         }
@@ -278,7 +310,12 @@ impl Trend {
                 })
         };
         let terms = spans / (1.0 + spans / TREND_MEMORY_SPANS) + SAME_WHITE_SPANS;
-        let expected = [None, Some(-1.0), None, self.pause.map(|[_, by_s]| -by_s)];
+        let expected = [
+            None,
+            Some(1.0),
+            None,
+            self.pause.map(|[_, by_s]| larger(by_s, 3600.0)),
+        ];
         let (mut is_in, mut scale) = ([false; VALUE], 1.0);
         loop {
             let merit = |k: usize| {
@@ -288,8 +325,8 @@ impl Trend {
                 );
                 // The walk may have grown to hold the fault, so the misfit that is left gives the scale.
                 let scale = (larger(matrix[VALUE][VALUE] - gain, 0.0) + SAME_WHITE_SPANS) / terms;
-                let is_expected =
-                    expected[k].is_some_and(|expected| (coefficient / expected - 1.0).abs() < 0.3);
+                let is_expected = expected[k]
+                    .is_some_and(|expected| (coefficient.abs() / expected - 1.0).abs() < 0.3);
                 (
                     k,
                     gain / scale

@@ -22,7 +22,7 @@ pub const ATOMGRAV_DOUBT_FILLED: i32 = 4;
 pub const ATOMGRAV_DOUBT_TOO_QUIET: i32 = 5;
 /// The readings drift. The size is in uGal a day.
 pub const ATOMGRAV_DOUBT_DRIFT: i32 = 6;
-/// The stamps pause for whole hours, and the tide does not rule out that the clock moved. The size is those hours.
+/// The tide shows that the clock moved in a pause, or for one of whole hours cannot rule that out. The size is in hours.
 pub const ATOMGRAV_DOUBT_CLOCK_SHIFT: i32 = 7;
 /// A time stamp lies far from its neighbours. The size is that distance, in seconds.
 pub const ATOMGRAV_DOUBT_WILD_STAMP: i32 = 8;
@@ -54,6 +54,8 @@ pub const ATOMGRAV_DOUBT_TIDE_UNCHECKED: i32 = 20;
 /// The noise was fitted to a record too short to rule out correlated shots. The size is the number
 /// of readings used.
 pub const ATOMGRAV_DOUBT_SHORT_FIT: i32 = 21;
+/// The record opens with readings at another level, which were left out. The size is their number.
+pub const ATOMGRAV_DOUBT_FALSE_START: i32 = 22;
 
 const fn code(kind: DoubtKind) -> i32 {
     match kind {
@@ -77,6 +79,7 @@ const fn code(kind: DoubtKind) -> i32 {
         DoubtKind::Constant => ATOMGRAV_DOUBT_CONSTANT,
         DoubtKind::ShortRecord => ATOMGRAV_DOUBT_SHORT_RECORD,
         DoubtKind::TideUnchecked => ATOMGRAV_DOUBT_TIDE_UNCHECKED,
+        DoubtKind::FalseStart => ATOMGRAV_DOUBT_FALSE_START,
         DoubtKind::ShortFit => ATOMGRAV_DOUBT_SHORT_FIT,
     }
 }

@@ -176,6 +176,7 @@ frozen! {
         recent: [f64; 2] = Half(SUM),
         fastest: f64 = Half(SQUARES),
         pause: Option<[f64; 2]> = Full(-1e13..=1e13),
+        resumed_s: f64 = Full(TIME),
         faults: Faults = Own,
     }
     Faults {

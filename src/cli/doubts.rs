@@ -11,6 +11,7 @@ pub(crate) fn line(doubt: &Doubt) -> String {
     let flags = match doubt.kind() {
         DoubtKind::OutliersUsed => "--gate",
         DoubtKind::TooQuiet => "--exclude",
+        DoubtKind::FalseStart => "--from",
         DoubtKind::Drift => "--drift",
         DoubtKind::NoTide => "--no-tide, --column and --unit",
         DoubtKind::TideScale => "--unit, --column and --utc-offset",

@@ -129,8 +129,21 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             .finish()
             .map_or(Ok(()), |cycle| tally.write(out, &cycle))
     })?;
-    input.into_summary().notices().iter().for_each(say);
-    tally.conclude(fringe)
+    let summary = input.into_summary();
+    summary.notices().iter().for_each(say);
+    if arguments.contrast.is_some() && tally.readings > 0 {
+        say(
+            "notice: a lock at two phases cannot tell a flat fringe from a perfect one; check the contrast with a scan",
+        );
+    }
+    tally
+        .conclude(fringe)
+        .map_err(|error| match summary.has_extra(PHASE) {
+            false if tally.doubts.contains_key(&FringeDoubt::TwoPhases) => {
+                anyhow!("{error}; there is no column {}", COLUMNS[PHASE])
+            }
+            _ => error,
+        })
 }
 
 enum Input {

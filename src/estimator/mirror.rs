@@ -74,6 +74,6 @@ mirror! {
     Run = v3::Run: [readings, count, height, limit]
     Skew = v3::Skew: [readings, sum, squares]
     Floor = v3::Floor: [density, quiet_blocks, too_quiet_s]
-    Trend = v3::Trend: [last, length_s, precision, means, levels, variance, spans, products, recent, fastest, pause, faults]
+    Trend = v3::Trend: [last, length_s, precision, means, levels, variance, spans, products, recent, fastest, pause, resumed_s, faults]
     Faults = v3::Faults: [time_s, drift, tide, clock]
 }

@@ -9,7 +9,8 @@ use crate::error::Error;
 use crate::level::Interval;
 use crate::settings::Settings;
 use crate::tide::ControlInput;
-use crate::track::hindsight::{Hindsight, Row};
+use crate::track::hindsight::Hindsight;
+use crate::track::row::Row;
 use crate::track::values::next_input;
 use crate::units::Reading;
 

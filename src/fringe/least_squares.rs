@@ -9,6 +9,7 @@ use num_traits::Float;
 
 use super::cycle::FringeDoubt;
 use super::shot::Direction;
+use crate::stats::Moments;
 
 /// The least variance of the points along an axis that fixes its part of c. A whole scan has 0.5,
 /// the phases 0 and ±π/2 have 0.22, and a third of a fringe has 0.02.
@@ -20,6 +21,8 @@ const END_OF_SLOPE: f64 = 0.9;
 /// An outlier lies this many standard deviations from the fit of the other shots, and half the
 /// amplitude too: a few shots can agree far better than their noise by chance.
 const OUTLIER_SIGMAS: f64 = 5.0;
+/// So many shots fix the fringe's peaks well, even if some are bad.
+const SHOTS_OF_A_SCAN: f64 = 24.0;
 /// A shot of more leverage sets the fit by itself, so its residual says nothing.
 const MOST_LEVERAGE: f64 = 0.95;
 
@@ -101,6 +104,10 @@ impl Fit {
             let fit = Self::new(slots, direction, contrast)?;
             match fit.outlier(slots) {
                 Some(index) => slots[index].is_used = false,
+                // Of two shots at one phase that disagree, either may be the bad one.
+                None if subsets > 1.0 && fit.has_unchecked_shot(slots) => {
+                    return Err(FringeDoubt::TooFewShots);
+                }
                 None if fit.is_off_slope() => return Err(FringeDoubt::LockLost),
                 None => return Ok(Self { subsets, ..fit }),
             }
@@ -178,17 +185,36 @@ impl Fit {
 
     /// The worst shot, if the fit of the others rules it out.
     fn outlier(&self, slots: &[Slot]) -> Option<usize> {
-        let (index, term) = used(slots, self.direction)
-            .map(|(index, shot)| (index, self.term(shot)))
-            .filter(|(_, term)| term.leverage < MOST_LEVERAGE)
+        let terms = || {
+            let terms = used(slots, self.direction).map(|(index, shot)| (index, self.term(shot)));
+            terms.filter(|(_, term)| term.leverage < MOST_LEVERAGE)
+        };
+        // Vibration moves a shot along the fringe, but never beyond its peaks. In a scan such shots are
+        // many and belong in the fit, while several with no atoms would hide each other in the scatter.
+        let is_scan = self.count >= SHOTS_OF_A_SCAN;
+        let (offset, contrast) = (self.offset(), self.contrast());
+        let is_far = |(index, term): &(usize, Term)| match is_scan {
+            true => (slots[*index].probability - offset).abs() > 0.6 * contrast,
+            false => term.residual.abs() > 0.25 * contrast * (1.0 - term.leverage),
+        };
+        let (index, term) = terms()
+            .filter(is_far)
             .max_by(|(_, a), (_, b)| a.variance().total_cmp(&b.variance()))?;
         let freedom = self.freedom() - 1.0;
-        let others = (self.residual_squares - term.variance()) / freedom;
-        let miss = term.residual.abs() / (1.0 - term.leverage);
-        let is_outlier = freedom >= 2.0
-            && term.variance() > OUTLIER_SIGMAS * OUTLIER_SIGMAS * others
-            && miss > 0.25 * self.contrast();
-        is_outlier.then_some(index)
+        let near: Moments = terms()
+            .filter(|term| !is_far(term))
+            .map(|(_, term)| term.variance())
+            .collect();
+        let others = match is_scan && near.count as f64 >= 0.75 * self.count {
+            true => near.mean,
+            false => (self.residual_squares - term.variance()) / freedom,
+        };
+        (freedom >= 2.0 && term.variance() > OUTLIER_SIGMAS * OUTLIER_SIGMAS * others)
+            .then_some(index)
+    }
+
+    fn has_unchecked_shot(&self, slots: &[Slot]) -> bool {
+        used(slots, self.direction).any(|(_, shot)| self.term(shot).leverage >= MOST_LEVERAGE)
     }
 
     fn is_off_slope(&self) -> bool {

@@ -26,10 +26,10 @@ const EDGE_RAD: f64 = 0.75 * PI;
 /// cycle can move it to the next fringe.
 const GAIN: f64 = 0.5;
 /// The evidence that a fringe needs. Noise alone gives 1 a cycle on average.
-const EVIDENCE_NEEDED: f64 = 12.0;
+const EVIDENCE_NEEDED: f64 = 15.0;
 /// What a cycle must give for the evidence to build up, and the most that carries over.
 const EVIDENCE_SPENT: f64 = 3.0;
-const EVIDENCE_CARRIED: f64 = 9.0;
+const EVIDENCE_CARRIED: f64 = EVIDENCE_NEEDED - EVIDENCE_SPENT;
 
 /// Turns shots into readings, one for each cycle, without allocating.
 ///
@@ -77,7 +77,8 @@ impl<B: AsMut<[Slot]>> Tracker<B> {
     /// times that between the cycle's other shots.
     ///
     /// # Errors
-    /// If time does not advance, the phase is not finite, or the chirp is over 5 % from cancelling gravity.
+    /// If time does not advance, the phase is not finite or is a round number of degrees, or the chirp is
+    /// over 5 % from cancelling gravity.
     pub fn push(&mut self, shot: Shot) -> Result<Option<Cycle>, Error> {
         let (slot, time) = (self.follower.slot(&shot)?, shot.time);
         // A lone shot that the next one comes before had a wild stamp.
@@ -198,6 +199,11 @@ impl Follower {
             .map(|share| Float::round((1.0 + share) * (self.gravity / fringe.gravity_per_chirp)));
         check::within(CHIRP, chirp, min, max)?;
         check::finite("the added phase (rad)", shot.phase_rad)?;
+        if [45.0, 60.0, 90.0, 120.0, 180.0].contains(&shot.phase_rad.abs()) {
+            return Err(Error::PhaseInDegrees {
+                value: shot.phase_rad,
+            });
+        }
         // Each term alone is a million radians, so the difference comes first.
         let detuning_rad =
             (self.gravity - chirp * fringe.gravity_per_chirp) / fringe.gravity_per_rad;

@@ -129,6 +129,7 @@ pub fn absolute_value(
     let (mut summary, mut budget) = (rows.files.summary().clone(), models.budget());
     file_budget::add_rows(&mut budget, &summary, &options);
     let mut caveats = file_budget::caveats(&mut summary, &info, body_tide);
+    caveats.extend(file_budget::of_columns(&summary, campaign.station()?));
     if options.aqg_software.or(info.software).is_none() {
         caveats.extend(file_budget::of_quartz(&summary));
     }

@@ -12,6 +12,7 @@ use super::record::{FileEffect, NoticeKind, Summary, Treatment};
 use super::text::quote::Quoted;
 use crate::absolute::budget::{Budget, LOADING, POLE, PRESSURE, TIDE, TILT};
 use crate::absolute::caveat::{Caveat, CaveatKind};
+use crate::absolute::value::largest_pole_tide_ugal;
 use crate::error::Error;
 use crate::tide::{ControlInput, EarthTide, Effect, Station};
 use crate::units::{Acceleration, UtcTime};
@@ -24,6 +25,11 @@ const LARGEST_LOADING_UGAL: f64 = 15.0;
 const LARGEST_MEAN_LOADING_UGAL: f64 = 1.0;
 /// The budget's σ for pressure, which is also the effect of 28 m of error in the station's height.
 const PRESSURES_AGREE_UGAL: f64 = 1.0;
+
+/// The pole's effect changes by less than this in a day.
+const POLE_DAY_UGAL: f64 = 0.2;
+/// No effect that a file lists moves by so much, unless a sensor fails.
+const WILD_RANGE_UGAL: f64 = 1000.0;
 
 /// The body tide over a record, which the tide that its file lists is held against.
 pub(super) struct BodyTide {
@@ -148,6 +154,29 @@ pub(super) fn of_quartz(summary: &Summary) -> Option<Caveat> {
     );
     let caveat = Caveat::new(CaveatKind::Metadata, "quartz", text).of_size(size);
     (!summary.file_effects().iter().any(is_late)).then_some(caveat)
+}
+
+/// Of the file's columns that were applied, those that cannot be right in every row.
+pub(super) fn of_columns(
+    summary: &Summary,
+    station: Option<Station>,
+) -> impl Iterator<Item = Caveat> {
+    applied(summary).filter_map(move |effect| {
+        let (least, greatest) = effect.span.range()?;
+        let ends = [least, greatest].map(|end| end.microgal().abs());
+        let (largest, common) = (ends[0].max(ends[1]), common_name(effect.cause).unwrap_or(""));
+        let meaning = if common == POLE && largest > largest_pole_tide_ugal(station) + POLE_DAY_UGAL {
+            "more than the pole can give here; use an IERS file"
+        } else if common == POLE && ends.contains(&0.0) && largest > 5.0 * POLE_DAY_UGAL {
+            "and so seems to be left at zero in some rows; use an IERS file"
+        } else if (greatest - least).microgal() > WILD_RANGE_UGAL {
+            "and its correction in the budget is a mean over those rows too, even where they were left out"
+        } else {
+            return None;
+        };
+        let text = format_args!("the file's {} runs from {least:.1} to {greatest:.1}, {meaning}", Quoted(effect.name()));
+        Some(Caveat::new(CaveatKind::Mismatch, common, text).of_size(Acceleration::from_microgal(largest)))
+    })
 }
 
 fn of_tide(summary: &Summary, body: &BodyTide) -> Option<Caveat> {

@@ -4,7 +4,7 @@
 //! a coarse instrument's. A run is therefore judged by how often this instrument's readings do so.
 
 use crate::blocks::Shot;
-use crate::math::{larger, powf, smaller, square};
+use crate::math::{larger, ln, smaller, square};
 use crate::tuning::{FILL_CHANCE, NAMED_FILL_READINGS, OPENING_SURPRISES, WARM_UP_READINGS};
 use crate::units::UtcTime;
 
@@ -18,11 +18,19 @@ pub(crate) struct Streak {
 }
 
 impl Streak {
-    /// Whether chance cannot explain the run, by Laplace's rule, or if runs go on with a greater chance
-    /// than that, by theirs. Where most `readings` are predictable, the meter is coarser than its noise.
+    /// Whether chance cannot explain the run, given the `readings` before it, nor if each of its readings had
+    /// the chance `going_on`. Where most readings are predictable, the meter is coarser than its noise.
     fn is_beyond_chance(&self, readings: u64, going_on: f64) -> bool {
-        let chance = larger((self.hits + 1) as f64 / (readings + 2) as f64, going_on);
-        self.run > 0 && chance < 0.5 && powf(chance, self.run as f64) < FILL_CHANCE
+        let (hits, run) = (
+            self.hits.saturating_sub(self.run) as f64 + 1.0,
+            self.run as f64,
+        );
+        let others = (readings - self.hits.min(readings)) as f64 + 1.0;
+        // Laplace's rule of succession, for each reading of the run in turn, by Stirling's formula.
+        let ln_beta = |hits: f64| hits * ln(hits) - (hits + others) * ln(hits + others);
+        self.run > 0
+            && others > larger(hits, OPENING_SURPRISES as f64 + 1.0)
+            && larger(ln_beta(hits + run) - ln_beta(hits), run * ln(going_on)) < ln(FILL_CHANCE)
     }
 }
 
@@ -128,7 +136,9 @@ impl Fills {
 
     fn is_beyond_chance(&self) -> bool {
         let [runs, went_on] = self.ended;
-        self.repeats.is_beyond_chance(self.readings, 0.0)
+        let lines = self.lines.hits.saturating_sub(self.lines.run) as f64 / self.readings as f64;
+        // Where the tide turns, repeats are far likelier than on average, though less so than lines.
+        self.repeats.is_beyond_chance(self.readings, square(lines))
             || self
                 .lines
                 .is_beyond_chance(self.readings, went_on / (runs + went_on + 1.0))

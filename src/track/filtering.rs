@@ -3,7 +3,8 @@
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
-use super::hindsight::{Hindsight, Row};
+use super::hindsight::Hindsight;
+use super::row::Row;
 use super::summary::{Notes, Summary};
 use super::values::next_input;
 use crate::error::Error;

@@ -5,6 +5,8 @@
 
 use alloc::collections::VecDeque;
 
+use super::opening;
+use super::row::Row;
 use super::summary::Notes;
 use crate::blocks::Shot;
 use crate::error::Error;
@@ -21,21 +23,6 @@ use crate::tuning::{BLOCK_S, ONSET_BLOCKS, OPENING_BLOCKS, WARM_UP_READINGS};
 const BATCH: usize = 256;
 /// Nothing makes more rows than this wait, so that memory stays bounded.
 const MOST_ROWS: usize = 1 << 19;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Row {
-    /// Only its time and its control input mean anything if it is missing.
-    pub(crate) shot: Shot,
-    pub(crate) status: Status,
-    /// It came in unrest, and is good only for a small weight.
-    pub(crate) is_unrest: bool,
-    /// Nothing may be smoothed from the rows before it: it follows a step, or a drift across a gap.
-    pub(crate) is_break: bool,
-    /// Its stamp is wild.
-    pub(crate) is_lone: bool,
-    /// It has a value that was measured.
-    pub(crate) is_real: bool,
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Hindsight {
@@ -118,6 +105,10 @@ impl Hindsight {
         if !core::mem::replace(&mut self.has_opened, true) {
             let [lone, _] = self.notes.lone_rows(&self.engine.settings);
             self.rows.iter_mut().take(lone).for_each(Row::leave_alone);
+            if self.engine.warm_up.is_none() && self.engine.settings.gate.is_some() {
+                opening::judge(self.rows.make_contiguous(), &self.engine);
+                self.notes.false_start = opening::false_start(self.rows.iter());
+            }
         }
     }
 
@@ -265,8 +256,9 @@ impl Hindsight {
                 (onset, best) = (index, gain);
             }
         }
-        let is_false_opening =
-            square(step.size) > 2.0 * reach * scatter && self.is_false_opening(onset, is_near);
+        let is_false_opening = self.is_false_opening(onset, |shot| {
+            square(step.size) > 2.0 * reach * scatter && is_near(shot)
+        });
         self.judge_afresh(onset);
         if is_false_opening {
             self.notes.steps.clear();
@@ -287,26 +279,13 @@ impl Hindsight {
             .for_each(|step| step.onset_s = self.rows[first].shot.time_s);
     }
 
-    /// Whether the level that a large step has ended after so many `rows` was never gravity's. Few of them held it,
-    /// and most were too wild for it, as in an earthquake, or some were at the new level all along.
+    /// Whether the level that a step has ended after so many `rows` was never gravity's. Few of them held it,
+    /// and most were too wild for it, as in an earthquake, or some were plainly at the new level all along.
     fn is_false_opening(&self, rows: usize, is_near: impl Fn(Shot) -> bool) -> bool {
         let real = || self.rows.range(..rows).filter(|row| row.is_real);
         let used = real().filter(|row| row.status.is_used()).count();
         let is_short = !self.has_opened && used <= 2 * WARM_UP_READINGS;
         is_short
             && (real().count() >= 5 * used || real().filter(|row| is_near(row.shot)).count() >= 2)
-    }
-}
-
-impl Row {
-    fn leave_out(&mut self) {
-        (self.status, self.is_real, self.is_break) = (Status::Outlier, false, false);
-    }
-
-    fn leave_alone(&mut self) {
-        self.is_lone = true;
-        if self.status == Status::Ok {
-            self.status = Status::Outlier;
-        }
     }
 }

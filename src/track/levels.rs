@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::chain::{Chain, Forward};
-use super::hindsight::Row;
+use super::row::Row;
 use super::short;
 use crate::adapt::walk::{Walk, WalkBelief};
 use crate::adapt::white::White;

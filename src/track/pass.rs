@@ -4,9 +4,10 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::chain::{Chain, Forward};
-use super::hindsight::{Hindsight, Row};
+use super::hindsight::Hindsight;
 use super::levels::{Blocks, WhiteUntil};
 use super::means::{Change, Mean};
+use super::row::Row;
 use super::summary::Summary;
 use super::values::next_input;
 use crate::error::Error;

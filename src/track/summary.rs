@@ -34,7 +34,7 @@ impl Summary {
     ///
     /// They are those of [`Estimator::doubts`] after the last reading, and those that only the end of a
     /// record shows: a lone first or last stamp, an unfinished lead-in, and too few readings
-    /// to show the noise or the tide.
+    /// to show the noise or the tide. Hindsight adds a false start.
     pub fn doubts(&self) -> impl Iterator<Item = Doubt> + '_ {
         self.doubts.iter().copied()
     }
@@ -93,6 +93,7 @@ pub(crate) struct Notes {
     /// The worst check that says σ is too small, and its time.
     worst: Option<(NoiseCheck, f64)>,
     pub(super) steps: Vec<Step>,
+    pub(super) false_start: Option<Doubt>,
     /// The largest size of the control input.
     swing: f64,
 }
@@ -171,6 +172,7 @@ impl Notes {
             }));
         }
         let (used, fills) = (engine.counts.of(Status::Ok), &engine.screen.fills);
+        doubts.extend(self.false_start.filter(|_| fills.found.is_none()));
         let at_end = |kind, size| Doubt::new(kind, size, engine.last_time_s);
         let (faults, can_tell) = engine.faults();
         if self.swing > TIDE_SWING && !can_tell && faults.tide == [0.0; 2] {

@@ -16,7 +16,8 @@ use crate::estimator::engine::Input;
 use crate::math::{self, square};
 use crate::settings::Stamp;
 use crate::tide::NoTide;
-use crate::track::hindsight::{Hindsight, Row};
+use crate::track::hindsight::Hindsight;
+use crate::track::row::Row;
 use crate::units::{Reading, UtcTime};
 
 /// Six doublings take this to an hour.

@@ -18,7 +18,7 @@ use crate::io::table::survey::Table;
 use crate::io::text::cells::Cells;
 use crate::io::text::quote::Quoted;
 use crate::io::unit::Unit;
-use crate::tide::AirPressure;
+use crate::tide::{AirPressure, Effect};
 use crate::units::{Acceleration, Reading};
 
 #[derive(Debug, Default)]
@@ -99,6 +99,20 @@ impl Effects {
                     NoticeKind::Corrected,
                     format_args!(
                         "{label} has had the tide removed by the meter; do not remove it again"
+                    ),
+                );
+            }
+            let has_loading = options.modelled.contains(&Effect::OceanLoading);
+            if listed.cause == TIDE
+                && is_put_back
+                && is_raw
+                && options.removes_file_effects
+                && !has_loading
+            {
+                note(
+                    NoticeKind::TideReplaced,
+                    format_args!(
+                        "the file's tide is replaced by the model's, so any ocean loading that it holds stays in the readings"
                     ),
                 );
             }

@@ -61,6 +61,8 @@ pub enum NoticeKind {
     UnusedTilt,
     /// The file gives tilt an effect that raises the reading, which tilt cannot have.
     PositiveTilt,
+    /// The file's tide, which may hold the ocean loading, is replaced by a model that has none.
+    TideReplaced,
 }
 
 impl NoticeKind {

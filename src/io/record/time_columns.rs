@@ -160,7 +160,13 @@ impl TimeColumns {
             }
             TimeForm::Mjd
         } else if let Some(ticks_per_s) = unix_ticks {
-            let range_s = 0.9 * LIKELY_UNIX_S.start()..=1.1 * LIKELY_UNIX_S.end();
+            // A clock that is not yet set counts from 1970, which the estimator names as a wild stamp.
+            let first_s = if is_named_unix {
+                0.0
+            } else {
+                0.9 * LIKELY_UNIX_S.start()
+            };
+            let range_s = first_s..=1.1 * LIKELY_UNIX_S.end();
             TimeForm::Unix {
                 ticks_per_s,
                 range_s,

@@ -119,6 +119,46 @@ fn a_tide_or_a_tilt_of_the_wrong_sign_is_named() {
 }
 
 #[test]
+fn an_effect_is_not_counted_twice_in_silence_nor_its_loading_dropped() {
+    write_folder("aqg_twice", &WETTZELL.files());
+    absolute("aqg_twice", "--effect polar=3,1").assert_refuses("pole");
+    absolute("aqg_twice", "--effect delta_g_quartz=3,1").assert_refuses("quartz");
+    absolute("aqg_twice", "--effect ocean_loading=3,1")
+        .assert_says("warning: the tide seems to hold the ocean loading");
+    run("estimate aqg_twice --lat 49.1449 --lon 12.8769 --height 610 --file-effects --mean all")
+        .assert_says("any ocean loading that it holds stays in the readings");
+}
+
+#[test]
+fn a_column_that_cannot_be_right_in_every_row_is_named() {
+    for (column, [usual, other], words) in [
+        ("polar", [170.0, 170.0], "more than the pole can give"),
+        ("polar", [50.0, 0.0], "left at zero in some rows"),
+        ("tilt", [-20.0, -5e6], "a mean over those rows too"),
+    ] {
+        let row = |index: u32| {
+            let effect = if index == 300 { other } else { usual };
+            let (time_s, noise) = (
+                NEW_YEAR_S + f64::from(index),
+                f64::from(index * index).sin(),
+            );
+            format!(
+                "{time_s},{},{effect}\n",
+                10.0 * TRUTH + usual + 300.0 * noise
+            )
+        };
+        let header =
+            format!("timestamp (s),raw vertical gravity (nm/s^2),delta_g_{column} (nm/s^2)\n");
+        fs::write(
+            scratch_file("aqg_column.csv"),
+            header + &String::from_iter((0..600).map(row)),
+        )
+        .unwrap();
+        run("absolute aqg_column.csv --no-tide").assert_says(words);
+    }
+}
+
+#[test]
 fn a_tide_that_is_offset_for_a_whole_day_is_not_taken_for_loading() {
     let aqg = Aqg {
         cycle_s: 40.0,

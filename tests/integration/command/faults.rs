@@ -77,6 +77,23 @@ fn the_mean_is_right_and_the_fault_is_named() {
 }
 
 #[test]
+fn a_first_stamp_from_a_clock_that_was_not_yet_set_is_named() {
+    let record = as_csv(
+        &instrument(6.0, 50.0, 0.02, Independent)
+            .steady(HOUR_S, 0)
+            .readings,
+    );
+    let (header, rows) = record.split_once('\n').unwrap();
+    fs::write(
+        scratch_file("fault_unset.csv"),
+        format!("{header}\n12,3.0\n{rows}"),
+    )
+    .unwrap();
+    let mean = run("estimate fault_unset.csv --no-tide --mean all");
+    assert_warns_only_of(&mean, "row 1, 1970-01-01T00:00:12Z");
+}
+
+#[test]
 fn summer_time_and_drift_are_named() {
     let summer = estimate_case("summer_time", &format!("{ZHAOTONG} --utc-offset +08:00"));
     let is_named = |line: &&str| line.contains("summer time") && line.contains("at 2020-10-10T");

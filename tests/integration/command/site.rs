@@ -179,7 +179,7 @@ fn a_change_to_summer_time_is_named_and_nothing_is_saved() {
     assert_not_saved(
         &line,
         "site_summer.txt",
-        "1 h at 2020-10-10T18:20:00Z, as at a change to summer time",
+        "+1 h at 2020-10-10T18:20:00Z, as at a change to summer time",
     );
 }
 

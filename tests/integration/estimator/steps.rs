@@ -1,6 +1,7 @@
 //! A step's size and place, live and with hindsight.
 
 use approx::assert_abs_diff_eq;
+use atomgrav::DoubtKind;
 
 use crate::common::ground::Shots::Independent;
 use crate::common::ground::{HOUR_S, Instrument, instrument};
@@ -60,4 +61,19 @@ fn a_mean_is_the_mean_of_the_track_where_an_earthquake_hides_a_step() {
             epsilon = 0.2
         );
     }
+}
+
+#[test]
+fn a_step_in_the_first_readings_is_named_as_a_false_start() {
+    let record = TYPICAL.steady(HOUR_S, 9).stepped(5, 400.0).readings;
+    let means = TYPICAL.adaptive().means(record.clone(), HOUR_S).unwrap();
+    let named = Vec::from_iter(
+        means
+            .doubts()
+            .map(|doubt| (doubt.kind(), doubt.size(), doubt.time())),
+    );
+    assert_eq!(
+        named,
+        [(DoubtKind::FalseStart, 5.0, Some(record[5].time()))]
+    );
 }

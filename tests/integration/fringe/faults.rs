@@ -52,6 +52,58 @@ fn a_shot_with_no_atoms_in_every_cycle_costs_little() {
 }
 
 #[test]
+fn a_shot_with_no_atoms_that_its_twin_cannot_outvote_costs_the_cycle() {
+    let instrument = Instrument {
+        sequence: stepped(&[0.0, FRAC_PI_2, -FRAC_PI_2], &[1.0], 2),
+        phase_noise_rad: 0.0,
+        light_shift_rad: 0.0,
+        ..Instrument::paper()
+    };
+    let mut rows = instrument.rows(700, |_| 0.0);
+    rows.iter_mut()
+        .step_by(41)
+        .for_each(|row| row.probability = 0.0);
+    let cycles = cycles_of(fringe(), G_UGAL, 6, &rows);
+    let valued = Vec::from_iter(cycles.iter().filter(|cycle| cycle.gravity().is_some()));
+    assert!(valued.len() > 550 && valued.iter().all(|cycle| error_ugal(cycle).abs() < 250.0));
+}
+
+#[test]
+fn many_shots_with_no_atoms_do_not_hide_each_other_in_a_scan() {
+    let scan = (0..100).map(|shot| [1.0, f64::from(shot - 50) / 50.0, 0.0]);
+    let instrument = Instrument {
+        sequence: scan.collect(),
+        light_shift_rad: 0.0,
+        ..Instrument::paper()
+    };
+    let mut rows = instrument.rows(100, |_| 0.0);
+    let scatter = |rows: &[Row]| {
+        rms(cycles_of(fringe(), G_UGAL, 100, rows)
+            .iter()
+            .map(error_ugal))
+    };
+    let sound = scatter(&rows);
+    rows.iter_mut()
+        .step_by(13)
+        .for_each(|row| row.probability = 0.0);
+    assert!(scatter(&rows) < 1.15 * sound);
+}
+
+#[test]
+fn a_phase_in_degrees_is_refused() {
+    let row = Row {
+        phase_rad: -90.0,
+        ..paper_rows(1)[0]
+    };
+    let mut tracker = Tracker::with_shots(fringe(), ugal(G_UGAL), 18).unwrap();
+    let refusal = tracker.push(row.shot()).unwrap_err().to_string();
+    assert!(
+        refusal.contains("-90, which looks like degrees"),
+        "{refusal}"
+    );
+}
+
+#[test]
 fn flat_fringes_give_no_value_and_do_not_lose_the_fringe() {
     for detection_noise in [0.0, 0.01, 0.1] {
         let flat = Instrument {

@@ -68,18 +68,20 @@ fn what_the_caller_models_is_in_the_reading_once() {
     let pressure = with_tide().with_pressure_column(Column::named("atmospheric pressure"));
     let tide = [50.0, 51.0, 52.0].map(|tide| AQG_UGAL + tide);
     let by_air = air.effect(809.9).unwrap().microgal();
-    for (options, expected) in [
-        (plain(), [AQG_UGAL; 3]),
-        (with_tide(), tide),
-        (with_tide_and_loading(), tide.map(|g| g + 0.7)),
+    let replaced = &[NoticeKind::TideReplaced][..];
+    for (options, expected, notices) in [
+        (plain(), [AQG_UGAL; 3], &[][..]),
+        (with_tide(), tide, replaced),
+        (with_tide_and_loading(), tide.map(|g| g + 0.7), &[]),
         (
             pressure.with_air_pressure(air),
             tide.map(|g| g - 3.0 - by_air),
+            replaced,
         ),
     ] {
         let (rows, summary) = read(AQG, &options.clone().with_file_effects());
         assert_gravity(&rows, expected);
-        assert_eq!(kinds(&summary), []);
+        assert_eq!(kinds(&summary), notices);
         let corrected = options.with_gravity_column(Column::named("corrected vertical gravity"));
         assert_gravity(&read(AQG, &corrected).0, expected);
     }

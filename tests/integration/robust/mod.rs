@@ -2,5 +2,6 @@
 
 mod coverage;
 mod draw;
+mod field_shapes;
 mod right_or_told;
 mod wild_shots;
