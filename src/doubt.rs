@@ -211,7 +211,7 @@ impl fmt::Display for Doubt {
                 "the record is too short or too noisy to show whether it holds the tide that is being removed; \
                  make sure of the column, which may be corrected already, and of the time zone"),
             DoubtKind::FalseStart => write!(f,
-                "the {size} readings before {time} lie at another level, and were left out; if gravity stepped there, \
+                "{size} readings before {time} lie at another level, and were left out; if gravity stepped there, \
                  the first mean is wrong, so start the record later"),
             DoubtKind::ShortFit => write!(f,
                 "the record is too short to rule out correlated shots, which would make σ too small; \

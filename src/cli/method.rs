@@ -13,6 +13,8 @@ use crate::fit::NoiseFit;
 use crate::tide::NoTide;
 use crate::{Acceleration, Error, Estimator, Gate, Interferometer, Noise, Reading, Stamp};
 
+pub(crate) type AnyEstimator = Estimator<Box<dyn Input>>;
+
 const PAPER_ATOMS: f64 = 1e6;
 const PAPER_INTERROGATION_TIME_S: f64 = 0.082;
 const LEAD_IN: usize = 100;
@@ -114,7 +116,7 @@ impl MethodFlags {
         readings: &[Reading],
         record: &RecordFlags,
         control: &Control,
-    ) -> Result<(Estimator<Box<dyn Input>>, Option<String>)> {
+    ) -> Result<(AnyEstimator, Option<String>)> {
         if record.cycle.is_none() && readings.len() == 1 && self.white.is_some() {
             bail!("one reading shows no cycle, which its σ depends on (--cycle gives it)");
         }
@@ -132,12 +134,7 @@ impl MethodFlags {
     }
 
     /// Says how the `estimator` is set up. `manner` follows the method's name.
-    pub(crate) fn say(
-        &self,
-        manner: &str,
-        estimator: &Estimator<Box<dyn Input>>,
-        noise_line: Option<String>,
-    ) {
+    pub(crate) fn say(&self, manner: &str, estimator: &AnyEstimator, noise_line: Option<String>) {
         let (name, cycle_s) = (self.chosen().name(), estimator.noise().cycle_s());
         let gate = estimator.gate().map_or("off", |_| "on");
         let stamp = match estimator.stamp() {
@@ -188,7 +185,7 @@ impl MethodFlags {
         cycle_s: f64,
         stamp: Stamp,
         control: &Control,
-    ) -> Result<Estimator<Box<dyn Input>>> {
+    ) -> Result<AnyEstimator> {
         let control = control.input.clone();
         let estimator = match (noise, self.chosen(), self.prior.zip(self.variance)) {
             (None, ..) => Estimator::adaptive(cycle_s, control)?,

@@ -241,9 +241,8 @@ impl<C: ControlInput> Estimator<C> {
     ) -> Result<T, Error> {
         let time = reading.time();
         let elapsed_s = time.unix_seconds() - self.engine.last_time_s;
-        if !(elapsed_s > 0.0 && elapsed_s <= self.engine.settings.long_pause_s())
-            || !self.held.is_empty()
-        {
+        let is_in_step = elapsed_s > 0.0 && elapsed_s <= self.engine.settings.long_pause_s();
+        if !is_in_step || !self.held.is_empty() {
             return finish(self.take_out_of_step(reading)?);
         }
         let (input, predicted) = input_for(&reading, &self.engine.settings, &mut self.control)?;

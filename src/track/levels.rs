@@ -43,6 +43,9 @@ pub(super) struct WhiteUntil {
     pub(super) plain: f64,
 }
 
+/// The smoothed levels, each block's noise, and why they give no σ if they give none.
+type Levels = (Chain, Vec<WhiteUntil>, Result<(), Error>);
+
 impl Blocks {
     pub(super) fn new(cycle_s: f64) -> Self {
         Self {
@@ -82,11 +85,8 @@ impl Blocks {
         }
     }
 
-    /// Smooths them, and says why they give no σ if they give none. The `engine` has run over the same readings.
-    pub(super) fn smooth(
-        mut self,
-        engine: &Engine,
-    ) -> Result<(Chain, Vec<WhiteUntil>, Result<(), Error>), Error> {
+    /// Smooths them. The `engine` has run over the same readings.
+    pub(super) fn smooth(mut self, engine: &Engine) -> Result<Levels, Error> {
         self.close();
         let (long, short) = (self.densities(engine), self.short_density(engine));
         let (is_long, sigma) = (

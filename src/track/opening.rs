@@ -48,10 +48,20 @@ pub(super) fn judge(rows: &mut [Row], engine: &Engine) {
     }
 }
 
-/// The doubt about `rows` whose first few were all left out. They may be wild, or come before a step.
+/// The doubt about `rows` of which two thirds of the first few were left out. Those may be wild, or come before a step.
 pub(super) fn false_start<'a>(rows: impl Iterator<Item = &'a Row>) -> Option<Doubt> {
     let present = rows.filter(|row| row.status != Status::Missing && !row.is_lone);
-    let (count, first) = present.enumerate().find(|(_, row)| row.status.is_used())?;
-    (count >= DISTURBANCE_READINGS[0])
-        .then(|| Doubt::new(DoubtKind::FalseStart, count as f64, first.shot.time_s))
+    let mut left_out = 0;
+    for (before, row) in present.enumerate() {
+        if !row.status.is_used() {
+            left_out += 1;
+        } else if left_out >= DISTURBANCE_READINGS[0] && 3 * left_out >= 2 * before {
+            return Some(Doubt::new(
+                DoubtKind::FalseStart,
+                left_out as f64,
+                row.shot.time_s,
+            ));
+        }
+    }
+    None
 }

@@ -359,7 +359,12 @@ proptest! {
         prop_assert_eq!(estimator.counts().total() as usize, record.len());
         prop_assert!(estimator.doubts().all(|doubt| doubt.size().is_finite()));
         if !(1..=2).contains(&method) {
-            for estimate in estimator.smooth_record(&record).unwrap().estimates() {
+            let track = match estimator.smooth_record(&record) {
+                // Hindsight may find that every reading which was not wild had been filled in.
+                Err(Error::TooFewReadings { found: 0, .. }) if estimator.doubts().any(|d| d.kind() == atomgrav::DoubtKind::Filled) => return Ok(()),
+                track => track.unwrap(),
+            };
+            for estimate in track.estimates() {
                 prop_assert!(estimate.sigma().is_some() || method > 0);
                 prop_assert!((estimate.gravity() + estimate.sigma().unwrap_or(ugal(0.0))).microgal().is_finite());
             }

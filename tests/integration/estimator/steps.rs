@@ -65,7 +65,7 @@ fn a_mean_is_the_mean_of_the_track_where_an_earthquake_hides_a_step() {
 
 #[test]
 fn a_step_in_the_first_readings_is_named_as_a_false_start() {
-    let record = TYPICAL.steady(HOUR_S, 9).stepped(5, 400.0).readings;
+    let record = TYPICAL.steady(HOUR_S, 9).stepped(4, 2000.0).readings;
     let means = TYPICAL.adaptive().means(record.clone(), HOUR_S).unwrap();
     let named = Vec::from_iter(
         means
@@ -74,6 +74,6 @@ fn a_step_in_the_first_readings_is_named_as_a_false_start() {
     );
     assert_eq!(
         named,
-        [(DoubtKind::FalseStart, 5.0, Some(record[5].time()))]
+        [(DoubtKind::FalseStart, 4.0, Some(record[4].time()))]
     );
 }
