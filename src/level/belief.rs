@@ -147,7 +147,12 @@ mod tests {
             );
             assert_eq!(found.time_s, expected.time_s);
             assert_relative_eq!(found.value, expected.value, max_relative = 1e-12);
-            assert_relative_eq!(found.variance, expected.variance, max_relative = 1e-12);
+            // The filter subtracts, and so is only as exact as the variance that it starts from.
+            assert_relative_eq!(
+                found.variance,
+                expected.variance,
+                epsilon = 1e-14 * variance.max(30.0)
+            );
         }
     }
 }
