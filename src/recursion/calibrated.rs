@@ -4,7 +4,9 @@ use nalgebra::{Matrix2, Vector2};
 
 use crate::error::Error;
 use crate::filter::{KalmanFilter, Update};
-use crate::level::{Innovation, Interval, Level, uncertain_level};
+#[cfg(feature = "alloc")]
+use crate::level::Innovation;
+use crate::level::{Interval, Level, uncertain_level};
 use crate::model::TwoStateModel;
 
 /// The recursion from its first reading on. It keeps its level above a datum, so that a year of steps
@@ -69,6 +71,7 @@ impl Calibrated {
     }
 
     /// Takes in the next `value`.
+    #[cfg(feature = "alloc")]
     #[inline(always)]
     pub(crate) fn step(&mut self, interval: Interval, value: f64) -> Result<Innovation, Error> {
         let update = self.filter_step(self.model, interval, value)?;
