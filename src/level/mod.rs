@@ -7,5 +7,7 @@
 mod belief;
 mod gap;
 
-pub(crate) use belief::{Average, Innovation, Level, Sample};
+#[cfg(feature = "alloc")]
+pub(crate) use belief::Innovation;
+pub(crate) use belief::{Average, Level, Sample};
 pub(crate) use gap::{Interval, uncertain_level};

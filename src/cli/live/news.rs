@@ -43,7 +43,8 @@ impl News {
         if summary.rows() == 0 {
             return;
         } else if is_first {
-            say(described(summary));
+            // Its first line counts the rows, which have only begun.
+            described(summary).lines().skip(1).for_each(say);
         }
         let said = self.notices.get_or_insert_default();
         for notice in summary.notices() {
