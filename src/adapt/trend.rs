@@ -212,11 +212,12 @@ impl Trend {
     pub(crate) fn faults(mut self, q2: f64) -> (Faults, bool) {
         self.end_span(q2);
         let can_tell = self.take_stock();
-        let may_matter = self.fastest > TIDE_RATE || self.spans < SPANS_PER_REVIEW;
-        let clock = self
-            .faults
-            .clock
-            .or(self.pause.filter(|&[_, by_s]| by_s > 0.0 && may_matter));
+        // A record too short to check has only a change to summer time against it.
+        let is_suspect = |&[_, by_s]: &[f64; 2]| match self.spans < SPANS_PER_REVIEW {
+            true => by_s == 3600.0,
+            false => by_s > 0.0 && self.fastest > TIDE_RATE,
+        };
+        let clock = self.faults.clock.or(self.pause.filter(is_suspect));
         (
             Faults {
                 clock,

@@ -105,6 +105,10 @@ impl Engine {
         if settings.cycle_s() != old.cycle_s() {
             self.cycle = CycleCheck::default();
         }
+        if settings.gate.is_none() {
+            // Nothing else would end them.
+            (self.screen.is_unrest, self.screen.steps.suspected) = (false, 0.0);
+        }
         self.fixed.set_noise(settings.noise);
         if self.warm_up.is_some() {
             self.noise = MeasuredNoise::new(&settings);
@@ -188,7 +192,11 @@ impl Engine {
         gravity: f64,
         elapsed_s: f64,
     ) -> Result<Verdict, Error> {
-        match self.screen.fills.judge(shot, gravity, elapsed_s) {
+        match self
+            .screen
+            .fills
+            .judge(shot, gravity, [elapsed_s, self.settings.cycle_s()])
+        {
             Some(Fill::Opening) if self.settings.gate.is_some() => self.start_afresh(shot),
             Some(fill) if self.settings.gate.is_some() => Ok(Verdict::Filled(fill)),
             _ if self.warm_up.is_some() => self.warm_up_on(shot),

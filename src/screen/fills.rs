@@ -70,7 +70,12 @@ pub(crate) enum Fill {
 impl Fills {
     /// Takes a `shot` that was read as `reading`, `elapsed_s` after the last.
     #[inline]
-    pub(crate) fn judge(&mut self, shot: Shot, reading: f64, elapsed_s: f64) -> Option<Fill> {
+    pub(crate) fn judge(
+        &mut self,
+        shot: Shot,
+        reading: f64,
+        [elapsed_s, cycle_s]: [f64; 2],
+    ) -> Option<Fill> {
         let (change, digits) = (reading - self.last, 8.0 * f64::EPSILON * reading.abs());
         let bend = (change - self.change).abs();
         // A rounded line bends by one step of the rounding at most, whether it is straight in rows or in time.
@@ -86,15 +91,27 @@ impl Fills {
             self.readings += 1;
             return None;
         }
+        let earlier_s = |readings: u64| {
+            larger(
+                shot.time_s - readings as f64 * cycle_s,
+                *UtcTime::RANGE_S.start(),
+            )
+        };
         self.judge_run(
             is_line,
             if bend > digits { bend } else { f64::MAX },
-            shot.time_s,
+            earlier_s,
         )
     }
 
+    /// `earlier_s` gives the time so many readings ago.
     #[cold]
-    fn judge_run(&mut self, is_line: bool, bend: f64, time_s: f64) -> Option<Fill> {
+    fn judge_run(
+        &mut self,
+        is_line: bool,
+        bend: f64,
+        earlier_s: impl Fn(u64) -> f64,
+    ) -> Option<Fill> {
         if self.readings == 0 {
             (self.readings, self.change, self.elapsed_s) = (1, 0.0, 0.0);
             return None;
@@ -120,18 +137,14 @@ impl Fills {
             // A line's first reading still bends.
             let run = self.lines.run + u64::from(self.lines.run > self.repeats.run);
             if self.lines.run >= NAMED_FILL_READINGS {
-                let first_s = larger(
-                    time_s - (run - 1) as f64 * self.elapsed_s,
-                    *UtcTime::RANGE_S.start(),
-                );
-                self.found.get_or_insert((first_s, run - 1)).1 += 1;
+                self.found.get_or_insert((earlier_s(run - 1), run - 1)).1 += 1;
             }
             return Some(Fill::Run(run));
         }
         self.repeats.hits += u64::from(is_repeat);
         self.lines.hits += u64::from(is_line);
         self.readings += 1;
-        self.judge_opening(time_s)
+        self.judge_opening(earlier_s(self.readings - 1))
     }
 
     fn is_beyond_chance(&self) -> bool {
@@ -149,7 +162,10 @@ impl Fills {
         let is_constant =
             self.repeats.run + 1 == self.readings && self.readings >= NAMED_FILL_READINGS / 2;
         let is_long = self.lines.run >= WARM_UP_READINGS as u64 - 2;
-        if self.opening == 0 && (is_constant || (is_long && self.is_opening())) {
+        if self.opening == 0
+            && self.found.is_none()
+            && (is_constant || (is_long && self.is_opening()))
+        {
             self.opening = self.readings;
         }
         if !self.is_beyond_chance() && self.readings >= WARM_UP_READINGS as u64 {
@@ -159,7 +175,7 @@ impl Fills {
     }
 
     /// A coarse instrument goes on repeating itself, and a real reading seldom does.
-    fn judge_opening(&mut self, time_s: f64) -> Option<Fill> {
+    fn judge_opening(&mut self, first_s: f64) -> Option<Fill> {
         let since = self.readings.saturating_sub(self.opening);
         if self.opening == 0 || since < 2 * WARM_UP_READINGS as u64 {
             return None;
@@ -171,7 +187,7 @@ impl Fills {
                 last,
                 last_value,
                 readings: 1,
-                found: Some((time_s, opening)),
+                found: Some((first_s, opening)),
                 ..Self::default()
             };
             Fill::Opening

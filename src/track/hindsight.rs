@@ -107,6 +107,9 @@ impl Hindsight {
             self.rows.iter_mut().take(lone).for_each(Row::leave_alone);
             if self.engine.warm_up.is_none() && self.engine.settings.gate.is_some() {
                 opening::judge(self.rows.make_contiguous(), &self.engine);
+                if let Some(step) = opening::mark_step(self.rows.make_contiguous(), &self.engine) {
+                    self.notes.steps.insert(0, step);
+                }
                 self.notes.false_start = opening::false_start(self.rows.iter());
             }
         }
@@ -175,14 +178,7 @@ impl Hindsight {
                     .steps
                     .truncate(self.notes.steps.len().saturating_sub(steps));
             }
-            Verdict::Tightened => {
-                let since_break = self
-                    .rows
-                    .iter()
-                    .rposition(|row| row.is_break)
-                    .map_or(0, |row| row + 1);
-                self.judge_afresh(since_break);
-            }
+            Verdict::Tightened => self.judge_afresh(self.start_of_level()),
             Verdict::Step => self.place_step(),
             Verdict::Calm | Verdict::Doubtful | Verdict::Wild => {}
         }
@@ -202,6 +198,27 @@ impl Hindsight {
                 square(shot.value - level.value) <= reach * variance(shot)
             })
         })
+    }
+
+    /// The first row since the last break, or since a long run of readings lay elsewhere, as in a drift.
+    fn start_of_level(&self) -> usize {
+        let Some((_, is_near)) = self.present_level() else {
+            return 0;
+        };
+        let (mut first, mut far) = (self.rows.len(), 0);
+        for (index, row) in self.rows.iter().enumerate().rev() {
+            if row.is_break {
+                return index + 1;
+            } else if row.is_real && is_near(row.shot) {
+                (first, far) = (index, 0);
+            } else if row.is_real {
+                far += 1;
+            }
+            if far > WARM_UP_READINGS {
+                return first;
+            }
+        }
+        0
     }
 
     /// Judges the rows from the `first` on by the level and the scatter of now.

@@ -1,7 +1,7 @@
 //! A step's size and place, live and with hindsight.
 
 use approx::assert_abs_diff_eq;
-use atomgrav::DoubtKind;
+use atomgrav::{DoubtKind, Status};
 
 use crate::common::ground::Shots::Independent;
 use crate::common::ground::{HOUR_S, Instrument, instrument};
@@ -75,5 +75,36 @@ fn a_step_in_the_first_readings_is_named_as_a_false_start() {
     assert_eq!(
         named,
         [(DoubtKind::FalseStart, 4.0, Some(record[4].time()))]
+    );
+}
+
+#[test]
+fn the_smoother_finds_a_small_step_that_came_before_the_noise_was_known() {
+    for (seed, row) in (0..30).zip([30, 60, 90].into_iter().cycle()) {
+        let record = TYPICAL.steady(2.0 * HOUR_S, seed).stepped(row, 60.0);
+        let track = TYPICAL.adaptive().smooth_record(&record.readings).unwrap();
+        let first = track.estimates()[0];
+        assert_eq!(track.steps().len(), 1, "seed {seed}");
+        assert!(
+            (first.gravity().microgal() - record.truth[0]).abs()
+                < 4.0 * first.sigma().unwrap().microgal(),
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn turning_the_gate_off_while_a_step_is_suspected_lets_every_reading_in() {
+    let record = TYPICAL.steady(2.0 * HOUR_S, 1).stepped(600, 60.0).readings;
+    let [_, mut estimator, _] = TYPICAL.each_recursion();
+    let mut readings = record.into_iter();
+    while !estimator.is_unsettled() {
+        estimator.push_reading(readings.next().unwrap()).unwrap();
+    }
+    let mut estimator = estimator.with_gate(None);
+    assert!(
+        readings.all(
+            |reading| estimator.push_reading(reading).unwrap().unwrap().status() == Status::Ok
+        )
     );
 }
