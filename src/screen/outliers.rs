@@ -228,7 +228,8 @@ impl Outliers {
         let is_due = is_opening
             || self.scatter.blocks < SCATTER_MEMORY_BLOCKS
             || block_index.is_multiple_of(AUDIT_BLOCKS);
-        if !is_due || settings.known_scatter().is_some() {
+        let is_as_given = |known: f64| self.limits.usual < AUDIT_VARIANCE_RATIO * known;
+        if !is_due || settings.known_scatter().is_some_and(is_as_given) {
             return None;
         }
         // At first they may have passed for walk too.

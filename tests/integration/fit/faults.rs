@@ -241,3 +241,19 @@ fn a_noise_fit_too_short_to_rule_out_correlated_shots_has_that_doubt() {
     assert_eq!(doubts(60.0), [DoubtKind::ShortFit]);
     assert_eq!(doubts(2.0 * HOUR_S), []);
 }
+
+#[test]
+fn bursts_of_ten_sigma_do_not_get_back_into_the_noise_fit() {
+    for seed in 0..6 {
+        let (meter, fault) = (
+            instrument(5.7, 10.0, 0.02, Independent),
+            wild(0.2, 10.0, Throw::Far, true),
+        );
+        let record = FaultyRecord::new(meter, DAY_S, zhaotong_tide(), &[fault], seed);
+        let white = NoiseFit::new(&record.readings(), zhaotong_tide())
+            .unwrap()
+            .white()
+            .value();
+        assert!((white / 10.0 - 1.0).abs() < 0.1, "seed {seed}: {white}");
+    }
+}
