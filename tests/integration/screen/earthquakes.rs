@@ -26,7 +26,13 @@ const INSTRUMENTS: [Instrument; 10] = [
 ];
 
 /// No recursion may flag a step, and the adaptive estimate must stay near the truth after `from_s`.
-fn judge(table: &mut Table, name: &str, from_s: f64, records: impl Iterator<Item = Record>) {
+/// `ground` is the white level that the ground adds to the instrument's.
+fn judge(
+    table: &mut Table,
+    name: &str,
+    [from_s, ground]: [f64; 2],
+    records: impl Iterator<Item = Record>,
+) {
     let (mut score, mut steps, mut instrument) = (Score::default(), [0; 3], INSTRUMENTS[0]);
     for record in records {
         instrument = record.instrument;
@@ -39,8 +45,19 @@ fn judge(table: &mut Table, name: &str, from_s: f64, records: impl Iterator<Item
         }
     }
     let (error, sigmas) = (score.worst_error(), score.worst_score());
-    // A noisy instrument's own error is larger than any that shaking may add.
-    let most_error = (5.0 * instrument.noise().steady_state_error().microgal()).max(8.0);
+    // A slow or noisy instrument's own error can be larger than any that shaking may add.
+    let most_error = if instrument.cycle_s <= 5.7 && instrument.white <= 67.0 {
+        8.0
+    } else {
+        let white = instrument.white.hypot(ground);
+        let own = Instrument {
+            white,
+            ..instrument
+        }
+        .noise()
+        .steady_state_error();
+        (5.0 * own.microgal()).max(8.0)
+    };
     let holds = steps == [0; 3] && error < most_error && sigmas < 5.0;
     table.row(
         holds,
@@ -79,7 +96,7 @@ fn waves_of_three_milligal_are_no_step() {
             judge(
                 &mut table,
                 name,
-                4.0 * HOUR_S,
+                [4.0 * HOUR_S, 0.0],
                 seeds(18).zip(periods).map(shaken),
             );
         }
@@ -120,18 +137,9 @@ fn a_real_earthquake_is_no_step() {
             let quiet = (0..200).map(|span| {
                 mean((0..rows).map(|row| shaking((span * rows + row) as f64 * cycle_s)))
             });
-            let white = instrument
-                .white
-                .hypot(rms(quiet) * (rows as f64 * cycle_s).sqrt())
-                .round();
-            let shaken = |seed| Record {
-                instrument: Instrument {
-                    white,
-                    ..instrument
-                },
-                ..instrument.steady(DAY_S - 10.0, seed).shaken(shaking)
-            };
-            judge(&mut table, name, 70_000.0, seeds(4).map(shaken));
+            let ground = rms(quiet) * (rows as f64 * cycle_s).sqrt();
+            let shaken = |seed| instrument.steady(DAY_S - 10.0, seed).shaken(shaking);
+            judge(&mut table, name, [70_000.0, ground], seeds(4).map(shaken));
         }
     }
     table.assert_all_hold();
