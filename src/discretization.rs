@@ -41,8 +41,8 @@
 
 use nalgebra::{Matrix2, Vector2, convert};
 
-use crate::check;
 use crate::error::Error;
+use crate::numeric::check;
 use crate::units::{Scalar, compare_by_numbers};
 
 /// F, B and Q of X(n) = F·X(n−1) + B·u(n) + W, exact for a step Δ:

@@ -69,44 +69,33 @@ pub mod qpn;
 pub mod simulate;
 pub mod tide;
 
-mod adapt;
-mod blocks;
 #[cfg(feature = "capi")]
 mod capi;
-mod check;
 mod checkpoint;
-mod cycle;
 mod doubt;
 mod error;
 mod estimator;
-mod fingerprint;
-mod level;
-mod math;
-mod recursion;
-mod screen;
-mod settings;
-mod stats;
+mod numeric;
 #[cfg(feature = "alloc")]
 mod track;
-mod tuning;
 mod units;
 
 /// The version of nalgebra that the filter's matrices come from.
 pub use nalgebra;
 
-pub use adapt::check::{NoiseCheck, NoiseVerdict};
 pub use checkpoint::Checkpoint;
 pub use discretization::Discretization;
 pub use doubt::{Doubt, DoubtKind};
 pub use error::{CheckpointError, Error};
-pub use estimator::{Counts, Estimate, Estimator, Status, Step};
+pub use estimator::{
+    Counts, Estimate, Estimator, Gate, NoiseCheck, NoiseVerdict, Stamp, Status, Step,
+};
 pub use filter::KalmanFilter;
 #[cfg(feature = "alloc")]
 pub use filter::Smoother;
 pub use model::{Model, TwoStateModel};
 pub use noise::Noise;
 pub use qpn::Interferometer;
-pub use settings::{Gate, Stamp};
 #[cfg(feature = "alloc")]
 pub use track::{Change, Mean, Means, ScreenedRecord, Summary, Track};
 #[cfg(feature = "alloc")]

@@ -31,9 +31,9 @@
 //! over seconds, so the scatter of single readings need not be √(Q₁/Ts). Take the white level from the
 //! part of an Allan plot that falls as 1/√τ, and state the scatter with [`Noise::with_scatter`].
 
-use crate::check;
 use crate::error::Error;
-use crate::math::{sqrt, square};
+use crate::numeric::check;
+use crate::numeric::math::{sqrt, square};
 use crate::units::{Acceleration, compare_by_numbers};
 
 /// Variances stay within these, so that no product of them leaves the range of an `f64`.

@@ -35,10 +35,10 @@
 
 use core::f64::consts::PI;
 
-use crate::check;
 use crate::error::Error;
-use crate::math::{sqrt, square};
 use crate::noise::Noise;
+use crate::numeric::check;
+use crate::numeric::math::{sqrt, square};
 use crate::units::Acceleration;
 
 const RUBIDIUM_87_D2_M: f64 = 780.241e-9;

@@ -6,10 +6,10 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use crate::check;
 use crate::error::Error;
-use crate::math::sqrt;
 use crate::noise::Noise;
+use crate::numeric::check;
+use crate::numeric::math::sqrt;
 use crate::tide::ControlInput;
 use crate::units::{Acceleration, Reading, UtcTime};
 

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use super::campaign::{GivenEffect, Transfer};
 use super::error::AbsoluteError;
-use crate::math::{sqrt, square};
+use crate::numeric::math::{sqrt, square};
 use crate::units::Acceleration;
 
 pub(crate) const NOISE: &str = "noise";

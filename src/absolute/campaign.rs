@@ -4,8 +4,8 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::error::AbsoluteError;
-use crate::check;
-use crate::settings::Stamp;
+use crate::estimator::Stamp;
+use crate::numeric::check;
 use crate::tide::{OceanLoading, PoleTable, Station, TideSystem, WaveGroup};
 use crate::units::Acceleration;
 

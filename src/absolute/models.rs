@@ -9,7 +9,7 @@ use super::budget::{Budget, LOADING, POLE, TIDE};
 use super::campaign::{Campaign, Pole};
 use super::error::AbsoluteError;
 use crate::error::Error;
-use crate::settings::Stamp;
+use crate::estimator::Stamp;
 use crate::tide::{ControlInput, EarthTide, Effect, PoleTide};
 use crate::units::{Acceleration, Reading, UtcTime};
 

@@ -13,7 +13,7 @@ use super::error::AbsoluteError;
 use super::models::Models;
 use crate::error::Error;
 use crate::estimator::Estimator;
-use crate::math::{sin_cos_deg, sqrt, square};
+use crate::numeric::math::{sin_cos_deg, sqrt, square};
 use crate::tide::{NoTide, Station};
 use crate::track::Means;
 use crate::track::filtering::READINGS_FOR_THE_CYCLE;

@@ -1,9 +1,9 @@
 //! Gives each time stamp a cycle of its own.
 
-use crate::cycle::CycleCheck;
 use crate::error::Error;
+use crate::numeric::cycle::CycleCheck;
+use crate::numeric::{check, math};
 use crate::units::{Reading, UtcTime};
-use crate::{check, math};
 
 /// The share of a stamp's offset by which the grid moves towards it. It is small enough to average
 /// out jitter, and large enough that a cycle off by [`CYCLE_TOLERANCE`] lags by under half a cycle.

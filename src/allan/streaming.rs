@@ -3,7 +3,7 @@
 use super::grid::{Grid, Sample};
 use super::terms::{Term, Terms, fewest_readings};
 use crate::error::Error;
-use crate::math;
+use crate::numeric::math;
 use crate::units::Reading;
 
 /// Enough for τ of 2³¹ cycles: 6.8 years at 10 Hz.

@@ -1,6 +1,6 @@
 //! From terms to a variance: the part of the gap rule that batch and streaming share.
 
-use crate::math;
+use crate::numeric::math;
 
 /// The fewest readings that a window of `cycles` must have.
 pub(super) const fn fewest_readings(cycles: u64) -> u64 {

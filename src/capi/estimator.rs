@@ -5,9 +5,9 @@ use super::readings::readings;
 use super::tide::{AtomgravTide, Control};
 use crate::error::Error;
 use crate::estimator::{Estimate, Estimator, Status};
+use crate::estimator::{Gate, Stamp};
 use crate::noise::Noise;
 use crate::qpn::Interferometer;
-use crate::settings::{Gate, Stamp};
 use crate::units::{Acceleration, Reading, UtcTime};
 
 /// The reading was used.

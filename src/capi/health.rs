@@ -2,7 +2,7 @@
 
 use super::boundary::{AtomgravStatus, Out, guarded, shared};
 use super::estimator::AtomgravEstimator;
-use crate::adapt::check::NoiseVerdict;
+use crate::estimator::NoiseVerdict;
 use crate::units::UtcTime;
 
 /// There are too few readings to tell, or this is not the calibrated recursion.

@@ -3,8 +3,8 @@
 use core::ops::RangeInclusive;
 
 use super::fields::Fields;
-use crate::math::sqrt;
-use crate::settings::{Method, QpnStart};
+use crate::estimator::settings::{Method, QpnStart};
+use crate::numeric::math::sqrt;
 use crate::units::UtcTime;
 
 pub(super) const LEVEL: RangeInclusive<f64> = -1e100..=1e100;

@@ -5,8 +5,8 @@ use core::fmt;
 use super::fields::{Reader, WORD, Writer};
 use super::{version_1, version_2, version_3};
 use crate::error::{CheckpointError, Error};
-use crate::fingerprint;
-use crate::settings::Settings;
+use crate::estimator::settings::Settings;
+use crate::numeric::fingerprint;
 
 const MAGIC: [u8; WORD] = *b"atomgrav";
 const VERSION: u64 = 3;
@@ -154,8 +154,8 @@ impl fmt::Debug for Checkpoint {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::estimator::settings::Method;
     use crate::noise::Noise;
-    use crate::settings::Method;
 
     #[test]
     fn the_longest_checkpoint_fits() {

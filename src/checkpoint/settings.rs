@@ -2,8 +2,8 @@
 
 use super::fields::{Fields, Reader, Writer};
 use crate::error::{CheckpointError, Error};
+use crate::estimator::settings::{Gate, Method, QpnStart, Settings};
 use crate::noise::Noise;
-use crate::settings::{Gate, Method, QpnStart, Settings};
 use crate::units::Acceleration;
 
 const NAMES: [&str; 10] = [

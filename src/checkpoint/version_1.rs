@@ -6,8 +6,8 @@ use core::ops::RangeInclusive;
 
 use super::common::{self, LARGEST_COUNT, LEVEL, Level, Qpn, Run, Sample, VARIANCE};
 use super::fields::Fields;
-use crate::math::ceil;
-use crate::settings::{Method, QpnStart, Settings};
+use crate::estimator::settings::{Method, QpnStart, Settings};
+use crate::numeric::math::ceil;
 
 const START_UP: usize = 16;
 const WINDOW: usize = 96;

@@ -6,14 +6,14 @@ use num_traits::Float;
 
 use super::engine::Engine;
 use super::estimate::Status;
-use crate::adapt::check::{NoiseCheck, NoiseVerdict};
-use crate::adapt::trend::Faults;
 use crate::doubt::{Doubt, DoubtKind};
-use crate::math::sqrt;
-use crate::settings::Method;
-use crate::tuning::{
+use crate::estimator::noise::check::{NoiseCheck, NoiseVerdict};
+use crate::estimator::noise::trend::Faults;
+use crate::estimator::settings::Method;
+use crate::estimator::tuning::{
     LEAST_OUTLIERS, OUTLIER_SHARE, QUIETEST_RATIO, TOO_QUIET_RATIO, WARM_UP_READINGS,
 };
+use crate::numeric::math::sqrt;
 
 /// M2's angular frequency, in rad/s, by which a tide's phase becomes a time.
 const M2_RAD_PER_S: f64 = TAU / 44_714.0;

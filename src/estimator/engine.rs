@@ -3,21 +3,21 @@
 use nalgebra::Matrix2;
 
 use super::estimate::{Counts, Estimate, NO_VARIANCE, Status, Step};
-use crate::adapt::check::NoiseCheck;
-use crate::adapt::measured::MeasuredNoise;
-use crate::blocks::{Gatherer, Shot};
-use crate::cycle::{self, CycleCheck, ESTIMATE_TOLERANCE};
 use crate::error::Error;
-use crate::level::Level;
-use crate::math::{coarse, square};
+use crate::estimator::blocks::{Gatherer, Shot};
+use crate::estimator::level::Level;
+use crate::estimator::noise::check::NoiseCheck;
+use crate::estimator::noise::measured::MeasuredNoise;
+use crate::estimator::recursion::adaptive::Adaptive;
+use crate::estimator::recursion::calibrated::Calibrated;
+use crate::estimator::recursion::fixed::Fixed;
+use crate::estimator::screen::fills::Fill;
+use crate::estimator::screen::judge::{Screen, Verdict};
+use crate::estimator::screen::warm_up::WarmUp;
+use crate::estimator::settings::{Method, Settings};
 use crate::noise::Noise;
-use crate::recursion::adaptive::Adaptive;
-use crate::recursion::calibrated::Calibrated;
-use crate::recursion::fixed::Fixed;
-use crate::screen::fills::Fill;
-use crate::screen::judge::{Screen, Verdict};
-use crate::screen::warm_up::WarmUp;
-use crate::settings::{Method, Settings};
+use crate::numeric::cycle::{self, CycleCheck, ESTIMATE_TOLERANCE};
+use crate::numeric::math::{coarse, square};
 use crate::units::{Acceleration, Reading, UtcTime};
 
 /// A step between irregular stamps is the cycle give or take so many times the spread of the short ones.

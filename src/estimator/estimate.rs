@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::math;
+use crate::numeric::math;
 use crate::units::{Acceleration, UtcTime};
 
 /// The variance of an estimate that has no σ.

@@ -6,7 +6,7 @@
 use super::engine::{Engine, Input, Outcome};
 use super::estimate::Status;
 use crate::error::Error;
-use crate::tuning::WILD_STAMPS;
+use crate::estimator::tuning::WILD_STAMPS;
 
 /// Oldest first, each with the status that it was given.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

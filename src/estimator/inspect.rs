@@ -3,13 +3,13 @@
 use super::engine::Engine;
 use super::estimate::{Counts, Step};
 use super::live::Estimator;
-use crate::adapt::check::NoiseCheck;
 use crate::doubt::Doubt;
 use crate::error::Error;
+use crate::estimator::noise::check::NoiseCheck;
+use crate::estimator::settings::{Gate, Stamp};
+use crate::estimator::tuning::WILD_STAMPS;
 use crate::noise::Noise;
-use crate::settings::{Gate, Stamp};
 use crate::tide::ControlInput;
-use crate::tuning::WILD_STAMPS;
 use crate::units::UtcTime;
 
 impl<C: ControlInput> Estimator<C> {

@@ -3,12 +3,12 @@
 use super::engine::{Engine, Input};
 use super::estimate::{Estimate, Status};
 use super::held::Held;
-use crate::check;
 use crate::error::Error;
+use crate::estimator::settings::{Gate, Method, QpnStart, Settings, Stamp};
+use crate::estimator::tuning::{TYPICAL_WALK, TYPICAL_WHITE, WILD_STAMPS};
 use crate::noise::Noise;
-use crate::settings::{Gate, Method, QpnStart, Settings, Stamp};
+use crate::numeric::check;
 use crate::tide::ControlInput;
-use crate::tuning::{TYPICAL_WALK, TYPICAL_WHITE, WILD_STAMPS};
 use crate::units::{Acceleration, Reading, UtcTime};
 
 pub(crate) const NO_VALUE: Error = Error::TooFewReadings {

@@ -5,21 +5,21 @@ use core::array::from_fn;
 use super::engine::Engine;
 use super::estimate::{Counts, Step};
 use super::mirror::Mirror;
-use crate::adapt::measured::{Entry, Learner};
-use crate::adapt::walk::Walk;
-use crate::adapt::white::White;
-use crate::blocks::{Block, Gatherer, Shot, Sums};
 use crate::checkpoint::{version_2 as v2, version_3 as v3};
-use crate::cycle::CycleCheck;
-use crate::recursion::adaptive::Adaptive;
-use crate::recursion::calibrated::Calibrated;
-use crate::recursion::fixed::Fixed;
-use crate::recursion::qpn::Qpn;
-use crate::screen::fills::{Fills, Streak};
-use crate::screen::outliers::Scatter;
-use crate::screen::steps::Steps;
-use crate::screen::warm_up::WarmUp;
-use crate::settings::{Method, Settings};
+use crate::estimator::blocks::{Block, Gatherer, Shot, Sums};
+use crate::estimator::noise::measured::{Entry, Learner};
+use crate::estimator::noise::walk::Walk;
+use crate::estimator::noise::white::White;
+use crate::estimator::recursion::adaptive::Adaptive;
+use crate::estimator::recursion::calibrated::Calibrated;
+use crate::estimator::recursion::fixed::Fixed;
+use crate::estimator::recursion::qpn::Qpn;
+use crate::estimator::screen::fills::{Fills, Streak};
+use crate::estimator::screen::outliers::Scatter;
+use crate::estimator::screen::steps::Steps;
+use crate::estimator::screen::warm_up::WarmUp;
+use crate::estimator::settings::{Method, Settings};
+use crate::numeric::cycle::CycleCheck;
 
 impl Engine {
     pub(super) fn load(settings: Settings, state: &v2::State, additions: &v3::Additions) -> Self {

@@ -2,15 +2,15 @@
 
 use super::engine::Engine;
 use super::mirror::Mirror;
-use crate::blocks::Shot;
 use crate::checkpoint::common::{Qpn, Sample};
 use crate::checkpoint::{version_1, version_2, version_3};
 use crate::error::Error;
-use crate::level::Level;
-use crate::math::{coarse, square};
-use crate::settings::{Method, QpnStart, Settings};
-use crate::stats::Moments;
-use crate::tuning::DISTURBANCE_READINGS;
+use crate::estimator::blocks::Shot;
+use crate::estimator::level::Level;
+use crate::estimator::settings::{Method, QpnStart, Settings};
+use crate::estimator::tuning::DISTURBANCE_READINGS;
+use crate::numeric::math::{coarse, square};
+use crate::numeric::stats::Moments;
 
 /// Version 1's gate took the QPN estimate to be as good as the mean of so many readings.
 const QPN_WORTH_IN_READINGS: f64 = 64.0;

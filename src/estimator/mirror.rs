@@ -1,19 +1,19 @@
 //! Live structs that have a frozen twin in a checkpoint, field for field.
 
 use super::engine::Input;
-use crate::adapt::check::Checker;
-use crate::adapt::floor::Floor;
-use crate::adapt::trend::{Faults, Trend};
-use crate::adapt::walk::{Bank, Rung};
-use crate::adapt::white::Ladder;
-use crate::blocks::Span;
 use crate::checkpoint::{common, version_2 as v2, version_3 as v3};
-use crate::level::{Average, Level, Sample};
-use crate::recursion::calibrated::CalibratedState;
-use crate::recursion::qpn::QpnState;
-use crate::screen::bursts::{Bursts, Run};
-use crate::screen::skew::Skew;
-use crate::stats::Moments;
+use crate::estimator::blocks::Span;
+use crate::estimator::level::{Average, Level, Sample};
+use crate::estimator::noise::check::Checker;
+use crate::estimator::noise::floor::Floor;
+use crate::estimator::noise::trend::{Faults, Trend};
+use crate::estimator::noise::walk::{Bank, Rung};
+use crate::estimator::noise::white::Ladder;
+use crate::estimator::recursion::calibrated::CalibratedState;
+use crate::estimator::recursion::qpn::QpnState;
+use crate::estimator::screen::bursts::{Bursts, Run};
+use crate::estimator::screen::skew::Skew;
+use crate::numeric::stats::Moments;
 
 /// Between a live value and its frozen twin, either way.
 pub(super) trait Mirror<T> {

@@ -2,21 +2,21 @@
 
 use super::engine::Engine;
 use super::estimate::Step;
-use crate::adapt::measured::Learner;
 use crate::error::Error;
-use crate::level::Level;
-use crate::math::{larger, smaller, sqrt, square};
-use crate::screen::history::History;
-use crate::screen::judge::Verdict;
-use crate::screen::recent::Core;
-use crate::screen::steps::ChangePoint;
-use crate::stats::Moments;
-use crate::tuning::{
+use crate::estimator::level::Level;
+use crate::estimator::noise::measured::Learner;
+use crate::estimator::screen::history::History;
+use crate::estimator::screen::judge::Verdict;
+use crate::estimator::screen::recent::Core;
+use crate::estimator::screen::steps::ChangePoint;
+use crate::estimator::tuning::{
     CORE_SIGMAS, HISTORY_BLOCKS, HUGE_STEP, OPENING_BLOCKS, TREND_SPAN_S, WARM_UP_READINGS,
 };
+use crate::numeric::math::{larger, smaller, sqrt, square};
+use crate::numeric::stats::Moments;
 
 /// No value lies further out, and no level is put there.
-const LARGEST_LEVEL: f64 = 3.0 * crate::check::LARGEST_UGAL;
+const LARGEST_LEVEL: f64 = 3.0 * crate::numeric::check::LARGEST_UGAL;
 
 impl Engine {
     /// Once there are blocks enough, measures the white level on them and weights them afresh.

@@ -8,7 +8,7 @@ use super::mirror::Mirror;
 use super::save::STAMPS;
 use crate::checkpoint::{Checkpoint, Stored};
 use crate::error::{CheckpointError, Error};
-use crate::settings::{Settings, Stamp};
+use crate::estimator::settings::{Settings, Stamp};
 use crate::tide::ControlInput;
 use crate::units::UtcTime;
 

@@ -3,13 +3,13 @@
 use super::engine::Engine;
 use super::estimate::Step;
 use super::mirror::Mirror;
-use crate::adapt::measured::{Entry, Learner};
-use crate::blocks::{Block, Shot, Sums};
 use crate::checkpoint::{common, version_2 as v2, version_3 as v3};
-use crate::recursion::fixed::Fixed;
-use crate::screen::fills::Fills;
-use crate::screen::outliers::Scatter;
-use crate::settings::Stamp;
+use crate::estimator::blocks::{Block, Shot, Sums};
+use crate::estimator::noise::measured::{Entry, Learner};
+use crate::estimator::recursion::fixed::Fixed;
+use crate::estimator::screen::fills::Fills;
+use crate::estimator::screen::outliers::Scatter;
+use crate::estimator::settings::Stamp;
 
 pub(super) const STAMPS: [Stamp; 4] = [Stamp::Instant, Stamp::Start, Stamp::Middle, Stamp::End];
 

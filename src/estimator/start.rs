@@ -1,18 +1,18 @@
 //! How an estimator comes by its first forecast.
 
 use super::engine::Engine;
-use crate::blocks::Shot;
 use crate::error::Error;
-use crate::level::{Average, Level};
-use crate::math::larger;
-use crate::recursion::adaptive::Adaptive;
-use crate::recursion::fixed::Fixed;
-use crate::screen::fills::Fill;
-use crate::screen::judge::Verdict;
-use crate::screen::warm_up::WarmUp;
-use crate::settings::{Method, QpnStart};
-use crate::stats::Moments;
-use crate::tuning::{UNGATED_SIGMAS, WILD_STAMPS};
+use crate::estimator::blocks::Shot;
+use crate::estimator::level::{Average, Level};
+use crate::estimator::recursion::adaptive::Adaptive;
+use crate::estimator::recursion::fixed::Fixed;
+use crate::estimator::screen::fills::Fill;
+use crate::estimator::screen::judge::Verdict;
+use crate::estimator::screen::warm_up::WarmUp;
+use crate::estimator::settings::{Method, QpnStart};
+use crate::estimator::tuning::{UNGATED_SIGMAS, WILD_STAMPS};
+use crate::numeric::math::larger;
+use crate::numeric::stats::Moments;
 
 impl Engine {
     /// Takes one of the first readings. The warm-up ends at the reading after its last, so that its

@@ -1,10 +1,10 @@
 //! A reading's way through the parts of an estimator, in order.
 
 use super::engine::Engine;
-use crate::blocks::Shot;
 use crate::error::Error;
-use crate::screen::judge::{Finding, Verdict};
-use crate::tuning::{HISTORY_BLOCKS, UNREST_VARIANCE_RATIO};
+use crate::estimator::blocks::Shot;
+use crate::estimator::screen::judge::{Finding, Verdict};
+use crate::estimator::tuning::{HISTORY_BLOCKS, UNREST_VARIANCE_RATIO};
 
 impl Engine {
     /// Takes a `shot`, which is a reading less its control input, once the warm-up is over.

@@ -1,9 +1,9 @@
 //! A state with its covariance.
 
 use super::covariance;
-use crate::check;
 use crate::error::Error;
 use crate::model::{Array, StateVector};
+use crate::numeric::check;
 
 /// What is known of a state: its estimate, and that estimate's covariance.
 #[derive(Clone, Copy, Debug, PartialEq)]

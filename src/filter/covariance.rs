@@ -6,9 +6,9 @@ use approx::AbsDiffEq;
 use nalgebra::{ComplexField, RealField, convert};
 use num_traits::{One, Zero};
 
-use crate::check;
 use crate::error::Error;
 use crate::model::{Array, StateVector};
+use crate::numeric::check;
 
 /// P = L·D·Lᵀ, with L unit lower triangular and D ≥ 0.
 pub(super) struct Factors<S: StateVector> {

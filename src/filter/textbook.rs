@@ -4,9 +4,9 @@ use super::belief::Belief;
 use super::covariance;
 use super::motion::Motion;
 use super::update::Update;
-use crate::check;
 use crate::error::Error;
 use crate::model::{Array, StateVector};
+use crate::numeric::check;
 
 /// x ← F·x + B·u and P ← F·P·Fᵀ + Q.
 #[inline]

@@ -7,9 +7,9 @@ use super::belief::Belief;
 use super::motion::Motion;
 use super::update::Update;
 use super::{dense, textbook};
-use crate::check;
 use crate::error::Error;
 use crate::model::{Array, Model, StateVector};
+use crate::numeric::check;
 
 /// [`textbook::predicted`], by the model's shortcut if it has one, and otherwise by [`dense`].
 ///

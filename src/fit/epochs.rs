@@ -4,10 +4,10 @@
 
 use alloc::vec::Vec;
 
-use crate::blocks::{Shot, Sums};
 use crate::error::Error;
-use crate::level::Interval;
-use crate::settings::Settings;
+use crate::estimator::blocks::{Shot, Sums};
+use crate::estimator::level::Interval;
+use crate::estimator::settings::Settings;
 use crate::tide::ControlInput;
 use crate::track::hindsight::Hindsight;
 use crate::track::row::Row;

@@ -5,9 +5,9 @@
 //! settles, after which it need not be worked out again.
 
 use crate::error::Error;
-use crate::level::Interval;
+use crate::estimator::level::Interval;
+use crate::estimator::recursion::calibrated::Calibrated;
 use crate::model::TwoStateModel;
-use crate::recursion::calibrated::Calibrated;
 
 /// The gain has settled once a step changes the level's variance by less than this share.
 const SETTLED: f64 = 1e-12;

@@ -8,9 +8,9 @@ use alloc::vec::Vec;
 use super::epochs::Epoch;
 use super::gains::Gains;
 use crate::error::Error;
-use crate::level::Interval;
-use crate::math::{exp, ln, sqrt, square};
+use crate::estimator::level::Interval;
 use crate::model::TwoStateModel;
+use crate::numeric::math::{exp, ln, sqrt, square};
 
 /// Variances are multiplied up, and a logarithm is taken only when their product passes this.
 const LARGEST_PRODUCT: f64 = 1e100;

@@ -4,16 +4,16 @@ use core::fmt;
 
 use super::epochs::Singles;
 use super::scale::{FEWEST_TERMS, Scale};
-use crate::check;
 use crate::doubt::{Doubt, DoubtKind};
 use crate::error::Error;
 use crate::estimator::Estimator;
-use crate::math::{sqrt, square};
+use crate::estimator::recursion::calibrated::Calibrated;
+use crate::estimator::settings::{Method, Settings};
 use crate::noise::Noise;
 use crate::noise::SMALLEST_VARIANCE;
-use crate::recursion::calibrated::Calibrated;
-use crate::settings::{Method, Settings};
-use crate::stats::CHI_SQUARED_95;
+use crate::numeric::check;
+use crate::numeric::math::{sqrt, square};
+use crate::numeric::stats::CHI_SQUARED_95;
 use crate::tide::{ControlInput, NoTide};
 use crate::units::{Acceleration, Reading, typical_cycle_s};
 

@@ -6,7 +6,7 @@ use super::epochs::{Epoch, Singles};
 use super::likelihood::Pass;
 use super::search::Fit;
 use crate::error::Error;
-use crate::math::{ln, square};
+use crate::numeric::math::{ln, square};
 
 /// A block size is tried if it leaves so many differences of blocks…
 pub(super) const FEWEST_TERMS: usize = 20;

@@ -11,8 +11,8 @@ use alloc::vec::Vec;
 
 use super::likelihood::Pass;
 use crate::error::Error;
-use crate::math::{ceil, round};
-use crate::stats::{bisect, minimum_near};
+use crate::numeric::math::{ceil, round};
+use crate::numeric::stats::{bisect, minimum_near};
 
 /// Of the lattice, in ln(ratio). Its points are counted down from the greatest ratio.
 const SPACING: f64 = 0.5;
@@ -213,8 +213,8 @@ mod tests {
     use rand_distr::StandardNormal;
 
     use super::*;
+    use crate::estimator::level::Interval;
     use crate::fit::epochs::Epoch;
-    use crate::level::Interval;
 
     /// Unit white noise, a `walk` and a wave of 40 blocks, with gaps and a step.
     fn blocks(seed: u64, walk: f64, wave: f64) -> Vec<Epoch> {

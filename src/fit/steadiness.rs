@@ -3,8 +3,8 @@
 use core::fmt;
 
 use crate::error::Error;
-use crate::math::{larger, sqrt};
-use crate::stats;
+use crate::numeric::math::{larger, sqrt};
+use crate::numeric::stats;
 use crate::tide::ControlInput;
 use crate::track::pass::white_levels;
 use crate::units::Reading;

@@ -8,11 +8,11 @@ use super::site::blocks::Blocks;
 use super::site::grid::Grid;
 use super::site::value::FittedValue;
 use super::tide_scale::{CERTAIN, LIKELY, SHIFT_S, find_shift, fit_scale, scale_of};
-use crate::check;
 use crate::doubt::{Doubt, DoubtKind};
 use crate::error::Error;
-use crate::math::{self, sqrt, square};
-use crate::settings::Stamp;
+use crate::estimator::Stamp;
+use crate::numeric::check;
+use crate::numeric::math::{self, sqrt, square};
 use crate::tide::ControlInput;
 use crate::units::{Reading, UtcTime, typical_cycle_s};
 

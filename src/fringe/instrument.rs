@@ -2,8 +2,8 @@
 
 use core::f64::consts::{PI, TAU};
 
-use crate::check;
 use crate::error::Error;
+use crate::numeric::check;
 use crate::qpn::Interferometer;
 use crate::units::Acceleration;
 

@@ -9,7 +9,7 @@ use num_traits::Float;
 
 use super::cycle::FringeDoubt;
 use super::shot::Direction;
-use crate::stats::Moments;
+use crate::numeric::stats::Moments;
 
 /// The least variance of the points along an axis that fixes its part of c. A whole scan has 0.5,
 /// the phases 0 and ±π/2 have 0.22, and a third of a fringe has 0.02.

@@ -10,8 +10,8 @@ use super::cycle::{Cycle, FringeDoubt};
 use super::instrument::Fringe;
 use super::least_squares::{Fit, PhaseVariance, Slot};
 use super::shot::{Direction, Shot};
-use crate::check;
 use crate::error::Error;
+use crate::numeric::check;
 use crate::units::{Acceleration, Reading, UtcTime};
 
 /// Detection noise can take a probability a little outside 0 to 1.

@@ -16,7 +16,7 @@ use crate::absolute::error::AbsoluteError;
 use crate::absolute::models::Models;
 use crate::absolute::value::AbsoluteValue;
 use crate::error::Error;
-use crate::settings::Stamp;
+use crate::estimator::Stamp;
 use crate::tide::{AirPressure, ControlInput, Effect};
 use crate::units::{Acceleration, Reading};
 

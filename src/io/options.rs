@@ -13,7 +13,7 @@ use super::text::quote::Quoted;
 use super::text::zone::{DateOrder, UtcOffset};
 use super::unit::Unit;
 use crate::error::Error;
-use crate::fingerprint;
+use crate::numeric::fingerprint;
 use crate::tide::{AirPressure, ControlInput, Effect, Station};
 use crate::units::{Acceleration, UtcTime};
 

@@ -82,7 +82,7 @@ impl SiteFile {
         per_unit: Acceleration,
         zero_at: f64,
     ) -> Result<Self, ReadError> {
-        crate::check::all_finite("a regressor's number", &[per_unit.microgal(), zero_at])
+        crate::numeric::check::all_finite("a regressor's number", &[per_unit.microgal(), zero_at])
             .map_err(impossible)?;
         if self.regressors.iter().any(|other| other.column == column) {
             let name = column.to_string();

@@ -2,8 +2,8 @@
 
 use super::control::ControlInput;
 use crate::error::Error;
+use crate::numeric::{check, fingerprint};
 use crate::units::{Acceleration, UtcTime};
-use crate::{check, fingerprint};
 
 /// An instrument's steady drift. Subtracting it refers every reading to the time at which it is zero.
 ///

@@ -8,8 +8,8 @@ use super::harmonics::{Expansion, LONG_PERIOD_FACTOR, Response, Wave};
 use super::station::StationFactors;
 use super::{ControlInput, Effect, Station};
 use crate::error::Error;
+use crate::numeric::{check, fingerprint};
 use crate::units::{Acceleration, UtcTime};
-use crate::{check, fingerprint};
 
 /// What is left of the permanent tide in a reading once the tide is subtracted.
 ///

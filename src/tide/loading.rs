@@ -7,8 +7,8 @@ use nalgebra::Complex;
 use super::harmonics::{CATALOGUE, Expansion, Response, Wave, phasor};
 use super::{ControlInput, Effect};
 use crate::error::Error;
+use crate::numeric::{check, fingerprint};
 use crate::units::{Acceleration, UtcTime};
-use crate::{check, fingerprint};
 
 /// The main waves in order of rising frequency: BLQ column, order, and multipliers of s, h and p.
 const MAIN_WAVES: [(usize, u8, [i8; 3]); 11] = [

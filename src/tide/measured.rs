@@ -2,8 +2,8 @@
 
 use super::Station;
 use crate::error::Error;
+use crate::numeric::{check, math};
 use crate::units::Acceleration;
-use crate::{check, math};
 
 /// The effect of air pressure, against the standard atmosphere at the station's height.
 /// Higher pressure lowers the reading.

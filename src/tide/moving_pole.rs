@@ -7,7 +7,7 @@ use super::pole::PoleTide;
 use super::series::Series;
 use super::station::Station;
 use crate::error::Error;
-use crate::fingerprint;
+use crate::numeric::fingerprint;
 use crate::units::{Acceleration, UtcTime};
 
 /// The pole's coordinates day by day, as the IERS publishes them. `io::read_pole_table` reads its files.

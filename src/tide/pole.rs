@@ -2,8 +2,8 @@
 
 use super::{ControlInput, Effect, Station};
 use crate::error::Error;
+use crate::numeric::{check, fingerprint, math};
 use crate::units::{Acceleration, UtcTime};
-use crate::{check, fingerprint, math};
 
 const GRAVIMETRIC_FACTOR: f64 = 1.16;
 const EARTH_RATE_RAD_PER_S: f64 = 7.292_115e-5;

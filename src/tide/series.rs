@@ -2,8 +2,8 @@
 
 use super::ControlInput;
 use crate::error::Error;
+use crate::numeric::{check, fingerprint};
 use crate::units::{Acceleration, UtcTime};
-use crate::{check, fingerprint};
 
 /// Your own series of effects, interpolated linearly and never extrapolated.
 ///

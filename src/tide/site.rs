@@ -8,8 +8,8 @@ use super::earth::{Body, EarthTide};
 use super::harmonics::{CATALOGUE, Expansion, Response, Wave, phasor};
 use super::{ControlInput, Effect};
 use crate::error::Error;
+use crate::numeric::{check, fingerprint};
 use crate::units::{Acceleration, UtcTime};
-use crate::{check, fingerprint};
 
 /// One row of a tidal analysis: a band of frequencies, and the response measured in it.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,7 +3,7 @@
 use core::fmt;
 
 use crate::error::Error;
-use crate::{check, math};
+use crate::numeric::{check, math};
 
 /// The catalogue's reference radius, which is also the ellipsoid's.
 const EQUATORIAL_RADIUS_M: f64 = 6_378_136.3;

@@ -12,8 +12,8 @@ use alloc::vec::Vec;
 
 use super::weights::{Weight, parts_within, wander, weights};
 use crate::error::Error;
-use crate::level::{Average, Level};
-use crate::math::{larger, smaller, sqrt, square};
+use crate::estimator::level::{Average, Level};
+use crate::numeric::math::{larger, smaller, sqrt, square};
 
 #[derive(Clone, Copy, Debug)]
 struct Segment {

@@ -10,8 +10,8 @@ use super::values::next_input;
 use crate::error::Error;
 use crate::estimator::engine::{Engine, Input, Outcome};
 use crate::estimator::live::NO_VALUE;
+use crate::estimator::settings::Settings;
 use crate::estimator::{Counts, Estimate, Estimator, Status};
-use crate::settings::Settings;
 use crate::tide::ControlInput;
 use crate::units::{Reading, typical_cycle_s};
 

@@ -8,16 +8,16 @@ use alloc::collections::VecDeque;
 use super::opening;
 use super::row::Row;
 use super::summary::Notes;
-use crate::blocks::Shot;
 use crate::error::Error;
 use crate::estimator::Status;
+use crate::estimator::blocks::Shot;
 use crate::estimator::engine::{Engine, Input};
-use crate::level::Level;
-use crate::math::{larger, smaller, square};
-use crate::screen::fills::Fill;
-use crate::screen::judge::Verdict;
-use crate::settings::Settings;
-use crate::tuning::{BLOCK_S, ONSET_BLOCKS, OPENING_BLOCKS, WARM_UP_READINGS};
+use crate::estimator::level::Level;
+use crate::estimator::screen::fills::Fill;
+use crate::estimator::screen::judge::Verdict;
+use crate::estimator::settings::Settings;
+use crate::estimator::tuning::{BLOCK_S, ONSET_BLOCKS, OPENING_BLOCKS, WARM_UP_READINGS};
+use crate::numeric::math::{larger, smaller, square};
 
 /// Rows are let go in batches of at least so many.
 const BATCH: usize = 256;

@@ -5,17 +5,17 @@ use alloc::vec::Vec;
 use super::chain::{Chain, Forward};
 use super::row::Row;
 use super::short;
-use crate::adapt::walk::{Walk, WalkBelief};
-use crate::adapt::white::White;
-use crate::blocks::{Block, Gatherer, Shot};
 use crate::error::Error;
 use crate::estimator::Status;
+use crate::estimator::blocks::{Block, Gatherer, Shot};
 use crate::estimator::engine::Engine;
-use crate::level::{Average, Level};
-use crate::math::{larger, smaller, square};
-use crate::settings::Settings;
-use crate::stats;
-use crate::tuning::{HISTORY_BLOCKS, QUIETEST_RATIO, SAME_LEVEL_SIGMAS, WALK_MEMORY_S};
+use crate::estimator::level::{Average, Level};
+use crate::estimator::noise::walk::{Walk, WalkBelief};
+use crate::estimator::noise::white::White;
+use crate::estimator::settings::Settings;
+use crate::estimator::tuning::{HISTORY_BLOCKS, QUIETEST_RATIO, SAME_LEVEL_SIGMAS, WALK_MEMORY_S};
+use crate::numeric::math::{larger, smaller, square};
+use crate::numeric::stats;
 
 /// The mean Q₂ over that of the mean walk, if ln(walk) is as uncertain as in the prior, with no heavy tail.
 const CAUTIOUS_RATIO: f64 = core::f64::consts::E;

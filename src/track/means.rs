@@ -4,11 +4,11 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::summary::Summary;
-use crate::adapt::check::NoiseCheck;
 use crate::doubt::Doubt;
 use crate::error::Error;
+use crate::estimator::noise::check::NoiseCheck;
 use crate::estimator::{Counts, Step};
-use crate::math::sqrt;
+use crate::numeric::math::sqrt;
 use crate::units::{Acceleration, UtcTime};
 
 /// The mean of gravity over an interval, with the control input removed, given the whole record.

@@ -3,16 +3,16 @@
 use alloc::vec::Vec;
 
 use super::row::Row;
-use crate::blocks::Sums;
 use crate::doubt::{Doubt, DoubtKind};
+use crate::estimator::blocks::Sums;
 use crate::estimator::engine::Engine;
-use crate::estimator::{Status, Step};
-use crate::math::{larger, sqrt, square};
-use crate::stats::{median, median_and_variance};
-use crate::tuning::{
+use crate::estimator::tuning::{
     DISTURBANCE_READINGS, HAMPEL_READINGS, STEADY_VARIANCE_RATIO, STEP_BLOCKS, STEP_S,
     STEP_SIGNIFICANCE, WIDER_VARIANCE_RATIO,
 };
+use crate::estimator::{Status, Step};
+use crate::numeric::math::{larger, sqrt, square};
+use crate::numeric::stats::{median, median_and_variance};
 
 /// Leaves out the `rows` that are far from the median of their neighbours (Hampel's test), by the scatter
 /// that the `engine` has since learnt, or by theirs if that is plainly wider.

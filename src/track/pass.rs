@@ -11,10 +11,10 @@ use super::row::Row;
 use super::summary::Summary;
 use super::values::next_input;
 use crate::error::Error;
+use crate::estimator::level::{Average, Interval};
 use crate::estimator::live::NO_VALUE;
+use crate::estimator::settings::{Method, Settings};
 use crate::estimator::{Counts, Estimator};
-use crate::level::{Average, Interval};
-use crate::settings::{Method, Settings};
 use crate::tide::ControlInput;
 use crate::units::{Reading, UtcTime};
 

@@ -1,7 +1,7 @@
 //! A reading, with all that the screen has made of it.
 
-use crate::blocks::Shot;
 use crate::estimator::Status;
+use crate::estimator::blocks::Shot;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Row {

@@ -8,7 +8,7 @@ use crate::allan::{Analysis, Curve, Series};
 use crate::doubt::{Doubt, DoubtKind};
 use crate::error::Error;
 use crate::estimator::{Estimator, Status, Step};
-use crate::math;
+use crate::numeric::math;
 use crate::tide::NoTide;
 use crate::units::{Reading, UtcTime, typical_step_s};
 

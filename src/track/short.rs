@@ -2,9 +2,9 @@
 
 use alloc::vec::Vec;
 
-use crate::blocks::{Shot, Sums};
-use crate::math::{larger, sqrt, square};
-use crate::tuning::{BLOCK_S, HISTORY_BLOCKS};
+use crate::estimator::blocks::{Shot, Sums};
+use crate::estimator::tuning::{BLOCK_S, HISTORY_BLOCKS};
+use crate::numeric::math::{larger, sqrt, square};
 
 /// Fewer differences than this give no σ that is of use.
 const LEAST_FREEDOM: usize = 3;

@@ -3,17 +3,17 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use crate::adapt::check::{NoiseCheck, NoiseVerdict};
 use crate::checkpoint::Checkpoint;
 use crate::doubt::{Doubt, DoubtKind};
 use crate::error::Error;
 use crate::estimator::engine::Engine;
+use crate::estimator::noise::check::{NoiseCheck, NoiseVerdict};
+use crate::estimator::settings::Settings;
+use crate::estimator::tuning::{HISTORY_BLOCKS, SPAN_BLOCKS, WARM_UP_READINGS, WILD_STAMPS};
 use crate::estimator::{Counts, Estimator, Status, Step};
-use crate::math::larger;
 use crate::noise::Noise;
-use crate::settings::Settings;
+use crate::numeric::math::larger;
 use crate::tide::ControlInput;
-use crate::tuning::{HISTORY_BLOCKS, SPAN_BLOCKS, WARM_UP_READINGS, WILD_STAMPS};
 use crate::units::UtcTime;
 
 /// What a record showed: its doubts, its steps, and the state of a live estimator at its end.

@@ -6,13 +6,13 @@ use core::ops::Range;
 use super::means::{Kind, Mean, Means, interval_at};
 use super::pass::Smoothed;
 use super::summary::Summary;
-use crate::blocks::Shot;
-use crate::check;
 use crate::error::Error;
+use crate::estimator::blocks::Shot;
 use crate::estimator::live::NO_VALUE;
+use crate::estimator::settings::Settings;
 use crate::estimator::{Estimator, Status};
-use crate::math::{floor, smaller};
-use crate::settings::Settings;
+use crate::numeric::check;
+use crate::numeric::math::{floor, smaller};
 use crate::tide::ControlInput;
 use crate::units::{Reading, UtcTime};
 

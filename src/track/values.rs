@@ -1,10 +1,10 @@
 //! A record's readings as the engine's inputs.
 
-use crate::check;
 use crate::error::Error;
 use crate::estimator::engine::Input;
 use crate::estimator::live::input_for;
-use crate::settings::Settings;
+use crate::estimator::settings::Settings;
+use crate::numeric::check;
 use crate::tide::ControlInput;
 use crate::units::{Reading, UtcTime};
 

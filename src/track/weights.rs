@@ -1,6 +1,6 @@
 //! The weights that a mean or a change puts on time.
 
-use crate::math::{larger, smaller};
+use crate::numeric::math::{larger, smaller};
 
 /// A `mass` spread evenly from `start` to `end`.
 #[derive(Clone, Copy, Debug, Default)]

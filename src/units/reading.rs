@@ -1,5 +1,5 @@
-use crate::check;
 use crate::error::Error;
+use crate::numeric::check;
 use crate::units::{Acceleration, UtcTime};
 
 /// One cycle of a gravimeter: its time stamp, and what it read, if anything.
@@ -141,7 +141,7 @@ pub(crate) fn typical_step_s(
             previous = time;
         }
     }
-    let median = crate::stats::median(&mut steps).ok_or(Error::TooFewReadings {
+    let median = crate::numeric::stats::median(&mut steps).ok_or(Error::TooFewReadings {
         name: "finding the cycle",
         needed: 2,
         found,
@@ -152,6 +152,6 @@ pub(crate) fn typical_step_s(
     check::cycle(if mean_s < 0.01 {
         mean_s
     } else {
-        crate::math::round(mean_s * 1e6) / 1e6
+        crate::numeric::math::round(mean_s * 1e6) / 1e6
     })
 }

@@ -4,7 +4,7 @@ use core::cmp::Ordering;
 use core::fmt;
 use core::ops::RangeInclusive;
 
-use crate::math;
+use crate::numeric::math;
 
 pub(super) const DAY_S: i64 = 86_400;
 

@@ -1,8 +1,8 @@
 //! The ways to make a [`UtcTime`] that can fail. They stand apart from it since an [`Error`] can hold one.
 
 use super::time::{DAY_S, UtcTime, days_before};
-use crate::check;
 use crate::error::Error;
+use crate::numeric::check;
 
 const UNIX_EPOCH_MJD: f64 = 40_587.0;
 const LABVIEW_EPOCH: UtcTime = UtcTime::start_of_month(1904, 1);

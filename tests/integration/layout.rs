@@ -6,32 +6,16 @@ use crate::common::imports::{Sources, read_folder};
 
 /// A module may use those on its own line and below.
 const LAYERS: &[&[&str]] = &[
-    &["bin"],
     &["cli"],
     &["io", "capi"],
     &["absolute", "fit"],
     &["track"],
-    &["estimator"],
-    &["checkpoint"],
-    &["recursion"],
-    &["screen"],
-    &["adapt"],
-    &["blocks", "settings"],
-    &["level", "tuning"],
+    &["estimator", "checkpoint"],
     &["filter", "simulate", "fringe"],
     &["model"],
     &["qpn", "noise", "discretization"],
     &["tide", "allan"],
-    &[
-        "units",
-        "error",
-        "check",
-        "cycle",
-        "doubt",
-        "math",
-        "stats",
-        "fingerprint",
-    ],
+    &["units", "error", "doubt", "numeric"],
 ];
 
 fn layer(file: &str) -> Option<usize> {
@@ -43,7 +27,7 @@ fn faults(sources: &Sources) -> Vec<String> {
     let mut faults = Vec::new();
     for file in sources
         .files()
-        .filter(|&file| file != "lib.rs" && !file.starts_with("bin/"))
+        .filter(|&file| file != "lib.rs" && file != "main.rs")
     {
         if layer(file).is_none() {
             faults.push(format!("{file} is in no layer"));

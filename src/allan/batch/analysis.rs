@@ -11,8 +11,8 @@ use super::taus::Tau;
 use super::unbroken::Unbroken;
 use super::{Curve, NoiseType, Point, Reason, Statistic, Taus, Unsupported};
 use crate::error::Error;
+use crate::numeric::{check, math};
 use crate::units::{Reading, UtcTime};
-use crate::{check, math};
 
 /// A statistic with its settings, ready to be applied to records.
 ///

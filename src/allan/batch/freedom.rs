@@ -7,7 +7,7 @@
 //! are tested against Stable32 and allantools.
 
 use super::{NoiseType, Statistic};
-use crate::math;
+use crate::numeric::math;
 
 /// A step in the sum is at most this fraction of the distance to the nearest cusp of ρ.
 const STEPS_PER_DISTANCE: u64 = 16;

@@ -3,8 +3,8 @@
 use core::ops::Range;
 
 use crate::error::Error;
-use crate::stats::chi_squared_quantile;
-use crate::{check, math};
+use crate::numeric::stats::chi_squared_quantile;
+use crate::numeric::{check, math};
 
 /// The probability that an interval holds the truth.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use crate::math;
-use crate::stats::Moments;
+use crate::numeric::math;
+use crate::numeric::stats::Moments;
 
 /// The fewest pairs of neighbouring windows whose correlation is worth reading.
 const FEWEST_PAIRS: usize = 30;

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use crate::allan::grid::CYCLE_TOLERANCE;
 use crate::error::Error;
-use crate::math;
+use crate::numeric::math;
 use crate::units::{UtcTime, typical_step_s};
 
 /// Readings enough to show their cycle through jitter and rounded stamps.

@@ -1,6 +1,6 @@
 //! The four statistics, and the shape of their terms.
 
-use crate::math;
+use crate::numeric::math;
 
 /// Which deviation to compute.
 ///

@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use crate::allan::grid::Sample;
 use crate::allan::terms::{Term, fewest_readings};
-use crate::math;
+use crate::numeric::math;
 
 /// Sums over the readings between two slots. Those from a stretch's start to a slot are an edge,
 /// and a window is the difference of two edges.

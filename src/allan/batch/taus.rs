@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::iter::successors;
 
 use crate::error::Error;
-use crate::{check, math};
+use crate::numeric::{check, math};
 
 /// The averaging times τ at which to compute a statistic.
 ///

@@ -7,7 +7,7 @@ use super::survey::{Measurement, Record};
 use super::{NoiseType, Statistic, noise, windows};
 use crate::allan::terms::Terms;
 use crate::error::Error;
-use crate::{check, math};
+use crate::numeric::{check, math};
 
 /// Independent accumulators, without which each addition would wait for the one before.
 const LANES: usize = 8;

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::stats;
+use crate::numeric::stats;
 
 /// Replaces each item by the sum of the `width` items from it on, and drops those that have fewer.
 ///

@@ -8,7 +8,7 @@ use super::state::{
 };
 use crate::checkpoint::common::{self, LARGEST_COUNT, LEVEL, Level, VARIANCE};
 use crate::checkpoint::fields::Fields;
-use crate::settings::{Method, Settings};
+use crate::estimator::settings::{Method, Settings};
 use crate::units::UtcTime;
 
 /// A block may begin before the first time that there is, and its deadline lie after the last.

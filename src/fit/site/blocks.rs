@@ -6,8 +6,8 @@
 use alloc::vec::Vec;
 
 use crate::error::Error;
-use crate::math::{sqrt, square};
-use crate::settings::Stamp;
+use crate::estimator::Stamp;
+use crate::numeric::math::{sqrt, square};
 use crate::tide::ControlInput;
 use crate::units::{Acceleration, UtcTime};
 

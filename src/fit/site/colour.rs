@@ -11,7 +11,7 @@ use nalgebra::DVector;
 use super::innovations::{Design, Solution, whiten};
 use super::screen::Screen;
 use crate::error::Error;
-use crate::math::{sqrt, square};
+use crate::numeric::math::{sqrt, square};
 
 /// So many parts give a σ to about an eighth of itself.
 const PARTS: usize = 32;

@@ -12,7 +12,7 @@ use super::regression::Regression;
 use super::shrinkage::shrunk;
 use super::value::FittedValue;
 use crate::error::Error;
-use crate::math::sqrt;
+use crate::numeric::math::sqrt;
 use crate::tide::site::WaveGroup;
 
 /// One wave group of a [`SiteFit`](super::SiteFit).

@@ -8,13 +8,13 @@ use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
 use super::blocks::{Blocks, Cell};
-use crate::check;
 use crate::doubt::{Doubt, DoubtKind};
 use crate::error::Error;
 use crate::estimator::Estimator;
+use crate::estimator::Stamp;
 use crate::estimator::engine::Input;
-use crate::math::{self, square};
-use crate::settings::Stamp;
+use crate::numeric::check;
+use crate::numeric::math::{self, square};
 use crate::tide::NoTide;
 use crate::track::hindsight::Hindsight;
 use crate::track::row::Row;

@@ -8,7 +8,7 @@ use nalgebra::DMatrix;
 
 use super::error::SiteError;
 use super::innovations::Normal;
-use crate::math::{round, sqrt};
+use crate::numeric::math::{round, sqrt};
 use crate::tide::band::MainWave;
 use crate::tide::earth::EarthTide;
 use crate::tide::site::WaveGroup;

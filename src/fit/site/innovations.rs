@@ -7,10 +7,10 @@ use nalgebra::{DMatrix, DVector};
 
 use super::screen::{Screen, UsedBlock};
 use crate::error::Error;
+use crate::estimator::level::Interval;
 use crate::fit::gains::Gains;
-use crate::level::Interval;
-use crate::math::{ln, sqrt, square};
 use crate::model::TwoStateModel;
+use crate::numeric::math::{ln, sqrt, square};
 
 /// A column for each block: the model's terms, and last of all the residual that they explain.
 pub(in crate::fit) type Design = DMatrix<f64>;

@@ -9,11 +9,11 @@ use super::colour::widening;
 use super::innovations::{Design, Normal, Solution};
 use super::screen::Screen;
 use super::value::FittedValue;
-use crate::check;
 use crate::error::Error;
 use crate::fit::likelihood::Pass;
 use crate::fit::search::Fit;
-use crate::math::{exp, ln, sqrt, square};
+use crate::numeric::check;
+use crate::numeric::math::{exp, ln, sqrt, square};
 
 /// With fewer innovations than this to spare, the noise is a guess.
 pub(super) const LEAST_FREEDOM: usize = 10;

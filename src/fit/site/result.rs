@@ -15,7 +15,7 @@ use super::regression::Regression;
 use super::value::{FittedValue, decimals_for_two_digits};
 use crate::doubt::{Doubt, DoubtKind};
 use crate::fit::tide_check::TideCheck;
-use crate::math::sqrt;
+use crate::numeric::math::sqrt;
 use crate::tide::AirPressure;
 use crate::tide::earth::EarthTide;
 use crate::tide::site::{SiteTide, WaveGroup};

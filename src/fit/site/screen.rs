@@ -5,11 +5,11 @@
 use alloc::vec::Vec;
 
 use super::blocks::Blocks;
-use crate::check::LARGEST_UGAL;
 use crate::error::Error;
 use crate::estimator::{Estimator, Status};
-use crate::math::{sqrt, square};
-use crate::stats;
+use crate::numeric::check::LARGEST_UGAL;
+use crate::numeric::math::{sqrt, square};
+use crate::numeric::stats;
 use crate::tide::NoTide;
 use crate::units::{Acceleration, Reading};
 

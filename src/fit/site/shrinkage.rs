@@ -6,8 +6,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::math::{ln, powf, square};
-use crate::stats::CHI_SQUARED_95;
+use crate::numeric::math::{ln, powf, square};
+use crate::numeric::stats::CHI_SQUARED_95;
 
 /// τ² is tried from the sum of the squared departures down, in steps of this ratio.
 const STEP: f64 = 0.8;

@@ -8,7 +8,7 @@ use crate::io::error::{ReadError, Setting, refusal};
 use crate::io::options::StampPosition;
 use crate::io::text::cells::Cells;
 use crate::io::text::number;
-use crate::stats;
+use crate::numeric::stats;
 use crate::units::UtcTime;
 
 /// No reading is a mean over more than a day, which would have little tide left in it.

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::math::{larger, smaller};
+use crate::numeric::math::{larger, smaller};
 use crate::units::Acceleration;
 
 /// An effect that is only reported is read from the first rows, and then from one row in so many.

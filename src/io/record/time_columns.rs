@@ -118,7 +118,7 @@ impl TimeColumns {
         let parse = |cell| number::parse(cell, DecimalMark::Point);
         let mut values: Vec<f64> = table.column(index).filter_map(parse).collect();
         let upper_middle = values.len() / 2;
-        let Some(value) = crate::stats::ranked(&mut values, upper_middle) else {
+        let Some(value) = crate::numeric::stats::ranked(&mut values, upper_middle) else {
             return Ok(None);
         };
         if heading.words.has(&["year", "yy", "yr", "年"]) && (0.0..100.0).contains(&value) {

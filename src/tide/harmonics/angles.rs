@@ -3,7 +3,7 @@
 use nalgebra::Complex;
 
 use super::catalogue::Wave;
-use crate::math;
+use crate::numeric::math;
 use crate::units::UtcTime;
 
 /// Mean longitudes in degrees, as cubics in Julian centuries of TT from J2000, in the order of

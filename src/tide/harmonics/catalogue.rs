@@ -2,7 +2,7 @@
 
 use nalgebra::Complex;
 
-use crate::math;
+use crate::numeric::math;
 
 /// In order of rising frequency.
 pub(in crate::tide) static CATALOGUE: [Wave; 1249] = include!("hw95.table");

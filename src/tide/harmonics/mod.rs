@@ -12,7 +12,7 @@ use core::fmt;
 use nalgebra::Complex;
 
 use crate::error::Error;
-use crate::math;
+use crate::numeric::math;
 use crate::units::{Acceleration, UtcTime};
 pub(super) use angles::phasor;
 use angles::{Angles, Phasors};

@@ -1,0 +1,7 @@
+//! Small numerical helpers that every layer may use.
+
+pub(crate) mod check;
+pub(crate) mod cycle;
+pub(crate) mod fingerprint;
+pub(crate) mod math;
+pub(crate) mod stats;
