@@ -40,7 +40,7 @@ kinds! {
     TooQuiet = 5, "too_quiet";
     /// The readings drift. The size is in µGal a day.
     Drift = 6, "drift";
-    /// The tide shows that the clock moved in a pause, or for one of whole hours cannot rule that out. The size is in hours.
+    /// The tide shows that the clock moved, or for a pause of whole hours cannot rule that out. The size is in hours.
     ClockShift = 7, "clock_shift";
     /// A time stamp lies far from its neighbours. The size is that distance, in seconds.
     WildStamp = 8, "wild_stamp";
@@ -74,6 +74,17 @@ kinds! {
     ShortFit = 21, "short_fit";
     /// The record opens with readings at another level, which were left out. The size is their number.
     FalseStart = 22, "false_start";
+    /// The model does not fit the readings from its time to its [end](Doubt::end), so σ does not cover the error
+    /// there. The size is how far they leave the estimate, in µGal.
+    Misfit = 23, "misfit";
+    /// Gravity changed smoothly from its time to its [end](Doubt::end). The size is its furthest from the level
+    /// before, in µGal. It is a notice.
+    Changed = 24, "changed";
+    /// The readings fall at random on two levels. The size is the lower, and the [other size](Doubt::other_size)
+    /// the upper, in µGal with the control input removed.
+    TwoLevels = 25, "two_levels";
+    /// The record opens in a disturbance, which would hide a step. The size is its length, in seconds.
+    DisturbedStart = 30, "disturbed_start";
 }
 
 impl DoubtKind {
@@ -84,7 +95,10 @@ impl DoubtKind {
 
     /// Whether it is only worth knowing: nothing was found wrong. Any other kind is a warning.
     pub const fn is_notice(self) -> bool {
-        matches!(self, Self::ShortRecord | Self::TideUnchecked)
+        matches!(
+            self,
+            Self::ShortRecord | Self::TideUnchecked | Self::Changed
+        )
     }
 }
 
@@ -97,6 +111,8 @@ pub struct Doubt {
     size: f64,
     time: Option<UtcTime>,
     row: Option<u64>,
+    pub(crate) end: Option<UtcTime>,
+    pub(crate) other_size: Option<f64>,
 }
 
 impl Doubt {
@@ -107,12 +123,28 @@ impl Doubt {
             size,
             time: UtcTime::from_unix_seconds(time_s).ok(),
             row: None,
+            end: None,
+            other_size: None,
         }
     }
 
     pub(crate) const fn in_row(self, row: u64) -> Self {
         Self {
             row: Some(row),
+            ..self
+        }
+    }
+
+    pub(crate) fn until(self, end_s: f64) -> Self {
+        Self {
+            end: UtcTime::from_unix_seconds(end_s).ok(),
+            ..self
+        }
+    }
+
+    pub(crate) const fn with_other_size(self, size: f64) -> Self {
+        Self {
+            other_size: Some(size),
             ..self
         }
     }
@@ -132,6 +164,16 @@ impl Doubt {
         self.time
     }
 
+    /// When it ended, for the kinds that have a span: a change, a misfit and a disturbed start.
+    pub const fn end(&self) -> Option<UtcTime> {
+        self.end
+    }
+
+    /// For [two levels](DoubtKind::TwoLevels), the upper one, in µGal.
+    pub const fn other_size(&self) -> Option<f64> {
+        self.other_size
+    }
+
     /// For a [wild stamp](DoubtKind::WildStamp), which reading has it, counted from 1.
     pub const fn row(&self) -> Option<u64> {
         self.row
@@ -149,11 +191,53 @@ impl fmt::Display for When {
     }
 }
 
+struct Upper(Option<f64>);
+
+impl fmt::Display for Upper {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Some(level) => write!(f, "{level:.1} µGal"),
+            None => f.write_str("a higher one"),
+        }
+    }
+}
+
+struct Span(Option<UtcTime>, Option<UtcTime>);
+
+impl fmt::Display for Span {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "from {}", When(self.0))?;
+        self.1.map_or(Ok(()), |end| write!(f, " to {end}"))
+    }
+}
+
 impl fmt::Display for Doubt {
     #[rustfmt::skip]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (size, time, row) = (self.size, When(self.time), self.row.unwrap_or(0));
+        let span = Span(self.time, self.end);
         match self.kind {
+            DoubtKind::Misfit => write!(f,
+                "the model does not fit the readings {span}: they leave it by {size:+.1} µGal, and σ does not cover the \
+                 error there; use plain means for that time, and the adaptive estimator if this is not it"),
+            DoubtKind::Changed => write!(f,
+                "gravity changed smoothly {span}, by up to {size:+.1} µGal; the instrument's own wander would look the same"),
+            DoubtKind::TwoLevels => write!(f,
+                "the readings fall at random on two levels, {size:.1} µGal and {}, and σ was widened to hold both; \
+                 find out which is gravity, and remove the other readings", Upper(self.other_size)),
+            DoubtKind::DisturbedStart => write!(f,
+                "the record opens in a disturbance, {span}, so the first estimates take their level from later readings; \
+                 if gravity stepped in that time they are wrong, so start the record later"),
+            DoubtKind::ClockShift if size.abs() < 0.75 => write!(f,
+                "the tide shows that the clock moved by {:+.1} min near {time}; if it did, the later results are \
+                 wrong, so correct the stamps", 60.0 * size),
+            DoubtKind::TideScale if (size - 1.0).abs() < 0.3 => write!(f,
+                "the record holds the tide at another size (scale {size:.2}): near a coast that may be ocean loading, so \
+                 give the loading or the site's own tide; otherwise check the station's coordinates and the meter's scale"),
+            DoubtKind::TideOutOfPhase if size.abs() < 0.5 => write!(f,
+                "the record's tide is out of phase, by about {:+.0} min: near a coast that may be ocean loading, so give \
+                 the loading or the site's own tide; otherwise check the clock, and whether a stamp marks a reading's \
+                 start or end", 60.0 * size),
             DoubtKind::Outliers => write!(f,
                 "{:.1} % of the readings are outliers and were left out; smaller ones may remain and bias the result, \
                  so look for their cause", 100.0 * size),
@@ -169,8 +253,8 @@ impl fmt::Display for Doubt {
                 "the readings near {time} are over {size:.0} times quieter than before: if they fill a gap, leave them out, \
                  since σ is then too small"),
             DoubtKind::Drift => write!(f,
-                "the readings drift by {size:+.*} µGal a day (seen up to {time}), and σ does not cover that; if it is the \
-                 instrument's drift, or a tide that is left in, remove it as a known effect", usize::from(size.abs() < 10.0)),
+                "the readings drift by {size:+.*} µGal a day (seen up to {time}), which the results take for gravity; if it \
+                 is the instrument's drift, or a tide that is left in, remove it as a known effect", usize::from(size.abs() < 10.0)),
             DoubtKind::ClockShift => write!(f,
                 "the clock may have moved by {size:+.0} h at {time}, as at a change to summer time, or in a pause soon after; \
                  if it did, the later results are wrong, so convert the stamps to UTC"),

@@ -105,6 +105,15 @@ pub enum Error {
         /// That value.
         microgal: f64,
     },
+    /// The two windows of a change share some time.
+    #[error("the two windows overlap from {start} to {end}; a change needs windows that are apart")]
+    #[non_exhaustive]
+    OverlappingIntervals {
+        /// The start of the time that they share.
+        start: UtcTime,
+        /// Its end.
+        end: UtcTime,
+    },
     /// The QPN recursion was asked to smooth.
     #[error(
         "smoothing needs the calibrated or the adaptive recursion: the QPN one has no true covariance to go back over"

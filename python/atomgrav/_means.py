@@ -54,8 +54,36 @@ class Means(Table):
         return ax
 
 
-class Change(NamedTuple):
-    """One mean less another, with a σ that allows for the error that the two share."""
-
+class _ChangeItems(NamedTuple):
     difference_ugal: float
     sigma_ugal: float
+
+
+class Change(_ChangeItems):
+    """The plain mean of one window of time, less that of another.
+
+    Attributes
+    ----------
+    difference_ugal : float
+        The change, in µGal.
+    sigma_ugal : float
+        How much such a difference varies by itself in this record. Compare the change with this.
+    noise_ugal : float
+        The standard error from white noise alone.
+    placements : int
+        At how many other places in the record the windows were tried. It is zero if the record
+        has too little room, and σ then rests on the fitted random walk.
+    is_significant : bool
+        Whether the change lies beyond 1.96σ.
+    message : str
+        A sentence that says whether it stands out.
+
+    Notes
+    -----
+    It unpacks as a tuple of its first two attributes.
+    """
+
+    noise_ugal: float = float("nan")
+    placements: int = 0
+    is_significant: bool = False
+    message: str = ""

@@ -9,7 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 
-class Doubt(NamedTuple):
+class _DoubtItems(NamedTuple):
+    kind: str
+    message: str
+    time: np.datetime64 | None = None
+    row: int | None = None
+    size: float = np.nan
+    is_notice: bool = False
+
+
+class Doubt(_DoubtItems):
     """Something that puts a result in doubt, as the library found it.
 
     Attributes
@@ -26,14 +35,18 @@ class Doubt(NamedTuple):
         Its size, in the message's unit; NaN if it has none.
     is_notice : bool
         Whether it is only for the record, and so is not issued as a warning.
+    end : datetime64 or None
+        When it ended, for the kinds that have a span, such as ``"changed"``.
+    other_size : float
+        For ``"two_levels"``, the upper level in µGal; otherwise NaN.
+
+    Notes
+    -----
+    It unpacks as a tuple of its first six attributes.
     """
 
-    kind: str
-    message: str
-    time: np.datetime64 | None = None
-    row: int | None = None
-    size: float = np.nan
-    is_notice: bool = False
+    end: np.datetime64 | None = None
+    other_size: float = np.nan
 
 
 class AtomgravWarning(UserWarning):
@@ -50,7 +63,13 @@ class AtomgravWarning(UserWarning):
 
 def doubts_of(native: Iterable[Mapping[str, Any]]) -> list[Doubt]:
     """From the compiled part's, whose times are in microseconds."""
-    return [Doubt(**{**fields, "time": _datetime(fields["time"])}) for fields in native]
+    return [_doubt(**fields) for fields in native]
+
+
+def _doubt(time: int | None, end: int | None, other_size: float, **items: Any) -> Doubt:
+    doubt = Doubt(time=_datetime(time), **items)
+    doubt.end, doubt.other_size = _datetime(end), other_size
+    return doubt
 
 
 def _datetime(time_us: int | None) -> np.datetime64 | None:

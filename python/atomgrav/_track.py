@@ -124,14 +124,18 @@ class Track(TimeTable):
         Parameters
         ----------
         before, after : (start, end)
-            Two intervals, as for `mean`.
+            Two intervals, as for `mean`. They must not overlap.
 
         Returns
         -------
         Change
+            The difference of their plain means, and how much it varies by itself, in µGal.
         """
         intervals = unix_interval_s("before", before), unix_interval_s("after", after)
-        return Change(*self._whole().change(*intervals))
+        found = self._whole().change(*intervals)
+        change = Change(*found[:2])
+        change.noise_ugal, change.placements, change.is_significant, change.message = found[2:]
+        return change
 
     def to_live(self) -> Estimator:
         """Make an `Estimator` that carries on after the last reading, with all that it has learnt."""

@@ -15,6 +15,9 @@ pub(crate) struct Doubt {
     pub(crate) row: Option<u64>,
     pub(crate) size: f64,
     pub(crate) is_notice: bool,
+    /// In microseconds.
+    pub(crate) end: Option<i64>,
+    pub(crate) other_size: f64,
 }
 
 impl Doubt {
@@ -27,6 +30,8 @@ impl Doubt {
             row: None,
             size: f64::NAN,
             is_notice: false,
+            end: None,
+            other_size: f64::NAN,
         }
     }
 }
@@ -51,6 +56,8 @@ impl From<atomgrav::Doubt> for Doubt {
             row: doubt.row(),
             size: doubt.size(),
             is_notice: doubt.kind().is_notice(),
+            end: doubt.end().map(microseconds),
+            other_size: doubt.other_size().unwrap_or(f64::NAN),
         }
     }
 }

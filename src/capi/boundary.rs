@@ -47,6 +47,7 @@ impl From<Error> for Failure {
             Error::TimeNotAdvancing { .. } | Error::TimeNotCovered { .. } => ATOMGRAV_ERROR_TIME,
             Error::TooFewReadings { .. }
             | Error::ConstantRecord { .. }
+            | Error::OverlappingIntervals { .. }
             | Error::EmptyInterval { .. } => ATOMGRAV_ERROR_RECORD,
             Error::Checkpoint(_) => ATOMGRAV_ERROR_CHECKPOINT,
             _ => ATOMGRAV_ERROR_VALUE,

@@ -1,5 +1,11 @@
 //! What is in doubt about a result, and its steps.
 
+#![allow(
+    dead_code,
+    reason = "the codes are for the header, and a test holds them to the library's"
+)]
+
+use std::collections::HashSet;
 use std::ffi::c_char;
 use std::vec::Vec;
 
@@ -57,32 +63,14 @@ pub const ATOMGRAV_DOUBT_SHORT_FIT: i32 = 21;
 /// The record opens with readings at another level, which were left out. The size is their number.
 pub const ATOMGRAV_DOUBT_FALSE_START: i32 = 22;
 
-const fn code(kind: DoubtKind) -> i32 {
-    match kind {
-        DoubtKind::Outliers => ATOMGRAV_DOUBT_OUTLIERS,
-        DoubtKind::OutliersUsed => ATOMGRAV_DOUBT_OUTLIERS_USED,
-        DoubtKind::Skewed => ATOMGRAV_DOUBT_SKEWED,
-        DoubtKind::Filled => ATOMGRAV_DOUBT_FILLED,
-        DoubtKind::TooQuiet => ATOMGRAV_DOUBT_TOO_QUIET,
-        DoubtKind::Drift => ATOMGRAV_DOUBT_DRIFT,
-        DoubtKind::ClockShift => ATOMGRAV_DOUBT_CLOCK_SHIFT,
-        DoubtKind::WildStamp => ATOMGRAV_DOUBT_WILD_STAMP,
-        DoubtKind::NoTide => ATOMGRAV_DOUBT_NO_TIDE,
-        DoubtKind::TideScale => ATOMGRAV_DOUBT_TIDE_SCALE,
-        DoubtKind::TideOutOfPhase => ATOMGRAV_DOUBT_TIDE_OUT_OF_PHASE,
-        DoubtKind::WrongCycle => ATOMGRAV_DOUBT_WRONG_CYCLE,
-        DoubtKind::Noisier => ATOMGRAV_DOUBT_NOISIER,
-        DoubtKind::Unsettled => ATOMGRAV_DOUBT_UNSETTLED,
-        DoubtKind::NoWalk => ATOMGRAV_DOUBT_NO_WALK,
-        DoubtKind::HugeStep => ATOMGRAV_DOUBT_HUGE_STEP,
-        DoubtKind::LeadIn => ATOMGRAV_DOUBT_LEAD_IN,
-        DoubtKind::Constant => ATOMGRAV_DOUBT_CONSTANT,
-        DoubtKind::ShortRecord => ATOMGRAV_DOUBT_SHORT_RECORD,
-        DoubtKind::TideUnchecked => ATOMGRAV_DOUBT_TIDE_UNCHECKED,
-        DoubtKind::FalseStart => ATOMGRAV_DOUBT_FALSE_START,
-        DoubtKind::ShortFit => ATOMGRAV_DOUBT_SHORT_FIT,
-    }
-}
+/// The model does not fit the readings in a span of time. The size is how far they leave it, in uGal.
+pub const ATOMGRAV_DOUBT_MISFIT: i32 = 23;
+/// Gravity changed smoothly in a span of time. The size is its furthest from the level before, in uGal.
+pub const ATOMGRAV_DOUBT_CHANGED: i32 = 24;
+/// The readings fall at random on two levels. The size is the lower, and the other size the upper, in uGal.
+pub const ATOMGRAV_DOUBT_TWO_LEVELS: i32 = 25;
+/// The record opens in a disturbance, which would hide a step. The size is its length, in seconds.
+pub const ATOMGRAV_DOUBT_DISTURBED_START: i32 = 30;
 
 /// A reason not to trust a result as it stands. `atomgrav_doubt_text` says what to do.
 #[repr(C)]
@@ -106,8 +94,28 @@ impl AtomgravDoubt {
             unix_time_s: doubt.time().map_or(f64::NAN, UtcTime::unix_seconds),
             size: doubt.size(),
             row: doubt.row().unwrap_or(0),
-            kind: code(doubt.kind()),
+            kind: doubt.kind() as i32,
             is_notice: doubt.kind().is_notice().into(),
+        }
+    }
+}
+
+/// A doubt with all that is known of it.
+#[repr(C)]
+pub struct AtomgravDoubtDetails {
+    pub doubt: AtomgravDoubt,
+    /// When it ended, for the kinds that have a span, such as `ATOMGRAV_DOUBT_CHANGED`. Otherwise NaN.
+    pub end_unix_s: f64,
+    /// For `ATOMGRAV_DOUBT_TWO_LEVELS`, the upper level in uGal. Otherwise NaN.
+    pub other_size: f64,
+}
+
+impl AtomgravDoubtDetails {
+    fn new(doubt: Doubt) -> Self {
+        Self {
+            doubt: AtomgravDoubt::new(doubt),
+            end_unix_s: doubt.end().map_or(f64::NAN, UtcTime::unix_seconds),
+            other_size: doubt.other_size().unwrap_or(f64::NAN),
         }
     }
 }
@@ -131,15 +139,27 @@ impl AtomgravStep {
     }
 }
 
+unsafe fn write_all<T>(
+    found: impl Iterator<Item = T>,
+    doubts: *mut T,
+    capacity: usize,
+    length: *mut usize,
+) -> Result<(), Failure> {
+    let length = unsafe { Out::new("length", length, 1) }?;
+    unsafe { Out::new("doubts", doubts, capacity) }?
+        .fill_counted(Vec::from_iter(found).into_iter(), length)
+}
+
+/// Programs have room for 32, so of the kinds that have a span only the first of each is written.
 unsafe fn write_doubts(
     found: impl Iterator<Item = Doubt>,
     doubts: *mut AtomgravDoubt,
     capacity: usize,
     length: *mut usize,
 ) -> Result<(), Failure> {
-    let found: Vec<_> = found.map(AtomgravDoubt::new).collect();
-    let length = unsafe { Out::new("length", length, 1) }?;
-    unsafe { Out::new("doubts", doubts, capacity) }?.fill_counted(found.into_iter(), length)
+    let mut seen = HashSet::new();
+    let found = found.filter(|doubt| seen.insert(doubt.kind()) || doubt.end().is_none());
+    unsafe { write_all(found.map(AtomgravDoubt::new), doubts, capacity, length) }
 }
 
 /// Writes what is in doubt after the readings so far, and the number of doubts to `length`. A clean
@@ -161,7 +181,7 @@ pub unsafe extern "C" fn atomgrav_estimator_doubts(
     })
 }
 
-/// As `atomgrav_estimator_doubts`, for a whole record.
+/// As `atomgrav_estimator_doubts`, for a whole record. It has only the first change of gravity and the first misfit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn atomgrav_track_doubts(
     track: *const AtomgravTrack,
@@ -171,6 +191,49 @@ pub unsafe extern "C" fn atomgrav_track_doubts(
 ) -> AtomgravStatus {
     guarded(|| unsafe {
         write_doubts(shared("track", track)?.0.doubts(), doubts, capacity, length)
+    })
+}
+
+/// As `atomgrav_estimator_doubts`, with their details.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn atomgrav_estimator_doubt_details(
+    estimator: *const AtomgravEstimator,
+    doubts: *mut AtomgravDoubtDetails,
+    capacity: usize,
+    length: *mut usize,
+) -> AtomgravStatus {
+    guarded(|| unsafe {
+        write_all(
+            shared("estimator", estimator)?
+                .0
+                .doubts()
+                .map(AtomgravDoubtDetails::new),
+            doubts,
+            capacity,
+            length,
+        )
+    })
+}
+
+/// Writes all of a record's doubts with their details, every change of gravity included. A capacity of 0 asks for
+/// the length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn atomgrav_track_doubt_details(
+    track: *const AtomgravTrack,
+    doubts: *mut AtomgravDoubtDetails,
+    capacity: usize,
+    length: *mut usize,
+) -> AtomgravStatus {
+    guarded(|| unsafe {
+        write_all(
+            shared("track", track)?
+                .0
+                .doubts()
+                .map(AtomgravDoubtDetails::new),
+            doubts,
+            capacity,
+            length,
+        )
     })
 }
 
@@ -186,7 +249,7 @@ pub unsafe extern "C" fn atomgrav_doubt_text(
         let given = unsafe { array("doubt", doubt, 1) }?[0];
         let kind = DoubtKind::ALL
             .iter()
-            .find(|&&kind| code(kind) == given.kind);
+            .find(|&&kind| kind as i32 == given.kind);
         let kind = *kind.ok_or_else(|| Failure::unknown("doubt", given.kind))?;
         let doubt = Doubt::new(kind, given.size, given.unix_time_s).in_row(given.row);
         write_text(doubt, unsafe { Out::new("text", text, capacity) }?);
@@ -230,8 +293,10 @@ pub unsafe extern "C" fn atomgrav_estimator_last_step(
 mod tests {
     #[test]
     fn the_headers_codes_are_the_librarys() {
-        for &kind in super::DoubtKind::ALL {
-            assert_eq!(super::code(kind) as u32, kind.code());
+        for kind in super::DoubtKind::ALL {
+            let (name, code) = (kind.name().to_uppercase(), kind.code());
+            let line = std::format!("pub const ATOMGRAV_DOUBT_{name}: i32 = {code};");
+            assert!(include_str!("doubt.rs").contains(&line), "{line}");
         }
     }
 }

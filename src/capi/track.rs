@@ -189,8 +189,46 @@ unsafe fn write_means(
     })
 }
 
-/// Writes a smoothed track's mean over the interval after, less that over the interval before, and a
-/// sigma that allows for the error that the two share.
+/// The plain mean of one window of time, less that of another.
+#[repr(C)]
+pub struct AtomgravChange {
+    pub difference_ugal: f64,
+    /// How much such a difference varies by itself in this record. Compare the change with this.
+    pub sigma_ugal: f64,
+    /// The standard error from white noise alone.
+    pub noise_ugal: f64,
+    /// At how many other places in the record the windows were tried. It is 0 if the record has too little room,
+    /// and sigma then rests on the fitted random walk.
+    pub placements: u64,
+}
+
+/// Writes how much gravity changed from the window before to the window after. The track must be smoothed, and
+/// the windows must not overlap.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn atomgrav_track_measure_change(
+    track: *const AtomgravTrack,
+    before_start_unix_s: f64,
+    before_end_unix_s: f64,
+    after_start_unix_s: f64,
+    after_end_unix_s: f64,
+    change: *mut AtomgravChange,
+) -> AtomgravStatus {
+    guarded(|| {
+        let AtomgravTrack(track) = unsafe { shared("track", track) }?;
+        let out = unsafe { Out::new("change", change, 1) }?;
+        let before = interval(before_start_unix_s, before_end_unix_s)?;
+        let change = track.change(before, interval(after_start_unix_s, after_end_unix_s)?)?;
+        out.set(AtomgravChange {
+            difference_ugal: change.difference().microgal(),
+            sigma_ugal: change.sigma().microgal(),
+            noise_ugal: change.noise().microgal(),
+            placements: change.placements() as u64,
+        });
+        Ok(())
+    })
+}
+
+/// As `atomgrav_track_measure_change`, for the difference and its sigma alone.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn atomgrav_track_change(
     track: *const AtomgravTrack,

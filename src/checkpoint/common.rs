@@ -3,7 +3,7 @@
 use core::ops::RangeInclusive;
 
 use super::fields::Fields;
-use crate::estimator::settings::{Method, QpnStart};
+use super::settings::{Method, Settings};
 use crate::numeric::math::sqrt;
 use crate::units::UtcTime;
 
@@ -54,6 +54,47 @@ pub(crate) struct Qpn {
     pub(crate) covariance: [f64; 3],
 }
 
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Calibrated {
+    pub(crate) datum: f64,
+    pub(crate) above_datum: f64,
+    pub(crate) variance: f64,
+}
+
+/// The recursions with a fixed noise. Only the one that the method uses is stored.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Recursion {
+    /// With the time of its last reading.
+    pub(crate) calibrated: Option<(Calibrated, f64)>,
+    pub(crate) qpn: Qpn,
+}
+
+/// Gives whether the recursion has a level, as the adaptive one always has.
+pub(super) fn visit_recursion<F: Fields>(
+    f: &mut F,
+    recursion: &mut Recursion,
+    settings: &Settings,
+    last_s: f64,
+) -> Result<bool, F::Error> {
+    let (Recursion { calibrated, qpn }, past) = (recursion, -1e12..=last_s);
+    match settings.method() {
+        Method::Adaptive => Ok(true),
+        Method::Calibrated => {
+            f.optional("the recursion", calibrated, |f, (calibrated, time_s)| {
+                f.number("the level's time", time_s, past)?;
+                f.number("the datum", &mut calibrated.datum, LEVEL)?;
+                f.number("X₂", &mut calibrated.above_datum, LEVEL)?;
+                f.number("P₂₂", &mut calibrated.variance, VARIANCE)
+            })?;
+            Ok(calibrated.is_some())
+        }
+        method => {
+            visit_qpn(f, qpn, method, LARGEST_COUNT, &past)?;
+            Ok(qpn.taken > 0 || qpn.lead_in.count > 0)
+        }
+    }
+}
+
 /// Gives the times that lie in the run's past.
 pub(super) fn visit_run<F: Fields>(
     f: &mut F,
@@ -92,14 +133,14 @@ pub(super) fn visit_qpn<F: Fields>(
 ) -> Result<(), F::Error> {
     f.count("the readings taken", &mut qpn.taken, readings)?;
     let longest = match method {
-        Method::Qpn(_) => readings,
+        Method::QpnFromPrior | Method::QpnFromLeadIn => readings,
         _ => 0,
     };
     let lead_in = &mut qpn.lead_in;
     f.count("the readings in the lead-in", &mut lead_in.count, longest)?;
     f.number("the lead-in's mean", &mut lead_in.mean, LEVEL)?;
     f.number("the lead-in's squares", &mut lead_in.squares, VARIANCE)?;
-    if let Method::Qpn(QpnStart::LeadIn { .. }) = method {
+    if method == Method::QpnFromLeadIn {
         f.optional_number("R", &mut qpn.measured_variance, VARIANCE)?;
         let is_possible = qpn.measured_variance.is_some() || qpn.taken == 0;
         f.require(is_possible, "the readings without R", qpn.taken as f64)?;

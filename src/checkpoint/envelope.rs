@@ -3,13 +3,13 @@
 use core::fmt;
 
 use super::fields::{Reader, WORD, Writer};
-use super::{version_1, version_2, version_3};
+use super::settings::Settings;
+use super::{migration, version_1, version_2, version_3, version_4};
 use crate::error::{CheckpointError, Error};
-use crate::estimator::settings::Settings;
 use crate::numeric::fingerprint;
 
 const MAGIC: [u8; WORD] = *b"atomgrav";
-const VERSION: u64 = 3;
+const VERSION: u64 = 4;
 /// Magic, version and length.
 const HEADER: usize = 3 * WORD;
 pub(super) const CAPACITY: usize = 3072;
@@ -40,12 +40,12 @@ pub struct Checkpoint {
     len: usize,
 }
 
-/// A state as its format version holds it.
-#[expect(clippy::large_enum_variant, reason = "the live path cannot box")]
-pub(crate) enum Stored {
-    Version1(version_1::State),
-    /// Version 2, or with the additions version 3.
-    Later(version_2::State, Option<version_3::Additions>),
+/// What a checkpoint holds, brought to the newest format version.
+pub(crate) struct Contents {
+    pub(crate) settings: Settings,
+    pub(crate) state: version_4::State,
+    /// Versions 1 and 2 do not say what a stamp marks.
+    pub(crate) has_stamp: bool,
 }
 
 impl Checkpoint {
@@ -94,22 +94,14 @@ impl Checkpoint {
 
     /// The [fingerprint](crate::tide::ControlInput::fingerprint) of the control input that it was made with.
     pub fn control_fingerprint(&self) -> Option<u64> {
-        match self.contents().ok()?.1 {
-            Stored::Version1(state) => Some(state.run.control_fingerprint),
-            Stored::Later(state, _) => Some(state.run.control_fingerprint),
-        }
+        Some(self.contents().ok()?.state.run.control_fingerprint)
     }
 
-    pub(crate) fn new(
-        settings: &Settings,
-        mut state: version_2::State,
-        mut additions: version_3::Additions,
-    ) -> Self {
+    pub(crate) fn new(mut settings: Settings, mut state: version_4::State) -> Self {
         let mut bytes = [0; CAPACITY];
         let mut writer = Writer::new(&mut bytes[HEADER..]);
-        settings.write(&mut writer);
-        let Ok(()) = version_2::visit(&mut writer, settings, &mut state);
-        let Ok(()) = version_3::visit(&mut writer, &state, &mut additions);
+        let Ok(()) = settings.visit(&mut writer);
+        let Ok(()) = version_4::visit(&mut writer, &settings, &mut state);
         let len = HEADER + writer.written() + WORD;
         bytes[..HEADER].copy_from_slice(
             [MAGIC, VERSION.to_le_bytes(), (len as u64).to_le_bytes()].as_flattened(),
@@ -119,26 +111,46 @@ impl Checkpoint {
         Self { bytes, len }
     }
 
-    pub(crate) fn contents(&self) -> Result<(Settings, Stored), Error> {
+    pub(crate) fn contents(&self) -> Result<Contents, Error> {
         let version = self.bytes[WORD];
         let mut reader = Reader::new(&self.bytes[HEADER..self.len - WORD], version >= 3);
-        let settings = Settings::read(&mut reader)?;
-        let state = if version == 1 {
-            let mut old = version_1::State::default();
-            version_1::visit(&mut reader, &settings, &mut old)?;
-            Stored::Version1(old)
+        let (mut settings, mut state) = (Settings::default(), version_4::State::default());
+        settings.visit(&mut reader)?;
+        if version < 4 {
+            state = read_older(&mut reader, version, &settings)?;
         } else {
-            let mut state = version_2::State::default();
-            version_2::visit(&mut reader, &settings, &mut state)?;
-            let mut additions = (version >= 3).then(version_3::Additions::default);
-            if let Some(additions) = &mut additions {
-                version_3::visit(&mut reader, &state, additions)?;
-            }
-            Stored::Later(state, additions)
-        };
+            version_4::visit(&mut reader, &settings, &mut state)?;
+        }
         reader.finish()?;
-        Ok((settings, state))
+        Ok(Contents {
+            settings,
+            state,
+            has_stamp: version >= 3,
+        })
     }
+}
+
+/// Each format is read into the next.
+#[inline(never)]
+fn read_older(
+    reader: &mut Reader<'_>,
+    version: u8,
+    settings: &Settings,
+) -> Result<version_4::State, CheckpointError> {
+    let (mut state, mut additions) = Default::default();
+    if version == 1 {
+        let mut oldest = version_1::State::default();
+        version_1::visit(reader, settings, &mut oldest)?;
+        state = migration::from_version_1(settings, &oldest);
+    } else {
+        version_2::visit(reader, settings, &mut state)?;
+    }
+    if version == 3 {
+        version_3::visit(reader, &state, &mut additions)?;
+    } else {
+        additions = migration::from_version_2(&state);
+    }
+    Ok(migration::from_version_3(settings, &state, &additions))
 }
 
 fn checksum_of(bytes: &[u8]) -> u64 {
@@ -153,63 +165,47 @@ impl fmt::Debug for Checkpoint {
 
 #[cfg(test)]
 mod tests {
+    use super::super::fields::Fields;
     use super::*;
-    use crate::estimator::settings::Method;
-    use crate::noise::Noise;
 
+    /// Counts the bytes of a state in which everything optional is present, and every list is full.
+    struct Longest(usize);
+
+    impl Fields for Longest {
+        type Error = ();
+
+        fn bytes<const N: usize>(&mut self, _: &mut [u8; N]) -> Result<(), ()> {
+            self.0 += N;
+            Ok(())
+        }
+
+        fn index(&mut self, name: &'static str, value: &mut usize, max: usize) -> Result<(), ()> {
+            // The warm-up is over once it runs, and only a recursion that does not learn the walk checks it.
+            let is_absent = [
+                "Rest.warm_up",
+                "MeasuredNoise.checker",
+                "the last step's time",
+            ]
+            .contains(&name);
+            (*value, self.0) = (if is_absent { 0 } else { max }, self.0 + 2);
+            Ok(())
+        }
+
+        fn is_packed(&self) -> bool {
+            true
+        }
+
+        fn require(&self, _: bool, _: &'static str, _: f64) -> Result<(), ()> {
+            Ok(())
+        }
+    }
+
+    /// The adaptive estimator's walk is the longest of the parts that depend on the method.
     #[test]
     fn the_longest_checkpoint_fits() {
-        let held = version_2::Input {
-            gravity: Some(0.0),
-            sigma: Some(1.0),
-            ..Default::default()
-        };
-        let mut running = version_2::Running::default();
-        (running.progress.far_run_s, running.progress.step) = (Some([0.0; 2]), Some([0.0; 2]));
-        (running.sums.count, running.steps.len) = (1, running.steps.entries.len());
-        let mut state = version_2::State {
-            unit_sigma: Some(1.0),
-            held: Some(held),
-            running: Some(running),
-            ..Default::default()
-        };
-        (
-            state.run.last_time_s,
-            state.run.last_control,
-            state.run.step_time_s,
-        ) = (Some(0.0), Some(0.0), Some(0.0));
-        (state.walk.span.blocks, state.walk.time_s) = (1, Some(0.0));
-
-        let mut more = version_3::Running {
-            widest: Some(0.0),
-            ..Default::default()
-        };
-        (more.bursts.run, more.floor.too_quiet_s) = (Some(Default::default()), Some(0.0));
-        (more.trend.last, more.trend.pause, more.trend.faults.clock) =
-            (Some([0.0; 2]), Some([0.0; 2]), Some([0.0; 2]));
-        let additions = version_3::Additions {
-            second_held: Some(version_3::Held {
-                gravity: Some(0.0),
-                sigma: Some(1.0),
-                ..Default::default()
-            }),
-            step: Some(Default::default()),
-            huge_step: Some([0.0; 2]),
-            wild_stamp: Some(Default::default()),
-            running: Some(more),
-            ..Default::default()
-        };
-        // The adaptive estimator's bank of walks is the longest of the parts that depend on the method.
-        let settings = Settings::new(
-            Noise::from_levels(1.0, 1.0, 1.0).unwrap(),
-            Method::Adaptive { is_told: false },
-        );
-        let mut bytes = [0; 2 * CAPACITY];
-        let mut writer = Writer::new(&mut bytes);
-        settings.write(&mut writer);
-        let Ok(()) = version_2::visit(&mut writer, &settings, &mut state);
-        let Ok(()) = version_3::visit(&mut writer, &state, &mut { additions });
-        let len = HEADER + writer.written() + WORD;
-        assert!(len <= CAPACITY, "{len}");
+        let (mut longest, mut adaptive) = (Longest(HEADER + WORD), Settings([3.0; 10]));
+        adaptive.visit(&mut longest).unwrap();
+        version_4::visit(&mut longest, &adaptive, &mut Default::default()).unwrap();
+        assert!(longest.0 <= CAPACITY, "{}", longest.0);
     }
 }

@@ -1,10 +1,7 @@
 //! An estimator's settings, as the ten numbers that every format version begins with.
 
-use super::fields::{Fields, Reader, Writer};
-use crate::error::{CheckpointError, Error};
-use crate::estimator::settings::{Gate, Method, QpnStart, Settings};
-use crate::noise::Noise;
-use crate::units::Acceleration;
+use super::fields::Fields;
+use crate::error::CheckpointError;
 
 const NAMES: [&str; 10] = [
     "the method (0 calibrated, 1 QPN from a prior, 2 QPN from a lead-in, 3 adaptive, 4 adaptive from a noise)",
@@ -19,88 +16,89 @@ const NAMES: [&str; 10] = [
     "the gate's patience (s)",
 ];
 
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Settings(pub(crate) [f64; 10]);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Method {
+    Calibrated,
+    QpnFromPrior,
+    QpnFromLeadIn,
+    Adaptive,
+}
+
 impl Settings {
-    /// Refuses `given` settings that are not these saved ones, naming the first that differs.
-    pub(crate) fn check_same(&self, given: &Self) -> Result<(), CheckpointError> {
-        let mut saved = *self;
-        // What an adaptive estimator has learnt overrules the noise that it started from.
-        if saved.method.is_adaptive()
-            && given.method.is_adaptive()
-            && saved.noise.cycle_s() == given.noise.cycle_s()
-        {
-            (saved.noise, saved.method) = (given.noise, given.method);
+    pub(super) fn method(&self) -> Method {
+        match self.0[0] as u8 {
+            0 => Method::Calibrated,
+            1 => Method::QpnFromPrior,
+            2 => Method::QpnFromLeadIn,
+            _ => Method::Adaptive,
         }
-        match first_difference(saved.numbers(), given.numbers()) {
-            Some((name, saved, given)) => {
-                Err(CheckpointError::OtherConfiguration { name, saved, given })
-            }
+    }
+
+    pub(super) const fn cycle_s(&self) -> f64 {
+        self.0[1]
+    }
+
+    pub(super) const fn q1(&self) -> f64 {
+        self.0[2]
+    }
+
+    pub(super) const fn reading_variance(&self) -> f64 {
+        self.0[6]
+    }
+
+    pub(super) fn has_gate(&self) -> bool {
+        self.0[8] != 0.0
+    }
+
+    /// Refuses `given` settings that are not these, naming the first that differs.
+    pub(crate) fn check_same(&self, given: &Self) -> Result<(), CheckpointError> {
+        match (0..NAMES.len()).find(|&index| self.0[index] != given.0[index]) {
+            Some(index) => Err(CheckpointError::OtherConfiguration {
+                name: NAMES[index],
+                saved: self.0[index],
+                given: given.0[index],
+            }),
             None => Ok(()),
         }
     }
 
-    pub(super) fn write(&self, writer: &mut Writer<'_>) {
-        let Ok(()) = visit(writer, &mut self.numbers());
-    }
-
-    pub(super) fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
-        let mut numbers = [0.0; 10];
-        visit(reader, &mut numbers)?;
-        let settings = Self::from_numbers(numbers).map_err(|error| match error {
-            Error::NotPositive { name, value }
-            | Error::Negative { name, value }
-            | Error::OutOfRange { name, value, .. } => {
-                CheckpointError::Impossible { name, value }.into()
-            }
-            other => other,
-        })?;
-        match first_difference(numbers, settings.numbers()) {
-            Some((name, value, _)) => Err(CheckpointError::Impossible { name, value }.into()),
-            None => Ok(settings),
+    pub(super) fn visit<F: Fields>(&mut self, f: &mut F) -> Result<(), F::Error> {
+        for (name, number) in NAMES.into_iter().zip(&mut self.0) {
+            f.number(name, number, f64::MIN..=f64::MAX)?;
         }
+        let [
+            code,
+            cycle_s,
+            q1,
+            q2,
+            scatter,
+            prior,
+            variance,
+            lead_in,
+            threshold,
+            patience_s,
+        ] = self.0;
+        let is_whole = |number: f64| number == number as u64 as f64;
+        let are_possible = [
+            is_whole(code) && code <= 4.0,
+            (1e-6..=1e9).contains(&cycle_s),
+            (1e-30..=1e30).contains(&q1),
+            (0.0..=1e30).contains(&q2),
+            scatter == 0.0 || (0.9e-15..=1.1e15).contains(&scatter),
+            prior == 0.0 || (code == 1.0 && prior.abs() <= 1e60),
+            variance == 0.0 || (code == 1.0 && (0.0..=1e30).contains(&variance)),
+            if code == 2.0 {
+                is_whole(lead_in) && (2.0..=1e9).contains(&lead_in)
+            } else {
+                lead_in == 0.0
+            },
+            threshold == 0.0 || (3.0..=1000.0).contains(&threshold),
+            patience_s == 0.0 || (threshold != 0.0 && patience_s > 0.0),
+        ];
+        (0..NAMES.len())
+            .try_for_each(|index| f.require(are_possible[index], NAMES[index], self.0[index]))
     }
-
-    #[rustfmt::skip]
-    fn numbers(&self) -> [f64; 10] {
-        let Self { noise, method, gate, .. } = *self;
-        let (code, prior, variance, lead_in) = match method {
-            Method::Calibrated => (0.0, 0.0, 0.0, 0.0),
-            Method::Qpn(QpnStart::Given { prior, reading_variance }) => (1.0, prior, reading_variance, 0.0),
-            Method::Qpn(QpnStart::LeadIn { readings }) => (2.0, 0.0, 0.0, readings as f64),
-            Method::Adaptive { is_told } => (3.0 + f64::from(is_told), 0.0, 0.0, 0.0),
-        };
-        let scatter = noise.scatter().map_or(0.0, Acceleration::microgal);
-        let (threshold, patience_s) = gate.map_or((0.0, 0.0), |g| (g.threshold(), g.patience_s()));
-        [code, noise.cycle_s(), noise.q1(), noise.q2(), scatter, prior, variance, lead_in, threshold, patience_s]
-    }
-
-    /// Through the constructors, so that their checks apply.
-    #[rustfmt::skip]
-    fn from_numbers(numbers: [f64; 10]) -> Result<Self, Error> {
-        let [code, cycle_s, q1, q2, scatter, prior, variance, lead_in, threshold, patience_s] = numbers;
-        let mut noise = Noise::from_densities(q1, q2, cycle_s)?;
-        if scatter != 0.0 {
-            noise = noise.with_scatter(Acceleration::from_microgal(scatter))?;
-        }
-        let method = match code as u8 {
-            1 => Method::Qpn(QpnStart::given(Acceleration::from_microgal(prior), variance)?),
-            2 => Method::Qpn(QpnStart::lead_in(lead_in as u64)?),
-            code @ (3 | 4) => Method::Adaptive { is_told: code == 4 },
-            _ => Method::Calibrated,
-        };
-        let gate = || Gate::default().with_threshold(threshold)?.with_patience_s(patience_s);
-        let gate = (threshold != 0.0).then(gate).transpose()?;
-        Ok(Self { gate, ..Self::new(noise, method) })
-    }
-}
-
-/// The name of the first setting that differs, and its two values.
-fn first_difference(a: [f64; 10], b: [f64; 10]) -> Option<(&'static str, f64, f64)> {
-    (0..a.len())
-        .find(|&i| a[i] != b[i])
-        .map(|i| (NAMES[i], a[i], b[i]))
-}
-
-fn visit<F: Fields>(f: &mut F, numbers: &mut [f64; 10]) -> Result<(), F::Error> {
-    let mut named = NAMES.into_iter().zip(numbers);
-    named.try_for_each(|(name, number)| f.number(name, number, f64::MIN..=f64::MAX))
 }

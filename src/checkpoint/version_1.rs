@@ -6,7 +6,7 @@ use core::ops::RangeInclusive;
 
 use super::common::{self, LARGEST_COUNT, LEVEL, Level, Qpn, Run, Sample, VARIANCE};
 use super::fields::Fields;
-use crate::estimator::settings::{Method, QpnStart, Settings};
+use super::settings::{Method, Settings};
 use crate::numeric::math::ceil;
 
 const START_UP: usize = 16;
@@ -78,22 +78,22 @@ pub(super) fn visit<F: Fields>(
     state: &mut State,
 ) -> Result<(), F::Error> {
     f.require(
-        !settings.method.is_adaptive(),
+        settings.method() != Method::Adaptive,
         "the method in version 1",
         3.0,
     )?;
     let past = common::visit_run(f, &mut state.run)?;
     let readings = state.run.counts.iter().sum();
-    common::visit_qpn(f, &mut state.recursion, settings.method, readings, &past)?;
-    let block_length = ceil(300.0 / settings.noise.cycle_s()).max(32.0);
+    common::visit_qpn(f, &mut state.recursion, settings.method(), readings, &past)?;
+    let block_length = ceil(300.0 / settings.cycle_s()).max(32.0);
     visit_monitor(f, &mut state.monitor, block_length)?;
-    if settings.gate.is_none() {
+    if !settings.has_gate() {
         return Ok(());
     }
     let gate = &mut state.gate;
     visit_gate(f, gate, &past)?;
     // The gate may reject a reading only if there is a level to report in its place.
-    let has_prior = matches!(settings.method, Method::Qpn(QpnStart::Given { .. }));
+    let has_prior = settings.method() == Method::QpnFromPrior;
     let is_fresh = gate.window_len == 0 && (gate.is_starting || has_prior);
     let has_level = state.recursion.taken > 0 || state.recursion.lead_in.count > 0;
     let readings = gate.window_len as f64;

@@ -1,87 +1,12 @@
 //! Format version 3. Users have it on disk, so nothing here ever changes.
 //!
 //! It is version 2's list of fields, [packed](Fields::is_packed), and then these additions. Each is
-//! declared with its width and the values that it can take. At their longest they fit in 3072 bytes,
-//! which is what programs written for version 2 have room for.
+//! declared with its width and the values that it can take.
 
 use core::ops::RangeInclusive;
 
+use super::declare::{Field, Full, Half, Own, UpTo, frozen};
 use super::fields::Fields;
-
-/// A 64-bit number, or the upper half of one, in a range.
-struct Full(RangeInclusive<f64>);
-struct Half(RangeInclusive<f64>);
-/// A whole number up to this.
-struct UpTo(u64);
-/// A flag, or a struct with rules of its own.
-struct Own;
-
-trait Field<Rule> {
-    fn visit<F: Fields>(
-        &mut self,
-        f: &mut F,
-        name: &'static str,
-        rule: &Rule,
-    ) -> Result<(), F::Error>;
-}
-
-macro_rules! fields {
-    ($($type:ty, $rule:ty: |$value:ident, $f:ident, $name:tt, $by:tt| $body:expr;)*) => {$(
-        impl Field<$rule> for $type {
-            fn visit<F: Fields>(&mut self, $f: &mut F, $name: &'static str, $by: &$rule) -> Result<(), F::Error> {
-                let $value = self;
-                $body
-            }
-        }
-    )*};
-}
-
-fields! {
-    f64, Full: |value, f, name, rule| f.number(name, value, rule.0.clone());
-    f64, Half: |value, f, name, rule| f.coarse(name, value, rule.0.clone());
-    u64, UpTo: |value, f, name, rule| f.count(name, value, rule.0);
-    usize, UpTo: |value, f, name, rule| f.index(name, value, rule.0 as usize);
-    bool, Own: |value, f, name, _| f.flag(name, value);
-}
-
-impl<R, T: Field<R>, const N: usize> Field<R> for [T; N] {
-    fn visit<F: Fields>(
-        &mut self,
-        f: &mut F,
-        name: &'static str,
-        rule: &R,
-    ) -> Result<(), F::Error> {
-        self.iter_mut()
-            .try_for_each(|item| item.visit(f, name, rule))
-    }
-}
-
-impl<R, T: Field<R> + Default> Field<R> for Option<T> {
-    fn visit<F: Fields>(
-        &mut self,
-        f: &mut F,
-        name: &'static str,
-        rule: &R,
-    ) -> Result<(), F::Error> {
-        f.optional(name, self, |f, inner| inner.visit(f, name, rule))
-    }
-}
-
-macro_rules! frozen {
-    ($($name:ident { $($field:ident: $type:ty = $rule:expr,)* })*) => {$(
-        #[derive(Clone, Copy, Debug, Default)]
-        pub(crate) struct $name {
-            $(pub(crate) $field: $type,)*
-        }
-
-        fields! {
-            $name, Own: |value, f, _, _| {
-                $(value.$field.visit(f, concat!(stringify!($name), ".", stringify!($field)), &$rule)?;)*
-                Ok(())
-            };
-        }
-    )*};
-}
 
 const TIME: RangeInclusive<f64> = -1e12..=1e12;
 const LENGTH: RangeInclusive<f64> = 0.0..=1e13;

@@ -11,7 +11,8 @@ pub(crate) fn line(doubt: &Doubt) -> String {
     let flags = match doubt.kind() {
         DoubtKind::OutliersUsed => "--gate",
         DoubtKind::TooQuiet => "--exclude",
-        DoubtKind::FalseStart => "--from",
+        DoubtKind::Misfit => "--plain and --method adaptive",
+        DoubtKind::FalseStart | DoubtKind::DisturbedStart => "--from",
         DoubtKind::Drift => "--drift",
         DoubtKind::NoTide => "--no-tide, --column and --unit",
         DoubtKind::TideScale => "--unit, --column and --utc-offset",

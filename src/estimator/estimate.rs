@@ -14,7 +14,7 @@ pub(crate) const NO_VARIANCE: f64 = -1.0;
 pub enum Status {
     /// It was used.
     Ok,
-    /// The screen left it out: it is wild, fills a gap, or lies in unrest that a fixed noise cannot weight.
+    /// The screen left it out: it is an outlier or fills a gap. A recursion whose noise is fixed also leaves out a disturbance.
     Outlier,
     /// It had no value.
     Missing,

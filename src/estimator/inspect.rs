@@ -3,25 +3,19 @@
 use super::engine::Engine;
 use super::estimate::{Counts, Step};
 use super::live::Estimator;
+use super::running::Running;
 use crate::doubt::Doubt;
 use crate::error::Error;
 use crate::estimator::noise::check::NoiseCheck;
 use crate::estimator::settings::{Gate, Stamp};
-use crate::estimator::tuning::WILD_STAMPS;
 use crate::noise::Noise;
+use crate::numeric::stamps::WILD_STAMPS;
 use crate::tide::ControlInput;
 use crate::units::UtcTime;
 
 impl<C: ControlInput> Estimator<C> {
-    /// Asks the engine as it is once it has had every reading.
-    pub(super) fn with_held<T>(&self, ask: impl FnOnce(&Engine) -> T) -> T {
-        let trial = (!self.held.is_empty())
-            .then(|| self.held.tried_on(&self.engine).ok())
-            .flatten();
-        ask(trial.as_ref().unwrap_or(&self.engine))
-    }
-
-    /// What is doubtful about the estimates so far, one of each kind at most. A clean record has none.
+    /// What is doubtful about the estimates so far, one of each kind at most. A clean record has none. The last
+    /// change of gravity is listed too, as a notice.
     ///
     /// It allocates nothing, and takes about as long as a hundred readings. A fault of the tide takes an
     /// hour or more to show, and stays listed once it has.
@@ -40,13 +34,15 @@ impl<C: ControlInput> Estimator<C> {
     /// # Ok::<(), atomgrav::Error>(())
     /// ```
     pub fn doubts(&self) -> impl Iterator<Item = Doubt> + use<C> {
-        self.with_held(|engine| {
-            engine.doubts(
-                engine
-                    .noise_check()
-                    .map(|check| (check, engine.last_time_s)),
-            )
-        })
+        self.with_held(|engine| engine.doubts(None))
+    }
+
+    /// The same if no more readings will come, so that a lone last stamp is wild, as it is in a record.
+    #[cfg(feature = "cli")]
+    pub(crate) fn final_doubts(&self) -> impl Iterator<Item = Doubt> + use<C> {
+        let mut engine = self.engine.clone();
+        { self.stamps }.finish(|ruling| _ = engine.obey(ruling));
+        engine.doubts(None)
     }
 
     /// Whether the noise that the calibrated recursion was given still fits. `None` for the other
@@ -65,10 +61,10 @@ impl<C: ControlInput> Estimator<C> {
         self.engine.check_cycle()
     }
 
-    /// Whether the readings are in unrest or have left the forecast, and the screen has yet to tell a
+    /// Whether the readings are in a disturbance or have left the forecast, and the screen has yet to tell a
     /// step from a passing disturbance. Until it has, σ may not cover the error.
     pub fn is_unsettled(&self) -> bool {
-        self.with_held(|engine| engine.screen.is_unsettled())
+        self.with_held(|engine| engine.running().is_some_and(Running::is_unsettled))
     }
 
     /// How many readings were given each status as they came. One whose stamp proved to lie in the
@@ -77,7 +73,7 @@ impl<C: ControlInput> Estimator<C> {
         let mut counts = self.engine.counts;
         let mut index = 0;
         while index < WILD_STAMPS {
-            if let Some((_, status)) = self.held.0[index] {
+            if let Some(status) = self.held_statuses[index] {
                 counts.add(status);
             }
             index += 1;
@@ -89,12 +85,24 @@ impl<C: ControlInput> Estimator<C> {
     /// resuming, pass over those.
     pub fn covers(&self, time: UtcTime) -> bool {
         let time_s = time.unix_seconds();
-        time_s <= self.engine.last_time_s || self.held.inputs().any(|held| held.time_s == time_s)
+        time_s <= self.engine.last_time_s || self.stamps.held().any(|(held_s, _)| held_s == time_s)
     }
 
     /// The time of the last reading pushed. The next must be later.
     pub const fn last_time(&self) -> Option<UtcTime> {
-        self.last_time
+        let mut time_s = self.stamps.last_s;
+        let mut index = 0;
+        while index < WILD_STAMPS {
+            if let Some((held_s, _)) = self.stamps.held[index] {
+                time_s = held_s;
+            }
+            index += 1;
+        }
+        if time_s.is_finite() {
+            Some(UtcTime::trusted(time_s))
+        } else {
+            None
+        }
     }
 
     /// When the last step began, which is before it was reported.

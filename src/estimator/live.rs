@@ -1,13 +1,13 @@
 //! The estimator that users hold.
 
-use super::engine::{Engine, Input};
+use super::engine::{Engine, Input, Outcome};
 use super::estimate::{Estimate, Status};
-use super::held::Held;
 use crate::error::Error;
 use crate::estimator::settings::{Gate, Method, QpnStart, Settings, Stamp};
-use crate::estimator::tuning::{TYPICAL_WALK, TYPICAL_WHITE, WILD_STAMPS};
+use crate::estimator::tuning::{TYPICAL_WALK, TYPICAL_WHITE};
 use crate::noise::Noise;
 use crate::numeric::check;
+use crate::numeric::stamps::{Ruling, StampJudge, WILD_STAMPS};
 use crate::tide::ControlInput;
 use crate::units::{Acceleration, Reading, UtcTime};
 
@@ -30,7 +30,7 @@ pub(crate) const NO_VALUE: Error = Error::TooFewReadings {
 /// **A stamp in the future.** Time must advance, with one exception. A reading that comes over ten
 /// minutes (and 64 cycles) after the last is used at once, and so is the next. But both are taken back if
 /// a later stamp lies nearer to the time before the pause. So a clock's glitch costs only its own
-/// readings, at the very start too.
+/// readings. Among the first three stamps, that holds for a glitch into the past too.
 ///
 /// **Doubts.** Ask for [`doubts`](Self::doubts) from time to time, and show them to the operator.
 ///
@@ -54,16 +54,40 @@ pub(crate) const NO_VALUE: Error = Error::TooFewReadings {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Estimator<C> {
     pub(crate) control: C,
-    pub(crate) engine: Engine,
-    pub(super) last_time: Option<UtcTime>,
-    /// The control input at `last_time`, by which a checkpoint recognises it.
+    /// It has had the readings whose stamps are trusted. Those that are held are tried on a copy.
+    pub(super) engine: Engine,
+    pub(super) stamps: StampJudge<Input>,
+    /// The statuses that the held readings were given, oldest first.
+    pub(super) held_statuses: [Option<Status>; WILD_STAMPS],
+    /// The control input at the last reading, by which a checkpoint recognises it.
     pub(super) last_control: Option<f64>,
-    pub(super) held: Held,
+    pub(super) last: Option<LastReading>,
+}
+
+/// What [`Estimator::last_estimate`] needs to know of the last reading.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct LastReading {
+    /// With the effects that it carried.
+    pub(crate) control: f64,
+    pub(crate) status: Status,
+    pub(crate) weight: Option<f64>,
+}
+
+impl LastReading {
+    #[inline]
+    pub(crate) fn of(input: &Input, outcome: Outcome) -> Self {
+        Self {
+            control: input.control,
+            status: outcome.status,
+            weight: outcome.weight(),
+        }
+    }
 }
 
 impl<C: ControlInput> Estimator<C> {
     /// The estimator that needs no settings. It measures the white noise as that changes, learns the
-    /// random walk, and weights each reading accordingly: an earthquake is only a noisy hour.
+    /// random walk, and weights each reading accordingly: an earthquake is only a noisy hour. When gravity
+    /// itself changes, in a ramp, a wave or a step, it follows, and σ widens while it does.
     ///
     /// There is an estimate for every reading, and a σ within 10 minutes, or 32 readings if longer.
     /// The [manual](crate::manual::screen) says how it works. The gate is on.
@@ -152,9 +176,10 @@ impl<C: ControlInput> Estimator<C> {
         Self {
             control,
             engine: Engine::new(Settings::new(noise, method)),
-            last_time: None,
+            stamps: StampJudge::default(),
+            held_statuses: [None; WILD_STAMPS],
             last_control: None,
-            held: Held::default(),
+            last: None,
         }
     }
 
@@ -204,7 +229,8 @@ impl<C: ControlInput> Estimator<C> {
     /// A reading that is held was judged under the old settings, so it stands.
     fn change_settings(&mut self, settings: Settings) {
         self.engine = self.with_held(Engine::clone);
-        self.held = Held::default();
+        self.stamps.trust_held();
+        self.held_statuses = [None; WILD_STAMPS];
         self.engine.change_settings(settings);
     }
 
@@ -239,45 +265,128 @@ impl<C: ControlInput> Estimator<C> {
         reading: Reading,
         finish: impl FnOnce(Option<Estimate>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let time = reading.time();
-        let elapsed_s = time.unix_seconds() - self.engine.last_time_s;
-        let is_in_step = elapsed_s > 0.0 && elapsed_s <= self.engine.settings.long_pause_s();
-        if !is_in_step || !self.held.is_empty() {
+        let (time, settings) = (reading.time(), &self.engine.settings);
+        if !self
+            .stamps
+            .is_in_step(time.unix_seconds(), settings.cycle_s())
+        {
             return finish(self.take_out_of_step(reading)?);
         }
-        let (input, predicted) = input_for(&reading, &self.engine.settings, &mut self.control)?;
+        let (input, predicted) = input_for(&reading, settings, &mut self.control)?;
         let outcome = self.engine.take(&input)?;
-        (self.last_time, self.last_control) = (Some(time), Some(predicted));
-        finish(self.engine.estimate(time, input.control, outcome))
+        self.stamps.trust(input.time_s);
+        self.note_last(&input, predicted, outcome);
+        finish(
+            self.engine
+                .estimate(time, input.control, outcome.status, outcome.weight()),
+        )
+    }
+
+    #[inline(always)]
+    fn note_last(&mut self, input: &Input, predicted: f64, outcome: Outcome) {
+        (self.last_control, self.last) = (Some(predicted), Some(LastReading::of(input, outcome)));
     }
 
     /// For the first reading, one out of order, one after a long pause, and those after that.
     #[cold]
     fn take_out_of_step(&mut self, reading: Reading) -> Result<Option<Estimate>, Error> {
         let (time, settings) = (reading.time(), self.engine.settings);
-        let (time_s, confirmed_s) = (time.unix_seconds(), self.engine.last_time_s);
-        let standing = self.held.refuted_by(time_s, &self.engine);
-        let is_false_start = self.counts().total() <= WILD_STAMPS as u64
-            && confirmed_s - time_s > settings.long_pause_s();
-        if let Some(previous) = self
-            .last_time
-            .filter(|_| standing.is_none() && !is_false_start)
-        {
-            check::advancing(previous, time)?;
-        }
+        // Tried on a copy first, so that a failure changes nothing.
+        { self.stamps }.push(time, settings.cycle_s(), Input::default(), drop)?;
         let (input, predicted) = input_for(&reading, &settings, &mut self.control)?;
-        if is_false_start {
-            let lost = self.counts().total();
-            (self.engine, self.held) = (Engine::new(settings), Held::default());
-            (0..lost).for_each(|_| self.engine.counts.add(Status::Outlier));
-            self.engine.note_wild_stamp(1, confirmed_s, time_s);
-        } else if let Some(standing) = standing {
-            self.held.lose(standing, time_s, &mut self.engine);
+        let mut outcome = Ok(None);
+        self.stamps
+            .push(time, settings.cycle_s(), input, |ruling| {
+                outcome = outcome.and_then(|_| self.engine.obey(ruling));
+            })?;
+        if let Some(outcome) = self.try_held()?.or(outcome?) {
+            self.note_last(&input, predicted, outcome);
         }
-        (self.last_time, self.last_control) = (Some(time), Some(predicted));
-        self.held.take(input, &mut self.engine, |engine, outcome| {
-            engine.estimate(time, input.control, outcome)
-        })
+        Ok(self.last_estimate())
+    }
+
+    /// Notes the statuses that the held readings get, and gives the outcome of the newest.
+    pub(super) fn try_held(&mut self) -> Result<Option<Outcome>, Error> {
+        let outcomes = self
+            .trial()?
+            .map(|(_, outcomes)| outcomes)
+            .unwrap_or_default();
+        self.held_statuses = outcomes.map(|outcome| Some(outcome?.status));
+        Ok(outcomes.into_iter().flatten().last())
+    }
+
+    /// A copy of the engine that has had the held readings, if there are any, and what became of them.
+    fn trial(&self) -> Result<Option<(Engine, [Option<Outcome>; WILD_STAMPS])>, Error> {
+        if self.stamps.held().next().is_none() {
+            return Ok(None);
+        }
+        let (mut trial, mut outcomes) = (self.engine.clone(), [None; WILD_STAMPS]);
+        if self.stamps.is_starting_again() {
+            trial = Engine::new(trial.settings);
+        }
+        for (outcome, (_, input)) in outcomes.iter_mut().zip(self.stamps.held()) {
+            *outcome = trial.obey(Ruling::Trusted(input))?;
+        }
+        Ok(Some((trial, outcomes)))
+    }
+
+    /// Asks the engine as it is once it has had every reading.
+    pub(super) fn with_held<T>(&self, ask: impl FnOnce(&Engine) -> T) -> T {
+        match self.trial() {
+            Ok(Some((trial, _))) => ask(&trial),
+            _ => ask(&self.engine),
+        }
+    }
+
+    /// The estimate for the last reading, as [`push`](Self::push) gave it. `None` while there has been no value.
+    pub fn last_estimate(&self) -> Option<Estimate> {
+        let (time, last) = (
+            UtcTime::from_unix_seconds(self.stamps.latest_s()).ok()?,
+            self.last?,
+        );
+        self.with_held(|engine| engine.estimate(time, last.control, last.status, last.weight))
+    }
+
+    /// The estimate for a `time` at or after the last reading's, with a σ that has grown since. `None` while there
+    /// has been no value.
+    ///
+    /// It changes nothing, and is `&mut` only because a control input may keep a cache. A later time has the status
+    /// [`Missing`](Status::Missing), and its control input lacks any effects that readings carry, such as pressure.
+    /// σ assumes that gravity goes on as it now does: it does not cover a step that is yet to come.
+    ///
+    /// ```
+    /// use atomgrav::tide::NoTide;
+    /// use atomgrav::{Acceleration, Estimator, Noise, UtcTime};
+    ///
+    /// let mut estimator = Estimator::calibrated(Noise::from_levels(20.0, 0.1, 4.0)?, NoTide);
+    /// let now = estimator.push(UtcTime::from_unix_seconds(0.0)?, Acceleration::from_microgal(95.0))?;
+    /// let later = estimator.forecast(UtcTime::from_unix_seconds(3600.0)?)?.unwrap();
+    /// assert_eq!(later.gravity(), now.gravity());
+    /// assert_eq!(format!("{:.0} to {:.0}", now.sigma().unwrap(), later.sigma().unwrap()), "10 µGal to 14 µGal");
+    /// # Ok::<(), atomgrav::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `time` is before the last reading's, or the control input fails.
+    pub fn forecast(&mut self, time: UtcTime) -> Result<Option<Estimate>, Error> {
+        let Some(last) = self.last_estimate() else {
+            return Ok(None);
+        };
+        if time == last.time {
+            return Ok(Some(last));
+        }
+        check::advancing(last.time, time)?;
+        let (_, control) = input_for(
+            &Reading::missing(time),
+            &self.engine.settings,
+            &mut self.control,
+        )?;
+        // The last status may have widened σ for a step that is suspected, and that still holds.
+        let later = self.with_held(|engine| engine.estimate(time, control, last.status, None));
+        Ok(later.map(|later| Estimate {
+            status: Status::Missing,
+            ..later
+        }))
     }
 }
 

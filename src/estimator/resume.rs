@@ -1,14 +1,12 @@
 //! Saving an estimator, and carrying on from what was saved.
 
 use super::engine::{Engine, Input};
-use super::held::Held;
 use super::live::Estimator;
-use super::migration::{additions_to, from_version_1};
-use super::mirror::Mirror;
-use super::save::STAMPS;
-use crate::checkpoint::{Checkpoint, Stored};
+use super::settings::Settings;
+use super::stored::Convert;
+use crate::checkpoint::{Checkpoint, Contents};
 use crate::error::{CheckpointError, Error};
-use crate::estimator::settings::{Settings, Stamp};
+use crate::numeric::stamps::StampJudge;
 use crate::tide::ControlInput;
 use crate::units::UtcTime;
 
@@ -19,17 +17,22 @@ const CONTROL_TOLERANCE: f64 = 0.05;
 impl<C: ControlInput> Estimator<C> {
     /// Saves everything but the control input, of which it keeps enough to recognise it.
     pub fn checkpoint(&self) -> Checkpoint {
-        let (mut state, mut additions) = self.engine.save();
+        let mut state = self.engine.save();
         state.run.control_fingerprint = self.control.fingerprint();
         state.run.last_control = self.last_control;
-        let [first, second] = self.held.0.map(|held| held.map(|(input, _)| input));
-        (state.held, additions.second_held) = (first.mirror(), second.mirror());
-        Checkpoint::new(&self.engine.settings, state, additions)
+        let (rest, stamps) = (&mut state.rest, &self.stamps);
+        (rest.rows, rest.first_s) = (
+            stamps.rows,
+            Some(stamps.first_s).filter(|first_s| first_s.is_finite()),
+        );
+        rest.held = stamps.held().map(|(_, input)| input.convert()).collect();
+        rest.last = self.last.convert();
+        Checkpoint::new(self.engine.settings.save(), state)
     }
 
     /// Carries on from a checkpoint of an estimator that was set up like this one. Two adaptive
     /// estimators are alike whatever noise they started from. A checkpoint from before 0.2 has no
-    /// [`Stamp`], and takes this estimator's.
+    /// [`Stamp`](crate::Stamp), and takes this estimator's.
     ///
     /// # Errors
     /// [`CheckpointError::OtherConfiguration`], naming the first setting that differs; or the control
@@ -49,24 +52,31 @@ impl<C: ControlInput> Estimator<C> {
     }
 
     fn restore_if(&mut self, checkpoint: &Checkpoint, is_same_control: bool) -> Result<(), Error> {
-        let (settings, stored) = checkpoint.contents()?;
-        settings.check_same(&self.engine.settings)?;
-        let (stamp, code) = (self.stamp(), |stamp| {
-            STAMPS.iter().position(|&each| each == stamp).unwrap_or(0) as f64
-        });
-        if let Some(saved) = stamp_of(&stored).filter(|&saved| saved != stamp) {
-            let name = "the stamp (0 instant, 1 start, 2 middle, 3 end)";
-            return Err(CheckpointError::OtherConfiguration {
-                name,
-                saved: code(saved),
-                given: code(stamp),
-            }
-            .into());
+        let (contents, given) = (checkpoint.contents()?, self.engine.settings);
+        let mut saved = Settings::load(&contents.settings, contents.state.rest.stamp.convert())?;
+        // What an adaptive estimator has learnt overrules the noise that it started from.
+        if saved.method.is_adaptive()
+            && given.method.is_adaptive()
+            && saved.cycle_s() == given.cycle_s()
+        {
+            (saved.noise, saved.method) = (given.noise, given.method);
         }
-        let saved = Estimator::open(settings, &stored, &mut self.control, is_same_control)?
-            .with_stamp(stamp);
-        (self.engine, self.held) = (saved.engine, saved.held);
-        (self.last_time, self.last_control) = (saved.last_time, saved.last_control);
+        saved.save().check_same(&given.save())?;
+        if contents.has_stamp && saved.stamp != given.stamp {
+            let name = "the stamp (0 instant, 1 start, 2 middle, 3 end)";
+            let [saved, given] = [saved.stamp, given.stamp].map(|stamp| f64::from(stamp as u8));
+            return Err(CheckpointError::OtherConfiguration { name, saved, given }.into());
+        }
+        let Estimator {
+            engine,
+            stamps,
+            held_statuses,
+            last_control,
+            last,
+            ..
+        } = Estimator::open(&contents, &mut self.control, is_same_control)?.with_stamp(given.stamp);
+        (self.engine, self.stamps, self.held_statuses) = (engine, stamps, held_statuses);
+        (self.last_control, self.last) = (last_control, last);
         Ok(())
     }
 
@@ -75,36 +85,27 @@ impl<C: ControlInput> Estimator<C> {
     /// # Errors
     /// As [`restore`](Self::restore), if `control` is not the control input that it was made with.
     pub fn from_checkpoint(checkpoint: &Checkpoint, control: C) -> Result<Self, Error> {
-        let (settings, stored) = checkpoint.contents()?;
-        Self::open(settings, &stored, control, true)
+        Self::open(&checkpoint.contents()?, control, true)
     }
 
-    fn open(
-        settings: Settings,
-        stored: &Stored,
-        mut control: C,
-        is_same_control: bool,
-    ) -> Result<Self, Error> {
-        let settings = Settings {
-            stamp: stamp_of(stored).unwrap_or_default(),
-            ..settings
+    fn open(contents: &Contents, mut control: C, is_same_control: bool) -> Result<Self, Error> {
+        let (run, rest) = (&contents.state.run, &contents.state.rest);
+        let settings = Settings::load(&contents.settings, rest.stamp.convert())?;
+        let engine = Engine::load(settings, &contents.state);
+        let held = |index: usize| {
+            rest.held
+                .items()
+                .get(index)
+                .map(|held| (held.time_s, Convert::<Input>::convert(*held)))
         };
-        let (engine, run, held): (_, _, [Option<Input>; 2]) = match stored {
-            Stored::Version1(state) => (from_version_1(settings, state)?, state.run, [None; 2]),
-            Stored::Later(state, additions) => {
-                let additions = additions.unwrap_or_else(|| additions_to(state));
-                (
-                    Engine::load(settings, state, &additions),
-                    state.run,
-                    [state.held.mirror(), additions.second_held.mirror()],
-                )
-            }
+        let stamps = StampJudge {
+            rows: rest.rows,
+            first_s: rest.first_s.unwrap_or(f64::NEG_INFINITY),
+            last_s: engine.last_time_s,
+            held: core::array::from_fn(held),
         };
-        let last_time_s = held[1]
-            .or(held[0])
-            .map(|held| held.time_s)
-            .or(run.last_time_s);
-        let last_time = last_time_s.map(UtcTime::from_unix_seconds).transpose()?;
+        let last_s = Some(stamps.latest_s()).filter(|time_s| time_s.is_finite());
+        let last_time = last_s.map(UtcTime::from_unix_seconds).transpose()?;
         if is_same_control && control.fingerprint() != run.control_fingerprint {
             return Err(CheckpointError::OtherControlInput.into());
         }
@@ -119,33 +120,16 @@ impl<C: ControlInput> Estimator<C> {
                 return Err(CheckpointError::OtherConfiguration { name, saved, given }.into());
             }
         }
-        let held = Held::of(held, &engine)?;
-        Ok(Self {
+        let (held_statuses, last) = (Default::default(), rest.last.convert());
+        let mut estimator = Self {
             control,
             engine,
-            last_time,
+            stamps,
+            held_statuses,
             last_control,
-            held,
-        })
-    }
-
-    /// An estimator whose `engine` has been run over a record, up to this `last` time and control input.
-    #[cfg(feature = "alloc")]
-    pub(crate) fn after_record(engine: Engine, control: C, last: Option<(UtcTime, f64)>) -> Self {
-        let (last_time, last_control) = last.unzip();
-        Self {
-            control,
-            engine,
-            last_time,
-            last_control,
-            held: Held::default(),
-        }
-    }
-}
-
-fn stamp_of(stored: &Stored) -> Option<Stamp> {
-    match stored {
-        Stored::Later(_, Some(additions)) => STAMPS.get(additions.stamp).copied(),
-        _ => None,
+            last,
+        };
+        estimator.try_held()?;
+        Ok(estimator)
     }
 }

@@ -5,13 +5,11 @@
 use alloc::vec::Vec;
 
 use crate::error::Error;
-use crate::estimator::blocks::{Shot, Sums};
+use crate::estimator::blocks::{Residual, Sums};
 use crate::estimator::level::Interval;
 use crate::estimator::settings::Settings;
 use crate::tide::ControlInput;
-use crate::track::hindsight::Hindsight;
-use crate::track::row::Row;
-use crate::track::values::next_input;
+use crate::track::screening::{Row, Screening};
 use crate::units::Reading;
 
 /// A mean of readings, which the filter takes as one cycle.
@@ -34,7 +32,7 @@ pub(super) struct Singles {
 
 impl Singles {
     /// By the screen of an estimator with these `settings`. All readings count alike here, so their
-    /// own σ is ignored and those in unrest are left out.
+    /// own σ is ignored and those in a disturbance are left out.
     pub(super) fn screen(
         readings: &[Reading],
         settings: Settings,
@@ -46,23 +44,31 @@ impl Singles {
             if row.is_break {
                 previous_s = None;
             }
-            if row.status.is_used() && !row.is_unrest && !row.is_lone {
-                let before_s = previous_s.replace(row.shot.time_s);
-                let elapsed_s = before_s.map_or(0.0, |before_s| row.shot.time_s - before_s);
+            if row.status.is_used() && !row.is_disturbed && !row.has_wild_stamp {
+                let before_s = previous_s.replace(row.residual.time_s);
+                let elapsed_s = before_s.map_or(0.0, |before_s| row.residual.time_s - before_s);
                 epochs.push(Epoch {
-                    mean: row.shot.value,
+                    mean: row.residual.value,
                     interval: Interval::between_readings(elapsed_s, cycle_s),
                     is_start: before_s.is_none(),
                 });
             }
         };
-        let (mut screen, mut last) = (Hindsight::new(settings), None);
+        let mut screening = Screening::new(settings);
         for reading in readings {
-            let mut input = next_input(reading, &settings, control, &mut last)?;
-            input.sigma = None;
-            screen.push(&input, &mut add)?;
+            let plain = reading
+                .gravity()
+                .map_or(Ok(Reading::missing(reading.time())), |gravity| {
+                    Reading::new(reading.time(), gravity)
+                })?;
+            screening.push(
+                &plain.plus_effect(reading.known_effect())?,
+                control,
+                &mut add,
+            )?;
         }
-        let cycle_check = screen.finish(add).0.check_cycle();
+        screening.finish(add)?;
+        let cycle_check = screening.engine().check_cycle();
         Ok(Self {
             epochs,
             cycle_s,
@@ -79,12 +85,12 @@ impl Singles {
         let room_s = size as f64 * self.cycle_s;
         while let Some(first) = singles.next() {
             let (mut sums, mut inside_s) = (Sums::about(first.mean), 0.0);
-            sums.add(first.shot());
+            sums.add(first.residual());
             while sums.count < size as u64
                 && let Some(next) = singles
                     .next_if(|next| !next.is_start && inside_s + next.interval.dead_s <= room_s)
             {
-                sums.add(next.shot());
+                sums.add(next.residual());
                 inside_s += next.interval.dead_s;
             }
             is_start |= first.is_start;
@@ -108,11 +114,11 @@ impl Singles {
 }
 
 impl Epoch {
-    fn shot(&self) -> Shot {
-        Shot {
+    fn residual(&self) -> Residual {
+        Residual {
             value: self.mean,
             weight: 1.0,
-            ..Shot::default()
+            ..Residual::default()
         }
     }
 }

@@ -148,7 +148,7 @@ impl NoiseFit {
 
         // The adaptive estimator needs no noise to screen by. But the fit is for the calibrated
         // recursion, so it is made again if that, with the first fit, keeps other readings.
-        let adaptive = Estimator::adaptive(cycle_s, NoTide)?.engine.settings;
+        let adaptive = Estimator::adaptive(cycle_s, NoTide)?.settings();
         let singles = Singles::screen(readings, adaptive, &mut control)?;
         if is_stated {
             singles.cycle_check?;

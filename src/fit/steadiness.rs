@@ -6,7 +6,7 @@ use crate::error::Error;
 use crate::numeric::math::{larger, sqrt};
 use crate::numeric::stats;
 use crate::tide::ControlInput;
-use crate::track::pass::white_levels;
+use crate::track::smoothing::white_levels;
 use crate::units::Reading;
 
 /// A white variance so many times the median, or as many times less, is another level. With σ

@@ -48,3 +48,20 @@ pub(crate) fn smaller(a: f64, b: f64) -> f64 {
 pub(crate) fn coarse(x: f64) -> f64 {
     f64::from_bits(x.to_bits().wrapping_add(1 << 31) & !0xffff_ffff)
 }
+
+/// The sum of a power of two of `values`, in halves, so that the additions need not wait for each other.
+#[inline]
+pub(crate) fn sum<const N: usize>(mut values: [f64; N]) -> f64 {
+    for half in (0..N.ilog2()).rev().map(|power| 1 << power) {
+        (0..half).for_each(|index| values[index] += values[index + half]);
+    }
+    values[0]
+}
+
+/// exp(−z²/2) with the tails of Student's t at 31 degrees of freedom, (1 + z²/32)⁻¹⁶.
+///
+/// It allows for a variance that is only measured, and needs no call.
+#[inline]
+pub(crate) fn student_tail(squared_score: f64) -> f64 {
+    1.0 / square(square(square(square(1.0 + squared_score / 32.0))))
+}

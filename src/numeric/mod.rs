@@ -4,5 +4,6 @@ pub(crate) mod check;
 pub(crate) mod cycle;
 pub(crate) mod fingerprint;
 pub(crate) mod math;
+pub(crate) mod ring;
 pub(crate) mod stamps;
 pub(crate) mod stats;

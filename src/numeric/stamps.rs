@@ -7,6 +7,7 @@
 
 use super::check;
 use super::math::larger;
+use crate::doubt::{Doubt, DoubtKind};
 use crate::error::Error;
 use crate::units::UtcTime;
 
@@ -32,7 +33,14 @@ pub(crate) struct WildStamp {
     pub(crate) off_s: f64,
 }
 
+impl WildStamp {
+    pub(crate) fn doubt(self) -> Doubt {
+        Doubt::new(DoubtKind::WildStamp, self.off_s, self.time_s).in_row(self.row)
+    }
+}
+
 /// What has become certain about a reading, which its user knows as a `T`.
+#[derive(Clone, Copy)]
 pub(crate) enum Ruling<T> {
     Trusted(T),
     Wild(T, WildStamp),
@@ -140,6 +148,11 @@ impl<T: Copy> StampJudge<T> {
         }
         self.trust(time_s);
         show(Ruling::Trusted(reading));
+    }
+
+    /// Trusts the readings that are held, with no ruling on them.
+    pub(crate) fn trust_held(&mut self) {
+        (0..WILD_STAMPS).for_each(|_| self.release(false, &mut drop));
     }
 
     fn take_oldest(&mut self) -> Option<(f64, T)> {

@@ -9,6 +9,17 @@ pub(crate) const SIGMA_PER_MAD: f64 = 1.4826;
 #[cfg(feature = "alloc")]
 pub(crate) const CHI_SQUARED_95: f64 = 3.841;
 
+/// The median of χ² with one degree of freedom.
+#[cfg(feature = "alloc")]
+pub(crate) const MEDIAN_CHI_SQUARED: f64 = 0.455;
+
+/// What a σ measured with so many degrees of `freedom` must be multiplied by, for ±1.96σ to cover 95 %. It is
+/// Student's t over the normal's, to within 1.5 % from three degrees on.
+#[cfg(feature = "alloc")]
+pub(crate) fn student_factor_95(freedom: f64) -> f64 {
+    sqrt(1.0 + 2.5 / freedom + 7.0 / square(freedom))
+}
+
 /// The value with `rank` smaller ones, reordering `values`.
 pub(crate) fn ranked(values: &mut [f64], rank: usize) -> Option<f64> {
     (rank < values.len()).then(|| *values.select_nth_unstable_by(rank, f64::total_cmp).1)

@@ -10,8 +10,6 @@
 
 use alloc::vec::Vec;
 
-use super::weights::{Weight, parts_within, wander, weights};
-use crate::error::Error;
 use crate::estimator::level::{Average, Level};
 use crate::numeric::math::{larger, smaller, sqrt, square};
 
@@ -76,12 +74,7 @@ impl Forward {
 
     /// Adds an `average` that follows `dead_s` of dead time, or a step if that is `None`.
     #[inline]
-    pub(super) fn add(
-        &mut self,
-        average: Average,
-        dead_s: Option<f64>,
-        q2: f64,
-    ) -> Result<(), Error> {
+    pub(super) fn add(&mut self, average: Average, dead_s: Option<f64>, q2: f64) {
         let chain = &mut self.chain;
         if chain.segments.is_empty() {
             (chain.datum, chain.outer_q2[0]) = (average.value, q2);
@@ -112,7 +105,7 @@ impl Forward {
                     .segments
                     .push(dead(q2 * dead_s, before.value, before.variance));
             }
-            before.absorb(average, q2)?.0
+            before.update(average, q2).0
         } else {
             chain.jumps.push(chain.segments.len());
             let walk = last.map_or(0.0, |last| q2 * (start_s - last.end_s));
@@ -132,7 +125,6 @@ impl Forward {
             variance: after.variance,
             gain: 0.0,
         });
-        Ok(())
     }
 
     pub(super) fn smooth(self) -> Chain {
@@ -157,6 +149,11 @@ impl Forward {
     }
 }
 
+/// The variance of the mean from `start` to `end` of a unit walk that begins at zero.
+fn wander(start: f64, end: f64) -> f64 {
+    (2.0 * start + end) / 3.0
+}
+
 /// A weighted sum of gravity, gathered segment by segment.
 #[derive(Default)]
 struct Sum {
@@ -167,21 +164,20 @@ struct Sum {
 }
 
 impl Sum {
-    /// Crosses the segment `b` after `a`, with these `weights` in order on its time from 0 to 1.
+    /// Crosses the segment `b` after `a`, with a `mass` spread evenly from `start` to `end` of its time from 0 to 1.
     #[inline]
-    fn cross(&mut self, a: &Segment, b: &Segment, weights: &[Weight]) {
-        let [mut mass, mut on_end, mut with_mean] = [0.0; 3];
-        for weight in weights {
-            let (centre, width) = ((weight.start + weight.end) / 2.0, weight.end - weight.start);
-            mass += weight.mass;
-            on_end += weight.mass * centre;
-            with_mean +=
-                weight.mass * b.walk * (centre * (1.0 - centre) - square(width) / 12.0) / 2.0;
-        }
+    fn cross(&mut self, a: &Segment, b: &Segment, start: f64, end: f64, mass: f64) {
+        let centre = (start + end) / 2.0;
+        let with_mean =
+            mass * b.walk * (centre * (1.0 - centre) - square(end - start) / 12.0) / 2.0;
         // The bridge's part, less what the reading tells of it.
         let on_reading = with_mean * b.precision;
-        let bridge = b.walk * (wander(weights) - square(on_end)) - on_reading * with_mean;
-        let (on_start, on_end) = (mass - on_end - on_reading / 2.0, on_end - on_reading / 2.0);
+        let bridge =
+            b.walk * square(mass) * (wander(start, end) - square(centre)) - on_reading * with_mean;
+        let (on_start, on_end) = (
+            mass * (1.0 - centre) - on_reading / 2.0,
+            mass * centre - on_reading / 2.0,
+        );
         self.mean += on_start * a.level + on_end * b.level + on_reading * b.read;
         let on_start = on_start + self.carried;
         let own = a.variance - square(b.gain) * b.variance;
@@ -189,18 +185,20 @@ impl Sum {
         self.carried = on_start * b.gain + on_end;
     }
 
-    /// Adds `weights` on the distance from the chain's `end`, nearest first.
-    fn add_outside(&mut self, end: &Segment, weights: &[Weight], q2: f64, drift: f64) {
-        for Weight {
-            start,
-            end: far,
-            mass,
-        } in weights
-        {
-            self.mean += mass * (end.level + drift * (start + far) / 2.0);
-            self.carried += mass;
-        }
-        self.variance += q2 * wander(weights);
+    /// Adds what lies from `near_s` to `far_s` beyond the chain's `end`, with this mass for each second.
+    fn add_outside(
+        &mut self,
+        end: &Segment,
+        [near_s, far_s]: [f64; 2],
+        per_s: f64,
+        q2: f64,
+        drift: f64,
+    ) {
+        let (near_s, far_s) = (larger(near_s, 0.0), larger(far_s, 0.0));
+        let mass = per_s * (far_s - near_s);
+        self.mean += mass * (end.level + drift * (near_s + far_s) / 2.0);
+        self.carried += mass;
+        self.variance += q2 * square(mass) * wander(near_s, far_s);
     }
 
     fn total_variance(&self, reached: &Segment) -> f64 {
@@ -209,10 +207,6 @@ impl Sum {
 }
 
 impl Chain {
-    pub(super) const fn datum(&self) -> f64 {
-        self.datum
-    }
-
     /// When each stretch starts, across whose start nothing is smoothed.
     pub(super) fn starts_s(&self) -> impl Iterator<Item = f64> {
         self.jumps.iter().map(|&jump| self.segments[jump].end_s)
@@ -248,55 +242,77 @@ impl Chain {
         sqrt(squares / larger(total_s, f64::MIN_POSITIVE))
     }
 
-    /// The mean, above the datum, and the variance of gravity under two `intervals`, each with a mass.
-    /// It takes time in proportion to their span.
-    pub(super) fn weighted(&self, intervals: [([f64; 2], f64); 2], cycle_s: f64) -> (f64, f64) {
-        let weights = &weights(intervals);
+    /// The mean and the variance of gravity from `from_s` to `to_s`. It takes time in proportion to their span.
+    pub(super) fn mean(&self, from_s: f64, to_s: f64, cycle_s: f64) -> (f64, f64) {
         let (Some(first), Some(last)) = (self.segments.first(), self.segments.last()) else {
             return (0.0, 0.0);
         };
-        let mut sum = Sum::default();
-        let (mut parts, count) = parts_within(weights, [f64::MIN, first.end_s], first.end_s, -1.0);
-        parts[..count].reverse();
-        sum.add_outside(first, &parts[..count], self.outer_q2[0], -self.drift);
-
+        let (mut sum, per_s) = (Sum::default(), 1.0 / (to_s - from_s));
+        sum.add_outside(
+            first,
+            [first.end_s - to_s, first.end_s - from_s],
+            per_s,
+            self.outer_q2[0],
+            -self.drift,
+        );
         let from = self
             .segments
-            .partition_point(|segment| segment.end_s <= weights[0].start)
+            .partition_point(|segment| segment.end_s <= from_s)
             .max(1);
         let mut reached = &self.segments[from - 1];
         for segment in &self.segments[from..] {
-            if reached.end_s >= weights[2].end {
+            if reached.end_s >= to_s {
                 break;
             }
-            let (start_s, end_s) = (reached.end_s, segment.end_s);
-            let (parts, count) = parts_within(weights, [start_s, end_s], start_s, end_s - start_s);
-            sum.cross(reached, segment, &parts[..count]);
+            let length_s = larger(segment.end_s - reached.end_s, f64::MIN_POSITIVE);
+            let [start, end] =
+                [from_s, to_s].map(|time_s| ((time_s - reached.end_s) / length_s).clamp(0.0, 1.0));
+            sum.cross(
+                reached,
+                segment,
+                start,
+                end,
+                (end - start) * length_s * per_s,
+            );
             reached = segment;
         }
-        let (parts, count) = parts_within(weights, [last.end_s, f64::MAX], last.end_s, 1.0);
-        sum.add_outside(last, &parts[..count], self.outer_q2[1], self.drift);
+        sum.add_outside(
+            last,
+            [from_s - last.end_s, to_s - last.end_s],
+            per_s,
+            self.outer_q2[1],
+            self.drift,
+        );
 
         // Readings place a step to within a cycle at best.
         let steps = self.jumps[self.jumps.partition_point(|&jump| jump < from)..].iter();
-        let steps = steps
+        let inside = steps
             .map(|&jump| &self.segments[jump])
-            .take_while(|jump| jump.end_s < weights[2].end);
-        let misplaced = steps.map(|jump| {
-            let around = weights.iter().find(|weight| {
-                weight.start + 1e-3 * cycle_s < jump.end_s
-                    && jump.end_s < weight.end - 1e-3 * cycle_s
-            });
-            around.map_or(0.0, |weight| {
-                jump.walk
-                    * square(weight.mass * smaller(cycle_s / (weight.end - weight.start), 1.0))
-                    / 3.0
-            })
-        });
+            .take_while(|jump| jump.end_s < to_s - 1e-3 * cycle_s);
+        let sizes: f64 = inside
+            .filter(|jump| jump.end_s > from_s + 1e-3 * cycle_s)
+            .map(|jump| jump.walk)
+            .sum();
+        let misplaced = sizes * square(smaller(cycle_s * per_s, 1.0)) / 3.0;
         (
-            sum.mean,
-            sum.total_variance(reached) + misplaced.sum::<f64>(),
+            self.datum + sum.mean,
+            sum.total_variance(reached) + misplaced,
         )
+    }
+
+    /// The end of each average, by how much it lies above the smoothed line, and the inverse of that variance.
+    pub(super) fn residuals(&self) -> impl Iterator<Item = (f64, f64, f64)> {
+        let read = self
+            .segments
+            .windows(2)
+            .filter(|pair| pair[1].precision > 0.0);
+        read.map(|pair| {
+            (
+                pair[1].end_s,
+                pair[1].read - (pair[0].level + pair[1].level) / 2.0,
+                pair[1].precision,
+            )
+        })
     }
 
     /// A function that gives the level at each of a rising series of times.
@@ -322,15 +338,7 @@ impl Chain {
             let a = &self.segments[index - 1];
             let place = (time_s - a.end_s) / (b.end_s - a.end_s);
             let mut sum = Sum::default();
-            sum.cross(
-                a,
-                b,
-                &[Weight {
-                    start: place,
-                    end: place,
-                    mass: 1.0,
-                }],
-            );
+            sum.cross(a, b, place, place, 1.0);
             level(sum.mean, sum.total_variance(b))
         }
     }

@@ -2,18 +2,18 @@
 
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
+use core::cell::RefCell;
 
-use super::hindsight::Hindsight;
-use super::row::Row;
-use super::summary::{Notes, Summary};
-use super::values::next_input;
+use super::pass::{Event, Notes, Pass};
+use super::screening::{Row, Screening};
+use super::summary::Summary;
 use crate::error::Error;
-use crate::estimator::engine::{Engine, Input, Outcome};
+use crate::estimator::engine::{Engine, Input};
 use crate::estimator::live::NO_VALUE;
 use crate::estimator::settings::Settings;
 use crate::estimator::{Counts, Estimate, Estimator, Status};
 use crate::tide::ControlInput;
-use crate::units::{Reading, typical_cycle_s};
+use crate::units::{Reading, UtcTime, typical_cycle_s};
 
 /// The cycle is found from so many readings, which a front that streams can hold.
 pub(crate) const READINGS_FOR_THE_CYCLE: usize = 100_000;
@@ -43,43 +43,58 @@ impl<C: ControlInput> Estimator<C> {
         readings: impl IntoIterator<Item = Reading>,
         mut each: impl FnMut(&Reading, &Estimate),
     ) -> Result<Summary, Error> {
-        let (settings, mut readings) = (self.engine.settings, readings.into_iter());
-        let (mut engine, mut notes, mut last) = (Engine::new(settings), Notes::default(), None);
-        let mut opening = Vec::new();
-        while engine.warm_up.is_some_and(|warm_up| !warm_up.is_over())
-            && let Some(reading) = readings.next()
-        {
-            let input = next_input(&reading, &settings, &mut self.control, &mut last)?;
-            let status = engine.take(&input)?.status;
-            notes.note(input.control, status, &engine);
-            opening.push((reading, input, status));
-        }
-        let mut counts = Counts::default();
-        let mut show = |reading: &Reading, estimate: Option<Estimate>| {
+        let (mut pass, waiting) = (Pass::new(self.settings()), RefCell::new(VecDeque::new()));
+        let (mut counts, mut opening) = (Counts::default(), Some(Vec::new()));
+        let mut show = |estimate: Option<Estimate>| {
             let estimate = estimate.ok_or(NO_VALUE)?;
             counts.add(estimate.status);
-            each(reading, &estimate);
+            waiting
+                .borrow_mut()
+                .pop_front()
+                .inspect(|reading| each(reading, &estimate));
             Ok(())
         };
-        show_opening(&opening, &engine, &mut show)?;
+        let mut take = |engine: &Engine, _: &mut Notes, event: Event| {
+            let (input, status, weight) = match event {
+                Event::Taken { input, outcome, .. } => (input, outcome.status, outcome.weight()),
+                Event::WildStamp(input) => (
+                    input,
+                    input.gravity.map_or(Status::Missing, |_| Status::Outlier),
+                    None,
+                ),
+                Event::FalseStart => return Ok(()),
+            };
+            let Some(rows) = &mut opening else {
+                return show(engine.estimate(
+                    UtcTime::trusted(input.time_s),
+                    input.control,
+                    status,
+                    weight,
+                ));
+            };
+            rows.push((input, status));
+            match opening.take_if(|_| !engine.is_warming_up()) {
+                Some(rows) => show_opening(&rows, engine, &mut show),
+                None => Ok(()),
+            }
+        };
         for reading in readings {
-            let input = next_input(&reading, &settings, &mut self.control, &mut last)?;
-            let outcome = engine.take(&input)?;
-            notes.note(input.control, outcome.status, &engine);
-            show(
-                &reading,
-                engine.estimate(reading.time(), input.control, outcome),
-            )?;
+            waiting.borrow_mut().push_back(reading);
+            pass.push(&reading, &mut self.control, &mut take)?;
         }
-        last.ok_or(NO_VALUE)?;
-        Ok(notes.summary(counts, engine, &mut self.control, last))
+        pass.finish(take)?;
+        opening.map_or(Ok(()), |rows| show_opening(&rows, &pass.engine, show))?;
+        if counts.total() == 0 {
+            return Err(NO_VALUE);
+        }
+        pass.summary(counts, &mut self.control)
     }
 
-    /// Shows `each` reading with its status in hindsight, in order and some minutes late, in memory
+    /// Shows `each` reading with its status in the light of later readings, in order and some minutes late, in memory
     /// that does not grow. This estimator lends its settings, and is not changed.
     ///
     /// It is for a statistic that gives every reading the same weight, such as an Allan deviation. So
-    /// readings in unrest are outliers here, and [`Status::Step`] marks the first reading at a new level.
+    /// readings in a disturbance are outliers here, and [`Status::Step`] marks the first reading at a new level.
     ///
     /// # Errors
     /// As [`push`](Self::push). Earlier readings may have been shown by then.
@@ -88,10 +103,13 @@ impl<C: ControlInput> Estimator<C> {
         readings: impl IntoIterator<Item = Reading>,
         mut each: impl FnMut(&Reading, Status),
     ) -> Result<Summary, Error> {
-        let (settings, mut counts, mut last) = (self.engine.settings, Counts::default(), None);
-        let (mut hindsight, mut waiting) = (Hindsight::new(settings), VecDeque::new());
+        let (mut screening, mut counts, mut waiting) = (
+            Screening::new(self.settings()),
+            Counts::default(),
+            VecDeque::new(),
+        );
         let mut show = |row: &Row, waiting: &mut VecDeque<Reading>| {
-            let status = if row.is_unrest && row.status == Status::Ok {
+            let status = if row.is_disturbed && row.status == Status::Ok {
                 Status::Outlier
             } else {
                 row.status
@@ -100,54 +118,59 @@ impl<C: ControlInput> Estimator<C> {
             waiting.pop_front().inspect(|reading| each(reading, status));
         };
         for reading in readings {
-            let input = next_input(&reading, &settings, &mut self.control, &mut last)?;
             waiting.push_back(reading);
-            hindsight.push(&input, |row| show(row, &mut waiting))?;
+            screening.push(&reading, &mut self.control, |row| show(row, &mut waiting))?;
         }
-        let (engine, notes) = hindsight.finish(|row| show(row, &mut waiting));
-        Ok(notes.summary(counts, engine, &mut self.control, last))
+        screening.finish(|row| show(row, &mut waiting))?;
+        Ok(Summary {
+            counts,
+            ..screening.summary(&mut self.control)?
+        })
     }
 }
 
 /// Shows the estimates for the `rows` of an `engine`'s warm-up, as it judged them in the end.
 fn show_opening(
-    rows: &[(Reading, Input, Status)],
+    rows: &[(Input, Status)],
     engine: &Engine,
-    mut show: impl FnMut(&Reading, Option<Estimate>) -> Result<(), Error>,
+    mut show: impl FnMut(Option<Estimate>) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let kept: Vec<f64> = engine.kept_in_warm_up().map(|shot| shot.time_s).collect();
-    let unjudged = |status| Outcome {
-        status,
-        judged: None,
+    let kept: Vec<f64> = engine.kept_in_warm_up().map(|kept| kept.time_s).collect();
+    let estimate = |engine: &Engine, input: &Input, status, weight| {
+        engine.estimate(
+            UtcTime::trusted(input.time_s),
+            input.control,
+            status,
+            weight,
+        )
     };
     // A prior needs no warm-up, so the rows end with the first value, and nothing has been revised.
     let Some(&first_s) = kept.first() else {
-        return rows.iter().try_for_each(|(reading, input, status)| {
-            show(
-                reading,
-                engine.estimate(reading.time(), input.control, unjudged(*status)),
-            )
-        });
+        return rows
+            .iter()
+            .try_for_each(|(input, status)| show(estimate(engine, input, *status, None)));
     };
     let (mut replay, mut waiting) = (
         Engine::new(Settings {
             gate: None,
-            ..engine.settings
+            ..*engine.settings()
         }),
         Vec::new(),
     );
-    for (reading, input, status) in rows {
-        let outcome = match status {
-            Status::Missing => unjudged(*status),
-            _ if kept.contains(&input.time_s) => replay.take(input)?,
-            _ => unjudged(Status::Outlier),
+    for (input, status) in rows {
+        let (status, weight) = match status {
+            Status::Missing => (Status::Missing, None),
+            _ if kept.contains(&input.time_s) => replay
+                .take(input)
+                .map(|outcome| (outcome.status, outcome.weight()))?,
+            _ => (Status::Outlier, None),
         };
         // Rows before the first one used get its level.
-        waiting.push((reading, input.control, outcome));
+        waiting.push((input, status, weight));
         if input.time_s >= first_s {
-            for (reading, control, outcome) in waiting.drain(..) {
-                show(reading, replay.estimate(reading.time(), control, outcome))?;
-            }
+            waiting.drain(..).try_for_each(|(input, status, weight)| {
+                show(estimate(&replay, input, status, weight))
+            })?;
         }
     }
     Ok(())

@@ -7,8 +7,9 @@ use super::summary::Summary;
 use crate::doubt::Doubt;
 use crate::error::Error;
 use crate::estimator::noise::check::NoiseCheck;
+use crate::estimator::tuning::STEADY_VARIANCE_RATIO;
 use crate::estimator::{Counts, Step};
-use crate::numeric::math::sqrt;
+use crate::numeric::math::{smaller, sqrt, square};
 use crate::units::{Acceleration, UtcTime};
 
 /// The mean of gravity over an interval, with the control input removed, given the whole record.
@@ -40,7 +41,8 @@ impl Mean {
         Acceleration::from_microgal(self.gravity)
     }
 
-    /// Its standard error from white noise and random walk, but not from systematic errors.
+    /// Its standard error: how well the instrument's reading is known, its own wander included. It is not the
+    /// accuracy of gravity, since it holds no systematic error.
     pub fn sigma(&self) -> Acceleration {
         Acceleration::from_microgal(sqrt(self.variance))
     }
@@ -52,22 +54,52 @@ impl Mean {
     }
 }
 
-/// One [`Mean`] less another.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Change {
-    pub(super) difference: f64,
-    pub(super) variance: f64,
+/// Sums over readings, for their plain mean.
+///
+/// Weights that scattered with the estimate of the noise would bias the mean while gravity moves. So all readings
+/// whose noise is about that of a reference count alike, and only noisier ones count less.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct PlainSum {
+    pub(super) readings: f64,
+    weight: f64,
+    sum: f64,
+    squares: f64,
 }
 
-impl Change {
-    /// The difference.
-    pub const fn difference(&self) -> Acceleration {
-        Acceleration::from_microgal(self.difference)
+impl PlainSum {
+    /// Adds so many `readings`, with this total `weight` and weighted `sum`. A reading of weight 1 among them has
+    /// this `variance`, and a quiet one the `reference`.
+    #[inline]
+    pub(super) fn add(
+        &mut self,
+        readings: f64,
+        weight: f64,
+        sum: f64,
+        variance: f64,
+        reference: f64,
+    ) {
+        let share = smaller(STEADY_VARIANCE_RATIO * reference / variance, 1.0);
+        self.readings += readings;
+        self.weight += share * weight;
+        self.sum += share * sum;
+        self.squares += square(share) * weight * variance;
     }
 
-    /// Its standard error. It allows for the error that the two means share.
-    pub fn sigma(&self) -> Acceleration {
-        Acceleration::from_microgal(sqrt(self.variance))
+    pub(super) fn since(&self, earlier: &Self) -> Self {
+        Self {
+            readings: self.readings - earlier.readings,
+            weight: self.weight - earlier.weight,
+            sum: self.sum - earlier.sum,
+            squares: self.squares - earlier.squares,
+        }
+    }
+
+    pub(super) fn mean(&self) -> f64 {
+        self.sum / self.weight
+    }
+
+    pub(super) fn variance(&self) -> f64 {
+        self.squares / square(self.weight)
     }
 }
 
@@ -88,6 +120,8 @@ pub(super) struct Kind {
     /// Of the intervals that hold a reading that was used.
     pub(super) regular: Vec<(i64, Mean)>,
     pub(super) stretches: Vec<Mean>,
+    /// The stretches, parted at long pauses too.
+    pub(super) sessions: Vec<Mean>,
     pub(super) overall: Mean,
 }
 
@@ -110,6 +144,12 @@ impl Means {
         &self.kinds[0].stretches
     }
 
+    /// The same, parted at any pause that is far longer than the readings on either side of it.
+    #[cfg(feature = "cli")]
+    pub(crate) fn sessions(&self) -> &[Mean] {
+        &self.kinds[0].sessions
+    }
+
     /// The mean from the first reading used to the last, across any steps.
     pub const fn overall(&self) -> Mean {
         self.kinds[0].overall
@@ -117,8 +157,8 @@ impl Means {
 
     /// The same intervals, each with the mean of its own readings alone, screened and weighted by the noise.
     ///
-    /// The smoother takes gravity to be a walk, and so flattens a change that lasts about an interval.
-    /// These means show it in full. Their σ is that of the white noise alone, and they say nothing of
+    /// The smoother flattens a change that hardly stands out from the noise. These means show it in full, since no
+    /// smoothed level and no fitted step enters them. Their σ is that of the white noise alone, and they say nothing of
     /// the parts of an interval that hold no reading.
     #[must_use]
     pub fn plain(&self) -> Self {
@@ -148,7 +188,7 @@ impl Means {
         self.summary.steps()
     }
 
-    /// How many readings have each status, with hindsight.
+    /// How many readings have each status, in the light of the whole record.
     pub const fn counts(&self) -> Counts {
         self.summary.counts()
     }

@@ -1,24 +1,33 @@
 //! Whole records.
+//!
+//! A `pass` runs the live engine over a record. `filtering` shows its estimates. `screening` revises its statuses in
+//! the light of later readings, and `smoothing` makes a `chain` of levels from the readings that stand. For the
+//! `adaptive` estimator that takes the `noise` and the `modes` of each of its `blocks`, judged from both sides.
+//! The chain gives the `means` and the check for a `misfit`. A `change` owes it nothing, since it draws changes
+//! towards zero.
 
+mod adaptive;
+mod blocks;
 mod chain;
+mod change;
 pub(crate) mod filtering;
-pub(crate) mod hindsight;
-mod levels;
 mod means;
-mod opening;
-pub(crate) mod pass;
+mod misfit;
+mod modes;
+mod noise;
+mod pass;
 mod record;
-pub(crate) mod row;
 mod screened;
+pub(crate) mod screening;
 mod short;
+pub(crate) mod smoothing;
 mod summary;
 mod tally;
-pub(crate) mod values;
-mod weights;
 
+pub use change::Change;
 #[cfg(feature = "cli")]
 pub(crate) use filtering::READINGS_FOR_THE_CYCLE;
-pub use means::{Change, Mean, Means};
+pub use means::{Mean, Means};
 pub use record::Track;
 pub use screened::ScreenedRecord;
 pub use summary::Summary;

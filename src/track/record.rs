@@ -4,13 +4,14 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::means::{Change, Mean, Means};
-use super::pass::Smoothed;
+use super::change::{Change, Windows};
+use super::means::{Mean, Means, PlainSum};
+use super::smoothing::Smoothed;
 use super::summary::Summary;
 use super::tally::Tally;
 use crate::doubt::Doubt;
 use crate::error::Error;
-use crate::estimator::blocks::Shot;
+use crate::estimator::blocks::Residual;
 use crate::estimator::estimate::NO_VARIANCE;
 use crate::estimator::noise::check::NoiseCheck;
 use crate::estimator::settings::Gate;
@@ -159,11 +160,116 @@ impl Track {
 
     /// The mean over `to` less the mean over `from`: whether gravity has changed, and by how much.
     ///
+    /// It takes time in proportion to the whole record, since that is what the change is compared with.
+    ///
     /// # Errors
-    /// As [`mean`](Self::mean), for either interval.
+    /// As [`mean`](Self::mean), for either interval; and if they overlap.
     pub fn change(&self, from: Range<UtcTime>, to: Range<UtcTime>) -> Result<Change, Error> {
-        self.mean(from.clone()).and(self.mean(to.clone()))?;
-        Ok(self.smoothing()?.smoothed.change(&from, &to))
+        self.change_with_background(from, to)
+            .map(|(change, _)| change)
+    }
+
+    /// The same, with the differences at all the other placements of the windows.
+    pub(crate) fn change_with_background(
+        &self,
+        from: Range<UtcTime>,
+        to: Range<UtcTime>,
+    ) -> Result<(Change, Vec<f64>), Error> {
+        let Smoothing { smoothed, body, .. } = self.smoothing()?;
+        let (cycle_s, rows) = (smoothed.settings.cycle_s(), &self.estimates[body.clone()]);
+        let (first, last) = (rows[0].time, rows[rows.len() - 1].time);
+        for Range { start, end } in [&from, &to] {
+            if start < end && (*end < first || *start > last) {
+                let (name, time) = ("the record", if *end < first { *end } else { *start });
+                return Err(Error::TimeNotCovered {
+                    name,
+                    time,
+                    first,
+                    last,
+                });
+            }
+        }
+        let datum = self.mean(from.clone())?.gravity;
+        self.mean(to.clone())?;
+        let (start, end) = (from.start.max(to.start), from.end.min(to.end));
+        if start < end {
+            return Err(Error::OverlappingIntervals { start, end });
+        }
+
+        let to_middle_s = smoothed.settings.stamp.to_middle_s(cycle_s);
+        let in_stamps = |window: Range<UtcTime>| {
+            window.start.unix_seconds() - to_middle_s..window.end.unix_seconds() - to_middle_s
+        };
+        let windows = Windows {
+            before: in_stamps(from),
+            after: in_stamps(to),
+        };
+        let typical =
+            stats::median(&mut Vec::from_iter(smoothed.densities())).unwrap_or(1.0) / cycle_s;
+        let sums_until = || {
+            let (mut rows, mut sums) = (
+                self.rows()
+                    .filter(|(_, status, _)| status.is_used())
+                    .peekable(),
+                PlainSum::default(),
+            );
+            move |time_s: f64| {
+                while let Some((row, _, block)) = rows.next_if(|(row, ..)| row.time_s < time_s) {
+                    sums.add(
+                        1.0,
+                        row.weight,
+                        row.weight * (row.value - datum),
+                        smoothed.density(block) / cycle_s,
+                        typical,
+                    );
+                }
+                sums
+            }
+        };
+        let [before, after] = [&windows.before, &windows.after].map(|window| {
+            let mut sums = sums_until();
+            let earlier = sums(window.start);
+            sums(window.end).since(&earlier)
+        });
+        let (differences, freedom) = windows.slide(
+            first.unix_seconds()..last.unix_seconds() + cycle_s,
+            (before, after),
+            sums_until,
+        );
+        Ok((
+            windows.change(before, after, (&differences, freedom), smoothed.q2),
+            differences,
+        ))
+    }
+
+    /// The rows whose stamps are not wild, each with its status and its block. None unless it was smoothed.
+    fn rows(&self) -> impl Iterator<Item = (Residual, Status, usize)> {
+        self.smoothed.iter().flat_map(move |smoothing| {
+            let mut block = 0;
+            smoothing.body.clone().map(move |row| {
+                let Estimate {
+                    time,
+                    control,
+                    status,
+                    ..
+                } = self.estimates[row];
+                let (time_s, weight) = (
+                    time.unix_seconds(),
+                    smoothing.weights.get(row).copied().unwrap_or(1.0),
+                );
+                block = smoothing.smoothed.block_at(time_s, block);
+                (
+                    Residual {
+                        time_s,
+                        value: self.values[row] - control,
+                        control,
+                        weight,
+                    },
+                    status,
+                    block,
+                )
+            })
+        })
     }
 
     /// The means at intervals of `interval_s`, between the steps, and over the whole record.
@@ -171,35 +277,10 @@ impl Track {
     /// # Errors
     /// As [`mean`](Self::mean), except for an empty interval; and if `interval_s` is outside 1 ms to 1e10 s.
     pub fn means(&self, interval_s: f64) -> Result<Means, Error> {
-        let Smoothing {
-            smoothed,
-            weights,
-            body,
-        } = self.smoothing()?;
-        let (mut tally, mut block) = (Tally::new(interval_s, &smoothed.settings)?, 0);
-        for row in body.clone() {
-            let Estimate {
-                time,
-                control,
-                status,
-                ..
-            } = self.estimates[row];
-            let (time_s, weight) = (
-                time.unix_seconds(),
-                weights.get(row).copied().unwrap_or(1.0),
-            );
-            block = smoothed.block_at(time_s, block);
-            tally.add(
-                Shot {
-                    time_s,
-                    value: self.values[row] - control,
-                    control,
-                    weight,
-                },
-                status,
-                block,
-            );
-        }
+        let smoothed = &self.smoothing()?.smoothed;
+        let mut tally = Tally::new(interval_s, &smoothed.settings)?;
+        self.rows()
+            .for_each(|(residual, status, block)| tally.add(residual, status, block));
         tally.means(smoothed, self.summary.clone())
     }
 
@@ -233,7 +314,7 @@ impl<C: ControlInput> Estimator<C> {
     /// Estimates that each use the whole record, which divides the error by √2. This estimator
     /// lends its settings, and is not changed. Time and memory are linear in the record's length.
     ///
-    /// Statuses have hindsight too: [`Status::Step`] marks the first reading at a new level, the
+    /// Statuses are revised too: [`Status::Step`] marks the first reading at a new level, the
     /// readings that confirmed it are used, and nothing is smoothed across it. The adaptive
     /// estimator also judges the noise of each stretch by the readings on both sides of it.
     ///
@@ -273,19 +354,19 @@ impl<C: ControlInput> Estimator<C> {
         let readings = readings.inspect(|reading| values.push(value_of(reading)));
         let (smoothed, summary) = self.smooth(readings, |row, _| {
             let (
-                Shot {
+                Residual {
                     time_s,
                     control,
                     weight,
                     ..
                 },
                 index,
-            ) = (row.shot, estimates.len());
+            ) = (row.residual, estimates.len());
             if weight != 1.0 {
                 weights.resize(index, 1.0);
                 weights.push(weight);
             }
-            if !row.is_lone {
+            if !row.has_wild_stamp {
                 body = if body.is_empty() { index } else { body.start }..index + 1;
             }
             let (time, status) = (UtcTime::trusted(time_s), row.status);
@@ -306,14 +387,11 @@ impl<C: ControlInput> Estimator<C> {
             block = smoothed.block_at(level.time_s, block);
             estimate.level = level.value;
             estimate.variance = if smoothed.sigma.is_ok() {
-                level.variance
+                level.variance + smoothed.level_variance
             } else {
                 NO_VARIANCE
             };
-            estimate.white *= smoothed
-                .whites
-                .get(block)
-                .map_or(smoothed.settings.noise.q1(), |white| white.density);
+            estimate.white *= smoothed.density(block);
         }
         drop(level_at);
         Ok(Track {

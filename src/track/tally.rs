@@ -3,18 +3,22 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::means::{Kind, Mean, Means, interval_at};
-use super::pass::Smoothed;
+use super::means::{Kind, Mean, Means, PlainSum, interval_at};
+use super::smoothing::Smoothed;
 use super::summary::Summary;
 use crate::error::Error;
-use crate::estimator::blocks::Shot;
+use crate::estimator::blocks::Residual;
 use crate::estimator::live::NO_VALUE;
 use crate::estimator::settings::Settings;
 use crate::estimator::{Estimator, Status};
 use crate::numeric::check;
-use crate::numeric::math::{floor, smaller};
+use crate::numeric::math::{floor, larger, smaller};
+use crate::numeric::stamps::long_pause_s;
 use crate::tide::ControlInput;
 use crate::units::{Reading, UtcTime};
+
+/// A pause parts the readings on its two sides if it is so many times as long as they are.
+const PAUSE_RATIO: f64 = 4.0;
 
 /// Readings that share a block, an interval and a stretch, and so a white level.
 #[derive(Clone, Copy)]
@@ -32,6 +36,14 @@ struct Part {
     pieces: Range<usize>,
 }
 
+/// Readings with no step and no long pause among them.
+struct Run {
+    first_s: f64,
+    last_s: f64,
+    follows_step: bool,
+    part: Part,
+}
+
 pub(super) struct Tally {
     interval_s: f64,
     /// From a stamp to the time at which its reading counts.
@@ -39,8 +51,8 @@ pub(super) struct Tally {
     /// Each interval that holds a row, with its index, and the end of the last.
     intervals: Vec<(i64, Part)>,
     until_s: f64,
-    /// Each with its first and its last time.
-    stretches: Vec<([f64; 2], Part)>,
+    long_pause_s: f64,
+    runs: Vec<Run>,
     pieces: Vec<Piece>,
     datum: f64,
 }
@@ -54,7 +66,8 @@ impl Tally {
             to_middle_s: settings.stamp.to_middle_s(settings.cycle_s()),
             intervals: Vec::new(),
             until_s: f64::NEG_INFINITY,
-            stretches: Vec::new(),
+            long_pause_s: long_pause_s(settings.cycle_s()),
+            runs: Vec::new(),
             pieces: Vec::new(),
             datum: 0.0,
         })
@@ -62,8 +75,8 @@ impl Tally {
 
     /// Takes a row, which went into the smoother's `block` if it was used.
     #[inline]
-    pub(super) fn add(&mut self, shot: Shot, status: Status, block: usize) {
-        let (time_s, next) = (shot.time_s + self.to_middle_s, self.pieces.len());
+    pub(super) fn add(&mut self, residual: Residual, status: Status, block: usize) {
+        let (time_s, next) = (residual.time_s + self.to_middle_s, self.pieces.len());
         let empty = || Part {
             readings: 0,
             pieces: next..next,
@@ -76,18 +89,43 @@ impl Tally {
             self.until_s = edge(index + 1);
             self.intervals.push((index, empty()));
         }
-        if status == Status::Step || (status.is_used() && self.stretches.is_empty()) {
-            self.datum = if next == 0 { shot.value } else { self.datum };
-            self.stretches.push(([shot.time_s; 2], empty()));
+        let (follows_step, last_s) = (
+            status == Status::Step,
+            self.runs.last().map_or(f64::MIN, |run| run.last_s),
+        );
+        if follows_step || (status.is_used() && residual.time_s - last_s > self.long_pause_s) {
+            self.datum = if next == 0 {
+                residual.value
+            } else {
+                self.datum
+            };
+            self.runs.push(Run {
+                first_s: residual.time_s,
+                last_s: residual.time_s,
+                follows_step,
+                part: empty(),
+            });
         }
-        let (true, Some((_, interval)), Some(([_, last_s], stretch))) = (
+        let (
+            true,
+            Some((_, interval)),
+            Some(Run {
+                last_s,
+                part: stretch,
+                ..
+            }),
+        ) = (
             status.is_used(),
             self.intervals.last_mut(),
-            self.stretches.last_mut(),
-        ) else {
+            self.runs.last_mut(),
+        )
+        else {
             return;
         };
-        let (weight, sum) = (shot.weight, shot.weight * (shot.value - self.datum));
+        let (weight, sum) = (
+            residual.weight,
+            residual.weight * (residual.value - self.datum),
+        );
         match self.pieces.last_mut() {
             Some(piece)
                 if piece.block == block && interval.readings > 0 && stretch.readings > 0 =>
@@ -100,61 +138,73 @@ impl Tally {
             }
         }
         (interval.readings, stretch.readings, *last_s) =
-            (interval.readings + 1, stretch.readings + 1, shot.time_s);
+            (interval.readings + 1, stretch.readings + 1, residual.time_s);
     }
 
     pub(super) fn means(self, smoothed: &Smoothed, summary: Summary) -> Result<Means, Error> {
-        let (Some(first), Some(last), Some(opening), Some(closing)) = (
+        let (Some(first), Some(last), false) = (
             self.intervals.first(),
             self.intervals.last(),
-            self.stretches.first(),
-            self.stretches.last(),
+            self.runs.is_empty(),
         ) else {
             return Err(NO_VALUE);
         };
         interval_at(first.0, self.interval_s).and(interval_at(last.0, self.interval_s))?;
         let (cycle_s, stamp) = (smoothed.settings.cycle_s(), smoothed.settings.stamp);
         let both = |interval: Range<UtcTime>, part: &Part| {
-            let mean = smoothed.mean(interval, part.readings)?;
-            let [precision, sum] = self.pieces[part.pieces.clone()].iter().fold(
-                [0.0; 2],
-                |[precision, sum], piece| {
-                    let per_weight = cycle_s / smoothed.plain_density(piece.block);
-                    [
-                        precision + per_weight * piece.weight,
-                        sum + per_weight * piece.sum,
-                    ]
-                },
+            let (mean, pieces) = (
+                smoothed.mean(interval, part.readings)?,
+                &self.pieces[part.pieces.clone()],
+            );
+            let variance_of = |piece: &Piece| smoothed.density(piece.block) / cycle_s;
+            let (quietest, mut plain) = (
+                pieces.iter().map(variance_of).fold(f64::MAX, smaller),
+                PlainSum::default(),
+            );
+            pieces.iter().for_each(|piece| {
+                plain.add(0.0, piece.weight, piece.sum, variance_of(piece), quietest)
+            });
+            let (gravity, variance) = (
+                self.datum + plain.mean(),
+                plain.variance() + smoothed.level_variance,
             );
             Ok([
                 mean,
                 Mean {
-                    gravity: self.datum + sum / precision,
-                    variance: 1.0 / precision,
+                    gravity,
+                    variance,
                     ..mean
                 },
             ])
         };
         // From the start of the first reading's cycle to the end of the last one's.
-        let over = |times_s: [f64; 2], part: &Part| {
-            let [first_s, last_s] = times_s.map(|time_s| time_s + stamp.to_end_s(cycle_s));
+        let over = |runs: &[Run]| {
+            let (first, last) = (&runs[0], &runs[runs.len() - 1]);
+            let [first_s, last_s] =
+                [first.first_s, last.last_s].map(|time_s| time_s + stamp.to_end_s(cycle_s));
             let start = UtcTime::from_unix_seconds(smaller(first_s - cycle_s, last_s.next_down()))?;
-            both(start..UtcTime::from_unix_seconds(last_s)?, part)
+            let part = Part {
+                readings: readings_in(runs),
+                pieces: first.part.pieces.start..last.part.pieces.end,
+            };
+            both(start..UtcTime::from_unix_seconds(last_s)?, &part)
         };
         let filled = self.intervals.iter().filter(|(_, part)| part.readings > 0);
         let regular = filled
             .map(|(index, part)| Ok((*index, both(interval_at(*index, self.interval_s)?, part)?)));
         let regular: Vec<_> = regular.collect::<Result<_, Error>>()?;
-        let stretches: Vec<_> = self
-            .stretches
-            .iter()
-            .map(|(times_s, part)| over(*times_s, part))
-            .collect::<Result<_, Error>>()?;
-        let all = Part {
-            readings: self.stretches.iter().map(|(_, part)| part.readings).sum(),
-            pieces: 0..self.pieces.len(),
-        };
-        let overall = over([opening.0[0], closing.0[1]], &all)?;
+        let between_steps = || self.runs.chunk_by(|_, run| !run.follows_step);
+        let stretches: Vec<_> = between_steps().map(over).collect::<Result<_, Error>>()?;
+        let sessions = between_steps().flat_map(|runs| {
+            let read_s = readings_in(runs) as f64 * cycle_s;
+            let longest_s = |run: &Run| run.part.readings as f64 * cycle_s;
+            let most_s = larger(read_s / 2.0, runs.iter().map(longest_s).fold(0.0, larger));
+            runs.chunk_by(move |earlier, later| {
+                later.first_s - earlier.last_s < PAUSE_RATIO * most_s
+            })
+        });
+        let sessions: Vec<_> = sessions.map(over).collect::<Result<_, Error>>()?;
+        let overall = over(&self.runs)?;
         Ok(Means {
             interval_s: self.interval_s,
             indices: [first.0, last.0],
@@ -164,12 +214,17 @@ impl Tally {
                     .map(|(index, means)| (*index, means[kind]))
                     .collect(),
                 stretches: stretches.iter().map(|means| means[kind]).collect(),
+                sessions: sessions.iter().map(|means| means[kind]).collect(),
                 overall: overall[kind],
             }),
             wander: smoothed.chain.rms_about(overall[0].gravity),
             summary,
         })
     }
+}
+
+fn readings_in(runs: &[Run]) -> u64 {
+    runs.iter().map(|run| run.part.readings).sum()
 }
 
 impl<C: ControlInput> Estimator<C> {
@@ -202,10 +257,10 @@ impl<C: ControlInput> Estimator<C> {
         readings: impl IntoIterator<Item = Reading>,
         interval_s: f64,
     ) -> Result<Means, Error> {
-        let mut tally = Tally::new(interval_s, &self.engine.settings)?;
+        let mut tally = Tally::new(interval_s, &self.settings())?;
         let (smoothed, summary) = self.smooth(readings.into_iter(), |row, block| {
-            if !row.is_lone {
-                tally.add(row.shot, row.status, block);
+            if !row.has_wild_stamp {
+                tally.add(row.residual, row.status, block);
             }
         })?;
         tally.means(&smoothed, summary)

@@ -8,7 +8,7 @@ use super::state::{
 };
 use crate::checkpoint::common::{self, LARGEST_COUNT, LEVEL, Level, VARIANCE};
 use crate::checkpoint::fields::Fields;
-use crate::estimator::settings::{Method, Settings};
+use crate::checkpoint::settings::{Method, Settings};
 use crate::units::UtcTime;
 
 /// A block may begin before the first time that there is, and its deadline lie after the last.
@@ -18,6 +18,12 @@ const VALUE: RangeInclusive<f64> = -1e62..=1e62;
 const WEIGHT: RangeInclusive<f64> = 1e-13..=1e13;
 const SIGMA: RangeInclusive<f64> = 1e-12..=1e10;
 const POSITIVE: RangeInclusive<f64> = 1e-100..=1e180;
+
+// How the release that wrote this format was tuned. These are the format's own, whatever today's estimator uses.
+const SCATTER_BLOCKS: f64 = 32.0;
+const WHITE_BLOCKS: f64 = 384.0;
+const CUSUM_CAP: f64 = 15.0;
+const SPAN_BLOCKS: u64 = 8;
 
 pub(in crate::checkpoint) fn visit<F: Fields>(
     f: &mut F,
@@ -43,25 +49,7 @@ pub(in crate::checkpoint) fn visit<F: Fields>(
         f.number("the held control input", &mut held.control, VALUE)?;
         f.optional_number("the held σ", &mut held.sigma, SIGMA)
     })?;
-    let has_level = match settings.method {
-        Method::Adaptive { .. } => true,
-        Method::Calibrated => {
-            let running = &mut state.calibrated;
-            f.optional("the recursion", running, |f, (calibrated, time_s)| {
-                f.number("the level's time", time_s, *TIME.start()..=*past.end())?;
-                f.number("the datum", &mut calibrated.datum, LEVEL)?;
-                f.number("X₂", &mut calibrated.above_datum, LEVEL)?;
-                f.number("P₂₂", &mut calibrated.variance, VARIANCE)
-            })?;
-            running.is_some()
-        }
-        Method::Qpn(_) => {
-            let qpn = &mut state.qpn;
-            let past = *TIME.start()..=*past.end();
-            common::visit_qpn(f, qpn, settings.method, LARGEST_COUNT, &past)?;
-            qpn.taken > 0 || qpn.lead_in.count > 0
-        }
-    };
+    let has_level = common::visit_recursion(f, &mut state.recursion, settings, *past.end())?;
     visit_repeats(f, &mut state.repeats)?;
     f.optional(
         "the end of the warm-up",
@@ -71,7 +59,7 @@ pub(in crate::checkpoint) fn visit<F: Fields>(
     if state.running.is_none() {
         visit_warm_up(f, &mut state.warm_up, &past)?;
     }
-    if settings.method.is_adaptive() {
+    if settings.method() == Method::Adaptive {
         visit_walk(f, &mut state.walk)?;
     } else {
         let checker = &mut state.checker;
@@ -150,7 +138,11 @@ fn visit_running<F: Fields>(
     visit_sums(f, &mut running.sums, past)?;
     let scatter = &mut running.scatter;
     f.number("the scatter", &mut scatter.variance, VARIANCE)?;
-    f.number("the scatter's blocks", &mut scatter.blocks, 0.0..=32.0)?;
+    f.number(
+        "the scatter's blocks",
+        &mut scatter.blocks,
+        0.0..=SCATTER_BLOCKS,
+    )?;
     f.number("the last block's scatter", &mut scatter.latest, VARIANCE)?;
     // Version 3 has no use for these.
     if !f.is_packed() {
@@ -239,7 +231,11 @@ fn visit_sums<F: Fields>(
 
 fn visit_white<F: Fields>(f: &mut F, white: &mut White) -> Result<(), F::Error> {
     f.number("the usual white density", &mut white.usual, 1e-50..=1e140)?;
-    f.number("the white level's blocks", &mut white.blocks, 1.0..=384.0)?;
+    f.number(
+        "the white level's blocks",
+        &mut white.blocks,
+        1.0..=WHITE_BLOCKS,
+    )?;
     f.number(
         "the time at another level",
         &mut white.away_s,
@@ -264,7 +260,7 @@ fn visit_steps<F: Fields>(
 ) -> Result<(), F::Error> {
     common::visit_level(f, &mut steps.level, past)?;
     for sum in &mut steps.cusums {
-        f.number("a cumulative sum", sum, 0.0..=15.0)?;
+        f.number("a cumulative sum", sum, 0.0..=CUSUM_CAP)?;
     }
     f.index("the blocks kept", &mut steps.len, HISTORY)?;
     f.index("the blocks not learnt from", &mut steps.held, steps.len)?;
@@ -292,7 +288,7 @@ fn visit_steps<F: Fields>(
 }
 
 fn visit_span<F: Fields>(f: &mut F, span: &mut Span) -> Result<(), F::Error> {
-    f.count("the span's blocks", &mut span.blocks, 7)?;
+    f.count("the span's blocks", &mut span.blocks, SPAN_BLOCKS - 1)?;
     if span.blocks == 0 {
         return Ok(());
     }

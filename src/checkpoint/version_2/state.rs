@@ -1,9 +1,11 @@
 //! What format version 2 holds. Its list of fields says what each one is.
 
-use crate::checkpoint::common::{Level, Qpn, Run};
+use crate::checkpoint::common::{Level, Recursion, Run};
 
 pub(super) const WARM_UP: usize = 16;
 pub(super) const HISTORY: usize = 24;
+/// Which of the white levels is the usual one.
+pub(crate) const USUAL_WHITE: usize = 5;
 
 /// Of the recursions, and of `walk` and `checker`, only what the method uses is stored. So is `warm_up`
 /// only until there is `running`.
@@ -13,8 +15,7 @@ pub(crate) struct State {
     pub(crate) cycle: Cycle,
     pub(crate) unit_sigma: Option<f64>,
     pub(crate) held: Option<Input>,
-    pub(crate) calibrated: Option<(Calibrated, f64)>,
-    pub(crate) qpn: Qpn,
+    pub(crate) recursion: Recursion,
     pub(crate) repeats: Repeats,
     pub(crate) warm_up: WarmUp,
     pub(crate) running: Option<Running>,
@@ -34,13 +35,6 @@ pub(crate) struct Input {
     pub(crate) gravity: Option<f64>,
     pub(crate) control: f64,
     pub(crate) sigma: Option<f64>,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Calibrated {
-    pub(crate) datum: f64,
-    pub(crate) above_datum: f64,
-    pub(crate) variance: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -9,6 +9,9 @@ use crate::{Acceleration, DoubtKind, Estimate, Mean, Means, NoiseVerdict, Summar
 /// No more steps than this are listed, and no more stretches than they part.
 const LISTED: usize = 10;
 
+const MEANING_OF_SIGMA: &str = "σ says how well the instrument's reading is known, its own wander included. It is not \
+    the accuracy of gravity, which needs a budget of systematic errors (see atomgrav absolute)";
+
 /// What is left of a record once its table has been written.
 pub(super) struct Findings {
     pub(super) summary: Summary,
@@ -57,8 +60,11 @@ impl Findings {
                 believed_noise(summary.noise())
             ));
         }
-        let stretches = means.iter().flat_map(Means::stretches);
+        let stretches = means.iter().flat_map(Means::sessions);
         stretches.take(LISTED + 1).for_each(say_stretch);
+        if means.is_some() || last.is_some_and(|last| last.sigma().is_some()) {
+            say(MEANING_OF_SIGMA);
+        }
         let is_wild = |time| {
             summary
                 .doubts()
@@ -73,7 +79,7 @@ impl Findings {
 fn say_stretch(mean: &Mean) {
     let value = with_sigma(mean.gravity(), mean.sigma());
     say(format_args!(
-        "mean from {} to {}: {value}",
+        "mean from {} to {}: {value} (precision only)",
         mean.start(),
         mean.end()
     ));

@@ -218,7 +218,8 @@ fn follow<'a>(
         news.of_reading(estimator, reading.time());
     }
     news.of_reader(reader.summary());
-    news.of_doubts(&lock().estimator);
+    let estimator = &lock().estimator;
+    news.of_doubts(estimator, estimator.final_doubts());
     if skipped > 0 && !has_good_row {
         bail!("no row could be read: all {skipped} were skipped");
     }

@@ -8,7 +8,7 @@ use crate::cli::prelude::*;
 use crate::cli::record::{described, notice_line};
 use crate::io::{NoticeKind, Summary};
 use crate::tide::ControlInput;
-use crate::{DoubtKind, Estimator, NoiseVerdict, UtcTime};
+use crate::{Doubt, DoubtKind, Estimator, NoiseVerdict, UtcTime};
 
 /// Asking for doubts costs as much as a hundred readings, so it is done once in so many seconds of the record.
 const ASK_EVERY_S: f64 = 60.0;
@@ -20,8 +20,8 @@ pub(super) struct News {
     notices: Option<Vec<(NoticeKind, Option<u64>)>>,
     last_step: Option<UtcTime>,
     last_asked: Option<UtcTime>,
-    /// When each doubt, by its kind and row, was last seen.
-    doubts: HashMap<(DoubtKind, Option<u64>), UtcTime>,
+    /// When each doubt, by its kind, its row and the start of its span, was last seen.
+    doubts: HashMap<(DoubtKind, Option<u64>, Option<UtcTime>), UtcTime>,
     verdict: NoiseVerdict,
 }
 
@@ -69,18 +69,22 @@ impl News {
             .last_asked
             .is_none_or(|asked| time.seconds_since(asked).abs() >= ASK_EVERY_S)
         {
-            self.of_doubts(estimator);
+            self.of_doubts(estimator, estimator.doubts());
             self.last_asked = Some(time);
         }
     }
 
-    pub(super) fn of_doubts(&mut self, estimator: &Estimator<impl ControlInput>) {
+    pub(super) fn of_doubts(
+        &mut self,
+        estimator: &Estimator<impl ControlInput>,
+        doubts: impl Iterator<Item = Doubt>,
+    ) {
         let Some(now) = estimator.last_time() else {
             return;
         };
         let mut earlier = std::mem::take(&mut self.doubts);
-        for doubt in estimator.doubts() {
-            let key = (doubt.kind(), doubt.row());
+        for doubt in doubts {
+            let key = (doubt.kind(), doubt.row(), doubt.end().and(doubt.time()));
             if earlier.remove(&key).is_none() {
                 say(doubts::line(&doubt));
             }

@@ -1,22 +1,21 @@
 //! A block of readings, and the sums that it is made from.
 
-use crate::estimator::level::{Average, Level, Sample};
+use crate::estimator::level::{Average, Sample};
 use crate::numeric::math::{larger, square};
 
-/// A reading as the screen takes it.
+/// A reading less its control input.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Shot {
+pub(crate) struct Residual {
     pub(crate) time_s: f64,
-    /// The reading less its control input.
     pub(crate) value: f64,
     pub(crate) control: f64,
     /// 1, unless the reading came with a σ. Noise levels are those of a reading with weight 1.
     pub(crate) weight: f64,
 }
 
-impl From<Shot> for Sample {
+impl From<Residual> for Sample {
     #[inline]
-    fn from(Shot { time_s, value, .. }: Shot) -> Self {
+    fn from(Residual { time_s, value, .. }: Residual) -> Self {
         Self { time_s, value }
     }
 }
@@ -29,8 +28,6 @@ pub(crate) struct Block {
     pub(crate) mean: f64,
     /// Its readings' cycles, each times its weight. A white density over this is the mean's variance.
     pub(crate) weight_s: f64,
-    /// The control input at its end.
-    pub(crate) control: f64,
 }
 
 impl Block {
@@ -39,7 +36,6 @@ impl Block {
         self.end_s - self.length_s
     }
 
-    #[cfg(feature = "alloc")]
     pub(crate) fn middle_s(&self) -> f64 {
         self.end_s - self.length_s / 2.0
     }
@@ -54,24 +50,32 @@ impl Block {
         }
     }
 
-    /// The same, with its variance raised until it lies within `reach` (σ²) of the `forecast`.
+    /// What this block and the two before it show of the white density. `slack` is Q₂ over that density, and
+    /// discounts the walk in a gap.
     #[inline]
-    pub(crate) fn tempered(&self, white: f64, forecast: Level, reach: f64) -> Average {
-        let mut average = self.with_density(white);
-        let needed = square(self.mean - forecast.value) / reach - forecast.variance;
-        average.variance = larger(average.variance, needed);
-        average
+    pub(crate) fn terms(&self, middle: &Self, first: &Self, slack: f64) -> Terms {
+        let gap_s = |a: &Self, b: &Self| larger(b.start_s() - a.end_s, 0.0);
+        let apart_s = |a: &Self, b: &Self| gap_s(a, b) + (a.length_s + b.length_s) / 2.0;
+        let ratio = apart_s(middle, self) / apart_s(first, middle);
+        let [on_first, on_middle, on_last] =
+            [first, middle, self].map(|block| 1.0 / block.weight_s);
+        let (change, walk) = (self.mean - middle.mean, slack * gap_s(middle, self));
+        let of_first = square(ratio) * (on_first + slack * gap_s(first, middle));
+        Terms {
+            allan: square(change) / (on_last + on_middle + walk),
+            hadamard: square(change - ratio * (middle.mean - first.mean))
+                / (on_last + square(1.0 + ratio) * on_middle + of_first + walk),
+        }
     }
+}
 
-    /// One term of the Allan variance, as a density (µGal²·s). A step spoils only one such term.
-    /// `slack` is Q₂ over the white density, and discounts the walk in a gap.
-    #[inline]
-    pub(crate) fn density_since(&self, earlier: &Self, slack: f64) -> f64 {
-        let gap_s = larger(self.start_s() - earlier.end_s, 0.0);
-        let both = self.weight_s * earlier.weight_s;
-        square(self.mean - earlier.mean) * both
-            / (self.weight_s + earlier.weight_s + slack * gap_s * both)
-    }
+/// One term of each variance, as a density (µGal²·s). For white noise each is that density times χ².
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Terms {
+    /// From the first difference.
+    pub(crate) allan: f64,
+    /// From the second difference, which a slope does not enter.
+    pub(crate) hadamard: f64,
 }
 
 /// The block that is being gathered. Its sums are about a centre, which keeps their digits.
@@ -98,17 +102,17 @@ impl Sums {
     }
 
     #[inline]
-    pub(crate) fn add(&mut self, shot: Shot) {
-        let offset = shot.value - self.centre;
+    pub(crate) fn add(&mut self, residual: Residual) {
+        let offset = residual.value - self.centre;
         if self.count == 0 {
-            self.first_s = shot.time_s;
+            self.first_s = residual.time_s;
         }
         self.count += 1;
-        (self.last_s, self.control) = (shot.time_s, shot.control);
-        self.weight += shot.weight;
-        self.sum += shot.weight * offset;
-        self.squares += shot.weight * offset * offset;
-        self.cubes += shot.weight * offset * offset * offset;
+        (self.last_s, self.control) = (residual.time_s, residual.control);
+        self.weight += residual.weight;
+        self.sum += residual.weight * offset;
+        self.squares += residual.weight * offset * offset;
+        self.cubes += residual.weight * offset * offset * offset;
     }
 
     #[inline]
@@ -118,7 +122,6 @@ impl Sums {
             length_s: self.last_s - self.first_s + cycle_s,
             mean: self.centre + self.sum / self.weight,
             weight_s: self.weight * cycle_s,
-            control: self.control,
         })
     }
 

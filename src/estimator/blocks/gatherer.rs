@@ -2,6 +2,13 @@
 
 use super::block::Sums;
 use crate::estimator::tuning::{BLOCK_DITHER, BLOCK_S};
+use crate::numeric::math::larger;
+
+/// The typical length of a block.
+#[inline]
+pub(crate) fn block_s(cycle_s: f64) -> f64 {
+    larger(BLOCK_S, cycle_s)
+}
 
 /// The cycles in the block with this `index`. They are even, since instruments that reverse k
 /// alternate, unless a single one nearly fills a block.

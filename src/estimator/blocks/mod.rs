@@ -2,8 +2,6 @@
 
 mod block;
 mod gatherer;
-mod span;
 
-pub(crate) use block::{Block, Shot, Sums};
-pub(crate) use gatherer::Gatherer;
-pub(crate) use span::Span;
+pub(crate) use block::{Block, Residual, Sums, Terms};
+pub(crate) use gatherer::{Gatherer, block_s};

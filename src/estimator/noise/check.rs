@@ -2,13 +2,8 @@
 
 use core::fmt;
 
-use crate::error::Error;
-use crate::estimator::blocks::{Block, Span};
 use crate::estimator::level::{Average, Level};
-use crate::estimator::tuning::{
-    CHECK_CLIP, CHECK_LEAST_SPANS, CHECK_MEMORY_SPANS, CHECK_SIGNIFICANCE,
-};
-use crate::noise::Noise;
+use crate::estimator::tuning::{CHECK_MEMORY_SPANS, RARE_SIGMAS};
 use crate::numeric::math::{smaller, square};
 use crate::numeric::stats::variance_ratio_at;
 
@@ -60,55 +55,48 @@ impl fmt::Display for NoiseCheck {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Checker {
-    pub(crate) span: Span,
     /// By the spans at the present level.
     pub(crate) level: Option<Level>,
     /// Fading sums over spans: of their weights, their squared weights and their variance ratios.
-    pub(crate) sums: [f64; 3],
+    pub(crate) weights: f64,
+    pub(crate) squared_weights: f64,
+    pub(crate) ratios: f64,
 }
 
 impl Checker {
-    pub(crate) fn forget_level(&mut self) {
-        (self.span, self.level) = (Span::default(), None);
-    }
-
-    #[inline]
-    pub(crate) fn add(&mut self, block: &Block, noise: &Noise) -> Result<(), Error> {
-        match self.span.add(block.with_density(noise.q1())) {
-            Some(span) => self.add_span(span, noise.q2()),
-            None => Ok(()),
-        }
-    }
-
+    /// Takes a `span` whose variance is that of the given noise.
     #[inline(never)]
-    fn add_span(&mut self, span: Average, q2: f64) -> Result<(), Error> {
+    pub(crate) fn add(&mut self, span: Average, q2: f64) {
+        const FADE: f64 = 1.0 - 1.0 / CHECK_MEMORY_SPANS;
         let Some(before) = self.level else {
             self.level = Some(Level::first(span, q2));
-            return Ok(());
+            return;
         };
-        let (level, innovation) = before.absorb(span, q2)?;
-        let (fade, [weights, squared_weights, ratios]) =
-            (1.0 - 1.0 / CHECK_MEMORY_SPANS, self.sums);
-        self.level = Some(level);
-        self.sums = [
-            weights * fade + 1.0,
-            squared_weights * fade * fade + 1.0,
-            ratios * fade + smaller(innovation.squared_score(), CHECK_CLIP),
-        ];
-        Ok(())
+        let (level, innovation) = before.update(span, q2);
+        *self = Self {
+            level: Some(level),
+            weights: self.weights * FADE + 1.0,
+            squared_weights: self.squared_weights * square(FADE) + 1.0,
+            ratios: self.ratios * FADE + smaller(innovation.squared_score(), square(RARE_SIGMAS)),
+        };
     }
 
     pub(crate) fn check(&self) -> Option<NoiseCheck> {
-        let [weights, squared_weights, ratios] = self.sums;
-        if weights <= CHECK_LEAST_SPANS {
+        let Self {
+            weights,
+            squared_weights,
+            ratios,
+            ..
+        } = *self;
+        if weights <= CHECK_MEMORY_SPANS / 8.0 {
             return None;
         }
         let freedom = square(weights) / squared_weights;
         let limit = |deviations: f64| variance_ratio_at(freedom, deviations);
         let variance_ratio = ratios / weights;
-        let verdict = if variance_ratio > limit(CHECK_SIGNIFICANCE) {
+        let verdict = if variance_ratio > limit(RARE_SIGMAS) {
             NoiseVerdict::Noisier
-        } else if variance_ratio < limit(-CHECK_SIGNIFICANCE) {
+        } else if variance_ratio < limit(-RARE_SIGMAS) {
             NoiseVerdict::Quieter
         } else {
             NoiseVerdict::Fits

@@ -1,68 +1,64 @@
-//! The white level as it changes: a hidden Markov model on a ladder about the usual level.
+//! The white level as it changes: a hidden Markov model on levels about the usual one.
 //!
-//! Each block gives one term x of the Allan variance, which is the level times χ² with one degree
-//! of freedom. The ladder is coarse, and catches storms and earthquakes within a block or two. The
-//! usual level is the mean of the terms that belong to its rung, and so is as precise as a mean.
+//! Each block gives one term of the Hadamard variance, which is the level times χ² with one degree of
+//! freedom. The levels are a factor of two apart, and catch storms and earthquakes within a block or two. The
+//! usual level is the mean of the terms that belong to it, and so is as precise as a mean.
 
+use core::array::from_fn;
+
+use crate::estimator::blocks::Terms;
 use crate::estimator::tuning::{
-    FALL_SHARE, GUESS_BLOCKS, LEAST_PATIENCE_BLOCKS, STUDENT_TERMS, UNUSUAL_CREEP, UNUSUAL_JUMP,
-    UNUSUAL_RETURN, USUAL_CREEP, USUAL_JUMP, USUAL_RUNG, WHITE_MEMORY_BLOCKS, WHITE_MEMORY_S,
-    WHITE_RUNGS,
+    FALL_SHARE, GROUND_MOTION_RATIO, GROUND_MOTION_WEIGHT, GUESS_BLOCKS, MEASURING_BLOCKS,
+    STUDENT_TERMS, UNUSUAL_CREEP, UNUSUAL_JUMP, USUAL_CREEP, USUAL_JUMP, WHITE_MEMORY_BLOCKS,
+    WHITE_MEMORY_S,
 };
-use crate::numeric::math::{coarse, larger, smaller, square};
+use crate::numeric::math::{coarse, larger, smaller, square, student_tail, sum};
 use crate::numeric::stats;
 
-/// Each rung's σ over the usual one, and the inverse of that.
-const SIGMAS: [f64; WHITE_RUNGS] = powers_of(2.0);
-const INVERSE_SIGMAS: [f64; WHITE_RUNGS] = powers_of(0.5);
+/// From a start inside an earthquake, 32 times too noisy, to a thousand times the usual noise.
+const LEVELS: usize = 16;
+const USUAL: usize = 5;
+/// Each level's σ over the usual one.
+const SIGMAS: [f64; LEVELS] = {
+    let (mut sigmas, mut level) = ([0.0; LEVELS], 0);
+    while level < LEVELS {
+        sigmas[level] = (1 << level) as f64 / (1 << USUAL) as f64;
+        level += 1;
+    }
+    sigmas
+};
 /// Keeps sums of squares far from overflowing.
 const LARGEST_WHITE: f64 = 1e140;
 
-const fn powers_of(base: f64) -> [f64; WHITE_RUNGS] {
-    let mut powers = [1.0; WHITE_RUNGS];
-    let mut rung = 0;
-    while rung < USUAL_RUNG {
-        powers[0] /= base;
-        rung += 1;
-    }
-    rung = 1;
-    while rung < WHITE_RUNGS {
-        powers[rung] = powers[rung - 1] * base;
-        rung += 1;
-    }
-    powers
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct White {
-    state: Ladder,
-    /// The level over the usual one.
-    excess: f64,
-}
-
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Ladder {
+pub(crate) struct White {
     /// µGal²·s.
     pub(crate) usual: f64,
     /// How many blocks that rests on.
     pub(crate) blocks: f64,
     /// For how long the level has mostly been another.
     pub(crate) away_s: f64,
-    pub(crate) chances: [f64; WHITE_RUNGS],
+    /// Fading sums of the terms in that time, each over the level.
+    pub(crate) away: Terms,
+    pub(crate) probabilities: [f64; LEVELS],
+    /// The level over the usual one. It is the square of the mean σ, which unlike the mean variance is not
+    /// ruled by the unlikely top levels.
+    pub(crate) excess: f64,
 }
 
 impl White {
     /// At a `usual` level that is worth so many `blocks`.
     pub(crate) fn new(usual: f64, blocks: f64) -> Self {
-        Self::load(Ladder {
+        Self {
             usual: smaller(usual, LARGEST_WHITE),
             blocks,
-            away_s: 0.0,
-            chances: core::array::from_fn(|rung| f64::from(rung == USUAL_RUNG)),
-        })
+            probabilities: from_fn(|level| f64::from(level == USUAL)),
+            excess: 1.0,
+            ..Self::default()
+        }
     }
 
-    /// At the mean of some `terms`, less any that are out of all proportion, but not below `least`.
+    /// At the mean of some Hadamard `terms`, less any that are out of all proportion, but not below `least`.
     pub(crate) fn from_terms(terms: &mut [f64], least: f64) -> Self {
         // 50 times the median of χ² is 4.8σ.
         let limit = 50.0 * stats::median(terms).unwrap_or(0.0);
@@ -71,76 +67,78 @@ impl White {
         Self::new(larger(kept().sum::<f64>() / count, least), count)
     }
 
-    pub(crate) fn load(mut state: Ladder) -> Self {
-        state.chances = state.chances.map(coarse);
-        let excess = excess_of(&state.chances);
-        Self { state, excess }
-    }
-
-    pub(crate) fn save(&self) -> Ladder {
-        self.state
-    }
-
-    /// Takes the `term` of a block of `length_s`. If another level has outlasted the `patience_s`, it
+    /// Takes the `terms` of a block of `length_s`. If another level has outlasted the `patience_s`, it
     /// becomes the usual one, and this gives their ratio.
     #[inline]
-    pub(crate) fn observe(
+    pub(crate) fn update(
         &mut self,
-        term: f64,
+        terms: Terms,
         length_s: f64,
         patience_s: f64,
         least: f64,
     ) -> Option<f64> {
-        let state = &mut self.state;
         // With no lower level to find, an ordinary term changes next to nothing but the mean.
-        if state.usual < 2.0 * least && term < 4.0 * state.usual && state.chances[USUAL_RUNG] > 0.99
-        {
-            self.add_to_usual(term, 1.0, length_s, least);
-            self.state.away_s = 0.0;
+        let is_plain = self.usual < 2.0 * least
+            && terms.hadamard < 4.0 * self.usual
+            && self.probabilities[USUAL] > 0.99;
+        if !is_plain {
+            self.weigh_levels(terms.hadamard);
+        }
+        let share = self.probabilities[USUAL];
+        let memory = if self.blocks * length_s < WHITE_MEMORY_S {
+            4.0 * WHITE_MEMORY_BLOCKS
+        } else {
+            larger(self.blocks, WHITE_MEMORY_BLOCKS)
+        };
+        self.blocks = smaller(self.blocks + share, memory);
+        // Beyond this the share is nil, but need not be zero.
+        let term = smaller(terms.hadamard, 100.0 * self.usual);
+        let usual = self.usual + (term - self.usual) * (share / self.blocks);
+        self.usual = smaller(larger(usual, least), LARGEST_WHITE);
+        self.away_s = larger(self.away_s + (1.0 - 2.0 * share) * length_s, 0.0);
+        if self.away_s == 0.0 {
+            self.away = Terms::default();
             return None;
         }
-        self.observe_on_ladder(term, length_s, patience_s, least)
-    }
-
-    #[inline]
-    fn add_to_usual(&mut self, term: f64, share: f64, length_s: f64, least: f64) {
-        let state = &mut self.state;
-        let [fewest, most] = WHITE_MEMORY_BLOCKS;
-        let memory = if state.blocks * length_s < WHITE_MEMORY_S {
-            most
-        } else {
-            larger(state.blocks, fewest)
-        };
-        state.blocks = smaller(state.blocks + share, memory);
-        let usual = state.usual + (term - state.usual) * (share / state.blocks);
-        state.usual = smaller(larger(usual, least), LARGEST_WHITE);
+        self.stay_away(terms, patience_s, least)
     }
 
     #[inline(never)]
-    fn observe_on_ladder(
-        &mut self,
-        term: f64,
-        length_s: f64,
-        patience_s: f64,
-        least: f64,
-    ) -> Option<f64> {
-        let state = &mut self.state;
-        let (prior, likelihoods) = (moved(&state.chances), likelihoods(term / state.usual));
-        let joint: [f64; WHITE_RUNGS] = core::array::from_fn(|k| prior[k] * likelihoods[k]);
+    fn weigh_levels(&mut self, term: f64) {
+        // Far beyond the top level, all that matters is that it is the likeliest.
+        let score = smaller(term / self.usual, 64.0 * square(SIGMAS[LEVELS - 1]));
+        let (prior, inverses) = (predicted(&self.probabilities), SIGMAS.map(f64::recip));
+        let joint: [f64; LEVELS] =
+            from_fn(|k| prior[k] * inverses[k] * student_tail(score * square(inverses[k])));
         let scale = 1.0 / sum(joint);
-        state.chances = joint.map(|chance| coarse(chance * scale));
-        self.excess = excess_of(&state.chances);
+        self.probabilities = joint.map(|probability| coarse(probability * scale));
+        self.derive_excess();
+    }
 
-        let share = state.chances[USUAL_RUNG];
-        // Beyond this the share is nil, but need not be zero.
-        let term = smaller(term, 100.0 * state.usual);
-        self.add_to_usual(term, share, length_s, least);
-        let state = &mut self.state;
-        state.away_s = larger(state.away_s + (1.0 - 2.0 * share) * length_s, 0.0);
-        if state.away_s <= larger(patience_s, LEAST_PATIENCE_BLOCKS * length_s) {
+    #[inline]
+    pub(super) fn derive_excess(&mut self) {
+        self.excess = square(sum::<LEVELS>(from_fn(|k| {
+            self.probabilities[k] * SIGMAS[k]
+        })));
+    }
+
+    /// Only white noise can become the usual one. It has equal Allan and Hadamard variances, where a wave that
+    /// lasts over four blocks has a larger Allan variance.
+    #[cold]
+    fn stay_away(&mut self, terms: Terms, patience_s: f64, least: f64) -> Option<f64> {
+        let level = self.level();
+        let faded = |sum: f64, term: f64| {
+            coarse(sum * (1.0 - 1.0 / MEASURING_BLOCKS) + smaller(term / level, 1e6))
+        };
+        self.away = Terms {
+            allan: faded(self.away.allan, terms.allan),
+            hadamard: faded(self.away.hadamard, terms.hadamard),
+        };
+        let is_white = self.away.allan < 1.5 * self.away.hadamard || self.excess < 1.0;
+        if self.away_s <= patience_s || !is_white {
             return None;
         }
-        let (old, new) = (state.usual, larger(self.level(), least));
+        let (old, new) = (self.usual, larger(level, least));
         *self = Self::new(new, GUESS_BLOCKS);
         Some(new / old)
     }
@@ -148,86 +146,54 @@ impl White {
     /// The density now, µGal²·s.
     #[inline]
     pub(crate) fn level(&self) -> f64 {
-        self.state.usual * self.excess
+        self.usual * self.excess
     }
 
+    /// What ground motion adds to that for being correlated from block to block.
     #[inline]
-    pub(crate) fn usual(&self) -> f64 {
-        self.state.usual
-    }
-
-    #[inline]
-    pub(crate) fn excess(&self) -> f64 {
-        self.excess
+    pub(crate) fn ground_motion(&self) -> f64 {
+        GROUND_MOTION_WEIGHT * self.usual * larger(self.excess - GROUND_MOTION_RATIO, 0.0)
     }
 
     #[inline]
     pub(crate) fn is_usual(&self) -> bool {
-        self.state.chances[USUAL_RUNG] > 0.5
+        self.probabilities[USUAL] > 0.5
     }
 
     /// The usual level, if it has lasted for longer than an earthquake's coda.
     #[inline]
     pub(crate) fn lasting(&self) -> Option<f64> {
-        (self.state.blocks >= WHITE_MEMORY_BLOCKS[0]).then_some(self.state.usual)
+        (self.blocks >= WHITE_MEMORY_BLOCKS).then_some(self.usual)
     }
 
     /// What a test far out in the tails must multiply the level by, since it is only measured.
     #[inline]
-    pub(crate) fn caution(&self) -> f64 {
-        1.0 + STUDENT_TERMS / self.state.blocks
+    pub(crate) fn student_factor(&self) -> f64 {
+        1.0 + STUDENT_TERMS / self.blocks
     }
 }
 
-/// The chances a block later, before its term is known.
+/// The `probabilities` a block later, before its term is known.
 #[inline]
-fn moved(chances: &[f64; WHITE_RUNGS]) -> [f64; WHITE_RUNGS] {
-    const RUNGS: f64 = WHITE_RUNGS as f64;
-    let usual = chances[USUAL_RUNG];
+fn predicted(probabilities: &[f64; LEVELS]) -> [f64; LEVELS] {
+    let usual = probabilities[USUAL];
     let unusual = larger(1.0 - usual, 0.0);
     let jumped = usual * USUAL_JUMP + unusual * UNUSUAL_JUMP;
-    let mut creeping = [0.0; WHITE_RUNGS + 2];
-    for k in 0..WHITE_RUNGS {
-        creeping[k + 1] = chances[k] * UNUSUAL_CREEP;
+    let mut creeping = [0.0; LEVELS + 2];
+    for k in 0..LEVELS {
+        creeping[k + 1] = probabilities[k] * UNUSUAL_CREEP;
     }
-    creeping[USUAL_RUNG + 1] = usual * USUAL_CREEP;
-    let stays = 1.0 - 2.0 * UNUSUAL_CREEP - UNUSUAL_RETURN - RUNGS * UNUSUAL_JUMP;
-    let mut moved: [f64; WHITE_RUNGS] =
-        core::array::from_fn(|k| chances[k] * stays + creeping[k] + creeping[k + 2] + jumped);
+    creeping[USUAL + 1] = usual * USUAL_CREEP;
+    // It goes up, down, or back to the usual level.
+    let stays = 1.0 - 3.0 * UNUSUAL_CREEP - LEVELS as f64 * UNUSUAL_JUMP;
+    let mut after: [f64; LEVELS] =
+        from_fn(|k| probabilities[k] * stays + creeping[k] + creeping[k + 2] + jumped);
     let held_back = usual * (1.0 - FALL_SHARE);
-    moved[USUAL_RUNG - 1] -= held_back * USUAL_CREEP;
-    moved[..USUAL_RUNG]
+    after[USUAL - 1] -= held_back * USUAL_CREEP;
+    after[..USUAL]
         .iter_mut()
-        .for_each(|chance| *chance -= held_back * USUAL_JUMP);
-    let stays_usual = 1.0 - 2.0 * USUAL_CREEP - RUNGS * USUAL_JUMP;
-    moved[USUAL_RUNG] += usual * (stays_usual - stays) + unusual * UNUSUAL_RETURN;
-    moved
-}
-
-/// exp(−x/2σ²)/σ for each rung, with x in units of the usual level.
-///
-/// The exponential is taken as (1 + x/32σ²)⁻¹⁶, which is Student's t with 31 degrees of freedom. That
-/// needs no call and cannot underflow, and it allows for a level that lies between two rungs.
-#[inline]
-fn likelihoods(x: f64) -> [f64; WHITE_RUNGS] {
-    // Far beyond the top rung, all that matters is that it is the likeliest.
-    let x = smaller(x, 64.0 * square(SIGMAS[WHITE_RUNGS - 1]));
-    INVERSE_SIGMAS.map(|inverse| {
-        let base = 1.0 + x * (square(inverse) / 32.0);
-        inverse / square(square(square(square(base))))
-    })
-}
-
-/// The square of the mean σ, which unlike the mean variance is not ruled by the unlikely top rungs.
-#[inline]
-fn excess_of(chances: &[f64; WHITE_RUNGS]) -> f64 {
-    square(sum(core::array::from_fn(|k| chances[k] * SIGMAS[k])))
-}
-
-/// In halves, so that the additions need not wait for each other.
-#[inline]
-fn sum(values: [f64; WHITE_RUNGS]) -> f64 {
-    let eight: [f64; 8] = core::array::from_fn(|k| values[k] + values[k + 8]);
-    let four: [f64; 4] = core::array::from_fn(|k| eight[k] + eight[k + 4]);
-    (four[0] + four[2]) + (four[1] + four[3])
+        .for_each(|probability| *probability -= held_back * USUAL_JUMP);
+    let stays_usual = 1.0 - 2.0 * USUAL_CREEP - LEVELS as f64 * USUAL_JUMP;
+    after[USUAL] += usual * (stays_usual - stays) + unusual * UNUSUAL_CREEP;
+    after
 }

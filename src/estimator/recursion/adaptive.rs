@@ -1,70 +1,270 @@
-//! The adaptive recursion: the calibrated step on blocks, each with the noise of its own time.
+//! The adaptive recursion: an interacting multiple model (IMM) filter (Blom and Bar-Shalom 1988).
 //!
-//! It runs beside a fixed recursion too, since its forecast is what the screen judges readings by.
+//! There is a Kalman filter for each mode of the walk. Before each block the filters are mixed by the
+//! probabilities of a switch, and after it each is weighted by its likelihood. The estimate and its variance
+//! are those of the mixture.
+//!
+//! Every moving mode is entered with the same small probability. It is left for the background half of the
+//! time, and otherwise for any moving mode. So mixing takes linear time, and the chain is the same backwards.
 
-use crate::error::Error;
-use crate::estimator::blocks::{Block, Gatherer};
-use crate::estimator::level::Level;
-use crate::estimator::noise::measured::{Entry, MeasuredNoise};
-use crate::estimator::settings::Settings;
+use core::array::from_fn;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Adaptive {
-    /// At the end of the last block.
-    pub(crate) level: Level,
-    /// The long-run white density that the open block is expected to have, for readings of weight 1.
-    pub(crate) white: f64,
-    /// What the estimate's variance gains because the walk is not known exactly.
-    walk_doubt: f64,
+use crate::estimator::level::{Average, Level};
+use crate::estimator::tuning::{MODE_DWELL, MODE_RATIO, RARE_CHANCE};
+use crate::numeric::math::{coarse, larger, sqrt, square, student_tail, sum};
+
+/// The background, the faster walks in rising order, and the jump.
+pub(crate) const MODES: usize = 8;
+const JUMP: usize = MODES - 1;
+
+type PerMode = [f64; MODES];
+
+/// The variance that each walk adds to a block, over the variance of a block's mean.
+const RATIOS: PerMode = falling_by(MODE_RATIO, 1.0, 0.0);
+/// The probability of leaving each mode after a block. A walk's time constant is 1/√ratio blocks, and
+/// √8 is 2√2. A jump seldom lasts.
+const LEAVING: PerMode = falling_by(2.0 * core::f64::consts::SQRT_2, 1.0 / MODE_DWELL, 0.75);
+
+/// Zero for the background, then a geometric series that ends at `fastest`, then `jump`.
+const fn falling_by(ratio: f64, fastest: f64, jump: f64) -> PerMode {
+    let (mut series, mut mode) = ([0.0; MODES], JUMP - 1);
+    (series[mode], series[JUMP]) = (fastest, jump);
+    while mode > 1 {
+        series[mode - 1] = series[mode] / ratio;
+        mode -= 1;
+    }
+    series
 }
 
-impl Adaptive {
+/// How fast gravity moves in each mode.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Walks {
+    /// The background's Q₂, in µGal²/s.
+    pub(crate) background: f64,
+    /// What the fastest walk adds to it.
+    pub(crate) fastest: f64,
+}
+
+impl Walks {
+    /// For blocks of `block_s`, and this `white` density.
+    #[inline]
+    pub(crate) fn new(background: f64, white: f64, block_s: f64) -> Self {
+        Self {
+            background,
+            fastest: background + white / square(block_s),
+        }
+    }
+
+    #[inline]
+    fn q2(&self) -> PerMode {
+        RATIOS.map(|ratio| self.background + ratio * self.fastest)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Imm {
+    /// The end of the last block.
+    pub(crate) time_s: f64,
+    /// The mean of the mixture. Each mode's level is an offset from it.
+    pub(crate) mean: f64,
+    pub(crate) probabilities: PerMode,
+    pub(crate) offsets: PerMode,
+    pub(crate) variances: PerMode,
+    /// The variance of the last block's jump, if it was in that mode.
+    pub(crate) jump: f64,
+}
+
+impl Imm {
+    /// At a `level`, with each mode as likely as it is in the long run.
     pub(crate) fn at(level: Level) -> Self {
         Self {
-            level,
-            ..Self::default()
+            time_s: level.time_s,
+            mean: level.value,
+            probabilities: long_run().map(coarse),
+            offsets: [0.0; MODES],
+            variances: [coarse(level.variance); MODES],
+            jump: 0.0,
         }
     }
 
-    /// Weights a `block` by its Allan `density` and the walk, and takes it in.
-    #[inline(always)]
-    pub(crate) fn update(
-        &mut self,
-        block: Block,
-        density: f64,
-        noise: &MeasuredNoise,
-        settings: &Settings,
-    ) -> Result<Entry, Error> {
-        let walk = noise.walk(settings);
-        let before = self.level.at(block.start_s(), walk.q2);
-        self.level = before
-            .absorb(walk.weigh(&block, density, before, settings), walk.q2)?
-            .0;
-        Ok(Entry {
-            block,
-            density,
-            forecast: [before.value, before.variance],
-        })
+    /// Takes the next `block`.
+    #[inline]
+    pub(crate) fn update(&mut self, block: Average, walks: Walks) {
+        let prior = self.mixed();
+        let (q2, observed) = (walks.q2(), block.value - self.mean);
+        let dead_s = larger(block.start_s() - self.time_s, 0.0);
+        // No size of a jump is likelier than another, so that mode takes the size that fits.
+        let least_jump = MODE_RATIO * walks.fastest * block.length_s;
+        let jump = larger(square(observed - prior.offsets[JUMP]), least_jump);
+        let mut before: PerMode = from_fn(|m| prior.variances[m] + q2[m] * dead_s);
+        before[JUMP] += jump;
+
+        let steps: [_; MODES] = from_fn(|m| block.step(before[m], q2[m]));
+        let innovations: PerMode = from_fn(|m| observed - prior.offsets[m]);
+        let weights: PerMode = from_fn(|m| {
+            let precision = steps[m].precision;
+            prior.probabilities[m]
+                * sqrt(precision)
+                * student_tail(square(innovations[m]) * precision)
+        });
+        let scale = 1.0 / sum(weights);
+        let probabilities = weights.map(|weight| weight * scale);
+        let offsets: PerMode = from_fn(|m| prior.offsets[m] + steps[m].gain * innovations[m]);
+        let shift = weighted(&probabilities, offsets);
+        *self = Self {
+            time_s: block.end_s,
+            mean: self.mean + shift,
+            probabilities: probabilities.map(coarse),
+            offsets: offsets.map(|offset| coarse(offset - shift)),
+            variances: steps.map(|step| coarse(step.variance)),
+            jump,
+        };
     }
 
-    /// Works out, once for each block of so many `cycles`, what every estimate in it needs.
+    /// The filters as they start the next block: each is a mixture of those that may switch to it.
     #[inline]
-    pub(crate) fn expect(&mut self, cycles: f64, noise: &MeasuredNoise, settings: &Settings) {
-        let walk = noise.walk(settings);
-        self.white = walk.white_in(noise.density(settings), cycles * settings.cycle_s());
-        self.walk_doubt = walk.doubt(self.level.variance, self.white / noise.weight);
-    }
-
-    /// Gravity by every reading so far, those of the `open` block too.
-    #[inline]
-    pub(crate) fn estimate(&self, open: &Gatherer, q2: f64, settings: &Settings) -> Level {
-        let mut level = self.level;
-        if let Some(block) = open.sums.block(settings.cycle_s()) {
-            let forecast = level.at(block.end_s, q2);
-            let average = block.tempered(self.white, forecast, settings.full_weight_reach());
-            level = level.glance_at(average, q2);
+    fn mixed(&self) -> Self {
+        const ENTERING: f64 = JUMP as f64 * RARE_CHANCE;
+        let switch = |moment: PerMode| -> PerMode {
+            let held: PerMode = from_fn(|m| self.probabilities[m] * moment[m]);
+            let half_leaving = weighted(&LEAVING, held) / 2.0;
+            let arriving = half_leaving / JUMP as f64 + RARE_CHANCE * held[0];
+            let mut after: PerMode = from_fn(|m| held[m] * (1.0 - LEAVING[m]) + arriving);
+            after[0] = held[0] * (1.0 - ENTERING) + half_leaving;
+            after
+        };
+        let probabilities = switch([1.0; MODES]);
+        let (sums, squares) = (switch(self.offsets), switch(self.second_moments()));
+        let inverses = probabilities.map(|probability| 1.0 / probability);
+        let offsets: PerMode = from_fn(|m| sums[m] * inverses[m]);
+        Self {
+            probabilities,
+            offsets,
+            variances: from_fn(|m| larger(squares[m] * inverses[m] - square(offsets[m]), 0.0)),
+            ..*self
         }
-        level.variance += self.walk_doubt;
-        level
+    }
+
+    #[inline]
+    fn second_moments(&self) -> PerMode {
+        from_fn(|m| self.variances[m] + square(self.offsets[m]))
+    }
+
+    /// At the end of the last block. A jump may lie anywhere in that block, and so be up to twice what its mean showed.
+    #[inline]
+    pub(crate) fn level(&self) -> Level {
+        let unseen = self.probabilities[JUMP] * self.jump / 4.0;
+        Level {
+            time_s: self.time_s,
+            value: self.mean,
+            variance: weighted(&self.probabilities, self.second_moments()) + unseen,
+        }
+    }
+
+    /// The posterior mean of Q₂, without the jump.
+    #[inline]
+    pub(crate) fn q2(&self, walks: Walks) -> f64 {
+        walks.background + walks.fastest * weighted(&self.probabilities, RATIOS)
+    }
+
+    /// The posterior mean of the variance of the last block's jump.
+    #[inline]
+    pub(crate) fn jumped(&self) -> f64 {
+        self.probabilities[JUMP] * self.jump
+    }
+
+    /// The probability that gravity moves faster than its background walk.
+    #[inline]
+    pub(crate) fn moving(&self) -> f64 {
+        larger(1.0 - self.probabilities[0], 0.0)
+    }
+
+    /// The two-filter smoother's Q₂ for the last block, which lasted `length_s` with the gap before it, and the
+    /// probability that gravity moved in it. `later` has run backwards over all the blocks after it, if there are any.
+    ///
+    /// A filter's variance goes with √Q₂, so the walks are averaged in that. The size of a jump does not shrink
+    /// when its place is unsure, so that is averaged in variance.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn smoothed(&self, later: Option<&Self>, walks: Walks, length_s: f64) -> (f64, f64) {
+        let (q2, mut weights) = (walks.q2(), self.probabilities);
+        if let Some(later) = later.map(Self::mixed) {
+            let (gap_s, long_run) = (larger(-later.time_s - self.time_s, 0.0), long_run());
+            let apart = |m: usize| self.mean - later.mean + (self.offsets[m] - later.offsets[m]);
+            let joint: PerMode = from_fn(|m| {
+                let precision = 1.0 / (self.variances[m] + later.variances[m] + q2[m] * gap_s);
+                let agreement = sqrt(precision) * student_tail(square(apart(m)) * precision);
+                weights[m] * later.probabilities[m] / long_run[m] * agreement
+            });
+            // If they agree in no mode, the jump lies in the next block.
+            if sum(joint).is_normal() {
+                weights = joint;
+            }
+        }
+        let total = sum(weights);
+        let probabilities = weights.map(|weight| weight / total);
+        let walk = square(weighted(&probabilities, q2.map(sqrt)));
+        (
+            walk + probabilities[JUMP] * self.jump / length_s,
+            1.0 - probabilities[0],
+        )
+    }
+}
+
+/// The stationary distribution of the chain, in which as much leaves each mode for the background as enters it.
+fn long_run() -> PerMode {
+    let mut odds = LEAVING.map(|leaving| 2.0 * RARE_CHANCE / leaving);
+    odds[0] = 1.0;
+    odds.map(|each| each / sum(odds))
+}
+
+#[inline]
+fn weighted(weights: &PerMode, values: PerMode) -> f64 {
+    sum::<MODES>(from_fn(|m| weights[m] * values[m]))
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_relative_eq;
+
+    use super::*;
+
+    #[test]
+    fn mixing_equals_the_product_with_the_whole_transition_matrix() {
+        let transition = |from: usize, to: usize| match (from, to) {
+            (0, 0) => 1.0 - 7.0 * RARE_CHANCE,
+            (0, _) => RARE_CHANCE,
+            (_, 0) => LEAVING[from] / 2.0,
+            _ => LEAVING[from] / 14.0 + f64::from(from == to) * (1.0 - LEAVING[from]),
+        };
+        let imm = Imm {
+            probabilities: from_fn(|m| (m + 1) as f64 / 36.0),
+            offsets: from_fn(|m| (m as f64).sin()),
+            variances: from_fn(|m| 1.0 + m as f64),
+            ..Imm::default()
+        };
+        let (mixed, rest) = (imm.mixed(), Imm::at(Level::default()));
+        for to in 0..MODES {
+            let shares: PerMode = from_fn(|from| imm.probabilities[from] * transition(from, to));
+            let total: f64 = shares.iter().sum();
+            let mean = weighted(&shares, imm.offsets) / total;
+            let spread = from_fn(|m| imm.variances[m] + square(imm.offsets[m] - mean));
+            assert_relative_eq!(mixed.probabilities[to], total, max_relative = 1e-12);
+            assert_relative_eq!(mixed.offsets[to], mean, max_relative = 1e-12);
+            assert_relative_eq!(
+                mixed.variances[to],
+                weighted(&shares, spread) / total,
+                max_relative = 1e-12
+            );
+            assert_relative_eq!(
+                rest.mixed().probabilities[to],
+                rest.probabilities[to],
+                max_relative = 1e-6
+            );
+        }
+        assert_relative_eq!(
+            square(LEAVING[1] * MODE_DWELL),
+            RATIOS[1],
+            max_relative = 1e-12
+        );
     }
 }

@@ -5,7 +5,7 @@ use nalgebra::Matrix2;
 use super::calibrated::Calibrated;
 use super::qpn::{Qpn, QpnState};
 use crate::error::Error;
-use crate::estimator::blocks::Shot;
+use crate::estimator::blocks::Residual;
 use crate::estimator::level::{Interval, Level, Sample};
 use crate::estimator::settings::{Method, Settings};
 use crate::model::TwoStateModel;
@@ -43,21 +43,22 @@ impl Fixed {
     }
 
     #[inline(always)]
-    pub(crate) fn take(&mut self, shot: Shot, noise: &Noise) -> Result<(), Error> {
+    pub(crate) fn take(&mut self, residual: Residual, noise: &Noise) -> Result<(), Error> {
         let cycle_s = noise.cycle_s();
         match self {
             Self::None => {}
             Self::Calibrated(Some((calibrated, time_s))) => {
-                let interval = Interval::between_readings(shot.time_s - *time_s, cycle_s);
-                calibrated.take_reading(interval, shot.value, shot.weight)?;
-                *time_s = shot.time_s;
+                let interval = Interval::between_readings(residual.time_s - *time_s, cycle_s);
+                calibrated.take_reading(interval, residual.value, residual.weight)?;
+                *time_s = residual.time_s;
             }
             Self::Calibrated(None) => {
-                let model = TwoStateModel::trusted(noise.q1() / shot.weight, noise.q2());
-                let first = Calibrated::start(model, cycle_s, shot.value).level_at(shot.time_s);
+                let model = TwoStateModel::trusted(noise.q1() / residual.weight, noise.q2());
+                let first =
+                    Calibrated::start(model, cycle_s, residual.value).level_at(residual.time_s);
                 self.restart(first, Moments::default(), noise);
             }
-            Self::Qpn(qpn) => qpn.take(shot.into())?,
+            Self::Qpn(qpn) => qpn.take(residual.into())?,
         }
         Ok(())
     }

@@ -1,12 +1,15 @@
-//! Telling a burst of wild shots from a disturbance, in which all readings move.
+//! Telling a burst of outliers from a disturbance, in which all readings move.
 //!
-//! A count rises with each reading that is far from the forecast, and falls twice as fast with each
-//! that is not. Wild shots leave most readings where they were, so the count soon returns to zero. How
+//! A count rises with each reading beyond the gate, and falls twice as fast with each
+//! within it. Outliers leave most readings where they were, so the count soon returns to zero. How
 //! often such bursts come, and how high they reach, is learnt. Their heights are taken as geometric, and
 //! a count that they would reach less often than `DISTURBANCE_CHANCE` is a disturbance.
 
-use crate::estimator::tuning::{BURST_MEMORY_READINGS, DISTURBANCE_CHANCE, DISTURBANCE_READINGS};
+use crate::estimator::tuning::{BURST_MEMORY_READINGS, DISTURBANCE_CHANCE, RECENT_READINGS};
 use crate::numeric::math::{ceil, coarse, ln, smaller};
+
+/// Three readings are the fewest that have a median.
+pub(crate) const LEAST_DISTURBANCE: usize = 3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Bursts {
@@ -32,15 +35,15 @@ impl Run {
 }
 
 impl Bursts {
-    /// Takes a reading that is far, or that follows one.
+    /// Takes a reading beyond the gate, or one that follows one.
     #[cold]
-    pub(crate) fn count(&mut self, is_far: bool) {
+    pub(crate) fn count(&mut self, is_beyond_gate: bool) {
         let mut run = self.run.unwrap_or_else(|| Run {
             limit: self.limit(),
             ..Run::default()
         });
         run.readings = (run.readings + 1).min(usize::from(u16::MAX));
-        run.count = if is_far {
+        run.count = if is_beyond_gate {
             (run.count + 1).min(2 * run.limit)
         } else {
             run.count.saturating_sub(2)
@@ -71,10 +74,10 @@ impl Bursts {
             smaller(bursts / readings, 1.0),
             (heights - bursts) / (heights + 1.0),
         );
-        let [least, most] = DISTURBANCE_READINGS;
         if going_on <= 0.0 {
-            return least;
+            return LEAST_DISTURBANCE;
         }
-        (ceil(1.0 + ln(DISTURBANCE_CHANCE / rate) / ln(going_on)) as usize).clamp(least, most)
+        (ceil(1.0 + ln(DISTURBANCE_CHANCE / rate) / ln(going_on)) as usize)
+            .clamp(LEAST_DISTURBANCE, RECENT_READINGS)
     }
 }

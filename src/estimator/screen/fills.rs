@@ -3,12 +3,14 @@
 //! Each reading of such a stretch follows from those before it, to within the rounding. So do some of
 //! a coarse instrument's. A run is therefore judged by how often this instrument's readings do so.
 
-use crate::estimator::blocks::Shot;
-use crate::estimator::tuning::{
-    FILL_CHANCE, NAMED_FILL_READINGS, OPENING_SURPRISES, WARM_UP_READINGS,
-};
-use crate::numeric::math::{larger, ln, smaller, square};
+use crate::estimator::blocks::Residual;
+use crate::estimator::tuning::{NAMED_FILL_READINGS, RARE_CHANCE, WARM_UP_READINGS};
+use crate::numeric::math::{larger, ln, round, smaller, square};
 use crate::units::UtcTime;
+
+/// Even of a filled opening, so many readings are not predictable: the first two, and the first that
+/// show the rounding.
+const OPENING_SURPRISES: u64 = 4;
 
 /// How often readings are predictable in one way.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -32,7 +34,7 @@ impl Streak {
         let ln_beta = |hits: f64| hits * ln(hits) - (hits + others) * ln(hits + others);
         self.run > 0
             && others > larger(hits, OPENING_SURPRISES as f64 + 1.0)
-            && larger(ln_beta(hits + run) - ln_beta(hits), run * ln(going_on)) < ln(FILL_CHANCE)
+            && larger(ln_beta(hits + run) - ln_beta(hits), run * ln(going_on)) < ln(RARE_CHANCE)
     }
 }
 
@@ -44,7 +46,7 @@ pub(crate) struct Fills {
     /// By how much, and in how long, it changed from the one before.
     pub(crate) change: f64,
     pub(crate) elapsed_s: f64,
-    /// The smallest change or bend so far, which the rounding cannot exceed; zero until there has been one.
+    /// The step of the grid that the readings lie on, as far as they have shown it; zero until one has differed.
     pub(crate) resolution: f64,
     /// Those that were taken as measured.
     pub(crate) readings: u64,
@@ -57,7 +59,8 @@ pub(crate) struct Fills {
     /// How many readings were predictable from the very first on.
     pub(crate) opening: u64,
     /// The time of the first stretch that is long enough to name, and the readings in all such.
-    pub(crate) found: Option<(f64, u64)>,
+    pub(crate) found_s: f64,
+    pub(crate) found: u64,
 }
 
 /// What a reading shows of itself and those before it.
@@ -65,70 +68,77 @@ pub(crate) struct Fills {
 pub(crate) enum Fill {
     /// It was not measured, nor were the last so many readings, which include it.
     Run(u64),
-    /// The first readings had passed for a coarse instrument's, but later ones are not like them.
-    Opening,
+    /// So many first readings had passed for a coarse instrument's, but later ones are not like them.
+    Opening(u64),
 }
 
 impl Fills {
-    /// Takes a `shot` that was read as `reading`, `elapsed_s` after the last.
+    /// Takes a `residual` that was read as `reading`, `elapsed_s` after the last.
     #[inline]
     pub(crate) fn judge(
         &mut self,
-        shot: Shot,
+        residual: Residual,
         reading: f64,
-        [elapsed_s, cycle_s]: [f64; 2],
+        elapsed_s: f64,
+        cycle_s: f64,
     ) -> Option<Fill> {
-        let (change, digits) = (reading - self.last, 8.0 * f64::EPSILON * reading.abs());
-        let bend = (change - self.change).abs();
-        // A rounded line bends by one step of the rounding at most, whether it is straight in rows or in time.
-        let tolerance = 1.5 * self.resolution + digits;
-        let is_line = bend <= tolerance
-            || (change * self.elapsed_s - self.change * elapsed_s).abs()
-                <= tolerance * 0.5 * (self.elapsed_s + elapsed_s)
-            || (shot.value - self.last_value).abs() < 0.99 * self.resolution;
-        (self.last, self.last_value, self.change, self.elapsed_s) =
-            (reading, shot.value, change, elapsed_s);
-        let is_usual = !is_line && change.abs() >= self.resolution && self.resolution > 0.0;
-        if is_usual && (self.lines.run | self.opening) == 0 {
-            self.readings += 1;
-            return None;
+        let change = reading - self.last;
+        let is_usual = (self.lines.run | self.opening) == 0
+            && change.abs() >= self.resolution
+            && self.has_varied()
+            && !self.is_on_line(residual, reading, elapsed_s);
+        if !is_usual {
+            return self.judge_run(residual, reading, elapsed_s, cycle_s);
         }
-        let earlier_s = |readings: u64| {
-            larger(
-                shot.time_s - readings as f64 * cycle_s,
-                *UtcTime::RANGE_S.start(),
-            )
-        };
-        self.judge_run(
-            is_line,
-            if bend > digits { bend } else { f64::MAX },
-            earlier_s,
-        )
+        (self.last, self.last_value, self.change, self.elapsed_s) =
+            (reading, residual.value, change, elapsed_s);
+        self.readings += 1;
+        None
     }
 
-    /// `earlier_s` gives the time so many readings ago.
+    /// A rounded line bends by one step of the rounding at most, whether it is straight in rows or in time. A
+    /// gap that was filled by the tide has a constant residual.
+    #[inline]
+    fn is_on_line(&self, residual: Residual, reading: f64, elapsed_s: f64) -> bool {
+        let (change, tolerance) = (
+            reading - self.last,
+            1.5 * self.resolution + 8.0 * f64::EPSILON * reading.abs(),
+        );
+        let bend_in_time = change * self.elapsed_s - self.change * elapsed_s;
+        (change - self.change).abs() <= tolerance
+            || bend_in_time.abs() <= tolerance * 0.5 * (self.elapsed_s + elapsed_s)
+            || (residual.value - self.last_value).abs() < 0.99 * self.resolution
+    }
+
     #[cold]
     fn judge_run(
         &mut self,
-        is_line: bool,
-        bend: f64,
-        earlier_s: impl Fn(u64) -> f64,
+        residual: Residual,
+        reading: f64,
+        elapsed_s: f64,
+        cycle_s: f64,
     ) -> Option<Fill> {
+        let earlier_s = |readings: u64| {
+            larger(
+                residual.time_s - readings as f64 * cycle_s,
+                *UtcTime::RANGE_S.start(),
+            )
+        };
+        let change = reading - self.last;
         if self.readings == 0 {
-            (self.readings, self.change, self.elapsed_s) = (1, 0.0, 0.0);
+            (self.last, self.last_value, self.readings) = (reading, residual.value, 1);
             return None;
         }
-        let is_repeat = self.change == 0.0;
+        let is_repeat = change == 0.0;
         if !is_repeat {
-            let least = smaller(self.change.abs(), bend);
-            self.resolution = if self.has_varied() {
-                smaller(self.resolution, least)
-            } else {
-                least
-            };
+            self.resolution = common_step(self.resolution, change.abs());
         }
         // Any two readings lie on a line.
-        let is_line = is_repeat || (is_line && self.readings > 1);
+        let is_line =
+            is_repeat || (self.readings > 1 && self.is_on_line(residual, reading, elapsed_s));
+        (self.last, self.last_value, self.change, self.elapsed_s) =
+            (reading, residual.value, change, elapsed_s);
+        let was_beyond_chance = self.is_beyond_chance();
         if !is_line && self.lines.run > 0 {
             self.end_run();
         }
@@ -139,7 +149,12 @@ impl Fills {
             // A line's first reading still bends.
             let run = self.lines.run + u64::from(self.lines.run > self.repeats.run);
             if self.lines.run >= NAMED_FILL_READINGS {
-                self.found.get_or_insert((earlier_s(run - 1), run - 1)).1 += 1;
+                if self.found == 0 {
+                    self.found_s = earlier_s(run - 1);
+                }
+                // The readings of this run are counted when it is first named, and then one by one.
+                let was_named = self.lines.run > NAMED_FILL_READINGS && was_beyond_chance;
+                self.found += if was_named { 1 } else { run };
             }
             return Some(Fill::Run(run));
         }
@@ -164,10 +179,7 @@ impl Fills {
         let is_constant =
             self.repeats.run + 1 == self.readings && self.readings >= NAMED_FILL_READINGS / 2;
         let is_long = self.lines.run >= WARM_UP_READINGS as u64 - 2;
-        if self.opening == 0
-            && self.found.is_none()
-            && (is_constant || (is_long && self.is_opening()))
-        {
+        if self.opening == 0 && self.found == 0 && (is_constant || (is_long && self.is_opening())) {
             self.opening = self.readings;
         }
         if !self.is_beyond_chance() && self.readings >= WARM_UP_READINGS as u64 {
@@ -189,10 +201,11 @@ impl Fills {
                 last,
                 last_value,
                 readings: 1,
-                found: Some((first_s, opening)),
+                found_s: first_s,
+                found: opening,
                 ..Self::default()
             };
-            Fill::Opening
+            Fill::Opening(opening)
         })
     }
 
@@ -219,4 +232,25 @@ impl Fills {
             0.0
         }
     }
+}
+
+/// The coarsest grid that holds both a `step`, which is zero if there is none yet, and a `change`.
+fn common_step(step: f64, change: f64) -> f64 {
+    /// In µGal. A hundred times what `f64` resolves of gravity, so decimal grids are exact multiples of it.
+    const FINEST: f64 = 1e-5;
+
+    let (small, large) = (smaller(step, change), larger(step, change));
+    let times = round(large / small);
+    if step == 0.0 {
+        return change;
+    } else if large > 1e10 || (times < 1e3 && (large - times * small).abs() <= 0.1 * FINEST * times)
+    {
+        // A marker says nothing of the grid, and a meter's counts need not be decimal.
+        return small;
+    }
+    let [mut a, mut b] = [large, small].map(|value| round(value / FINEST) as u64);
+    while b > 0 {
+        (a, b) = (b, a % b);
+    }
+    smaller(larger(a as f64, 1.0) * FINEST, small)
 }

@@ -1,248 +1,141 @@
-//! The search for a change point in the last blocks, and the confirmation of a step.
+//! Whether a change of gravity was a step: a generalised likelihood ratio test on the last blocks.
 //!
-//! For each block as the onset, the level that the filter forecast for it is compared with the level
-//! that a backward filter finds from it and those after. The two are independent, so their variances
-//! add: this is the likelihood-ratio test for a step in a random walk.
+//! The adaptive recursion follows any change, and does not say what shape it had. Two explanations of the history
+//! are therefore compared, each with the walk that suits it best: a walk alone, and a walk with one free jump. For
+//! a jump in each block, a forward filter covers the blocks before it and a backward filter those after. The two are
+//! independent, so their deviances add, and so do their variances. The block itself may hold both levels.
 
-use super::history::History;
-use super::outliers::Outliers;
-use crate::error::Error;
-use crate::estimator::level::{Average, Level};
-use crate::estimator::noise::measured::{Entry, MeasuredNoise};
-use crate::estimator::noise::walk::WalkBelief;
-use crate::estimator::settings::Settings;
-use crate::estimator::tuning::{
-    CUSUM_ALLOWANCE, CUSUM_CALM, CUSUM_CAP, CUSUM_LIMIT, DRIFT_MEMORY_SPANS, HISTORY_BLOCKS,
-    LEAST_PATIENCE_BLOCKS, LULL_VARIANCE_RATIO, ONSET_BLOCKS, SAME_LEVEL_SIGMAS,
-    STEADY_VARIANCE_RATIO, STEP_BLOCKS, STEP_S, STEP_SIGNIFICANCE, SUSPECT_SIGNIFICANCE,
-    TREND_SPAN_S,
-};
-use crate::numeric::math::{larger, smaller, sqrt, square};
-use crate::numeric::stats;
+use super::history::{Entry, History};
+use crate::estimator::level::Level;
+use crate::estimator::tuning::{HISTORY_BLOCKS, MODE_RATIO, STEP_BLOCKS, STEP_SIGMAS};
+use crate::numeric::math::{larger, ln, smaller, square};
 
-/// A step that is confirmed.
+/// What the search assumes of gravity.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct ChangePoint {
-    /// The time of its first reading: exact for a large step, and to a block or so otherwise.
-    pub(crate) onset_s: f64,
-    /// The blocks from it on.
-    pub(crate) blocks: usize,
-    pub(crate) before: Level,
-    pub(crate) jump: f64,
+pub(crate) struct Background {
+    pub(crate) q2: f64,
+    /// The least Q₂ beyond that which the history could show.
+    pub(crate) least_added: f64,
+    /// In µGal/s. It may have stopped or doubled in a gap.
+    pub(crate) drift: f64,
 }
 
-/// The likeliest change point.
+/// The likeliest jump.
 #[derive(Clone, Copy, Debug, Default)]
-struct Suspect {
-    blocks: usize,
-    before: Level,
-    jump: f64,
-    /// The jump over its standard error, squared.
-    squared_score: f64,
-    has_lasted: bool,
+pub(crate) struct Jump {
+    /// The blocks after the one that holds it.
+    pub(crate) later_blocks: usize,
+    /// The levels on either side of that block.
+    pub(crate) before: Level,
+    pub(crate) after: Level,
+    /// The variance of their difference.
+    pub(crate) variance: f64,
+    /// Whether gravity rests on both sides.
+    pub(crate) is_at_rest: bool,
+    /// By how much it lowers χ², against the best walk alone.
+    pub(crate) gain: f64,
+    deviance: f64,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Steps {
-    /// For a rise and for a fall.
-    pub(crate) cusums: [f64; 2],
-    /// For how long the blocks have mostly been beyond the threshold.
-    pub(crate) far_s: f64,
-    /// The square of a step that is suspected, or zero.
-    pub(crate) suspected: f64,
-    /// When readings last began to be far from the forecast, after a calm.
-    pub(crate) far_since_s: Option<f64>,
+impl Jump {
+    pub(crate) fn size(&self) -> f64 {
+        self.after.value - self.before.value
+    }
+
+    /// Whether it is beyond so many `sigmas`. If gravity moves on both sides too, its `gain` must show that.
+    pub(crate) fn is_beyond(&self, sigmas: f64, student_factor: f64) -> bool {
+        larger(square(self.size()) / self.variance, 2.0 * self.gain)
+            > square(sigmas) * student_factor
+    }
+
+    pub(crate) fn is_confirmed(&self, student_factor: f64) -> bool {
+        self.later_blocks + 1 >= STEP_BLOCKS && self.is_beyond(STEP_SIGMAS, student_factor)
+    }
 }
 
-impl Steps {
-    #[inline]
-    pub(crate) fn is_calm(&self) -> bool {
-        larger(self.cusums[0], self.cusums[1]) < CUSUM_CALM
-    }
-
-    #[inline]
-    pub(super) fn is_alarmed(&self) -> bool {
-        larger(self.cusums[0], self.cusums[1]) > CUSUM_LIMIT
-    }
-
-    /// Adds a block's innovation to the CUSUM, and gives it, in σ.
-    #[inline]
-    pub(super) fn accumulate(&mut self, entry: &Entry, white_scale: f64) -> f64 {
-        let Entry {
-            block,
-            density,
-            forecast: [level, variance],
-        } = *entry;
-        let score = (block.mean - level)
-            / sqrt(density * larger(white_scale, 1.0) / block.weight_s + variance);
-        let [rise, fall] = self.cusums;
-        self.cusums = [rise + score, fall - score]
-            .map(|sum| smaller(larger(sum - CUSUM_ALLOWANCE, 0.0), CUSUM_CAP));
-        score
-    }
-
-    #[inline]
-    pub(super) fn count_time(&mut self, is_far: bool, length_s: f64) {
-        self.far_s = larger(self.far_s + if is_far { length_s } else { -length_s }, 0.0);
-    }
-
-    /// The step that the `history` confirms, if any.
-    #[cold]
-    pub(super) fn confirm(
-        &mut self,
-        history: &History,
-        outliers: &Outliers,
-        noise: &MeasuredNoise,
-        settings: &Settings,
-    ) -> Result<Option<ChangePoint>, Error> {
-        let (density, usual) = (noise.density(settings), noise.white.usual());
-        let mut densities = [0.0; HISTORY_BLOCKS];
-        let count = densities
-            .iter_mut()
-            .zip(history.newest_first())
-            .map(|(slot, entry)| *slot = entry.density)
-            .count();
-        // A lull in a storm is no calm, nor are blocks that agree while their readings shake. The bound
-        // lets the end of an earthquake count as one.
-        let lasting = larger(
-            stats::median(&mut densities[..count]).unwrap_or(0.0),
-            usual * outliers.shaking_at_least(),
-        )
-        .clamp(density, LULL_VARIANCE_RATIO * density);
-        let suspect = search(
-            history,
-            lasting,
-            usual,
-            &noise.walk(settings),
-            noise.trend.drift(),
-        )?;
-        let block_at = |age: usize| {
-            history
-                .newest_first()
-                .nth(age)
-                .map(|entry| entry.block)
-                .unwrap_or_default()
-        };
-
-        let passes = |sigmas: f64| suspect.squared_score > square(sigmas) * noise.white.caution();
-        // The time-out: readings that keep away from the forecast are followed, steady or not.
-        let is_timed_out = self.far_s
-            > larger(
-                settings.patience_s(),
-                LEAST_PATIENCE_BLOCKS * block_at(0).length_s,
-            );
-        if !(is_timed_out || (suspect.has_lasted && passes(STEP_SIGNIFICANCE))) {
-            if passes(SUSPECT_SIGNIFICANCE) {
-                self.suspected = square(suspect.jump);
-            }
-            return Ok(None);
+/// Tries faster and faster walks, for as long as one explains the `history` better than the last.
+#[cold]
+pub(crate) fn search(history: &History, background: Background) -> Jump {
+    let (mut smooth, mut best) = fit(history, background.q2, background.drift);
+    best.is_at_rest = true;
+    let mut added = background.least_added;
+    while added < 1e150 {
+        let (deviance, jump) = fit(history, background.q2 + added, background.drift);
+        if jump.deviance < best.deviance {
+            best = jump;
         }
-        let Suspect {
-            blocks,
-            before,
-            jump,
-            ..
-        } = suspect;
-        let first = block_at(blocks.saturating_sub(1));
-        // The first far readings were left out, so they lie between this block and the one before.
-        let earlier_s = history
-            .newest_first()
-            .nth(blocks)
-            .map_or(first.start_s(), |entry| entry.block.end_s);
-        let near = earlier_s - ONSET_BLOCKS * first.length_s..first.end_s;
-        let onset_s = match self.far_since_s {
-            Some(since_s) if near.contains(&since_s) => since_s,
-            _ => (first.start_s() + settings.cycle_s()).min(first.end_s),
-        };
-        Ok(Some(ChangePoint {
-            onset_s,
-            blocks,
-            before,
-            jump,
-        }))
+        if !deviance.lt(&smooth) {
+            break;
+        }
+        (smooth, added) = (deviance, added * (MODE_RATIO / 2.0));
+    }
+    Jump {
+        gain: smooth - best.deviance,
+        ..best
     }
 }
 
-/// Goes back from the newest block for as long as they share a level, if they have the white
-/// `density` of now. `usual` is the density of quiet times, and `drift` is in µGal/s.
-#[inline(never)]
-fn search(
-    history: &History,
-    density: f64,
-    usual: f64,
-    walk: &WalkBelief,
-    drift: f64,
-) -> Result<Suspect, Error> {
-    let q2 = walk.cautious_q2;
-    // A filter's variance goes with √Q₂.
-    let caution = if walk.q2 > 0.0 {
-        sqrt(q2 / walk.q2)
-    } else {
-        1.0
+/// The deviance of the `history` under the walk `q2` alone, and the best jump under it.
+fn fit(history: &History, q2: f64, drift: f64) -> (f64, Jump) {
+    let across_gap = |level: Level, start_s: f64| Level {
+        variance: level.variance + square(drift * larger(start_s - level.time_s, 0.0)),
+        ..level
     };
-    let (mut best, mut best_merit) = (Suspect::default(), 0.0);
-    let (mut backward, mut misfit, mut length_s) = (None::<Level>, 0.0, 0.0);
-    let newest_s = history
-        .newest_first()
-        .next()
-        .map_or(0.0, |entry| entry.block.end_s);
-    let [mut weight_s, mut mean, mut squares] = [0.0; 3];
-    for (earlier, entry) in history.newest_first().enumerate() {
-        let block = entry.block;
-        let mirrored = Average {
-            end_s: -block.start_s(),
-            ..block.with_density(walk.white_in(density, block.length_s))
-        };
-        let level = match backward {
-            None => Level::first(mirrored, q2),
-            Some(later) => {
-                let (level, innovation) = later.absorb(mirrored, q2)?;
-                if innovation.squared_score() > square(SAME_LEVEL_SIGMAS) {
-                    break;
-                }
-                misfit += innovation.squared_score();
-                level
-            }
-        };
-        backward = Some(level);
-        (length_s, weight_s) = (length_s + block.length_s, weight_s + block.weight_s);
-        let offset = block.mean - mean;
-        mean += offset * (block.weight_s / weight_s);
-        squares += block.weight_s * offset * (block.mean - mean) * f64::from(earlier > 0);
-
-        let before = entry.before();
-        let jump = level.value - before.value;
-        let merit = square(jump) / (level.variance + before.variance * caution);
-        if merit < best_merit {
-            continue;
-        }
-        let (blocks, freedom) = (earlier + 1, earlier.max(1) as f64);
-        let per_block = blocks as f64 / weight_s;
-        let steady = usual * per_block + q2 * (newest_s - block.start_s()) / 6.0;
-        let unsteady = larger(
-            squares / freedom * per_block - STEADY_VARIANCE_RATIO * steady,
-            0.0,
-        );
-        // A few blocks may agree by chance just as the noise rises, so their mean is less sure than it looks.
-        let unsure = density / weight_s * (HISTORY_BLOCKS as f64 / blocks as f64 - 1.0);
-        // Each of the two levels lags a drift by as long as its filter remembers.
-        let lag_s = larger(
-            before.variance / larger(walk.q2, usual / square(DRIFT_MEMORY_SPANS * TREND_SPAN_S)),
-            0.0,
-        ) + length_s / 2.0;
-        let variance = square(drift * lag_s)
-            + unsure
-            + level.variance * larger(misfit / freedom, 1.0)
-            + before.variance * caution
-            + unsteady;
-        best_merit = merit;
-        best = Suspect {
-            blocks,
-            before,
-            jump,
-            squared_score: square(jump) / variance,
-            has_lasted: blocks >= STEP_BLOCKS && length_s >= STEP_S,
-        };
+    let mut earlier = [(Level::default(), 0.0); HISTORY_BLOCKS];
+    let (mut level, mut total) = (
+        history
+            .newest_first()
+            .last()
+            .map(Entry::before)
+            .unwrap_or_default(),
+        0.0,
+    );
+    for (age, entry) in history.newest_first().enumerate().rev() {
+        earlier[age] = (level, total);
+        let (next, innovation) =
+            across_gap(level, entry.block.start_s()).update(entry.average(), q2);
+        (level, total) = (next, total + innovation.deviance());
     }
-    Ok(best)
+
+    let mut best = Jump {
+        variance: 1.0,
+        deviance: f64::INFINITY,
+        ..Jump::default()
+    };
+    let mut later: Option<(Level, f64)> = None;
+    for (age, entry) in history.newest_first().enumerate() {
+        let block = entry.average();
+        let Some((after, later_deviance)) = later else {
+            later = Some((Level::first(block.reversed(), q2), ln(block.variance)));
+            continue;
+        };
+        let (before, earlier_deviance) = earlier[age];
+        let between = larger(
+            smaller(before.value, after.value),
+            smaller(block.value, larger(before.value, after.value)),
+        );
+        let own = square(block.value - between) / block.variance + ln(block.variance);
+        let deviance = earlier_deviance + own + later_deviance;
+        if deviance <= best.deviance {
+            let after = Level {
+                time_s: -after.time_s,
+                ..after
+            };
+            let variance = across_gap(before, after.time_s)
+                .at(after.time_s, q2)
+                .variance
+                + after.variance;
+            best = Jump {
+                later_blocks: age,
+                before,
+                after,
+                variance,
+                deviance,
+                ..best
+            };
+        }
+        let (next, innovation) = across_gap(after, -block.end_s).update(block.reversed(), q2);
+        later = Some((next, later_deviance + innovation.deviance()));
+    }
+    (total, best)
 }

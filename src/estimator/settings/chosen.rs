@@ -3,7 +3,8 @@
 use super::gate::Gate;
 use super::stamp::Stamp;
 use crate::error::Error;
-use crate::estimator::tuning::{DOUBTFUL_PAUSE_CYCLES, DOUBTFUL_PAUSE_S, FULL_WEIGHT_SHARE};
+use crate::estimator::blocks::block_s;
+use crate::estimator::tuning::{CORE_SIGMAS, MEASURING_BLOCKS, RARE_SIGMAS};
 use crate::noise::{LARGEST_VARIANCE, Noise, SMALLEST_VARIANCE};
 use crate::numeric::check;
 use crate::numeric::math::{larger, square};
@@ -81,12 +82,6 @@ impl Settings {
         self.noise.cycle_s()
     }
 
-    /// After a longer pause than this, a stamp is in doubt.
-    #[inline]
-    pub(crate) fn long_pause_s(&self) -> f64 {
-        larger(DOUBTFUL_PAUSE_S, DOUBTFUL_PAUSE_CYCLES * self.cycle_s())
-    }
-
     /// The walk, µGal/√s, that learning starts from, if it was given.
     pub(crate) fn known_walk(&self) -> Option<f64> {
         self.method.knows_noise().then(|| self.noise.walk())
@@ -121,19 +116,23 @@ impl Settings {
 
     /// The gate's threshold squared; infinite if it is off.
     #[inline]
-    pub(crate) fn reach(&self) -> f64 {
+    pub(crate) fn squared_threshold(&self) -> f64 {
         self.gate
             .map_or(f64::INFINITY, |gate| square(gate.threshold()))
     }
 
-    /// The squared distance, in σ, up to which a block has its full weight.
+    /// The squared distance, in σ, up to which Huber's weight is full. It is 3σ under the default gate.
     #[inline]
-    pub(crate) fn full_weight_reach(&self) -> f64 {
-        square(FULL_WEIGHT_SHARE) * self.reach()
+    pub(crate) fn squared_huber_limit(&self) -> f64 {
+        square(CORE_SIGMAS / RARE_SIGMAS) * self.squared_threshold()
     }
 
+    /// It is never shorter than it takes to measure a new white level.
     #[inline]
     pub(crate) fn patience_s(&self) -> f64 {
-        self.gate.unwrap_or_default().patience_s()
+        larger(
+            self.gate.unwrap_or_default().patience_s(),
+            MEASURING_BLOCKS * block_s(self.cycle_s()),
+        )
     }
 }

@@ -12,12 +12,10 @@ use crate::doubt::{Doubt, DoubtKind};
 use crate::error::Error;
 use crate::estimator::Estimator;
 use crate::estimator::Stamp;
-use crate::estimator::engine::Input;
 use crate::numeric::check;
 use crate::numeric::math::{self, square};
 use crate::tide::NoTide;
-use crate::track::hindsight::Hindsight;
-use crate::track::row::Row;
+use crate::track::screening::{Row, Screening};
 use crate::units::{Reading, UtcTime};
 
 /// Six doublings take this to an hour.
@@ -31,7 +29,7 @@ const SLOW_CYCLE_S: f64 = 300.0;
 /// Makes [`Blocks`] of a stream of readings.
 #[derive(Clone, Debug)]
 pub(in crate::fit) struct Grid {
-    screen: Hindsight,
+    screen: Screening,
     previous: Option<UtcTime>,
     filling: Filling,
 }
@@ -71,7 +69,7 @@ impl Grid {
             origin_s: 0.0,
         };
         Ok(Self {
-            screen: Hindsight::new(Estimator::adaptive(cycle_s, NoTide)?.engine.settings),
+            screen: Screening::new(Estimator::adaptive(cycle_s, NoTide)?.settings()),
             previous: None,
             filling: Filling {
                 waiting: VecDeque::new(),
@@ -101,11 +99,10 @@ impl Grid {
             regressors: regressors.to_vec(),
             white: None,
         });
-        let input = Input::of(&reading, reading.known_effect().microgal());
-        self.screen.push(&input, |row| filling.settle(row))?;
-        let engine = self.screen.engine();
+        self.screen
+            .push(&reading, &mut NoTide, |row| filling.settle(row))?;
         if let Some(newest) = filling.waiting.back_mut() {
-            newest.white = (!engine.noise.is_guess).then(|| engine.white());
+            newest.white = self.screen.engine().white();
         }
         Ok(())
     }
@@ -113,13 +110,14 @@ impl Grid {
     /// The blocks so far, with the unfinished one, and those of the screen's doubts that bear on a fit.
     pub(in crate::fit) fn blocks(&self) -> (Blocks, Vec<Doubt>) {
         let Self {
-            screen,
+            mut screen,
             mut filling,
             ..
         } = self.clone();
-        let (engine, notes) = screen.finish(|row| filling.settle(row));
+        // Only a fixed recursion can fail here, and the screen has none.
+        let _ = screen.finish(|row| filling.settle(row));
         filling.close();
-        let mut doubts = notes.doubts(&engine);
+        let mut doubts = screen.doubts();
         // A drift and a tide that differs from the model are what is fitted, and a bias does no harm.
         doubts.retain(|doubt| match doubt.kind() {
             DoubtKind::Filled
@@ -141,16 +139,16 @@ impl Filling {
     /// Takes the screen's verdict on the oldest reading that waits.
     fn settle(&mut self, row: &Row) {
         let waiting = self.waiting.pop_front();
-        let Some(Waiting { regressors, white }) = waiting.filter(|_| !row.is_lone) else {
+        let Some(Waiting { regressors, white }) = waiting.filter(|_| !row.has_wild_stamp) else {
             return;
         };
         let Blocks { cycle_s, stamp, .. } = self.blocks;
-        let time_s = row.shot.time_s + stamp.to_middle_s(cycle_s);
+        let time_s = row.residual.time_s + stamp.to_middle_s(cycle_s);
         if !core::mem::replace(&mut self.has_origin, true) {
             self.blocks.origin_s = time_s - cycle_s / 2.0;
         }
         let unit_variance = match white {
-            _ if self.is_slow() && row.is_real => 1.0,
+            _ if self.is_slow() && row.is_measured => 1.0,
             Some(white) if row.status.is_used() => white / cycle_s,
             _ => return,
         };
@@ -160,14 +158,14 @@ impl Filling {
         }
         self.open.0.absorb(&Cell {
             index,
-            weight: row.shot.weight,
+            weight: row.residual.weight,
             readings: 1,
             time_s,
             time_variance: 0.0,
-            residual: row.shot.value,
+            residual: row.residual.value,
             regressors,
         });
-        self.open.1 += row.shot.weight * unit_variance;
+        self.open.1 += row.residual.weight * unit_variance;
     }
 
     fn close(&mut self) {

@@ -130,10 +130,10 @@ fn every_cut_and_every_changed_byte_is_refused() {
         CheckpointError::NotACheckpoint
     );
     assert!(matches!(
-        refusal(&forged(&bytes, 4, 4)),
+        refusal(&forged(&bytes, 4, 5)),
         CheckpointError::Newer {
-            version: 4,
-            supported: 3,
+            version: 5,
+            supported: 4,
             ..
         }
     ));

@@ -62,6 +62,8 @@ pub enum Fault {
     Drift {
         per_day: f64,
     },
+    /// No fault at all: gravity itself changes.
+    Change(super::signal::Signal),
     Wild(Wild),
     /// If a `resolution` is given, in units of the scatter, the whole record is rounded to it.
     Filled {

@@ -192,6 +192,16 @@ impl FaultyRecord {
                 let per_row = per_day * self.grid.cycle_s / DAY_S;
                 self.change_gravity(|row| per_row * row as f64);
             }
+            Fault::Change(signal) => {
+                let (first, cycle_s) = (self.running.start as f64, self.grid.cycle_s);
+                let at = |row: usize| signal.at((row as f64 - first) * cycle_s);
+                self.change_gravity(at);
+                // The oracle is told when gravity moves and how fast, as a walk that goes as far in that time.
+                for row in 1..self.rows.len() {
+                    let moved = at(row) - at(row - 1);
+                    self.rows[row].walk_variance += moved * moved * signal.scale_s / cycle_s;
+                }
+            }
             Fault::Wild(wild) => self.throw_shots(wild),
             Fault::Filled {
                 spell,
@@ -224,6 +234,11 @@ impl FaultyRecord {
             }
         }
         self
+    }
+
+    /// The time stamp at this `share` of the record.
+    pub fn stamp_at(&self, share: f64) -> f64 {
+        self.rows[self.row_at(share)].stamp_s
     }
 
     fn row_at(&self, share: f64) -> usize {

@@ -145,6 +145,19 @@ impl Record {
         }
     }
 
+    /// Adds `change(seconds)` to gravity.
+    pub fn changed(&self, change: impl Fn(f64) -> f64) -> Self {
+        let truth = self
+            .truth
+            .iter()
+            .enumerate()
+            .map(|(row, truth)| truth + change(self.seconds(row)));
+        Self {
+            truth: truth.collect(),
+            ..self.shaken(&change)
+        }
+    }
+
     /// Adds a step in gravity, from this `row` on.
     pub fn stepped(mut self, row: usize, size: f64) -> Self {
         self.readings = disturb(

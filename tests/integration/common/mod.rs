@@ -11,12 +11,13 @@ pub mod models;
 pub mod oracle;
 pub mod records;
 pub mod shots;
+pub mod signal;
 pub mod simulated;
 pub mod site;
 
 use std::path::{Path, PathBuf};
 
-use atomgrav::{Acceleration, UtcTime};
+use atomgrav::{Acceleration, Reading, UtcTime};
 use proptest::test_runner::{Config, RngSeed};
 
 /// 2020-10-01T00:00:00Z.
@@ -46,6 +47,14 @@ pub fn data_file(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("tests/data")
         .join(name)
+}
+
+/// The readings of a simulated file of times and µGal under `tests/data/cases`.
+pub fn case(name: &str) -> Vec<Reading> {
+    let rows = number_rows(&data_file(&format!("cases/{name}.csv")));
+    rows.iter()
+        .map(|row| Reading::new(unix(row[0]), ugal(row[1])).unwrap())
+        .collect()
 }
 
 /// A file of other people's data, kept beside the checkout. Tests that use one are `#[ignore]`d.

@@ -7,5 +7,6 @@ mod live_path;
 mod means;
 mod noise_check;
 mod recursions;
+mod signals;
 mod stamps;
 mod steps;

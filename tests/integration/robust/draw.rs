@@ -8,9 +8,13 @@ use rand_chacha::ChaCha8Rng;
 use crate::common::fault::{Fault, Filling, Spell, Throw, Wild};
 use crate::common::faulty_record::FaultyRecord;
 use crate::common::ground::{HOUR_S, Instrument, Shots, instrument};
+use crate::common::signal::{SHAPES, Signal};
 use crate::common::simulated::zhaotong_tide;
 
-const KINDS: usize = 12;
+/// Faults are applied in the order of their kinds. A change of gravity is three of them, and so is drawn more often.
+const KINDS: usize = 15;
+/// A record is short or irregular, lacks the tide or has a wild stamp only once.
+const ONLY_ONCE: [usize; 4] = [0, 1, 2, 14];
 
 /// The draws to run: `usually` so many, or as `ATOMGRAV_DRAWS` says, such as `2000` or `417..418`.
 pub fn numbers(usually: u64) -> Range<u64> {
@@ -27,7 +31,7 @@ pub struct Draw {
 }
 
 impl Draw {
-    /// With a number of `faults` in that range, each of another kind.
+    /// With a number of `faults` in that range. A kind may come more than once.
     pub fn new(number: u64, faults: Range<usize>) -> Self {
         let mut dice = Dice(ChaCha8Rng::seed_from_u64(number + (1 << 32)));
         let cycle_s = dice.spread(0.5, 60.0);
@@ -43,14 +47,16 @@ impl Draw {
             shots,
         );
         let hours = dice.spread(6.0, 36.0);
-        let (count, mut kinds) = (
-            dice.0.random_range(faults),
-            std::collections::BTreeSet::new(),
-        );
+        let (count, mut kinds) = (dice.0.random_range(faults), Vec::new());
         while kinds.len() < count {
-            kinds.insert(dice.0.random_range(0..KINDS));
+            let kind = dice.0.random_range(0..KINDS);
+            kinds.extend((!(ONLY_ONCE.contains(&kind) && kinds.contains(&kind))).then_some(kind));
         }
-        let faults = kinds.into_iter().map(|kind| dice.fault(kind)).collect();
+        kinds.sort_unstable();
+        let faults = kinds
+            .into_iter()
+            .map(|kind| dice.fault(kind, hours * HOUR_S, instrument.white))
+            .collect();
         Self {
             number,
             instrument,
@@ -116,7 +122,7 @@ impl Dice {
         }
     }
 
-    fn fault(&mut self, kind: usize) -> Fault {
+    fn fault(&mut self, kind: usize, seconds: f64, white: f64) -> Fault {
         match kind {
             0 => Fault::Short(self.spread(30.0, 600.0) as usize),
             1 => Fault::Irregular,
@@ -137,7 +143,8 @@ impl Dice {
             6 => Fault::Drift {
                 per_day: self.signed(10.0, 1000.0),
             },
-            7 => Fault::Wild(Wild {
+            7..=9 => Fault::Change(Signal::draw(&mut self.0, &SHAPES, seconds, white)),
+            10 => Fault::Wild(Wild {
                 share: f64::from(self.0.random_range(1..=20)) / 100.0,
                 size: self.spread(6.0, 3000.0),
                 throw: self.one_of([Throw::Jump, Throw::Far, Throw::Broad]),
@@ -145,7 +152,7 @@ impl Dice {
                 in_bursts: self.0.random(),
                 hits_first: self.0.random(),
             }),
-            8 => {
+            11 => {
                 let marker = Filling::Marker(self.one_of([0.0, -9999.0, 9.9e37]));
                 Fault::Filled {
                     spell: self.spell(600.0, 6.0 * HOUR_S),
@@ -159,8 +166,8 @@ impl Dice {
                     resolution: self.one_of([None, Some(0.01), Some(0.3)]),
                 }
             }
-            9 => Fault::Gap(self.spell(300.0, 8.0 * HOUR_S)),
-            10 => Fault::ClockShift {
+            12 => Fault::Gap(self.spell(300.0, 8.0 * HOUR_S)),
+            13 => Fault::ClockShift {
                 at: self.place(),
                 hours: self.one_of([1.0, 1.0, 2.0, 8.0, -1.0]),
             },

@@ -1,5 +1,6 @@
 //! On any mix of faults the answer is right, or the user is told. `--nocapture` shows the figures.
 
+mod changes;
 mod coverage;
 mod draw;
 mod field_shapes;

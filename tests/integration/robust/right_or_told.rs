@@ -26,12 +26,14 @@ fn warnings(doubts: impl Iterator<Item = Doubt>) -> Vec<DoubtKind> {
 #[derive(Debug, Default)]
 struct Worst {
     sigmas: f64,
+    /// Of those that no warning excuses.
+    silent_sigmas: f64,
     /// σ over the oracle's, within the record. Beyond its ends σ rests on a walk that only the oracle is told.
     widening: f64,
 }
 
 impl Worst {
-    fn of(means: &Means, record: &FaultyRecord) -> Self {
+    fn of(means: &Means, draw: &Draw, record: &FaultyRecord) -> Self {
         let (oracle, mut worst) = (Oracle::new(&record.rows), Self::default());
         let hourly = means.regular().filter_map(|(_, mean)| mean);
         let all = means.overall();
@@ -40,11 +42,52 @@ impl Worst {
             assert!(score.is_finite(), "{mean:?}");
             let ideal = oracle.sigma_of_mean(&record.rows_in(&mean));
             worst.sigmas = worst.sigmas.max(score.abs());
+            let is_told = |fault| {
+                means
+                    .doubts()
+                    .any(|doubt| excuses(&doubt, fault, &mean, record))
+            };
+            if !draw.faults.iter().any(is_told) {
+                worst.silent_sigmas = worst.silent_sigmas.max(score.abs());
+            }
             if all.start() <= mean.start() && mean.end() <= all.end() {
                 worst.widening = worst.widening.max(mean.sigma().microgal() / ideal);
             }
         }
         worst
+    }
+}
+
+/// Whether a `doubt` is of a kind that tells of this `fault`, and of the time of this `mean`.
+fn excuses(doubt: &Doubt, fault: &Fault, mean: &Mean, record: &FaultyRecord) -> bool {
+    use DoubtKind as Kind;
+    let [from_s, to_s] = [mean.start(), mean.end()].map(|time| time.unix_seconds());
+    let time_s = doubt.time().unwrap().unix_seconds();
+    // A smoothed mean leans on the hour to either side.
+    let touches = |start_s: f64, end_s: f64| start_s < to_s + HOUR_S && end_s > from_s - HOUR_S;
+    let is_then = touches(time_s, doubt.end().map_or(time_s, |end| end.unix_seconds()));
+    match (fault, doubt.kind()) {
+        // A record too short or too noisy to show the tide looks the same with a wrong one. So all that any
+        // estimator can do is to say that it could not check.
+        (Fault::NoTide | Fault::ClockShift { .. }, Kind::TideUnchecked) => true,
+        (Fault::NoTide, Kind::NoTide | Kind::TideScale) => true,
+        // The message says that the later results are wrong. If most of the record is later, its tide is out of phase.
+        (&Fault::ClockShift { at, .. }, Kind::ClockShift) => {
+            touches(time_s.min(record.stamp_at(at)), f64::MAX)
+        }
+        (Fault::ClockShift { .. }, Kind::TideOutOfPhase) => true,
+        (Fault::Wild(_), Kind::Outliers | Kind::Skewed | Kind::TwoLevels) => true,
+        (Fault::Filled { spell, .. }, Kind::Filled | Kind::TooQuiet) => touches(
+            record.stamp_at(spell.at),
+            record.stamp_at(spell.at) + spell.length_s,
+        ),
+        (Fault::Drift { .. }, Kind::Drift) => true,
+        (
+            Fault::Step { .. } | Fault::Change(_) | Fault::Earthquake { .. },
+            Kind::Misfit | Kind::Unsettled,
+        ) => is_then,
+        (Fault::Step { .. } | Fault::Change(_), Kind::FalseStart | Kind::DisturbedStart) => is_then,
+        _ => false,
     }
 }
 
@@ -54,15 +97,6 @@ fn has_right_tide(draw: &Draw) -> bool {
     !draw.faults.iter().any(misleads)
 }
 
-/// A record too short or too noisy to show the tide looks the same with a wrong one. So all that any
-/// estimator can do is to say that it could not check.
-fn is_told_to_check_the_tide(draw: &Draw, means: &Means) -> bool {
-    !has_right_tide(draw)
-        && means
-            .doubts()
-            .any(|doubt| doubt.kind() == DoubtKind::TideUnchecked)
-}
-
 #[test]
 fn with_up_to_three_faults_the_means_are_right_or_the_user_is_told() {
     let (mut silent, mut could_be_right, mut missed) = (0, 0, 0);
@@ -70,11 +104,11 @@ fn with_up_to_three_faults_the_means_are_right_or_the_user_is_told() {
         let record = draw.record();
         let (is_silent, is_missed, found) = match hourly_means(&record.readings()) {
             Ok(means) => {
-                let (worst, told) = (Worst::of(&means, &record), warnings(means.doubts()));
+                let (worst, told) = (Worst::of(&means, &draw, &record), warnings(means.doubts()));
                 let is_wrong = worst.sigmas > MOST_SIGMAS;
                 let is_missed = is_wrong || worst.widening > MOST_WIDENING;
                 (
-                    is_wrong && told.is_empty() && !is_told_to_check_the_tide(&draw, &means),
+                    worst.silent_sigmas > MOST_SIGMAS,
                     is_missed,
                     format!("{worst:.1?}, told {told:?}"),
                 )

@@ -1,0 +1,217 @@
+//! The noise of each block, judged from both sides: its white level, and the background walk of its month.
+
+use alloc::vec::Vec;
+
+use super::blocks::{Blocks, Link};
+use super::short;
+use crate::error::Error;
+use crate::estimator::blocks::{Terms, block_s};
+use crate::estimator::engine::Engine;
+use crate::estimator::level::{Average, Level};
+use crate::estimator::noise::measured::white_density;
+use crate::estimator::noise::span::OpenSpan;
+use crate::estimator::noise::walk::{Walk, WalkPosterior};
+use crate::estimator::noise::white::White;
+use crate::estimator::recursion::adaptive::{Imm, Walks};
+use crate::estimator::tuning::{HISTORY_BLOCKS, QUIETEST_RATIO, WALK_MEMORY_S};
+use crate::numeric::math::{larger, smaller, square};
+use crate::numeric::stats::{self, MEDIAN_CHI_SQUARED};
+
+/// What second differences show of a block's white density, µGal²·s, and what ground motion adds to it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct WhiteLevel {
+    pub(super) level: f64,
+    pub(super) ground_motion: f64,
+}
+
+#[derive(Debug)]
+pub(super) struct RecordNoise {
+    pub(super) levels: Vec<WhiteLevel>,
+    /// The posterior of the walk, day by day and at the end. Empty if the levels are long-run ones already.
+    walks: Vec<(f64, WalkPosterior)>,
+    is_short: bool,
+    block_s: f64,
+    /// Why the record gives no σ, if it gives none.
+    pub(super) sigma: Result<(), Error>,
+}
+
+impl RecordNoise {
+    /// The white levels alone. The `engine` has run over the same readings.
+    pub(super) fn new(blocks: &Blocks, engine: &Engine) -> Self {
+        let is_short = blocks.blocks.len() <= HISTORY_BLOCKS || !engine.fills().has_varied();
+        let (levels, sigma) = if is_short {
+            let found = short_density(blocks, engine);
+            let level = found.unwrap_or(engine.noise().q1());
+            (
+                alloc::vec![WhiteLevel { level, ground_motion: 0.0 }; blocks.blocks.len()],
+                found.map(drop),
+            )
+        } else {
+            (white_levels(blocks, engine), Ok(()))
+        };
+        Self {
+            levels,
+            walks: Vec::new(),
+            is_short,
+            block_s: block_s(engine.settings().cycle_s()),
+            sigma,
+        }
+    }
+
+    /// Learns the background walk as the live estimator does, from a walk that may be `known`.
+    pub(super) fn learn_walk(&mut self, blocks: &Blocks, known: Option<f64>) {
+        let (mut walk, mut open, mut imm) = (Walk::new(known), OpenSpan::default(), Imm::default());
+        let mut posterior = walk.posterior();
+        for (index, block) in blocks.blocks.iter().enumerate() {
+            let (average, walks) = self.weigh_with(blocks, index, posterior);
+            if blocks.links[index] == Link::Walk {
+                imm.update(average, walks);
+            } else {
+                (imm, open) = (
+                    Imm::at(Level::first(average, posterior.q2)),
+                    OpenSpan::default(),
+                );
+                walk.forget_level();
+            }
+            let unscaled = Average {
+                variance: average.variance / posterior.white_scale,
+                ..average
+            };
+            if let Some(span) = open.add(unscaled, 1.0 - imm.moving()) {
+                walk.add(span);
+                posterior = walk.posterior();
+            }
+            if self
+                .walks
+                .last()
+                .is_none_or(|&(time_s, _)| block.end_s > time_s + 86_400.0)
+            {
+                self.walks.push((block.end_s, posterior));
+            }
+        }
+        self.walks.push((f64::INFINITY, posterior));
+    }
+
+    /// The block at this `index` with its white variance, and the modes of the walk in it.
+    #[inline]
+    pub(super) fn weigh(&self, blocks: &Blocks, index: usize) -> (Average, Walks) {
+        // The posterior remembers a month, so half a month later it is centred on this block.
+        let later_s = blocks.blocks[index].end_s + WALK_MEMORY_S / 2.0;
+        let later = self.walks.partition_point(|&(time_s, _)| time_s < later_s);
+        let posterior = self.walks[later.min(self.walks.len() - 1)].1;
+        let (average, walks) = self.weigh_with(blocks, index, posterior);
+        // With the mean Q₂, σ² is right on average however well the walk is known. But while the record shows next to
+        // nothing of it, that mean is ruled by the far tail of the prior. Without that tail it is e times Q₂.
+        let background = smaller(posterior.mean_q2, core::f64::consts::E * posterior.q2);
+        (
+            average,
+            Walks {
+                background,
+                ..walks
+            },
+        )
+    }
+
+    #[inline]
+    fn weigh_with(&self, blocks: &Blocks, index: usize, walk: WalkPosterior) -> (Average, Walks) {
+        let (
+            block,
+            WhiteLevel {
+                level,
+                ground_motion,
+            },
+        ) = (&blocks.blocks[index], self.levels[index]);
+        let density = if self.is_short {
+            level
+        } else {
+            white_density(level, ground_motion, walk, block.length_s)
+        };
+        let per_weight = walk.white_scale * level * block.length_s / block.weight_s;
+        (
+            block.with_density(density),
+            Walks::new(walk.q2, per_weight, self.block_s),
+        )
+    }
+}
+
+/// The one white density of a record that has too few blocks for more.
+fn short_density(blocks: &Blocks, engine: &Engine) -> Result<f64, Error> {
+    let (settings, fills, view) = (engine.settings(), engine.fills(), engine.view());
+    if let Some(white) = view.white.filter(|_| settings.method.knows_noise()) {
+        return Ok(white);
+    }
+    let found = blocks.residuals.len();
+    match short::white_density(&blocks.residuals, settings.cycle_s()) {
+        _ if !fills.has_varied() && fills.readings > 1 => Err(Error::ConstantRecord {
+            microgal: fills.last,
+        }),
+        Some(density) => Ok(larger(density, view.least_white)),
+        None => Err(Error::TooFewReadings {
+            name: "a mean by the adaptive estimator",
+            needed: (found + 1).max(4),
+            found,
+        }),
+    }
+}
+
+/// The hidden Markov model runs from either side. An edge in gravity raises one side's level alone, and noise
+/// raises both, so the harmonic mean of the two counts.
+fn white_levels(blocks: &Blocks, engine: &Engine) -> Vec<WhiteLevel> {
+    let (all, view, patience_s) = (
+        &blocks.blocks,
+        engine.view(),
+        engine.settings().patience_s(),
+    );
+    // Of the block at this index and the two before it.
+    let terms_at = |last: usize, slack: f64| {
+        let is_linked = |index: usize| blocks.links.get(index) == Some(&Link::Walk);
+        (is_linked(last) && is_linked(last - 1))
+            .then(|| all[last].terms(&all[last - 1], &all[last - 2], slack))
+    };
+    let hadamard = |slack: f64| {
+        (0..all.len())
+            .rev()
+            .filter_map(move |last| Some(terms_at(last, slack)?.hadamard))
+    };
+    let mut terms: Vec<f64> = hadamard(0.0).collect();
+    let typical = larger(
+        stats::median(&mut terms).unwrap_or(0.0) / MEDIAN_CHI_SQUARED,
+        view.least_white,
+    );
+    let (slack, least) = (
+        view.q2 / typical,
+        larger(view.least_white, typical / QUIETEST_RATIO),
+    );
+    // Neighbouring terms share blocks, which leaves them half of their degrees of freedom.
+    let allowance = square(stats::student_factor_95(larger(
+        terms.len() as f64 / 2.0,
+        3.0,
+    )));
+    let mut white = White::from_terms(
+        &mut Vec::from_iter(hadamard(slack).take(HISTORY_BLOCKS)),
+        least,
+    );
+    drop(terms);
+    let mut observe = |terms: Option<Terms>, index: usize| {
+        if let Some(terms) = terms {
+            white.update(terms, all[index].length_s, patience_s, least);
+        }
+        WhiteLevel {
+            level: larger(white.level(), least),
+            ground_motion: white.ground_motion(),
+        }
+    };
+
+    // A first pass back only finds the level to start from. Each pass starts where the last ended.
+    for index in (0..all.len().min(1 << 10)).rev() {
+        observe(terms_at(index + 2, slack), index);
+    }
+    let mut levels =
+        Vec::from_iter((0..all.len()).map(|index| observe(terms_at(index, slack), index)));
+    for (index, forward) in levels.iter_mut().enumerate().rev() {
+        let backward = observe(terms_at(index + 2, slack), index);
+        forward.level = allowance * 2.0 / (1.0 / forward.level + 1.0 / backward.level);
+        forward.ground_motion = smaller(forward.ground_motion, backward.ground_motion);
+    }
+    levels
+}
