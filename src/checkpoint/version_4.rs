@@ -208,6 +208,7 @@ frozen! {
         offsets: [f64; 8] = Half(-1e102..=1e102),
         variances: [f64; 8] = Half(VARIANCE),
         jump: f64 = Full(VARIANCE),
+        shaking: f64 = Half(VARIANCE),
     } => |imm| is_whole(&imm.probabilities);
     Entry {
         block: Block = Own,

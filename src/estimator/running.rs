@@ -19,9 +19,8 @@ use super::screen::steps::{self, Background, Jump};
 use super::screen::two_levels::TwoLevels;
 use super::settings::Settings;
 use super::tuning::{
-    AUDIT_BLOCKS, CORE_SIGMAS, DISTURBED_VARIANCE_RATIO, HISTORY_BLOCKS, HUGE_STEP, LARGEST_TERM,
-    MEASURING_BLOCKS, ONSET_BLOCKS, SIGNIFICANT_SIGMAS, STEP_OVER_SMOOTH, TREND_SPAN_S,
-    WARM_UP_READINGS,
+    AUDIT_BLOCKS, CORE_SIGMAS, DISTURBED_VARIANCE_RATIO, HISTORY_BLOCKS, HUGE_STEP,
+    MEASURING_BLOCKS, ONSET_BLOCKS, TREND_SPAN_S, WARM_UP_READINGS,
 };
 use crate::numeric::check::LARGEST_UGAL;
 use crate::numeric::math::{larger, smaller, sqrt, square};
@@ -188,14 +187,10 @@ impl Running {
             walk,
             imm.moving() > 0.5,
         );
-        self.changes.update(
-            imm.level(),
-            imm.moving(),
-            self.noise.walk.mean_q2,
-            block.length_s,
-        );
+        self.changes
+            .update(imm.level(), imm.moving(), block.length_s);
         self.noise
-            .learn(block, entry.density, 1.0 - imm.moving(), settings);
+            .learn(block, entry.density, imm.at_rest(), settings);
     }
 
     #[inline(always)]
@@ -255,7 +250,7 @@ impl Running {
         let is_beyond_gate =
             shift > gate * (of_mean * larger(noise.walk.white_scale, 1.0) + entry.variance);
         let is_quiet = noise.is_guess || (noise.white.is_usual() && !is_beyond_gate);
-        if is_quiet && !noise.is_guess && self.imm.moving() < 0.5 {
+        if is_quiet && !noise.is_guess && self.imm.at_rest() > 0.5 {
             self.skew.add(
                 sums,
                 self.outliers.scatter.variance + of_mean * noise.weight,
@@ -322,17 +317,12 @@ impl Running {
                 drift: self.trend.drift(),
             },
         );
-        // Where gravity was moving already, more of the same is far likelier than a step.
-        let was_moving = self.changes.open.is_some() && self.changes.noticed_s < jump.before.time_s;
-        let needed = if was_moving || !jump.is_at_rest {
-            LARGEST_TERM
-        } else {
-            STEP_OVER_SMOOTH
-        };
-        if jump.gain < needed || !jump.is_beyond(SIGNIFICANT_SIGMAS + 0.5, student_factor) {
+        let was_at_rest = self.changes.rest.time_s > jump.before.time_s - ONSET_BLOCKS * block_s;
+        let is_hidden = self.noise.white.away_s > MEASURING_BLOCKS * block_s;
+        if !jump.is_step(was_at_rest, is_hidden, student_factor) {
             return None;
         }
-        if !jump.is_confirmed(student_factor) {
+        if !jump.has_lasted() {
             self.suspected = larger(self.suspected, square(jump.after.value - self.imm.mean));
             self.is_disturbed |= self.disturbed_s > 0.0;
             return None;

@@ -119,7 +119,7 @@ twins! {
     Walk = v4::Walk: [octaves, spans, terms, squares, logs]
     Checker = v4::Checker: [level, weights, squared_weights, ratios]
     Level = v4::Level: [time_s, value, variance]
-    Imm = v4::Imm: [time_s, mean, probabilities, offsets, variances, jump]
+    Imm = v4::Imm: [time_s, mean, probabilities, offsets, variances, jump, shaking]
     Entry = v4::Entry: [block, density, innovation, variance]
     Block = v4::Block: [end_s, length_s, mean, weight_s]
     Changes = v4::Changes: [rest, open, noticed_s, last]

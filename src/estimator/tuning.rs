@@ -62,9 +62,11 @@ pub(crate) const HISTORY_BLOCKS: usize = 24;
 
 // The modes of the walk.
 
-/// Between the background and the jump, each mode adds to a block so many times the variance of the one
-/// before. The fastest adds the variance of a block's mean, and the slowest has a time constant of 180 blocks.
-pub(crate) const MODE_RATIO: f64 = 8.0;
+/// Each of the faster walks has a time constant that is so many times shorter than that of the one before. The
+/// fastest has one of a block, and the slowest of 150 blocks.
+pub(crate) const MODE_RATIO: f64 = 3.5;
+/// The probability, per block, that the noise rises before its measure does. It is about that of any rise.
+pub(crate) const SHAKEN_CHANCE: f64 = USUAL_CREEP;
 /// A mode lasts for so many of its own time constants.
 pub(crate) const MODE_DWELL: f64 = 4.0;
 /// While gravity moves, Allan terms count only so much towards the background. If they did not count at
@@ -131,7 +133,7 @@ pub(crate) const CHECK_MEMORY_SPANS: f64 = 24.0;
 pub(crate) const STEP_BLOCKS: usize = 6;
 /// In standard errors. Each block tries every place in the history, and chance passes this once in 30 years.
 pub(crate) const STEP_SIGMAS: f64 = 6.0;
-/// In χ²: by how much a step must fit better than any smooth change, if gravity was at rest before.
+/// In χ²: by how much a step must fit better than any smooth change, if gravity rests on both sides of it.
 pub(crate) const STEP_OVER_SMOOTH: f64 = 4.0;
 /// A step's first reading lies within so many blocks of the block that is found.
 pub(crate) const ONSET_BLOCKS: f64 = STEP_BLOCKS as f64 / 2.0;

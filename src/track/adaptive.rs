@@ -69,7 +69,7 @@ pub(super) fn smooth(mut blocks: Blocks, engine: &Engine) -> Adaptive {
         noise.weigh(&blocks, count / 2).1.background,
     );
     let mut doubts = Vec::from_iter(
-        changes(&blocks, &modes, &chain, q2).map(|change| change.doubt(DoubtKind::Changed)),
+        changes(&blocks, &modes, &chain).map(|change| change.doubt(DoubtKind::Changed)),
     );
     doubts.extend(disturbed_start(&blocks, &noise));
     Adaptive {
@@ -141,7 +141,6 @@ fn changes<'a>(
     blocks: &'a Blocks,
     modes: &[Mode],
     chain: &'a Chain,
-    q2: f64,
 ) -> impl Iterator<Item = Movement> + use<'a> {
     /// A change has not begun, or is over, within this share of its size.
     const MARGIN: f64 = 0.05;
@@ -156,7 +155,7 @@ fn changes<'a>(
                 ..Changes::default()
             };
         }
-        finder.update(level, mode.moving, q2, block.length_s);
+        finder.update(level, mode.moving, block.length_s);
         found.extend(finder.last.take());
     }
     found.extend(finder.under_way());

@@ -300,6 +300,14 @@ impl Chain {
         )
     }
 
+    /// The level at the end of the segment that holds `time_s`.
+    pub(super) fn level_until(&self, time_s: f64) -> f64 {
+        let later = self
+            .segments
+            .partition_point(|segment| segment.end_s < time_s);
+        self.datum + self.segments[later.min(self.segments.len() - 1)].level
+    }
+
     /// The end of each average, by how much it lies above the smoothed line, and the inverse of that variance.
     pub(super) fn residuals(&self) -> impl Iterator<Item = (f64, f64, f64)> {
         let read = self

@@ -22,6 +22,7 @@ use crate::numeric::stats::{self, MEDIAN_CHI_SQUARED};
 pub(super) struct WhiteLevel {
     pub(super) level: f64,
     pub(super) ground_motion: f64,
+    usual: f64,
 }
 
 #[derive(Debug)]
@@ -43,7 +44,7 @@ impl RecordNoise {
             let found = short_density(blocks, engine);
             let level = found.unwrap_or(engine.noise().q1());
             (
-                alloc::vec![WhiteLevel { level, ground_motion: 0.0 }; blocks.blocks.len()],
+                alloc::vec![WhiteLevel { level, ground_motion: 0.0, usual: level }; blocks.blocks.len()],
                 found.map(drop),
             )
         } else {
@@ -77,7 +78,7 @@ impl RecordNoise {
                 variance: average.variance / posterior.white_scale,
                 ..average
             };
-            if let Some(span) = open.add(unscaled, 1.0 - imm.moving()) {
+            if let Some(span) = open.add(unscaled, imm.at_rest()) {
                 walk.add(span);
                 posterior = walk.posterior();
             }
@@ -119,6 +120,7 @@ impl RecordNoise {
             WhiteLevel {
                 level,
                 ground_motion,
+                usual,
             },
         ) = (&blocks.blocks[index], self.levels[index]);
         let density = if self.is_short {
@@ -126,7 +128,7 @@ impl RecordNoise {
         } else {
             white_density(level, ground_motion, walk, block.length_s)
         };
-        let per_weight = walk.white_scale * level * block.length_s / block.weight_s;
+        let per_weight = walk.white_scale * usual * block.length_s / block.weight_s;
         (
             block.with_density(density),
             Walks::new(walk.q2, per_weight, self.block_s),
@@ -199,6 +201,7 @@ fn white_levels(blocks: &Blocks, engine: &Engine) -> Vec<WhiteLevel> {
         WhiteLevel {
             level: larger(white.level(), least),
             ground_motion: white.ground_motion(),
+            usual: white.usual,
         }
     };
 
@@ -211,6 +214,7 @@ fn white_levels(blocks: &Blocks, engine: &Engine) -> Vec<WhiteLevel> {
     for (index, forward) in levels.iter_mut().enumerate().rev() {
         let backward = observe(terms_at(index + 2, slack), index);
         forward.level = allowance * 2.0 / (1.0 / forward.level + 1.0 / backward.level);
+        forward.usual = smaller(forward.usual, backward.usual);
         forward.ground_motion = smaller(forward.ground_motion, backward.ground_motion);
     }
     levels

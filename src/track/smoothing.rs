@@ -73,6 +73,13 @@ impl Smoothed {
             .map_or(self.settings.noise.q1(), |white| white.density)
     }
 
+    /// Smoothed gravity at the end of a `block`, or zero where the noise is fixed.
+    pub(super) fn level_in(&self, block: usize) -> f64 {
+        self.whites
+            .get(block)
+            .map_or(0.0, |white| self.chain.level_until(white.end_s))
+    }
+
     pub(super) fn densities(&self) -> impl Iterator<Item = f64> {
         (0..self.whites.len().max(1)).map(|block| self.density(block))
     }

@@ -12,7 +12,7 @@ use crate::estimator::live::NO_VALUE;
 use crate::estimator::settings::Settings;
 use crate::estimator::{Estimator, Status};
 use crate::numeric::check;
-use crate::numeric::math::{floor, larger, smaller};
+use crate::numeric::math::{floor, larger, smaller, square};
 use crate::numeric::stamps::long_pause_s;
 use crate::tide::ControlInput;
 use crate::units::{Reading, UtcTime};
@@ -164,10 +164,16 @@ impl Tally {
             pieces.iter().for_each(|piece| {
                 plain.add(0.0, piece.weight, piece.sum, variance_of(piece), quietest)
             });
-            let (gravity, variance) = (
-                self.datum + plain.mean(),
-                plain.variance() + smoothed.level_variance,
-            );
+            // While gravity moves, uneven weights shift the mean. The smoothed line tells σ by about how much.
+            let [mut weighted, mut even] = [PlainSum::default(); 2];
+            for piece in pieces {
+                let line = piece.weight * (smoothed.level_in(piece.block) - self.datum);
+                weighted.add(0.0, piece.weight, line, variance_of(piece), quietest);
+                even.add(0.0, piece.weight, line, quietest, quietest);
+            }
+            let variance =
+                plain.variance() + square(weighted.mean() - even.mean()) + smoothed.level_variance;
+            let gravity = self.datum + plain.mean();
             Ok([
                 mean,
                 Mean {

@@ -137,10 +137,10 @@ impl MeasuredNoise {
         )
     }
 
-    /// The modes of the walk, which are in proportion to the noise of a block.
+    /// The modes of the walk, which are in proportion to the usual noise of a block.
     #[inline]
     pub(crate) fn walks(&self, settings: &Settings) -> Walks {
-        let white = self.walk.white_scale * self.level(settings) / self.weight;
+        let white = self.walk.white_scale * self.white.usual / self.weight;
         Walks::new(self.walk.q2, white, block_s(settings.cycle_s()))
     }
 

@@ -166,10 +166,11 @@ impl White {
         (self.blocks >= WHITE_MEMORY_BLOCKS).then_some(self.usual)
     }
 
-    /// What a test far out in the tails must multiply the level by, since it is only measured.
+    /// What a test far out in the tails must multiply the level by, since it is only measured. Neighbouring terms
+    /// share blocks, which halves their worth.
     #[inline]
     pub(crate) fn student_factor(&self) -> f64 {
-        1.0 + STUDENT_TERMS / self.blocks
+        1.0 + 2.0 * STUDENT_TERMS / self.blocks
     }
 }
 

@@ -4,32 +4,47 @@
 //! probabilities of a switch, and after it each is weighted by its likelihood. The estimate and its variance
 //! are those of the mixture.
 //!
-//! Every moving mode is entered with the same small probability. It is left for the background half of the
-//! time, and otherwise for any moving mode. So mixing takes linear time, and the chain is the same backwards.
+//! The modes are these:
+//!
+//! - **At rest:** the background walk.
+//! - **Shaken:** the same, with blocks that scatter more than their white level has yet shown. It wins over the
+//!   moving modes whenever the blocks swing about the level and do not carry it along, as ground motion does.
+//! - **Moving:** five faster walks, and a jump. Each is entered with the same small probability. It is left for the
+//!   rest half of the time, and otherwise for any moving mode.
+//!
+//! So mixing takes linear time, and the chain is the same backwards.
 
 use core::array::from_fn;
 
 use crate::estimator::level::{Average, Level};
-use crate::estimator::tuning::{MODE_DWELL, MODE_RATIO, RARE_CHANCE};
+use crate::estimator::tuning::{
+    GROUND_MOTION_WEIGHT, MODE_DWELL, MODE_RATIO, RARE_CHANCE, SHAKEN_CHANCE, WIDER_VARIANCE_RATIO,
+};
 use crate::numeric::math::{coarse, larger, sqrt, square, student_tail, sum};
 
-/// The background, the faster walks in rising order, and the jump.
 pub(crate) const MODES: usize = 8;
+const REST: usize = 0;
+const SHAKEN: usize = 1;
 const JUMP: usize = MODES - 1;
+const MOVING_MODES: f64 = (MODES - 2) as f64;
 
 type PerMode = [f64; MODES];
 
 /// The variance that each walk adds to a block, over the variance of a block's mean.
-const RATIOS: PerMode = falling_by(MODE_RATIO, 1.0, 0.0);
-/// The probability of leaving each mode after a block. A walk's time constant is 1/√ratio blocks, and
-/// √8 is 2√2. A jump seldom lasts.
-const LEAVING: PerMode = falling_by(2.0 * core::f64::consts::SQRT_2, 1.0 / MODE_DWELL, 0.75);
+const RATIOS: PerMode = falling_by(MODE_RATIO * MODE_RATIO, 1.0);
+/// The probability of leaving each mode after a block. A walk's time constant is 1/√ratio blocks. Shaking lasts
+/// until the white level has caught up with it, and a jump seldom lasts at all.
+const LEAVING: PerMode = {
+    let mut leaving = falling_by(MODE_RATIO, 1.0 / MODE_DWELL);
+    (leaving[SHAKEN], leaving[JUMP]) = (0.25 / MODE_DWELL, 1.0 - 1.0 / MODE_DWELL);
+    leaving
+};
 
-/// Zero for the background, then a geometric series that ends at `fastest`, then `jump`.
-const fn falling_by(ratio: f64, fastest: f64, jump: f64) -> PerMode {
+/// A geometric series over the faster walks that ends at `fastest`, and zero for the other modes.
+const fn falling_by(ratio: f64, fastest: f64) -> PerMode {
     let (mut series, mut mode) = ([0.0; MODES], JUMP - 1);
-    (series[mode], series[JUMP]) = (fastest, jump);
-    while mode > 1 {
+    series[mode] = fastest;
+    while mode > SHAKEN + 1 {
         series[mode - 1] = series[mode] / ratio;
         mode -= 1;
     }
@@ -72,6 +87,8 @@ pub(crate) struct Imm {
     pub(crate) variances: PerMode,
     /// The variance of the last block's jump, if it was in that mode.
     pub(crate) jump: f64,
+    /// The variance of the blocks, if they are shaken.
+    pub(crate) shaking: f64,
 }
 
 impl Imm {
@@ -84,6 +101,7 @@ impl Imm {
             offsets: [0.0; MODES],
             variances: [coarse(level.variance); MODES],
             jump: 0.0,
+            shaking: 0.0,
         }
     }
 
@@ -94,13 +112,28 @@ impl Imm {
         let (q2, observed) = (walks.q2(), block.value - self.mean);
         let dead_s = larger(block.start_s() - self.time_s, 0.0);
         // No size of a jump is likelier than another, so that mode takes the size that fits.
-        let least_jump = MODE_RATIO * walks.fastest * block.length_s;
+        let least_jump = square(MODE_RATIO) * walks.fastest * block.length_s;
         let jump = larger(square(observed - prior.offsets[JUMP]), least_jump);
         let mut before: PerMode = from_fn(|m| prior.variances[m] + q2[m] * dead_s);
         before[JUMP] += jump;
 
-        let steps: [_; MODES] = from_fn(|m| block.step(before[m], q2[m]));
         let innovations: PerMode = from_fn(|m| observed - prior.offsets[m]);
+        let earlier = self.shaking * self.probabilities[SHAKEN] / prior.probabilities[SHAKEN];
+        let shaking = larger(
+            (2.0 * earlier + square(innovations[SHAKEN])) / 3.0,
+            WIDER_VARIANCE_RATIO * block.variance,
+        );
+        let mut variances = [block.variance; MODES];
+        variances[SHAKEN] = GROUND_MOTION_WEIGHT * shaking;
+        let mut steps: [_; MODES] = from_fn(|m| {
+            Average {
+                variance: variances[m],
+                ..block
+            }
+            .step(before[m], q2[m])
+        });
+        steps[SHAKEN].precision =
+            1.0 / (before[SHAKEN] + q2[SHAKEN] * block.length_s / 3.0 + shaking);
         let weights: PerMode = from_fn(|m| {
             let precision = steps[m].precision;
             prior.probabilities[m]
@@ -118,19 +151,29 @@ impl Imm {
             offsets: offsets.map(|offset| coarse(offset - shift)),
             variances: steps.map(|step| coarse(step.variance)),
             jump,
+            shaking: coarse(shaking),
         };
     }
 
     /// The filters as they start the next block: each is a mixture of those that may switch to it.
     #[inline]
     fn mixed(&self) -> Self {
-        const ENTERING: f64 = JUMP as f64 * RARE_CHANCE;
         let switch = |moment: PerMode| -> PerMode {
             let held: PerMode = from_fn(|m| self.probabilities[m] * moment[m]);
-            let half_leaving = weighted(&LEAVING, held) / 2.0;
-            let arriving = half_leaving / JUMP as f64 + RARE_CHANCE * held[0];
-            let mut after: PerMode = from_fn(|m| held[m] * (1.0 - LEAVING[m]) + arriving);
-            after[0] = held[0] * (1.0 - ENTERING) + half_leaving;
+            let calming = LEAVING[SHAKEN] * held[SHAKEN];
+            let stopping = sum::<MODES>(from_fn(|m| {
+                if m > SHAKEN {
+                    LEAVING[m] * held[m]
+                } else {
+                    0.0
+                }
+            })) / 2.0;
+            let starting = stopping / MOVING_MODES + RARE_CHANCE * held[REST];
+            let mut after: PerMode = from_fn(|m| held[m] * (1.0 - LEAVING[m]) + starting);
+            after[REST] = held[REST] * (1.0 - MOVING_MODES * RARE_CHANCE - SHAKEN_CHANCE)
+                + stopping
+                + calming;
+            after[SHAKEN] = held[SHAKEN] - calming + SHAKEN_CHANCE * held[REST];
             after
         };
         let probabilities = switch([1.0; MODES]);
@@ -176,7 +219,13 @@ impl Imm {
     /// The probability that gravity moves faster than its background walk.
     #[inline]
     pub(crate) fn moving(&self) -> f64 {
-        larger(1.0 - self.probabilities[0], 0.0)
+        self.probabilities[SHAKEN + 1..].iter().sum()
+    }
+
+    /// The probability that gravity rests, and that the blocks are as noisy as they were weighted.
+    #[inline]
+    pub(crate) fn at_rest(&self) -> f64 {
+        self.probabilities[REST]
     }
 
     /// The two-filter smoother's Q₂ for the last block, which lasted `length_s` with the gap before it, and the
@@ -205,15 +254,15 @@ impl Imm {
         let walk = square(weighted(&probabilities, q2.map(sqrt)));
         (
             walk + probabilities[JUMP] * self.jump / length_s,
-            1.0 - probabilities[0],
+            probabilities[SHAKEN + 1..].iter().sum(),
         )
     }
 }
 
-/// The stationary distribution of the chain, in which as much leaves each mode for the background as enters it.
+/// The stationary distribution of the chain, in which as much leaves each mode for the rest as enters it.
 fn long_run() -> PerMode {
     let mut odds = LEAVING.map(|leaving| 2.0 * RARE_CHANCE / leaving);
-    odds[0] = 1.0;
+    (odds[REST], odds[SHAKEN]) = (1.0, SHAKEN_CHANCE / LEAVING[SHAKEN]);
     odds.map(|each| each / sum(odds))
 }
 
@@ -231,10 +280,14 @@ mod tests {
     #[test]
     fn mixing_equals_the_product_with_the_whole_transition_matrix() {
         let transition = |from: usize, to: usize| match (from, to) {
-            (0, 0) => 1.0 - 7.0 * RARE_CHANCE,
-            (0, _) => RARE_CHANCE,
-            (_, 0) => LEAVING[from] / 2.0,
-            _ => LEAVING[from] / 14.0 + f64::from(from == to) * (1.0 - LEAVING[from]),
+            (REST, REST) => 1.0 - 6.0 * RARE_CHANCE - SHAKEN_CHANCE,
+            (REST, SHAKEN) => SHAKEN_CHANCE,
+            (REST, _) => RARE_CHANCE,
+            (SHAKEN, REST) => LEAVING[SHAKEN],
+            (SHAKEN, SHAKEN) => 1.0 - LEAVING[SHAKEN],
+            (SHAKEN, _) | (_, SHAKEN) => 0.0,
+            (_, REST) => LEAVING[from] / 2.0,
+            _ => LEAVING[from] / 12.0 + f64::from(from == to) * (1.0 - LEAVING[from]),
         };
         let imm = Imm {
             probabilities: from_fn(|m| (m + 1) as f64 / 36.0),
@@ -262,8 +315,8 @@ mod tests {
             );
         }
         assert_relative_eq!(
-            square(LEAVING[1] * MODE_DWELL),
-            RATIOS[1],
+            square(LEAVING[2] * MODE_DWELL),
+            RATIOS[2],
             max_relative = 1e-12
         );
     }

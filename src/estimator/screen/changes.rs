@@ -3,7 +3,7 @@
 
 use crate::doubt::{Doubt, DoubtKind};
 use crate::estimator::level::Level;
-use crate::estimator::tuning::{RARE_SIGMAS, REST_S};
+use crate::estimator::tuning::{CORE_SIGMAS, REST_S};
 use crate::numeric::math::{coarse, larger, square};
 
 /// Below this probability of moving, a change has surely not begun.
@@ -13,7 +13,7 @@ const RESTING: f64 = 0.01;
 pub(crate) struct Movement {
     pub(crate) start_s: f64,
     pub(crate) end_s: f64,
-    /// Its furthest from the level before. It is zero for as long as the background walk could explain that.
+    /// Its furthest from the level before. It is zero until the change is sure.
     pub(crate) size: f64,
 }
 
@@ -37,16 +37,16 @@ pub(crate) struct Changes {
 impl Changes {
     /// Takes the `level` after a block of `length_s`, in which gravity was `moving` with this probability.
     #[inline]
-    pub(crate) fn update(&mut self, level: Level, moving: f64, q2: f64, length_s: f64) {
+    pub(crate) fn update(&mut self, level: Level, moving: f64, length_s: f64) {
         if self.open.is_none() && moving < RESTING {
             self.rest = level;
         } else if self.open.is_some() || moving > 0.5 {
-            self.follow(level, moving, q2, length_s);
+            self.follow(level, moving, length_s);
         }
     }
 
     #[cold]
-    fn follow(&mut self, level: Level, moving: f64, q2: f64, length_s: f64) {
+    fn follow(&mut self, level: Level, moving: f64, length_s: f64) {
         if self.open.is_none() {
             self.noticed_s = level.time_s;
         }
@@ -58,9 +58,11 @@ impl Changes {
         });
         if moving > 0.5 {
             let moved = level.value - self.rest.value;
-            let variance = level.variance + self.rest.at(level.time_s, q2).variance;
+            let variance = level.variance + self.rest.variance;
             open.end_s = level.time_s;
-            if square(moved) > larger(square(open.size), square(RARE_SIGMAS) * variance) {
+            if square(moved) > larger(square(open.size), square(CORE_SIGMAS) * variance)
+                && (moving > 1.0 - RESTING || open.size != 0.0)
+            {
                 open.size = coarse(moved);
             }
         } else if level.time_s - open.end_s > larger(REST_S, 4.0 * length_s) {

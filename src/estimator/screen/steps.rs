@@ -7,7 +7,9 @@
 
 use super::history::{Entry, History};
 use crate::estimator::level::Level;
-use crate::estimator::tuning::{HISTORY_BLOCKS, MODE_RATIO, STEP_BLOCKS, STEP_SIGMAS};
+use crate::estimator::tuning::{
+    HISTORY_BLOCKS, MODE_RATIO, SIGNIFICANT_SIGMAS, STEP_BLOCKS, STEP_OVER_SMOOTH, STEP_SIGMAS,
+};
 use crate::numeric::math::{larger, ln, smaller, square};
 
 /// What the search assumes of gravity.
@@ -42,14 +44,24 @@ impl Jump {
         self.after.value - self.before.value
     }
 
-    /// Whether it is beyond so many `sigmas`. If gravity moves on both sides too, its `gain` must show that.
-    pub(crate) fn is_beyond(&self, sigmas: f64, student_factor: f64) -> bool {
-        larger(square(self.size()) / self.variance, 2.0 * self.gain)
-            > square(sigmas) * student_factor
+    /// Whether it is a step, as far as the blocks so far show. They may yet be too few to confirm it.
+    ///
+    /// One that plainly beats every smooth change is. A small one cannot do that, and a slow ramp looks like it at
+    /// first, so it must have come out of a rest and have rested for long since. If it `is_hidden` in a long
+    /// disturbance, its shape cannot be seen, and a knock is the likely cause.
+    pub(crate) fn is_step(&self, was_at_rest: bool, is_hidden: bool, student_factor: f64) -> bool {
+        let is_beyond =
+            |sigmas: f64| square(self.size()) > square(sigmas) * student_factor * self.variance;
+        let has_rested =
+            was_at_rest && self.is_at_rest && 3 * self.later_blocks >= 2 * HISTORY_BLOCKS;
+        self.gain > 2.0 * square(SIGNIFICANT_SIGMAS) * student_factor
+            || (self.gain > square(SIGNIFICANT_SIGMAS) && is_beyond(STEP_SIGMAS))
+            || (has_rested && self.gain > STEP_OVER_SMOOTH && is_beyond(STEP_SIGMAS + 1.0))
+            || (is_hidden && self.is_at_rest && is_beyond(STEP_SIGMAS))
     }
 
-    pub(crate) fn is_confirmed(&self, student_factor: f64) -> bool {
-        self.later_blocks + 1 >= STEP_BLOCKS && self.is_beyond(STEP_SIGMAS, student_factor)
+    pub(crate) fn has_lasted(&self) -> bool {
+        self.later_blocks + 1 >= STEP_BLOCKS
     }
 }
 
@@ -67,7 +79,7 @@ pub(crate) fn search(history: &History, background: Background) -> Jump {
         if !deviance.lt(&smooth) {
             break;
         }
-        (smooth, added) = (deviance, added * (MODE_RATIO / 2.0));
+        (smooth, added) = (deviance, added * MODE_RATIO);
     }
     Jump {
         gain: smooth - best.deviance,

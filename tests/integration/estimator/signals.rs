@@ -73,7 +73,8 @@ fn a_relaxation_is_one_step() {
         START_S + 6.0 * HOUR_S,
         epsilon = 6.1
     );
-    assert_abs_diff_eq!(step.size().microgal(), 200.0, epsilon = 20.0);
+    // Its size is that of the readings that confirm it, by the last of which it has decayed to 160 µGal.
+    assert!((160.0..200.0).contains(&step.size().microgal()));
     means(&track, HOUR_S, 6)
         .into_iter()
         .for_each(|found| assert_within(found, 63.2, 3.0));
@@ -175,7 +176,7 @@ fn the_calibrated_estimator_says_where_its_model_does_not_fit() {
                 (10.0..12.0).contains(&start_h) && (12.0..15.0).contains(&end_h),
                 "{misfit}"
             );
-            assert!((5.0..35.0).contains(&misfit.size()), "{misfit}");
+            assert!((5.0..35.0).contains(&misfit.size().abs()), "{misfit}");
         }
     }
 }
