@@ -28,7 +28,10 @@ impl<'a> Store<'a> {
         // Each save replaces the checkpoint, so the lock is on a file beside it. That one is never
         // removed, or two processes could each lock a file of its name.
         let lock_path = beside(path, ".lock");
-        let lock = File::options().create(true).append(true).open(&lock_path);
+        // Windows cannot lock a file that is open only for appending.
+        let mut for_writing = File::options();
+        for_writing.write(true).create(true).truncate(false);
+        let lock = for_writing.open(&lock_path);
         // Another user's file can still be locked.
         let lock = lock.or_else(|error| File::open(&lock_path).or(Err(error)));
         let lock = lock.with_context(|| shown(path))?;
