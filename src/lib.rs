@@ -100,7 +100,7 @@ pub use qpn::Interferometer;
 pub use track::{Change, Mean, Means, ScreenedRecord, Summary, Track};
 #[cfg(feature = "alloc")]
 pub use units::typical_cycle_s;
-pub use units::{Acceleration, Reading, UtcTime};
+pub use units::{Acceleration, ParseTimeError, Reading, UtcTime};
 
 /// The manual, page by page. Its Rust blocks are tests.
 #[cfg(doc)]

@@ -233,6 +233,20 @@ impl Simulation {
 }
 
 /// A simulated reading, and the truth behind it.
+///
+/// ```
+/// use atomgrav::Noise;
+/// use atomgrav::simulate::Simulation;
+/// use atomgrav::tide::NoTide;
+///
+/// let simulation = Simulation::new(Noise::from_levels(20.0, 0.0, 4.0)?, 1);
+/// let simulated = simulation.run(NoTide).next().unwrap()?;
+/// assert_eq!(simulated.true_gravity().microgal(), 978_800_000.0);
+/// // One reading scatters by 20/√4 = 10 µGal.
+/// let error = simulated.reading().gravity().unwrap() - simulated.true_gravity();
+/// assert!(error.microgal().abs() < 40.0);
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SimulatedReading {
     reading: Reading,

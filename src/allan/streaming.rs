@@ -97,6 +97,20 @@ impl StreamingAllan {
 }
 
 /// One τ of a [`StreamingAllan`].
+///
+/// ```
+/// use atomgrav::allan::StreamingAllan;
+/// use atomgrav::{Acceleration, Reading, UtcTime};
+///
+/// let mut allan = StreamingAllan::new(2.0)?;
+/// for (seconds, microgal) in [(0.0, 0.0), (2.0, 4.0), (4.0, 4.0)] {
+///     allan.push(Reading::new(UtcTime::from_unix_seconds(seconds)?, Acceleration::from_microgal(microgal))?)?;
+/// }
+/// let point = allan.points()?.next().unwrap();
+/// assert_eq!((point.tau_s(), point.terms()), (2.0, 2));
+/// assert_eq!(format!("{:.3}", point.deviation()), "2.000");
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct StreamingPoint {
     tau_s: f64,

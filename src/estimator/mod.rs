@@ -17,6 +17,8 @@ mod restart;
 mod resume;
 mod save;
 pub(crate) mod screen;
+#[cfg(feature = "serde")]
+mod serde;
 pub(crate) mod settings;
 mod start;
 pub(crate) mod tuning;

@@ -1,11 +1,26 @@
 //! A state with its covariance.
 
-use super::covariance;
 use crate::error::Error;
-use crate::model::{Array, StateVector};
+use crate::model::{Array, StateVector, covariance};
 use crate::numeric::check;
 
 /// What is known of a state: its estimate, and that estimate's covariance.
+///
+/// ```
+/// use atomgrav::nalgebra::{Matrix2, Vector2};
+/// use atomgrav::{KalmanFilter, Smoother, TwoStateModel};
+///
+/// let model = TwoStateModel::new(1.0, 0.0)?;
+/// let filter = KalmanFilter::new(model, Vector2::new(0.0, 2.0), Matrix2::identity())?;
+/// let mut smoother = Smoother::new(filter);
+/// smoother.predict(1.0, 0.0)?;
+/// smoother.update(10.0, 1.0)?;
+/// // The start, as the later observation shows it.
+/// let belief = smoother.smooth()?[0];
+/// approx::assert_relative_eq!(belief.state(), Vector2::new(2.0, 4.0), epsilon = 1e-12);
+/// approx::assert_relative_eq!(belief.covariance().m22, 0.75, epsilon = 1e-12);
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 // In this order the pairs that the compiler makes vectors of lie side by side.
 #[repr(C)]

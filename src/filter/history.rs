@@ -91,6 +91,17 @@ impl<S: StateVector> History<S> {
         self.controls.push(control);
     }
 
+    /// The smoother's gain for each past epoch.
+    pub(super) fn gains(&self) -> Vec<S::Matrix> {
+        let gain = |(epoch, filtered)| {
+            let begun = self.stretches.partition_point(|s| s.first_epoch <= epoch);
+            let motion = &self.stretches[begun - 1].motion;
+            let predicted = textbook::moved(filtered, motion, self.controls[epoch]);
+            textbook::smoother_gain(filtered, &motion.f, &predicted)
+        };
+        self.beliefs.iter().enumerate().map(gain).collect()
+    }
+
     pub(super) fn smooth(
         mut self,
         model: impl Model<State = S>,

@@ -102,6 +102,39 @@ impl<M: Model> KalmanFilter<M> {
         tuned::update(&mut self.belief, &self.model, observed, variance)
     }
 
+    /// What [`update`](Self::update) would return, without the update.
+    ///
+    /// The *innovation* is the observation less its prediction. Use it to *gate*, which is to leave out
+    /// an observation that lies too many σ from the prediction.
+    ///
+    /// ```
+    /// use atomgrav::nalgebra::{Matrix2, Vector2};
+    /// use atomgrav::{KalmanFilter, TwoStateModel};
+    ///
+    /// let model = TwoStateModel::<f64>::new(1.0, 0.0)?;
+    /// let mut filter = KalmanFilter::new(model, Vector2::zeros(), Matrix2::identity())?;
+    /// for observed in [900.0, 2.0] {
+    ///     let trial = filter.innovation(observed, 1.0)?;
+    ///     if trial.innovation().abs() <= 5.0 * trial.innovation_variance().sqrt() {
+    ///         filter.update(observed, 1.0)?;
+    ///     }
+    /// }
+    /// assert_eq!(filter.state().x, 1.0);
+    /// # Ok::<(), atomgrav::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`update`](Self::update).
+    #[inline]
+    pub fn innovation(
+        &self,
+        observed: ScalarOf<M>,
+        variance: ScalarOf<M>,
+    ) -> Result<Update<M::State>, Error> {
+        let mut trial = self.belief;
+        tuned::update(&mut trial, &self.model, observed, variance)
+    }
+
     /// As [`update`](Self::update), through another `row` than the model's H. Sensors with
     /// independent errors are taken in one after another.
     ///

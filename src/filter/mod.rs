@@ -2,12 +2,13 @@
 
 // `textbook` defines every result and every error. `tuned` and `dense` get to the same sooner.
 mod belief;
-mod covariance;
 mod dense;
 #[cfg(feature = "alloc")]
 mod history;
 mod kalman;
 mod motion;
+#[cfg(feature = "serde")]
+mod serde;
 #[cfg(feature = "alloc")]
 mod smoother;
 mod textbook;

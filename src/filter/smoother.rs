@@ -9,10 +9,11 @@ use super::kalman::KalmanFilter;
 use super::tuned;
 use super::update::Update;
 use crate::error::Error;
-use crate::model::{MatrixOf, Model, RowOf, ScalarOf};
+use crate::model::{Array, MatrixOf, Model, RowOf, ScalarOf};
+use crate::numeric::check;
 
 /// The Rauch–Tung–Striebel smoother: a [`KalmanFilter`] that remembers its steps, so that it can go
-/// back over them with hindsight.
+/// back over them and improve each estimate with the observations that came after it.
 ///
 /// Drive it as you would the filter, then call [`smooth`](Self::smooth). The start is the first
 /// *epoch*, and each [`predict`](Self::predict) or [`disturb`](Self::disturb) begins another. The
@@ -129,5 +130,42 @@ impl<M: Model> Smoother<M> {
     pub fn smooth(self) -> Result<Vec<Belief<M::State>>, Error> {
         let KalmanFilter { model, belief, .. } = self.filter;
         self.history.smooth(model, tuned::detached(&belief))
+    }
+
+    /// As [`smooth`](Self::smooth), and also the *lag-one covariances*, which fitting a model by
+    /// expectation–maximisation (EM) needs.
+    ///
+    /// Element k of the second list is Cov(x(k + 1), x(k)), given every observation. Its rows belong to
+    /// the later epoch. That list is one shorter than the first.
+    ///
+    /// ```
+    /// use atomgrav::nalgebra::{Matrix2, Vector2};
+    /// use atomgrav::{KalmanFilter, Smoother, TwoStateModel};
+    ///
+    /// let model = TwoStateModel::new(1.0, 0.0)?;
+    /// let mut smoother = Smoother::new(KalmanFilter::new(model, Vector2::zeros(), Matrix2::identity())?);
+    /// smoother.predict(1.0, 0.0)?;
+    /// smoother.update(8.0, 1.0)?;
+    /// let (epochs, lag_one) = smoother.smooth_with_lag_one()?;
+    /// // Without a walk X₂ is constant, so its covariance across the step is its variance.
+    /// approx::assert_relative_eq!(lag_one[0].m22, epochs[0].covariance().m22, epsilon = 1e-12);
+    /// # Ok::<(), atomgrav::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a result overflows.
+    #[expect(
+        clippy::type_complexity,
+        reason = "two plain lists need no type of their own"
+    )]
+    pub fn smooth_with_lag_one(self) -> Result<(Vec<Belief<M::State>>, Vec<MatrixOf<M>>), Error> {
+        let gains = self.history.gains();
+        let epochs = self.smooth()?;
+        let lag_one = gains.iter().zip(&epochs[1..]).map(|(gain, next)| {
+            let covariance = next.covariance * gain.transposed();
+            check::all_finite("the lag-one covariance", covariance.elements()).map(|()| covariance)
+        });
+        let lag_one = lag_one.collect::<Result<_, _>>()?;
+        Ok((epochs, lag_one))
     }
 }

@@ -1,11 +1,10 @@
 //! The equations of the Kalman filter and of the Rauch–Tung–Striebel smoother, with their checks.
 
 use super::belief::Belief;
-use super::covariance;
 use super::motion::Motion;
 use super::update::Update;
 use crate::error::Error;
-use crate::model::{Array, StateVector};
+use crate::model::{Array, StateVector, covariance};
 use crate::numeric::check;
 
 /// x ← F·x + B·u and P ← F·P·Fᵀ + Q.
@@ -71,11 +70,23 @@ pub(super) fn disturbed<S: StateVector>(belief: &Belief<S>, change: &Belief<S>) 
     )
 }
 
+/// The smoother's gain C = P·Fᵀ·(P⁻)⁻¹, from a `filtered` belief and what that `predicted` for the
+/// next epoch.
+#[cfg(feature = "alloc")]
+pub(super) fn smoother_gain<S: StateVector>(
+    filtered: &Belief<S>,
+    f: &S::Matrix,
+    predicted: &Belief<S>,
+) -> S::Matrix {
+    covariance::Factors::<S>::new(&predicted.covariance)
+        .divide(filtered.covariance * f.transposed())
+}
+
 /// One step back: an epoch's smoothed belief, from its `filtered` one, what that `predicted` for the
 /// next epoch, and the smoothed belief of the `next` epoch.
 ///
-/// The gain is C = P·Fᵀ·(P⁻)⁻¹. The covariance is a sum of positive terms, as in Joseph's form, since
-/// the shorter P + C·(Pₙₑₓₜ − P⁻)·Cᵀ can turn negative.
+/// The covariance is a sum of positive terms, as in Joseph's form, since the shorter
+/// P + C·(Pₙₑₓₜ − P⁻)·Cᵀ can turn negative.
 #[cfg(feature = "alloc")]
 pub(super) fn smoothed<S: StateVector>(
     filtered: &Belief<S>,
@@ -84,7 +95,7 @@ pub(super) fn smoothed<S: StateVector>(
     next: &Belief<S>,
 ) -> Belief<S> {
     let (x, p, Motion { f, q, .. }) = (filtered.state, filtered.covariance, *motion);
-    let c = covariance::Factors::<S>::new(&predicted.covariance).divide(p * f.transposed());
+    let c = smoother_gain(filtered, &f, predicted);
     let kept = S::Matrix::identity_array() - c * f;
     let covariance = kept * p * kept.transposed() + c * (q + next.covariance) * c.transposed();
     Belief::trusted(

@@ -9,6 +9,18 @@ use super::belief::Belief;
 use crate::model::{Array, StateVector};
 
 /// What one observation brought.
+///
+/// ```
+/// use atomgrav::nalgebra::{Matrix2, Vector2};
+/// use atomgrav::{KalmanFilter, TwoStateModel};
+///
+/// let model = TwoStateModel::new(1.0, 0.0)?;
+/// let mut filter = KalmanFilter::new(model, Vector2::new(0.0, 2.0), Matrix2::identity())?;
+/// let update = filter.update(6.0, 3.0)?;
+/// assert_eq!((update.innovation(), update.innovation_variance()), (6.0, 4.0));
+/// assert_eq!(update.gain(), Vector2::new(0.25, 0.0));
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Update<S: StateVector> {
     pub(super) innovation: S::Scalar,

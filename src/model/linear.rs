@@ -4,7 +4,9 @@ use super::state::StateVector;
 
 /// A linear model of any size: x ← F·x + B·u + w over a step, observed as z = H·x + v.
 ///
-/// Name the state's type, and write the four matrices in nalgebra's own types.
+/// Name the state's type, and write the four matrices in nalgebra's own types. If you have the
+/// model as differential equations, [`ContinuousModel`](crate::discretization::ContinuousModel) finds
+/// the matrices for you. A reference to a model is a model too, and so is a `Box` of one.
 ///
 /// ```
 /// use atomgrav::nalgebra::{Matrix1, RowVector1, Vector1};
@@ -75,9 +77,64 @@ pub trait Model {
     }
 }
 
+macro_rules! forward_methods {
+    ($($method:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {$(
+        #[inline]
+        fn $method(&self, $($argument: $type),*) -> $result {
+            (**self).$method($($argument),*)
+        }
+    )*};
+}
+
+macro_rules! forward_to_pointee {
+    ($pointer:ty) => {
+        impl<M: Model + ?Sized> Model for $pointer {
+            type State = M::State;
+
+            forward_methods! {
+                transition(step: ScalarOf<M>) -> MatrixOf<M>;
+                control_gain(step: ScalarOf<M>) -> M::State;
+                process_noise(step: ScalarOf<M>) -> MatrixOf<M>;
+                observation() -> RowOf<M>;
+                predict_shortcut(x: &M::State, p: &MatrixOf<M>, step: ScalarOf<M>, u: ScalarOf<M>)
+                    -> Option<(M::State, MatrixOf<M>)>;
+                update_shortcut(x: &M::State, p: &MatrixOf<M>, z: ScalarOf<M>, r: ScalarOf<M>)
+                    -> Option<(M::State, MatrixOf<M>)>;
+            }
+        }
+    };
+}
+
+forward_to_pointee!(&M);
+#[cfg(feature = "alloc")]
+forward_to_pointee!(alloc::boxed::Box<M>);
+
 /// A model's number type.
+///
+/// ```
+/// use atomgrav::TwoStateModel;
+/// use atomgrav::model::ScalarOf;
+///
+/// let step: ScalarOf<TwoStateModel<f32>> = 5.7_f32;
+/// ```
 pub type ScalarOf<M> = <<M as Model>::State as StateVector>::Scalar;
 /// A square matrix of a model's size.
+///
+/// ```
+/// use atomgrav::TwoStateModel;
+/// use atomgrav::model::MatrixOf;
+/// use atomgrav::nalgebra::Matrix2;
+///
+/// let covariance: MatrixOf<TwoStateModel> = Matrix2::identity();
+/// ```
 pub type MatrixOf<M> = <<M as Model>::State as StateVector>::Matrix;
 /// A row vector of a model's size.
+///
+/// ```
+/// use atomgrav::TwoStateModel;
+/// use atomgrav::model::RowOf;
+/// use atomgrav::nalgebra::RowVector2;
+///
+/// let level_alone: RowOf<TwoStateModel> = RowVector2::new(0.0, 1.0);
+/// ```
 pub type RowOf<M> = <<M as Model>::State as StateVector>::Row;

@@ -1,6 +1,10 @@
 //! What a [`KalmanFilter`](crate::KalmanFilter) needs to know about a system.
 
+mod continuous;
+pub(crate) mod covariance;
 mod linear;
+#[cfg(feature = "serde")]
+mod serde;
 mod state;
 mod two_state;
 

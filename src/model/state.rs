@@ -3,7 +3,7 @@
 use core::fmt::Debug;
 use core::ops::{Add, Div, IndexMut, Mul, Sub};
 
-use nalgebra::{RowSVector, SMatrix, SVector};
+use nalgebra::{Matrix1, RowSVector, SMatrix, SVector};
 
 use crate::units::Scalar;
 
@@ -11,6 +11,22 @@ use crate::units::Scalar;
 ///
 /// Code that is generic over a [`Model`](super::Model) can index these types, add them and
 /// multiply them.
+///
+/// ```
+/// use atomgrav::model::ScalarOf;
+/// use atomgrav::nalgebra::{Matrix2, Vector2};
+/// use atomgrav::{KalmanFilter, Model, TwoStateModel};
+///
+/// /// H·x: what any filter expects to observe.
+/// fn expected<M: Model>(filter: &KalmanFilter<M>) -> ScalarOf<M> {
+///     (filter.model().observation() * filter.state())[0]
+/// }
+///
+/// let model = TwoStateModel::new(1.0, 0.0)?;
+/// let filter = KalmanFilter::new(model, Vector2::new(3.0, 4.0), Matrix2::identity())?;
+/// assert_eq!(expected(&filter), 3.0);
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
 pub trait StateVector:
     Array<Element = <Self as StateVector>::Scalar, Transposed = <Self as StateVector>::Row>
     + IndexMut<usize, Output = <Self as StateVector>::Scalar>
@@ -27,7 +43,9 @@ pub trait StateVector:
         + Mul<Self, Output = Self>;
     /// The row vector.
     type Row: Array<Element = Self::Scalar, Transposed = Self>
-        + IndexMut<usize, Output = Self::Scalar>;
+        + IndexMut<usize, Output = Self::Scalar>
+        + Mul<Self, Output = Matrix1<Self::Scalar>>
+        + Mul<Self::Matrix, Output = Self::Row>;
 }
 
 impl<T: Scalar, const N: usize> StateVector for SVector<T, N> {

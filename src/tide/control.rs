@@ -7,7 +7,7 @@ use crate::units::{Acceleration, Reading, UtcTime};
 
 /// A predictable change in gravity, as a function of time.
 ///
-/// Only [`at`](Self::at) has to be written; for a closure there is [`from_fn`].
+/// Only [`at`](Self::at) has to be written; for a closure there are [`from_fn`] and [`try_from_fn`].
 ///
 /// ```
 /// use atomgrav::tide::ControlInput;
@@ -91,6 +91,16 @@ pub trait ControlInput {
 }
 
 /// A physical effect that a control input must hold no more than once.
+///
+/// ```
+/// use atomgrav::tide::{ControlInput, EarthTide, Effect, Station};
+///
+/// let station = Station::new(27.33, 103.72, 1950.0)?;
+/// let tide = EarthTide::new(station);
+/// assert!(tide.includes(Effect::BodyTide) && !tide.includes(Effect::OceanLoading));
+/// assert!(tide.clone().plus(tide).is_err());
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Effect {
@@ -115,6 +125,17 @@ impl Effect {
 }
 
 /// No control input: for readings that are already corrected.
+///
+/// ```
+/// use atomgrav::tide::NoTide;
+/// use atomgrav::{Acceleration, Estimator, UtcTime};
+///
+/// let mut estimator = Estimator::adaptive(5.7, NoTide)?;
+/// let reading = Acceleration::from_microgal(978_800_000.0);
+/// let estimate = estimator.push(UtcTime::from_unix_seconds(1.6e9)?, reading)?;
+/// assert_eq!(estimate.corrected_gravity(), estimate.gravity());
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct NoTide;
 
@@ -126,6 +147,15 @@ impl ControlInput for NoTide {
 }
 
 /// Two control inputs added together by [`ControlInput::plus`].
+///
+/// ```
+/// use atomgrav::tide::{ControlInput, EarthTide, Effect, PoleTide, Station, Sum};
+///
+/// let station = Station::new(27.33, 103.72, 1950.0)?;
+/// let both: Sum<EarthTide, PoleTide> = EarthTide::new(station).plus(PoleTide::new(station, 0.19, 0.33)?)?;
+/// assert!(both.includes(Effect::BodyTide) && both.includes(Effect::PoleTide));
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Sum<A, B>(A, B);
 
@@ -160,6 +190,17 @@ pub fn from_fn<F: Fn(UtcTime) -> Acceleration>(effect: F) -> FromFn<F> {
 }
 
 /// The control input that [`from_fn`] makes.
+///
+/// ```
+/// use atomgrav::tide::{self, FromFn};
+/// use atomgrav::{Acceleration, Estimator, UtcTime};
+///
+/// // With a function pointer the type has a name, for a field of your own struct.
+/// type Bias = FromFn<fn(UtcTime) -> Acceleration>;
+/// let bias: Bias = tide::from_fn(|_| Acceleration::from_microgal(4.0));
+/// let estimator: Estimator<Bias> = Estimator::adaptive(5.7, bias)?;
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct FromFn<F>(F);
 
@@ -172,6 +213,57 @@ impl<F: Fn(UtcTime) -> Acceleration> ControlInput for FromFn<F> {
 impl<F> fmt::Debug for FromFn<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("FromFn(..)")
+    }
+}
+
+/// A control input from a function of time that can fail.
+///
+/// The function may keep a cache, but must give the same value whenever it is asked for the same time.
+/// An estimator hands its error back to you, and is then as it was before the call.
+///
+/// ```
+/// use atomgrav::tide::{self, ControlInput};
+/// use atomgrav::{Acceleration, Error, UtcTime};
+///
+/// let installed = UtcTime::from_unix_seconds(1.6e9)?;
+/// let mut water = tide::try_from_fn(|time| {
+///     if time < installed {
+///         return Err(Error::control_input(time, "the water gauge was not yet installed"));
+///     }
+///     Ok(Acceleration::from_microgal(4.0))
+/// });
+/// assert_eq!(water.at(installed)?.microgal(), 4.0);
+/// assert!(water.at(installed.plus_seconds(-1.0)?).is_err());
+/// # Ok::<(), Error>(())
+/// ```
+pub fn try_from_fn<F: FnMut(UtcTime) -> Result<Acceleration, Error>>(effect: F) -> TryFromFn<F> {
+    TryFromFn(effect)
+}
+
+/// The control input that [`try_from_fn`] makes.
+///
+/// ```
+/// use atomgrav::tide::{self, TryFromFn};
+/// use atomgrav::{Acceleration, Error, Estimator, UtcTime};
+///
+/// // With a function pointer the type has a name, for a field of your own struct.
+/// type Gauge = TryFromFn<fn(UtcTime) -> Result<Acceleration, Error>>;
+/// let gauge: Gauge = tide::try_from_fn(|time| Err(Error::control_input(time, "the gauge is off")));
+/// let estimator: Estimator<Gauge> = Estimator::adaptive(5.7, gauge)?;
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct TryFromFn<F>(F);
+
+impl<F: FnMut(UtcTime) -> Result<Acceleration, Error>> ControlInput for TryFromFn<F> {
+    fn at(&mut self, time: UtcTime) -> Result<Acceleration, Error> {
+        self.0(time)
+    }
+}
+
+impl<F> fmt::Debug for TryFromFn<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("TryFromFn(..)")
     }
 }
 

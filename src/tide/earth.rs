@@ -14,6 +14,17 @@ use crate::units::{Acceleration, UtcTime};
 /// What is left of the permanent tide in a reading once the tide is subtracted.
 ///
 /// Zero-tide and tide-free gravity differ by −4.9 µGal at the equator and +9.7 µGal at the poles.
+///
+/// ```
+/// use atomgrav::UtcTime;
+/// use atomgrav::tide::{ControlInput, EarthTide, Station, TideSystem};
+///
+/// let mut zero_tide = EarthTide::new(Station::new(0.0, 0.0, 0.0)?);
+/// let mut tide_free = zero_tide.clone().with_system(TideSystem::TideFree);
+/// let time = UtcTime::from_unix_seconds(1.6e9)?;
+/// assert_eq!(format!("{:.1}", tide_free.at(time)? - zero_tide.at(time)?), "-4.9 µGal");
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum TideSystem {
@@ -29,7 +40,7 @@ pub enum TideSystem {
 
 impl fmt::Display for TideSystem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
+        f.pad(match self {
             Self::ZeroTide => "zero-tide",
             Self::MeanTide => "mean-tide",
             Self::TideFree => "tide-free",

@@ -29,11 +29,13 @@ mod measured;
 #[cfg(feature = "alloc")]
 mod moving_pole;
 mod pole;
+#[cfg(feature = "serde")]
+mod serde;
 mod series;
 pub(crate) mod site;
 mod station;
 
-pub use control::{ControlInput, Effect, FromFn, NoTide, Sum, from_fn};
+pub use control::{ControlInput, Effect, FromFn, NoTide, Sum, TryFromFn, from_fn, try_from_fn};
 pub use drift::Drift;
 pub use earth::{EarthTide, TideSystem};
 pub use loading::OceanLoading;

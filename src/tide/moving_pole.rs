@@ -61,6 +61,17 @@ impl PoleTable {
 }
 
 /// The pole tide of a [`PoleTable`]: linear between its rows, and an error outside them.
+///
+/// ```
+/// use atomgrav::tide::{ControlInput, EarthTide, MovingPole, PoleTable, Station};
+/// use atomgrav::{Estimator, UtcTime};
+///
+/// let (station, day) = (Station::new(49.1449, 12.8769, 610.0)?, UtcTime::from_mjd);
+/// let table = PoleTable::new([(day(60_310.0)?, 0.1369, 0.2022), (day(60_311.0)?, 0.1349, 0.2026)]);
+/// let pole: MovingPole = table.tide(station)?;
+/// let estimator = Estimator::adaptive(5.7, EarthTide::new(station).plus(pole)?)?;
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct MovingPole {
     effects: Series<Vec<(UtcTime, Acceleration)>>,

@@ -12,6 +12,17 @@ use crate::numeric::{check, fingerprint};
 use crate::units::{Acceleration, UtcTime};
 
 /// One row of a tidal analysis: a band of frequencies, and the response measured in it.
+///
+/// ```
+/// use atomgrav::tide::WaveGroup;
+///
+/// // M2, the main lunar wave, with a gravimetric factor of 1.17 and a lead of 1.1°.
+/// let m2 = WaveGroup::new(1.92, 1.95, 1.17, 1.1)?;
+/// assert_eq!(m2.factor(), 1.17);
+/// // The same band in degrees per hour is refused.
+/// assert!(WaveGroup::new(28.8, 29.25, 1.17, 1.1).is_err());
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct WaveGroup {
     from_cpd: f64,

@@ -4,6 +4,7 @@ use core::fmt;
 
 use crate::error::Error;
 use crate::numeric::{check, math};
+use crate::units::pad;
 
 /// The catalogue's reference radius, which is also the ellipsoid's.
 const EQUATORIAL_RADIUS_M: f64 = 6_378_136.3;
@@ -85,7 +86,8 @@ impl Station {
 impl fmt::Display for Station {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [latitude, longitude, height] = self.coordinates();
-        write!(f, "{latitude}° N, {longitude}° E, {height} m")
+        let text = format_args!("{latitude}° N, {longitude}° E, {height} m");
+        pad(f, fmt::Alignment::Left, text)
     }
 }
 

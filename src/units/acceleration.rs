@@ -2,6 +2,7 @@ use core::fmt;
 use core::iter::Sum;
 use core::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
+use super::padding::pad;
 use super::tolerance::compare_by_numbers;
 
 /// Gravity, or a change in it. Positive is a stronger downward pull.
@@ -13,6 +14,7 @@ use super::tolerance::compare_by_numbers;
 ///
 /// let change = Acceleration::from_milligal(0.05) - Acceleration::from_nm_per_s2(125.0);
 /// assert_eq!(format!("{change:.1}"), "37.5 µGal");
+/// assert_eq!(format!("{change:>+12.1}"), "  +37.5 µGal");
 /// ```
 ///
 /// The macros of approx 0.5 compare accelerations, with `epsilon` in µGal:
@@ -175,10 +177,19 @@ compare_by_numbers! {
     [] Acceleration, f64, |acceleration| [acceleration.microgal]
 }
 
-/// In µGal, with the unit; a precision applies to the number.
+/// In µGal, with the unit. A precision and a sign apply to the number, and a width to the whole.
 impl fmt::Display for Acceleration {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(&self.microgal, f)?;
-        f.write_str(" µGal")
+        let value = self.microgal;
+        let has_plus = f.sign_plus() && value.is_sign_positive() && !value.is_nan();
+        let plus = if has_plus { "+" } else { "" };
+        // Leading zeros go between the sign and the digits, so the number must write them itself.
+        let zero_width = f.width().filter(|_| f.sign_aware_zero_pad()).unwrap_or(0);
+        let width = zero_width.saturating_sub(plus.len() + " µGal".chars().count());
+        let right = fmt::Alignment::Right;
+        match f.precision() {
+            Some(digits) => pad(f, right, format_args!("{plus}{value:0width$.digits$} µGal")),
+            None => pad(f, right, format_args!("{plus}{value:0width$} µGal")),
+        }
     }
 }

@@ -121,6 +121,17 @@ impl Reading {
 /// stamps rounded to a fraction of the cycle bias it. Stamps rounded to more than two thirds of
 /// the cycle cannot be told from missing readings: state the cycle then.
 ///
+/// ```
+/// use atomgrav::{Reading, UtcTime, typical_cycle_s};
+///
+/// let mut readings = Vec::new();
+/// for seconds in [0.0, 6.0, 12.0, 600.0, 606.0] {
+///     readings.push(Reading::missing(UtcTime::from_unix_seconds(seconds)?));
+/// }
+/// assert_eq!(typical_cycle_s(&readings)?, 6.0);
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
+///
 /// # Errors
 /// If there are fewer than two readings, or their times do not advance.
 #[cfg(feature = "alloc")]

@@ -2,8 +2,10 @@
 
 use core::cmp::Ordering;
 use core::fmt;
-use core::ops::RangeInclusive;
+use core::hash::{Hash, Hasher};
+use core::ops::{RangeInclusive, Sub};
 
+use super::padding::pad;
 use crate::numeric::math;
 
 pub(super) const DAY_S: i64 = 86_400;
@@ -19,7 +21,11 @@ pub(super) const DAY_S: i64 = 86_400;
 /// let time = UtcTime::from_calendar(2020, 10, 1, 0, 0, 5.7)?;
 /// assert_eq!(time.unix_seconds(), 1_601_510_405.7);
 /// assert_eq!(time.to_string(), "2020-10-01T00:00:05.7Z");
-/// # Ok::<(), atomgrav::Error>(())
+///
+/// // Text must state its zone. The difference of two times is in seconds.
+/// let later: UtcTime = "2020-10-01T08:01:05.7+08:00".parse()?;
+/// assert_eq!(later - time, 60.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct UtcTime {
@@ -54,7 +60,24 @@ impl UtcTime {
     }
 }
 
+/// The difference in seconds, as [`seconds_since`](UtcTime::seconds_since) gives it.
+impl Sub for UtcTime {
+    type Output = f64;
+
+    #[inline]
+    fn sub(self, earlier: Self) -> f64 {
+        self.seconds_since(earlier)
+    }
+}
+
 impl Eq for UtcTime {}
+
+impl Hash for UtcTime {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        // Adding zero turns −0.0 into 0.0, which it equals.
+        (self.unix_seconds + 0.0).to_bits().hash(state);
+    }
+}
 
 impl Ord for UtcTime {
     #[inline]
@@ -101,15 +124,16 @@ impl fmt::Display for UtcTime {
         let month = 1 + (2..=12).filter(|&m| days_before(year, m) <= days).count() as i64;
         let day = days - days_before(year, month) + 1;
         let (hour, minute, second) = (of_day / 3_600_000, of_day / 60_000 % 60, of_day / 1000 % 60);
-        write!(
-            f,
-            "{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}"
-        )?;
-        match of_day % 1000 {
-            0 => f.write_str("Z"),
-            part if part % 100 == 0 => write!(f, ".{}Z", part / 100),
-            part if part % 10 == 0 => write!(f, ".{:02}Z", part / 10),
-            part => write!(f, ".{part:03}Z"),
+        let (fraction, digits) = match of_day % 1000 {
+            part if part % 100 == 0 => (part / 100, 1),
+            part if part % 10 == 0 => (part / 10, 2),
+            part => (part, 3),
+        };
+        let whole = format_args!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}");
+        let left = fmt::Alignment::Left;
+        match fraction {
+            0 => pad(f, left, format_args!("{whole}Z")),
+            _ => pad(f, left, format_args!("{whole}.{fraction:0digits$}Z")),
         }
     }
 }

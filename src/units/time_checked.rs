@@ -103,3 +103,21 @@ impl TryFrom<std::time::SystemTime> for UtcTime {
         })
     }
 }
+
+/// It fails for a time that the system's clock cannot hold, such as one before 1601 on Windows.
+#[cfg(feature = "std")]
+impl TryFrom<UtcTime> for std::time::SystemTime {
+    type Error = Error;
+
+    fn try_from(time: UtcTime) -> Result<Self, Error> {
+        let value = time.unix_seconds();
+        let distance = core::time::Duration::from_secs_f64(value.abs());
+        let moved = if value < 0.0 {
+            Self::UNIX_EPOCH.checked_sub(distance)
+        } else {
+            Self::UNIX_EPOCH.checked_add(distance)
+        };
+        let name = "Unix time (s) for this system's clock";
+        moved.ok_or(Error::Negative { name, value })
+    }
+}

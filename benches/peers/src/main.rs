@@ -153,7 +153,10 @@ fn main() -> Result<(), atomgrav::Error> {
     race_generic::<2>(&problem);
     race_generic::<3>(&problem);
     race_generic::<4>(&problem);
+    race_generic::<5>(&problem);
     race_generic::<6>(&problem);
+    race_generic::<7>(&problem);
+    race_generic::<8>(&problem);
     race_generic::<9>(&problem);
     fit::race(&problem)
 }

@@ -6,12 +6,13 @@ use approx::AbsDiffEq;
 use nalgebra::{ComplexField, RealField, convert};
 use num_traits::{One, Zero};
 
+use super::state::{Array, StateVector};
 use crate::error::Error;
-use crate::model::{Array, StateVector};
+
 use crate::numeric::check;
 
 /// P = L·D·Lᵀ, with L unit lower triangular and D ≥ 0.
-pub(super) struct Factors<S: StateVector> {
+pub(crate) struct Factors<S: StateVector> {
     lower: S::Matrix,
     pivots: S,
     /// Zero where the pivot is nothing but rounding.
@@ -27,7 +28,7 @@ impl<S: StateVector> Factors<S> {
     /// Reads the lower triangle. Where P is not positive semi-definite, correlations are shrunk
     /// until it is, and the variances are kept.
     #[inline]
-    pub(super) fn new(p: &S::Matrix) -> Self {
+    pub(crate) fn new(p: &S::Matrix) -> Self {
         let mut lower = S::Matrix::identity_array();
         let (mut pivots, mut inverse_pivots) = (S::zero_array(), S::zero_array());
         let mut singular = false;
@@ -71,7 +72,7 @@ impl<S: StateVector> Factors<S> {
     /// A·P⁻¹, with a generalised inverse where P is singular.
     #[cfg(feature = "alloc")]
     #[inline]
-    pub(super) fn divide(&self, mut a: S::Matrix) -> S::Matrix {
+    pub(crate) fn divide(&self, mut a: S::Matrix) -> S::Matrix {
         for row in 0..S::ROWS {
             for i in 0..S::ROWS {
                 a[(row, i)] =
@@ -89,7 +90,7 @@ impl<S: StateVector> Factors<S> {
 
 /// The lower triangle, mirrored.
 #[inline]
-pub(super) fn symmetric<S: StateVector>(p: &S::Matrix) -> S::Matrix {
+pub(crate) fn symmetric<S: StateVector>(p: &S::Matrix) -> S::Matrix {
     let mut mirrored = *p;
     for i in 0..S::ROWS {
         for j in 0..i {
@@ -101,7 +102,7 @@ pub(super) fn symmetric<S: StateVector>(p: &S::Matrix) -> S::Matrix {
 
 /// A computed covariance, with what rounding did to its symmetry and definiteness undone.
 #[inline]
-pub(super) fn mended<S: StateVector>(p: &S::Matrix) -> S::Matrix {
+pub(crate) fn mended<S: StateVector>(p: &S::Matrix) -> S::Matrix {
     let factors = Factors::<S>::new(p);
     if factors.singular {
         factors.product()
@@ -112,7 +113,7 @@ pub(super) fn mended<S: StateVector>(p: &S::Matrix) -> S::Matrix {
 
 /// A user's covariance, refused unless it is one to within rounding.
 #[inline]
-pub(super) fn checked<S: StateVector>(
+pub(crate) fn checked<S: StateVector>(
     name: &'static str,
     p: &S::Matrix,
 ) -> Result<S::Matrix, Error> {

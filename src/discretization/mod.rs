@@ -1,4 +1,7 @@
-//! The two-state model's matrices for a step of any length.
+//! From a model's equations in continuous time to its matrices for a step of any length.
+//!
+//! [`ContinuousModel`] does this for any linear model. [`Discretization`] has the closed form for the
+//! two-state model, which the rest of this page derives.
 //!
 //! X₁ is the running integral of the readings, and X₂ is the slow part of gravity that the control
 //! input u does not explain. In continuous time,
@@ -38,6 +41,10 @@
 //!
 //! Any consistent units will do. [`TwoStateModel`](crate::TwoStateModel) hands these matrices to the
 //! filter.
+
+mod continuous;
+
+pub use continuous::ContinuousModel;
 
 use nalgebra::{Matrix2, Vector2, convert};
 
