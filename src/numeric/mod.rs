@@ -4,4 +4,5 @@ pub(crate) mod check;
 pub(crate) mod cycle;
 pub(crate) mod fingerprint;
 pub(crate) mod math;
+pub(crate) mod stamps;
 pub(crate) mod stats;
