@@ -3,7 +3,7 @@
 use crate::error::Error;
 use crate::numeric::cycle::CycleCheck;
 use crate::numeric::{check, math};
-use crate::units::{Reading, UtcTime};
+use crate::units::UtcTime;
 
 /// The share of a stamp's offset by which the grid moves towards it. It is small enough to average
 /// out jitter, and large enough that a cycle off by [`CYCLE_TOLERANCE`] lags by under half a cycle.
@@ -19,23 +19,28 @@ pub(super) const CYCLE_TOLERANCE: f64 = 0.05;
 #[derive(Clone, Debug)]
 pub(super) struct Grid {
     cycle_s: f64,
-    last_time: Option<UtcTime>,
+    pub(super) last_time: Option<UtcTime>,
     /// How far the last stamp lies after its place on the grid, in cycles.
-    offset: f64,
+    pub(super) offset: f64,
     /// The last stamp's cycle; `None` until a reading has had a value.
-    slot: Option<u64>,
-    single_steps: CycleCheck,
+    pub(super) slot: Option<u64>,
+    pub(super) single_steps: CycleCheck,
 }
 
 impl Grid {
     pub(super) fn new(cycle_s: f64) -> Result<Self, Error> {
-        Ok(Self {
-            cycle_s: check::cycle(cycle_s)?,
+        check::cycle(cycle_s).map(Self::empty)
+    }
+
+    /// For a cycle that has been checked.
+    pub(super) fn empty(cycle_s: f64) -> Self {
+        Self {
+            cycle_s,
             last_time: None,
             offset: 0.0,
             slot: None,
             single_steps: CycleCheck::default(),
-        })
+        }
     }
 
     pub(super) const fn cycle_s(&self) -> f64 {
@@ -43,11 +48,6 @@ impl Grid {
     }
 
     /// Moves on to a reading, and gives its value with its cycle unless it is missing.
-    pub(super) fn place(&mut self, reading: Reading) -> Result<Option<Sample>, Error> {
-        let gravity = reading.gravity_less_effects();
-        self.place_value(reading.time(), gravity.map(|gravity| gravity.microgal()))
-    }
-
     #[inline]
     pub(super) fn place_value(
         &mut self,

@@ -61,6 +61,7 @@ stored_as! {
     |model| ContinuousForm { a: model.a, b: model.b, q: model.q, h: model.h },
     |form| {
         let mut model = ContinuousModel::new(form.a, form.b, form.q, form.h)?;
+        // Mending a singular Q a second time could change its last bits.
         model.q = super::covariance::symmetric::<SVector<T, N>>(&form.q);
         Ok(model)
     }

@@ -1,10 +1,15 @@
 //! The Allan deviation of a run in progress.
 
-use super::grid::{Grid, Sample};
+#[cfg(feature = "serde")]
+mod serde;
+
+use super::grid::Grid;
 use super::terms::{Term, Terms, fewest_readings};
+use crate::doubt::{Doubt, DoubtKind};
 use crate::error::Error;
 use crate::numeric::math;
-use crate::units::Reading;
+use crate::numeric::stamps::{Ruling, StampJudge, WildStamp};
+use crate::units::{Acceleration, Reading};
 
 /// Enough for τ of 2³¹ cycles: 6.8 years at 10 Hz.
 const OCTAVES: usize = 32;
@@ -13,6 +18,9 @@ const OCTAVES: usize = 32;
 ///
 /// It takes under 3 kB however long the run, and allocates nothing. It follows the
 /// [gap rule](super#the-gap-rule), and equals the batch `Statistic::Allan` to rounding.
+///
+/// It judges time stamps as an [`Estimator`](crate::Estimator) does. A reading whose stamp lies far from
+/// its neighbours is left out, the run goes on, and [`doubt`](Self::doubt) names that reading.
 ///
 /// ```
 /// use atomgrav::allan::StreamingAllan;
@@ -33,11 +41,9 @@ const OCTAVES: usize = 32;
 /// ```
 #[derive(Clone, Debug)]
 pub struct StreamingAllan {
-    grid: Grid,
-    /// Element k has windows of 2ᵏ cycles.
-    octaves: [Octave; OCTAVES],
-    /// The cycles from the first reading with a value to the last, both included.
-    span: u64,
+    stamps: StampJudge<Reading>,
+    wild_stamp: Option<WildStamp>,
+    sums: Sums,
 }
 
 impl StreamingAllan {
@@ -47,9 +53,9 @@ impl StreamingAllan {
     /// If the cycle is not from 1e-6 to 1e9 s.
     pub fn new(cycle_s: f64) -> Result<Self, Error> {
         Ok(Self {
-            grid: Grid::new(cycle_s)?,
-            octaves: [Octave::default(); OCTAVES],
-            span: 0,
+            stamps: StampJudge::default(),
+            wild_stamp: None,
+            sums: Sums::on(Grid::new(cycle_s)?),
         })
     }
 
@@ -57,15 +63,18 @@ impl StreamingAllan {
     /// or follow a gap; the work is the same whatever the gap's length.
     ///
     /// # Errors
-    /// If its time is not later than the last one's.
+    /// If its time is not later than the last one's, unless it shows that an earlier stamp was wrong.
     pub fn push(&mut self, reading: Reading) -> Result<(), Error> {
-        if let Some(sample) = self.grid.place(reading)? {
-            for (exponent, octave) in self.octaves.iter_mut().enumerate() {
-                octave.push(sample, exponent);
-            }
-            self.span = sample.slot + 1;
-        }
-        Ok(())
+        let (time, cycle_s) = (reading.time(), self.sums.grid.cycle_s());
+        self.stamps.push(time, cycle_s, reading, |ruling| {
+            self.wild_stamp = self.sums.follow(ruling).or(self.wild_stamp);
+        })
+    }
+
+    /// The last reading that was left out because later ones showed its time stamp to be wrong.
+    pub fn doubt(&self) -> Option<Doubt> {
+        let WildStamp { row, time_s, off_s } = self.wild_stamp?;
+        Some(Doubt::new(DoubtKind::WildStamp, off_s, time_s).in_row(row))
     }
 
     /// The deviation at each τ that has a term so far, shortest first. There are none until two
@@ -74,17 +83,72 @@ impl StreamingAllan {
     /// # Errors
     /// If the time stamps so far show a cycle more than 5 % from the stated one.
     pub fn points(&self) -> Result<impl Iterator<Item = StreamingPoint> + '_, Error> {
-        self.grid.check_cycle()?;
-        let one_cycle = self.terms(0).mean_square();
+        // Readings that still await a ruling get the one that the end of a record would give them.
+        let Self {
+            mut stamps,
+            mut sums,
+            ..
+        } = self.clone();
+        stamps.finish(|ruling| _ = sums.follow(ruling));
+        sums.grid.check_cycle()?;
+        let one_cycle = sums.terms(0).mean_square();
         Ok((0..OCTAVES).filter_map(move |exponent| {
-            let (cycles, terms) = (1 << exponent, self.terms(exponent));
+            let (cycles, terms) = (1 << exponent, sums.terms(exponent));
             Some(StreamingPoint {
-                tau_s: cycles as f64 * self.grid.cycle_s(),
+                tau_s: cycles as f64 * sums.grid.cycle_s(),
                 cycles,
                 deviation: math::sqrt(terms.variance(one_cycle? / cycles as f64)?),
                 terms: terms.count,
             })
         }))
+    }
+}
+
+/// The readings whose stamps are trusted, added up.
+#[derive(Clone, Debug)]
+struct Sums {
+    grid: Grid,
+    /// Element k has windows of 2ᵏ cycles.
+    octaves: [Octave; OCTAVES],
+    /// The cycles from the first reading with a value to the last, both included.
+    span: u64,
+}
+
+impl Sums {
+    fn on(grid: Grid) -> Self {
+        Self {
+            grid,
+            octaves: [Octave::default(); OCTAVES],
+            span: 0,
+        }
+    }
+
+    /// Acts on a ruling, and gives the stamp that it rejects, if any.
+    fn follow(&mut self, ruling: Ruling<Reading>) -> Option<WildStamp> {
+        match ruling {
+            Ruling::Trusted(reading) => {
+                self.add(reading);
+                None
+            }
+            Ruling::Wild(_, wild) => Some(wild),
+            Ruling::FalseStart(wild) => {
+                *self = Self::on(Grid::empty(self.grid.cycle_s()));
+                Some(wild)
+            }
+        }
+    }
+
+    fn add(&mut self, reading: Reading) {
+        let value = reading.gravity_less_effects().map(Acceleration::microgal);
+        // Trusted stamps advance, so the grid refuses none.
+        if let Ok(Some(sample)) = self.grid.place_value(reading.time(), value) {
+            let last_slot = self.span.saturating_sub(1);
+            for (exponent, octave) in self.octaves.iter_mut().enumerate() {
+                let windows_on = (sample.slot >> exponent) - (last_slot >> exponent);
+                octave.push(sample.value, windows_on, 1 << exponent);
+            }
+            self.span = sample.slot + 1;
+        }
     }
 
     fn terms(&self, exponent: usize) -> Terms {
@@ -146,24 +210,21 @@ struct Octave {
     /// The window just before `current`; empty if it had no readings.
     previous: Window,
     current: Window,
-    /// Which window `current` is, counted from the first.
-    index: u64,
     /// The terms that end before `current`.
     terms: Terms,
 }
 
 impl Octave {
-    fn push(&mut self, sample: Sample, exponent: usize) {
-        let index = sample.slot >> exponent;
-        if index != self.index {
-            self.add_term(1 << exponent);
+    /// Takes a value whose window is so many `windows_on` from the current one.
+    fn push(&mut self, value: f64, windows_on: u64, cycles: u64) {
+        if windows_on > 0 {
+            self.add_term(cycles);
             self.previous = core::mem::take(&mut self.current);
-            if index != self.index + 1 {
+            if windows_on > 1 {
                 self.previous = Window::default();
             }
-            self.index = index;
         }
-        self.current.add(sample.value);
+        self.current.add(value);
     }
 
     /// Adds the term that ends with `current`, if both its windows are full enough.
