@@ -1,30 +1,30 @@
 //! The tuned steps of a model that has no shortcut.
 //!
-//! Each computes one triangle of the covariance, and keeps its result only if that is finite and
-//! positive definite. Otherwise it changes nothing, and returns `false`.
+//! Each computes one triangle of the covariance, and gives a result only if that is finite and
+//! positive definite.
 //!
 //! The compiler's choice of vectors hangs on the order of these loops, so run `benches/peers` after a change.
 
 use approx::AbsDiffEq;
 use nalgebra::convert;
-use num_traits::Zero;
+use num_traits::{One, Zero};
 
 use super::belief::Belief;
 use super::motion::Motion;
 use super::update::Update;
 use crate::model::{Array, StateVector};
 
-/// The least share that R may have in the innovation variance. In the short Joseph form, rounding
-/// errs in a correlation by about ε/√share, so a sharper observation is left to the textbook.
-const LEAST_SHARE: f64 = 1e-6;
+/// The least share that R may have in the innovation variance. An update errs by about ε/share, so
+/// this costs at most three digits. A sharper observation is left to the textbook.
+const LEAST_SHARE: f64 = 1e-3;
 
-/// x ← F·x + B·u and P ← F·P·Fᵀ + Q, for a Q that has been checked.
+/// x ← F·x + B·u and P ← F·P·Fᵀ + Q, for a Q that has been checked; and the [`margin`] of that P.
 #[inline(always)]
-pub(super) fn predict<S: StateVector>(
-    belief: &mut Belief<S>,
+pub(super) fn predicted<S: StateVector>(
+    belief: &Belief<S>,
     Motion { f, b, q }: &Motion<S>,
     u: S::Scalar,
-) -> bool {
+) -> Option<(Belief<S>, S::Scalar)> {
     let mut x = times::<S>(f, |k| belief.state[k]);
     for i in 0..S::ROWS {
         x[i] += b[i] * u;
@@ -37,46 +37,36 @@ pub(super) fn predict<S: StateVector>(
         }
     }
     let p = from_lower_triangle::<S>(|i, j| {
-        (0..S::ROWS).fold(q[(i, j)], |sum, k| sum + fp[(i, k)] * f[(j, k)])
+        (0..S::ROWS).fold(q[(i, j)], |sum, k| sum + f[(i, k)] * fp[(j, k)])
     });
-    keep_if_sound(belief, x, p)
+    let margin = margin::<S>(&p).filter(|_| is_finite(&x))?;
+    Some((Belief::trusted(x, p), margin))
 }
 
-/// Joseph's form in N² operations, since K·H has rank one:
-///
-/// ```text
-/// A = (I − K·H)·P = P − K·(P·Hᵀ)ᵀ
-/// P ← A·(I − K·H)ᵀ + K·R·Kᵀ = A − w·Kᵀ        with w = A·Hᵀ − K·R
-/// ```
-///
-/// Without rounding w would be zero. It takes out what rounding did to A.
+/// x ← x + K·v and P ← P − K·(P·Hᵀ)ᵀ. The `known_margin` is that of P before, or zero.
 #[inline(always)]
-pub(super) fn update<S: StateVector>(
-    belief: &mut Belief<S>,
+pub(super) fn updated<S: StateVector>(
+    belief: &Belief<S>,
+    known_margin: S::Scalar,
     update: &Update<S>,
-    h: &S::Row,
     r: S::Scalar,
-) -> bool {
+) -> Option<Belief<S>> {
     let (shared, s) = (update.shared, update.innovation_variance);
     if !(s > Zero::zero() && r > s * convert(LEAST_SHARE)) {
-        return false;
+        return None;
     }
-    let (mut k, mut x, mut a) = (shared, belief.state, belief.covariance);
+    let (mut k, mut x) = (shared, belief.state);
     for i in 0..S::ROWS {
         k[i] /= s;
         x[i] += k[i] * update.innovation;
     }
-    for j in 0..S::ROWS {
-        for i in 0..S::ROWS {
-            a[(i, j)] -= k[i] * shared[j];
-        }
-    }
-    let mut w = times::<S>(&a, |j| h[j]);
-    for i in 0..S::ROWS {
-        w[i] -= k[i] * r;
-    }
-    let p = from_lower_triangle::<S>(|i, j| a[(j, i)] - w[j] * k[i]);
-    keep_if_sound(belief, x, p)
+    let p = from_lower_triangle::<S>(|i, j| belief.covariance[(j, i)] - k[j] * shared[i]);
+
+    // The new P is at least R/S times the old, so it keeps that share of the margin. Rounding takes a
+    // few ε from each of N² elements. If more than that is left, P needs no second test.
+    let rounding = S::Scalar::default_epsilon() * convert((16 * S::ROWS * S::ROWS) as f64);
+    let is_definite = known_margin * r > rounding * s || margin::<S>(&p).is_some();
+    (is_definite && is_finite(&x)).then_some(Belief::trusted(x, p))
 }
 
 /// The matrix `m` times the vector whose elements `v` gives.
@@ -106,17 +96,21 @@ fn from_lower_triangle<S: StateVector>(element: impl Fn(usize, usize) -> S::Scal
     p
 }
 
-/// P is positive definite if elimination meets only pivots that are more than rounding. An element
-/// that is not finite spoils a pivot too.
+/// Zero times anything but a finite number is NaN.
 #[inline(always)]
-fn keep_if_sound<S: StateVector>(belief: &mut Belief<S>, x: S, p: S::Matrix) -> bool {
-    let zero = S::Scalar::zero();
-    // Zero times anything but a finite number is NaN.
-    let mut is_sound = (0..S::ROWS).fold(zero, |zero, i| zero * x[i]) >= zero;
-    let mut rest = p;
-    for k in 0..S::ROWS {
-        is_sound &= rest[(k, k)] > p[(k, k)] * S::Scalar::default_epsilon();
+fn is_finite<S: StateVector>(x: &S) -> bool {
+    (0..S::ROWS).fold(S::Scalar::zero(), |zero, i| zero * x[i]) >= Zero::zero()
+}
 
+/// How far P is from singular: the determinant of its correlations, whose least eigenvalue is above a
+/// third of this. `None` unless P is positive definite, which it is if elimination meets only pivots
+/// that are more than rounding. An element that is not finite spoils a pivot too.
+#[inline(always)]
+fn margin<S: StateVector>(p: &S::Matrix) -> Option<S::Scalar> {
+    let (mut rest, mut determinant, mut is_definite) = (*p, S::Scalar::one(), true);
+    for k in 0..S::ROWS {
+        is_definite &= rest[(k, k)] > p[(k, k)] * S::Scalar::default_epsilon();
+        determinant *= rest[(k, k)] / p[(k, k)];
         for j in k + 1..S::ROWS {
             let factor = rest[(j, k)] / rest[(k, k)];
             for i in j..S::ROWS {
@@ -125,8 +119,5 @@ fn keep_if_sound<S: StateVector>(belief: &mut Belief<S>, x: S, p: S::Matrix) -> 
             }
         }
     }
-    if is_sound {
-        *belief = Belief::trusted(x, p);
-    }
-    is_sound
+    is_definite.then_some(determinant)
 }

@@ -1,6 +1,8 @@
 //! The filter.
 
-use core::fmt;
+use core::{fmt, mem};
+
+use num_traits::Zero;
 
 use super::belief::Belief;
 use super::update::Update;
@@ -31,8 +33,7 @@ use crate::model::{Array, MatrixOf, Model, RowOf, ScalarOf};
 pub struct KalmanFilter<M: Model> {
     pub(super) model: M,
     pub(super) belief: Belief<M::State>,
-    /// A Q that is known to be a covariance, and needs no second check. It changes no result.
-    checked_noise: MatrixOf<M>,
+    checked: tuned::Checked<M::State>,
 }
 
 impl<M: Model + PartialEq> PartialEq for KalmanFilter<M> {
@@ -69,7 +70,10 @@ impl<M: Model> KalmanFilter<M> {
         Self {
             model,
             belief,
-            checked_noise: Array::zero_array(),
+            checked: tuned::Checked {
+                noise: Array::zero_array(),
+                margin: Zero::zero(),
+            },
         }
     }
 
@@ -81,7 +85,7 @@ impl<M: Model> KalmanFilter<M> {
     pub fn predict(&mut self, step: ScalarOf<M>, control: ScalarOf<M>) -> Result<(), Error> {
         tuned::predict(
             &mut self.belief,
-            &mut self.checked_noise,
+            &mut self.checked,
             &self.model,
             step,
             control,
@@ -99,7 +103,8 @@ impl<M: Model> KalmanFilter<M> {
         observed: ScalarOf<M>,
         variance: ScalarOf<M>,
     ) -> Result<Update<M::State>, Error> {
-        tuned::update(&mut self.belief, &self.model, observed, variance)
+        let margin = mem::replace(&mut self.checked.margin, Zero::zero());
+        tuned::update(&mut self.belief, margin, &self.model, observed, variance)
     }
 
     /// What [`update`](Self::update) would return, without the update.
@@ -132,7 +137,13 @@ impl<M: Model> KalmanFilter<M> {
         variance: ScalarOf<M>,
     ) -> Result<Update<M::State>, Error> {
         let mut trial = self.belief;
-        tuned::update(&mut trial, &self.model, observed, variance)
+        tuned::update(
+            &mut trial,
+            self.checked.margin,
+            &self.model,
+            observed,
+            variance,
+        )
     }
 
     /// As [`update`](Self::update), through another `row` than the model's H. Sensors with
@@ -147,7 +158,7 @@ impl<M: Model> KalmanFilter<M> {
         variance: ScalarOf<M>,
     ) -> Result<Update<M::State>, Error> {
         let (belief, update) = textbook::updated(&self.belief, row, observed, variance)?;
-        self.belief = belief;
+        (self.belief, self.checked.margin) = (belief, Zero::zero());
         Ok(update)
     }
 
@@ -162,6 +173,7 @@ impl<M: Model> KalmanFilter<M> {
 
     #[inline]
     pub(crate) fn disturb_by(&mut self, change: &Belief<M::State>) -> Result<(), Error> {
+        self.checked.margin = Zero::zero();
         tuned::disturb(&mut self.belief, change)
     }
 

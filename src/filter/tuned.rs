@@ -11,13 +11,20 @@ use crate::error::Error;
 use crate::model::{Array, Model, StateVector};
 use crate::numeric::check;
 
+/// What the last prediction found out, and the next call need not test again. It changes no result.
+#[derive(Clone, Copy)]
+pub(super) struct Checked<S: StateVector> {
+    /// A Q that is a covariance.
+    pub(super) noise: S::Matrix,
+    /// How far P is from singular. Whatever else changes P must set this to zero.
+    pub(super) margin: S::Scalar,
+}
+
 /// [`textbook::predicted`], by the model's shortcut if it has one, and otherwise by [`dense`].
-///
-/// `checked_noise` is a Q that needs no check, and is replaced by each new one that passes.
 #[inline(always)]
 pub(super) fn predict<S: StateVector>(
     belief: &mut Belief<S>,
-    checked_noise: &mut S::Matrix,
+    checked: &mut Checked<S>,
     model: &impl Model<State = S>,
     step: S::Scalar,
     u: S::Scalar,
@@ -25,6 +32,7 @@ pub(super) fn predict<S: StateVector>(
     if step < Zero::zero() {
         return Err(refusal(check::non_negative("the step", step.into())));
     }
+    checked.margin = Zero::zero();
     let shortcut = model.predict_shortcut(&belief.state, &belief.covariance, step, u);
     if let Some((x, p)) = shortcut
         && is_finite(&x, &p)
@@ -37,11 +45,13 @@ pub(super) fn predict<S: StateVector>(
     if shortcut.is_some() {
         return Err(refusal(textbook::predicted(&detached(belief), &motion, u)));
     }
-    if !same(&motion.q, checked_noise) {
+    if !same(&motion.q, &checked.noise) {
         textbook::check_noise::<S>(&copied::<S>(&motion.q))?;
-        *checked_noise = motion.q;
+        checked.noise = motion.q;
     }
-    if !dense::predict(belief, &motion, u) {
+    if let Some(predicted) = dense::predicted(belief, &motion, u) {
+        (*belief, checked.margin) = predicted;
+    } else {
         let (f, q) = (copied::<S>(&motion.f), copied::<S>(&motion.q));
         let motion = Motion { f, q, ..motion };
         *belief = detached(&textbook::predicted(&detached(belief), &motion, u)?);
@@ -53,20 +63,23 @@ pub(super) fn predict<S: StateVector>(
 #[inline(always)]
 pub(super) fn update<S: StateVector>(
     belief: &mut Belief<S>,
+    margin: S::Scalar,
     model: &impl Model<State = S>,
     z: S::Scalar,
     r: S::Scalar,
 ) -> Result<Update<S>, Error> {
     let h = model.observation();
-    let update = Update::new(&detached(belief), &h, z, r);
+    let update = Update::new(belief, &h, z, r);
     if r < Zero::zero() {
         return Err(refusal(textbook::updated(&detached(belief), h, z, r)));
     }
     match model.update_shortcut(&belief.state, &belief.covariance, z, r) {
         Some((x, p)) if is_finite(&x, &p) => *belief = Belief::trusted(x, p),
         Some(_) => return Err(refusal(textbook::updated(&detached(belief), h, z, r))),
-        None if dense::update(belief, &update, &h, r) => {}
-        None => *belief = detached(&textbook::updated(&detached(belief), h, z, r)?.0),
+        None => match dense::updated(belief, margin, &update, r) {
+            Some(updated) => *belief = updated,
+            None => *belief = detached(&textbook::updated(&detached(belief), h, z, r)?.0),
+        },
     }
     Ok(update)
 }

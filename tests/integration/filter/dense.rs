@@ -208,4 +208,35 @@ proptest! {
             assert_is_covariance(filter.covariance());
         }
     }
+
+    #[test]
+    fn it_stays_one_through_gentle_updates_however_near_to_singular(
+        numbers in numbers(), noise in -18..0, knock in -2..18,
+        moves in prop::collection::vec((0..8, 0.0..3.0), 80),
+    ) {
+        // A prediction gives a Q of rank one, plus a little. Each update takes up to three digits from P.
+        let mut filter = dense::<3>(&numbers, 1, 0.0);
+        let q = filter.model().q.get();
+        filter.model().q.set(q + Matrix3::identity() * 10f64.powi(noise));
+        filter.model_mut().f *= 1e-9;
+        filter.predict(1.0, 0.0).unwrap();
+        for (choice, digits) in moves {
+            let h = filter.model().h;
+            let variance = (h * filter.covariance() * h.transpose()).x.abs() / 10f64.powf(digits);
+            let mut fresh = KalmanFilter::new(filter.model().clone(), filter.state(), filter.covariance());
+            let is_same = fresh.as_ref() == Ok(&filter);
+            match choice {
+                0..3 => filter.predict(1.0, 0.0).unwrap(),
+                3 => filter.disturb(Vector3::zeros(), q * 10f64.powi(knock)).unwrap(),
+                _ if variance < 1e-100 => {}
+                _ => {
+                    filter.update(0.0, variance).unwrap();
+                    // What the filter remembers of its last check must not show.
+                    fresh.as_mut().unwrap().update(0.0, variance).unwrap();
+                    prop_assert!(!is_same || fresh.as_ref() == Ok(&filter));
+                    assert_is_covariance(filter.covariance());
+                }
+            }
+        }
+    }
 }

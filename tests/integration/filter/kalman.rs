@@ -2,7 +2,9 @@
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use atomgrav::model::{Scalar, ScalarOf};
-use atomgrav::nalgebra::{Matrix2, Matrix3, RowVector2, Vector2, Vector3, convert};
+use atomgrav::nalgebra::{
+    Matrix2, Matrix3, RowVector2, SMatrix, SVector, Vector2, Vector3, convert,
+};
 use atomgrav::{Error, KalmanFilter, Model, Smoother, TwoStateModel};
 use proptest::prelude::*;
 
@@ -251,4 +253,43 @@ proptest! {
             prop_assert!(filter.state().iter().chain(&filter.covariance()).all(|x| x.is_finite()));
         }
     }
+}
+
+#[test]
+fn the_innovation_is_what_the_update_gives_and_changes_nothing() {
+    fn check<M: Model<State = SVector<f64, N>> + Clone, const N: usize>(model: M) {
+        let mut filter =
+            KalmanFilter::new(model, SVector::repeat(2.0), SMatrix::identity()).unwrap();
+        filter.predict(1.5, 3.0).unwrap();
+        let (h, x, p) = (
+            filter.model().observation(),
+            filter.state(),
+            filter.covariance(),
+        );
+        let trial = filter.innovation(7.0, 2.0).unwrap();
+        assert_relative_eq!(trial.innovation(), 7.0 - (h * x).x);
+        assert_relative_eq!(trial.innovation_variance(), (h * p * h.transpose()).x + 2.0);
+        for (observed, variance) in [(7.0, 2.0), (7.0, 0.0), (7.0, -1.0), (f64::INFINITY, 1.0)] {
+            let updated = filter.clone().update(observed, variance);
+            assert_eq!(filter.innovation(observed, variance), updated);
+        }
+        assert_eq!((filter.state(), filter.covariance()), (x, p));
+    }
+    check(TwoStateModel::new(3.0, 0.1).unwrap());
+    check(ThreeStates { noise: 1.0 });
+}
+
+#[test]
+fn a_model_behind_a_pointer_filters_bit_for_bit_alike() {
+    fn run(model: impl Model<State = Vector2<f64>>) -> (Vector2<f64>, Matrix2<f64>) {
+        let mut filter = KalmanFilter::new(model, Vector2::zeros(), Matrix2::identity()).unwrap();
+        for k in (0..50).map(f64::from) {
+            filter.predict(5.7, k.cos()).unwrap();
+            filter.update(k.sin(), 0.3).unwrap();
+        }
+        (filter.state(), filter.covariance())
+    }
+    let model = TwoStateModel::new(3.0, 0.1).unwrap();
+    let (borrowed, chosen_late): (&_, Box<dyn Model<State = _>>) = (&model, Box::new(model));
+    assert_eq!([run(borrowed), run(chosen_late)], [run(model); 2]);
 }

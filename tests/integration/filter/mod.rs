@@ -1,5 +1,6 @@
 //! The Kalman filter, its smoother and its models.
 
+mod continuous;
 mod dense;
 mod kalman;
 mod model;

@@ -73,11 +73,16 @@ fn assert_equals_least_squares<M: Model<State = SVector<f64, N>>, const N: usize
         filtered.push(smoother.filter().covariance());
     }
     change(steps.len(), &mut smoother);
-    let epochs = smoother.smooth().unwrap();
+    let (epochs, lag_one) = smoother.smooth_with_lag_one().unwrap();
 
     let covariances = batch.normal.try_inverse().unwrap();
     let states = &covariances * batch.right;
     assert_eq!(epochs.len(), steps.len() + 1);
+    assert_eq!(lag_one.len(), steps.len());
+    for (k, &shared) in lag_one.iter().enumerate() {
+        let expected = covariances.fixed_view::<N, N>(N * (k + 1), N * k);
+        assert_abs_diff_eq!(shared, expected.into_owned(), epsilon = 1e-6);
+    }
     for (k, epoch) in epochs.iter().enumerate() {
         let state = states.fixed_rows::<N>(N * k).into_owned();
         let covariance = covariances.fixed_view::<N, N>(N * k, N * k).into_owned();
@@ -171,6 +176,26 @@ fn a_disturbance_is_smoothed_through() {
     let first = smoother.smooth().unwrap()[0];
     assert_abs_diff_eq!(first.state().y, 2.0, epsilon = 1e-12);
     assert_abs_diff_eq!(first.covariance().m22, 0.75, epsilon = 1e-12);
+}
+
+#[test]
+fn the_lag_one_covariance_crosses_a_disturbance_and_a_singular_step() {
+    // X₂ is 0 ± 1, moves by ±√3, and is then seen with a variance of 4: Cov = 1 − 1·4/8.
+    let start = Matrix2::new(0.0, 0.0, 0.0, 1.0);
+    let model = TwoStateModel::new(0.0, 0.0).unwrap();
+    let mut smoother = Smoother::new(KalmanFilter::new(model, Vector2::zeros(), start).unwrap());
+    smoother.disturb(Vector2::zeros(), start * 3.0).unwrap();
+    smoother.predict(2.0, 0.0).unwrap();
+    smoother
+        .update_through(RowVector2::new(0.0, 1.0), 1.0, 4.0)
+        .unwrap();
+    let (_, lag_one) = smoother.smooth_with_lag_one().unwrap();
+    assert_abs_diff_eq!(lag_one[0], start * 0.5, epsilon = 1e-12);
+    assert_abs_diff_eq!(
+        lag_one[1],
+        Matrix2::new(0.0, 4.0, 0.0, 2.0),
+        epsilon = 1e-12
+    );
 }
 
 fn any_steps() -> impl Strategy<Value = Vec<Step>> {
