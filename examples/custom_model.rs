@@ -1,100 +1,118 @@
-//! Plugs a model of your own into the filter: the two states, and a third for an instrument's drift.
+//! A model of your own in the Kalman filter: a level that walks, and an instrument's steady drift.
 //!
-//! It runs on ten simulated days of a meter that drifts by 12 µGal a day.
+//! It filters ten simulated days of a meter that drifts by 12 µGal a day and rests for six hours on
+//! day 4, and writes a row for each day. It needs only `atomgrav`, with its default features.
 
+use std::f64::consts::TAU;
 use std::io::{self, Write};
+use std::process::ExitCode;
 
-use atomgrav::nalgebra::{Matrix3, RowVector3, Vector3};
+use atomgrav::nalgebra::{Matrix2, RowVector2, Vector2};
 use atomgrav::{Error, KalmanFilter, Model};
-use clap::Parser;
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-use rand_distr::StandardNormal;
 
 const DAY_S: f64 = 86_400.0;
 const CYCLE_S: f64 = 60.0;
 const DRIFT_UGAL_PER_DAY: f64 = 12.0;
+/// Of one reading, in µGal², at a white level of 20 µGal/√Hz.
+const READING_VARIANCE: f64 = 20.0 * 20.0 / CYCLE_S;
+/// The variance that the level gains in a second, in µGal².
+const WALK_DENSITY: f64 = 1.2e-5;
 
-/// Filters ten simulated days of a drifting meter with a three-state model, and writes a row a day.
-#[derive(Parser)]
-#[command(name = "custom_model")]
-struct Arguments {}
-
-/// The integral of the readings, the level, and the level's steady drift; in µGal and seconds.
-struct Drifting {
-    q1: f64,
-    q2: f64,
-}
+/// The states are the level in µGal and its drift in µGal/s. Each matrix holds for a step of any
+/// length. If yours are hard to derive, `atomgrav::discretization::ContinuousModel` computes them.
+struct Drifting;
 
 impl Model for Drifting {
-    type State = Vector3<f64>;
+    type State = Vector2<f64>;
 
-    fn transition(&self, step: f64) -> Matrix3<f64> {
-        Matrix3::new(1.0, step, step * step / 2.0, 0.0, 1.0, step, 0.0, 0.0, 1.0)
+    fn transition(&self, step_s: f64) -> Matrix2<f64> {
+        Matrix2::new(1.0, step_s, 0.0, 1.0)
     }
 
-    fn control_gain(&self, step: f64) -> Vector3<f64> {
-        Vector3::new(step, 0.0, 0.0)
+    fn control_gain(&self, _step_s: f64) -> Vector2<f64> {
+        Vector2::zeros()
     }
 
-    fn process_noise(&self, step: f64) -> Matrix3<f64> {
-        let walk = self.q2 * step;
-        let (integral, cross) = (self.q1 * step + walk * step * step / 3.0, walk * step / 2.0);
-        Matrix3::new(integral, cross, 0.0, cross, walk, 0.0, 0.0, 0.0, 0.0)
+    fn process_noise(&self, step_s: f64) -> Matrix2<f64> {
+        Matrix2::new(WALK_DENSITY * step_s, 0.0, 0.0, 0.0)
     }
 
-    fn observation(&self) -> RowVector3<f64> {
-        RowVector3::new(1.0, 0.0, 0.0)
+    /// A reading shows the level.
+    fn observation(&self) -> RowVector2<f64> {
+        RowVector2::new(1.0, 0.0)
     }
 }
 
-fn main() -> Result<(), Error> {
-    Arguments::parse();
-    let (q1, q2) = (20f64.powi(2), 3.0 * 0.002f64.powi(2));
-    let uncertainty = Vector3::new(0.0, 100.0, 100.0 / DAY_S).map(|sigma: f64| sigma * sigma);
-    let mut filter = KalmanFilter::new(
-        Drifting { q1, q2 },
-        Vector3::zeros(),
-        Matrix3::from_diagonal(&uncertainty),
-    )?;
+fn run() -> Result<(), Error> {
+    // Your readings go here, with the tide removed. Leave out those that are missing.
+    let record = simulated_record();
 
-    let mut random = ChaCha8Rng::seed_from_u64(1);
-    let mut normal = |variance: f64| variance.sqrt() * random.sample::<f64, _>(StandardNormal);
-    let mut level = 0.0;
+    // The first reading gives the level. The drift is 0 ± 100 µGal a day.
+    let (mut last_s, first_ugal, _) = record[0];
+    let uncertainty = Matrix2::new(READING_VARIANCE, 0.0, 0.0, (100.0 / DAY_S).powi(2));
+    let mut filter = KalmanFilter::new(Drifting, Vector2::new(first_ugal, 0.0), uncertainty)?;
+
     let mut table = String::from(
         "day,true_ugal,estimate_ugal,sigma_ugal,drift_ugal_per_day,drift_sigma_ugal_per_day\n",
     );
-    for day in 1..=10 {
-        for _ in 0..(DAY_S / CYCLE_S) as usize {
-            let change = DRIFT_UGAL_PER_DAY * CYCLE_S / DAY_S + normal(q2 * CYCLE_S);
-            let reading = level + change / 2.0 + normal(q1 / CYCLE_S);
-            level += change;
-            // Taking the reading out as a control input keeps the integral near zero, which is
-            // then what is observed.
-            filter.predict(CYCLE_S, -reading)?;
-            filter.update(0.0, 0.0)?;
+    for &(time_s, reading_ugal, truth) in &record[1..] {
+        // Predict over the time that has really passed. A gap is then only a longer step.
+        filter.predict(time_s - last_s, 0.0)?;
+        filter.update(reading_ugal, READING_VARIANCE)?;
+
+        let day = (time_s / DAY_S).floor();
+        if day > (last_s / DAY_S).floor() {
+            let (x, sigma) = (
+                filter.state(),
+                filter.covariance().diagonal().map(f64::sqrt),
+            );
+            let cells = [truth, x[0], sigma[0], x[1] * DAY_S, sigma[1] * DAY_S];
+            table += &format!("{day},{}\n", cells.map(|v| format!("{v:.6}")).join(","));
         }
-        let (state, sigma) = (
-            filter.state(),
-            filter.covariance().diagonal().map(f64::sqrt),
-        );
-        table += &format!(
-            "{day},{level:.6},{:.6},{:.6},{:.6},{:.6}\n",
-            state.y,
-            sigma.y,
-            state.z * DAY_S,
-            sigma.z * DAY_S
-        );
+        last_s = time_s;
     }
 
     // A closed pipe is no error.
     let _ = io::stdout().write_all(table.as_bytes());
-    let (drift, sigma) = (
-        filter.state().z * DAY_S,
-        filter.covariance().m33.sqrt() * DAY_S,
-    );
+    let drift = filter.state()[1] * DAY_S;
+    let sigma = filter.covariance().m22.sqrt() * DAY_S;
     eprintln!(
         "simulated drift {DRIFT_UGAL_PER_DAY} µGal a day, estimated as {drift:.2} ± {sigma:.2}"
     );
     Ok(())
+}
+
+/// The time in seconds, the reading and the true level, for each cycle outside the pause.
+fn simulated_record() -> Vec<(f64, f64, f64)> {
+    // Knuth's linear congruential generator, and the Box–Muller transform.
+    let mut seed = 1_u64;
+    let mut uniform = || {
+        seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1);
+        (seed >> 11) as f64 / (1_u64 << 53) as f64
+    };
+    let mut normal = || (-2.0 * (1.0 - uniform()).ln()).sqrt() * (TAU * uniform()).cos();
+
+    let (mut level, mut record) = (0.0, Vec::new());
+    for cycle in 0..=14_400 {
+        let time_s = f64::from(cycle) * CYCLE_S;
+        if !(3.5..3.75).contains(&(time_s / DAY_S)) {
+            record.push((time_s, level + READING_VARIANCE.sqrt() * normal(), level));
+        }
+        level += DRIFT_UGAL_PER_DAY * CYCLE_S / DAY_S + (WALK_DENSITY * CYCLE_S).sqrt() * normal();
+    }
+    record
+}
+
+fn main() -> Result<ExitCode, Error> {
+    const USAGE: &str = "Usage: custom_model\n\n\
+        Filters ten simulated days of a drifting meter, and writes a row for each day.";
+    match std::env::args_os().nth(1) {
+        None => run()?,
+        Some(flag) if flag == "-h" || flag == "--help" => println!("{USAGE}"),
+        Some(other) => {
+            eprintln!("error: unexpected argument {other:?}\n\n{USAGE}");
+            return Ok(ExitCode::from(2));
+        }
+    }
+    Ok(ExitCode::SUCCESS)
 }

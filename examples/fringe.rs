@@ -1,15 +1,12 @@
-//! From an interferometer's shots to a live estimate of gravity. The shots are simulated.
+//! From an interferometer's shots to a live estimate of gravity. The shots are simulated, with a pause.
 //!
-//! `cargo run --example fringe`
+//! It needs only `atomgrav`, with its default features.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use atomgrav::fringe::{Direction, Fringe, Shot, Slot, Tracker};
 use atomgrav::tide::{ControlInput, EarthTide, Station};
 use atomgrav::{Acceleration, Error, Estimator, UtcTime};
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
-use rand_distr::{Distribution, StandardNormal};
 
 const WAVELENGTH_M: f64 = 780.241e-9;
 const INTERROGATION_TIME_S: f64 = 0.082;
@@ -25,9 +22,10 @@ fn main() -> Result<(), Error> {
     let mut tracker = Tracker::new(fringe, near, [Slot::EMPTY; SHOTS])?;
     let mut estimator = Estimator::adaptive(CYCLE_S, tide.clone())?;
 
-    let mut random = ChaCha8Rng::seed_from_u64(1);
-    for index in 0..SHOTS * 1200 {
-        let shot = simulated_shot(index, &mut tide, || StandardNormal.sample(&mut random))?;
+    let mut seed = 1;
+    // The instrument pauses for 200 cycles.
+    for index in (0..SHOTS * 500).chain(SHOTS * 700..SHOTS * 1400) {
+        let shot = simulated_shot(index, &mut tide, || normal(&mut seed))?;
         let Some(cycle) = tracker.push(shot)? else {
             continue;
         };
@@ -65,4 +63,13 @@ fn simulated_shot(
         + 0.085 * normal();
     let probability = 0.5 - 0.2 * phase_rad.cos() + 0.01 * normal();
     Ok(Shot::new(time, chirp_hz_per_s, direction, probability).with_phase(added_rad))
+}
+
+/// A normal random number, from Knuth's linear congruential generator and the Box–Muller transform.
+fn normal(seed: &mut u64) -> f64 {
+    let mut uniform = || {
+        *seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1);
+        (*seed >> 11) as f64 / (1_u64 << 53) as f64
+    };
+    (-2.0 * (1.0 - uniform()).ln()).sqrt() * (TAU * uniform()).cos()
 }

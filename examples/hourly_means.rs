@@ -1,6 +1,7 @@
 //! From a record to hourly means, with their σ and with all that is doubtful about them.
 //!
 //! The arguments are the record's files. Without any, it reads a simulated day with a step.
+//! It needs only `atomgrav`, with the features `io` and `simulate`.
 
 use std::error::Error;
 use std::ffi::OsString;

@@ -2,6 +2,7 @@
 //!
 //! Each run measures for two simulated hours. Run it again, and it goes on where it stopped. The
 //! checkpoint is the file given as the argument, or else `gravity.checkpoint`.
+//! It needs only `atomgrav`, with the feature `simulate`.
 
 use std::error::Error;
 

@@ -1,6 +1,7 @@
 //! A tide model of one's own: a harbour's water, added to the built-in Earth tide.
 //!
 //! It estimates gravity from three simulated days beside the harbour, with and without the model.
+//! It needs only `atomgrav`, with the feature `simulate`.
 
 use std::f64::consts::TAU;
 
@@ -48,6 +49,8 @@ fn main() -> Result<(), Error> {
     let both = earth.clone().plus(harbour)?;
 
     let days = Simulation::new(Noise::from_levels(50.0, 0.01, CYCLE_S)?, 8640);
+    // The instrument stops for two hours on the second day.
+    let days = days.with_gap(4000, 7200.0)?;
     let record = days.run(both.clone()).collect::<Result<Vec<_>, _>>()?;
 
     println!(

@@ -44,3 +44,46 @@ fn a_tide_model_of_ones_own_lowers_the_error() {
     let errors: Vec<f64> = printed.split_whitespace().flat_map(str::parse).collect();
     assert!(errors[1] < errors[0] / 2.0, "{printed}");
 }
+
+#[test]
+fn the_custom_model_is_right_on_both_sides_of_its_gap() {
+    let run = run_example("custom_model");
+    let header =
+        "day,true_ugal,estimate_ugal,sigma_ugal,drift_ugal_per_day,drift_sigma_ugal_per_day";
+    assert_eq!(run.table(header).len(), 10);
+    for row in run.table(header) {
+        let [truth, estimate, sigma] = [1, 2, 3].map(|column| number(row[column]));
+        assert!(
+            sigma < 0.4 && (estimate - truth).abs() < 3.0 * sigma,
+            "{row:?}"
+        );
+    }
+}
+
+#[test]
+fn the_custom_model_keeps_its_flags() {
+    for flag in ["-h", "--help"] {
+        let run = run_example(&format!("custom_model {flag}"));
+        assert!(run.is_success && run.stdout.contains("Usage: custom_model"));
+    }
+    assert!(!run_example("custom_model --days").is_success);
+}
+
+#[test]
+fn the_fringes_give_gravity_on_both_sides_of_their_gap() {
+    let run = run_example("fringe");
+    let numbers = |line: &str| Vec::from_iter(line.split(' ').flat_map(str::parse::<f64>));
+    let rows = Vec::from_iter(
+        run.stdout
+            .lines()
+            .filter(|line| line.contains('±'))
+            .map(numbers),
+    );
+    assert!(rows.len() >= 4 && run.stderr.is_empty(), "{}", run.stderr);
+    for row in rows {
+        assert!(
+            row[1] < 8.0 && (row[0] - 978_800_000.0).abs() < 3.0 * row[1],
+            "{row:?}"
+        );
+    }
+}
