@@ -17,6 +17,8 @@ mod io;
 mod layout;
 mod robust;
 mod screen;
+mod serde_forms;
 mod simulate;
+mod streaming;
 mod tide;
 mod units;

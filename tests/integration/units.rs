@@ -1,6 +1,10 @@
 //! Accelerations, instants and cycles.
 
+use std::collections::HashSet;
+use std::time::{Duration, UNIX_EPOCH};
+
 use approx::{assert_abs_diff_eq, assert_relative_eq};
+use atomgrav::tide::{Station, TideSystem};
 use atomgrav::{Acceleration, Error, Reading, UtcTime};
 use proptest::prelude::*;
 
@@ -131,5 +135,83 @@ proptest! {
     ) {
         let time = UtcTime::from_calendar(year, month, day, hour, minute, second.into()).unwrap();
         prop_assert_eq!(time.to_string(), format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}Z"));
+    }
+}
+
+#[test]
+fn a_time_is_read_from_rfc_3339_with_its_zone() {
+    for (text, seconds) in [
+        ("2020-10-01T00:00:05.7Z", 1_601_510_405.7),
+        ("2020-10-01 08:00:00+08:00", 1_601_510_400.0),
+        (
+            "2020-09-30t20:30:00.250000000000000000000-03:30",
+            1_601_510_400.25,
+        ),
+        ("2016-12-31T23:59:60z", 1_483_228_800.0),
+        ("0001-01-01T00:00:00Z", -62_135_596_800.0),
+    ] {
+        assert_eq!(text.parse(), Ok(unix(seconds)), "{text}");
+    }
+    for (text, words) in [
+        ("", "ends after 0 characters"),
+        ("2020-10-01T00:00:00", "with its zone, but ends after 19"),
+        ("1601510400", "'5' as character 5"),
+        ("2020-10-01T00:00:00.Z", "'Z' as character 21"),
+        ("2020-10-01T00:00:00Zµ", "'µ' as character 21"),
+        ("2020−10−01T00:00:00Z", "'−' as character 5"),
+        (
+            "2021-02-29T00:00:00Z",
+            "the day must be from 1.0 to 28.0, but is 29.0",
+        ),
+        ("2020-10-01T00:00:00+24:00", "the zone's hour"),
+        ("0001-01-01T00:00:00+01:00", "Unix time (s) must be from"),
+    ] {
+        let error = text.parse::<UtcTime>().unwrap_err().to_string();
+        assert!(error.contains(words), "{text}: {error}");
+    }
+}
+
+#[test]
+fn times_subtract_hash_and_become_system_times() {
+    assert_eq!(unix(10.0) - unix(12.5), -2.5);
+    assert_eq!(HashSet::from([unix(0.0), unix(-0.0), unix(1.0)]).len(), 2);
+    let distance = Duration::from_millis(1_601_510_400_250);
+    assert_eq!(unix(1_601_510_400.25).try_into(), Ok(UNIX_EPOCH + distance));
+    assert_eq!(
+        unix(-1_601_510_400.25).try_into(),
+        Ok(UNIX_EPOCH - distance)
+    );
+}
+
+#[test]
+fn width_and_alignment_apply_to_the_whole_text() {
+    let (g, time) = (ugal(3.25), unix(0.5));
+    assert_eq!(
+        format!("{g:11}|{g:<11.1}|{g:*^+13}|{g:2}"),
+        "  3.25 µGal|3.2 µGal   |*+3.25 µGal**|3.25 µGal"
+    );
+    assert_eq!(
+        format!("{g:+012}|{:012}|{:+}", -g, -g),
+        "+003.25 µGal|-003.25 µGal|-3.25 µGal"
+    );
+    assert_eq!(
+        format!("{time:24}|{time:>24.3}"),
+        "1970-01-01T00:00:00.5Z  |  1970-01-01T00:00:00.5Z"
+    );
+    let (station, system) = (Station::new(1.0, 2.0, 3.0).unwrap(), TideSystem::ZeroTide);
+    assert_eq!(
+        format!("{station:>17}|{system:>10}"),
+        "  1° N, 2° E, 3 m| zero-tide"
+    );
+}
+
+proptest! {
+    #![proptest_config(seeded(256))]
+
+    #[test]
+    fn a_time_that_was_written_is_read_again(millis in -62_135_596_800_000_i64..253_402_300_799_000) {
+        let time = unix(millis as f64 / 1e3);
+        let read: UtcTime = time.to_string().parse().unwrap();
+        prop_assert!((read - time).abs() <= time.unix_seconds().abs() * f64::EPSILON + 1e-13);
     }
 }

@@ -277,3 +277,20 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_closure_that_fails_leaves_the_estimator_as_it_was() {
+    let gauge = atomgrav::tide::try_from_fn(|time| match time - unix(START_S) {
+        6.0 => Err(Error::control_input(time, "the gauge is off")),
+        seconds => Ok(ugal(seconds)),
+    });
+    let mut estimator = atomgrav::Estimator::adaptive(6.0, gauge).unwrap();
+    estimator.push(unix(START_S), ugal(100.0)).unwrap();
+    let before = estimator.checkpoint();
+    let time = unix(START_S + 6.0);
+    let refusal = Error::control_input(time, "the gauge is off");
+    assert_eq!(estimator.push(time, ugal(106.0)), Err(refusal));
+    assert_eq!(estimator.checkpoint(), before);
+    let estimate = estimator.push(unix(START_S + 12.0), ugal(112.0)).unwrap();
+    assert_eq!(estimate.control(), ugal(12.0));
+}
