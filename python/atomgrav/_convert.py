@@ -17,7 +17,7 @@ FilePath: TypeAlias = str | PathLike[str]
 
 
 def numbers(name: str, values: object) -> Floats:
-    """Numbers in any shape. What is masked, None or pandas' NA becomes NaN."""
+    """Convert numbers of any shape. What is masked, None or pandas' NA becomes NaN."""
     array = np.asarray(values)
     if array.dtype.kind == "O":
         array = np.reshape([number(name, value) for value in array.flat], array.shape)
@@ -31,7 +31,7 @@ def numbers(name: str, values: object) -> Floats:
 
 
 def number(name: str, value: object) -> float:
-    """One number. What is masked, None or pandas' NA becomes NaN."""
+    """Convert one number. What is masked, None or pandas' NA becomes NaN."""
     if isinstance(value, float):
         return value
     if isinstance(value, np.generic | np.ndarray) and value.ndim == 0 and value.dtype.kind != "O":
@@ -51,14 +51,14 @@ def _warn_if_coarse(name: str, array: NDArray[Any]) -> None:
 
 
 def flat(name: str, array: Floats) -> Floats:
-    """The array, which must have one dimension."""
+    """Return the array if it has one dimension, and refuse it otherwise."""
     if array.ndim != 1:
         raise AtomgravError(f"{name} must have one dimension, but has the shape {array.shape}")
     return array
 
 
 def column(name: str, values: object, count: int) -> Floats:
-    """A number for each of `count` times."""
+    """Convert an array that must have a number for each of `count` times."""
     array = flat(name, numbers(name, values))
     if len(array) != count:
         raise AtomgravError(f"there are {count} times, but {name} has {len(array)} values")
@@ -66,6 +66,6 @@ def column(name: str, values: object, count: int) -> Floats:
 
 
 def column_or_constant(name: str, values: object, count: int) -> Floats:
-    """As `column`, but one number may stand for all."""
+    """Do the same as `column`, but let one number stand for all."""
     array = numbers(name, values)
     return np.full(count, array) if array.ndim == 0 else column(name, array, count)

@@ -20,17 +20,28 @@ class NoiseFit(Noise):
     Attributes
     ----------
     white_interval_ugal_per_sqrt_hz, walk_interval_ugal_per_sqrt_s : (float, float)
-        95 % intervals. A lower end of 0 means that the level is unresolved; the value is then one
-        that the record cannot rule out.
+        The 95 % confidence intervals of the two levels, in µGal/√Hz and µGal/√s. A lower end of 0
+        means that the record does not resolve that level. The level that is given is then one that
+        the record cannot rule out.
     cycle_s : float
-        The time from one reading to the next.
+        The time from one reading to the next, in seconds.
     averaging_s : float
-        The length of the means that were fitted, over which shots are no longer correlated.
+        The fit uses means of the readings, and this is their length in seconds. It is chosen so
+        that the noise of one mean is not correlated with that of the next.
     is_scale_confirmed : bool
-        Whether the record is long enough to show that. If not, the white level and every σ that
-        follows from it can be far too small.
+        Whether the record is long enough to show that the means are uncorrelated. If it is not, the
+        white level can be far too small, and so can every σ that follows from it.
     summary : str
-        The same in words.
+        The same results in words.
+
+    Examples
+    --------
+    >>> times = 1.6e9 + 4.0 * np.arange(20_000)
+    >>> gravity = np.random.default_rng(1).normal(978_800_000, 10, times.size)  # simulated
+    >>> fit = atomgrav.fit_noise(times, gravity, tide=None)
+    >>> low, high = fit.white_interval_ugal_per_sqrt_hz
+    >>> 19 < low < high < 21
+    True
     """
 
     white_interval_ugal_per_sqrt_hz: tuple[float, float]
@@ -57,18 +68,37 @@ def fit_noise(
 
     Parameters
     ----------
-    times, gravity_ugal, tide, known_effect_ugal, cycle_s, stamp
-        As for `estimate`. There must be 30 readings or more.
+    times : array_like, Series or Record
+        Rising times, as Unix seconds, ISO 8601 text, ``datetime64`` or ``datetime``. A `Record`, or
+        a pandas Series with a time index, gives both the times and the readings.
+    gravity_ugal : array_like, optional
+        The readings, in µGal. NaN is a missing one. There must be 30 or more.
+    tide : Tide or None
+        The tide that is in the readings, or None if they are already corrected.
+    known_effect_ugal : float or array_like, optional
+        What air pressure, tilt and the like did to each reading, in µGal. It is subtracted.
+    cycle_s : float or timedelta, optional
+        The time from one reading to the next, in seconds. By default it is found from `times`.
+    stamp : {"instant", "start", "middle", "end"}, optional
+        Which moment of its cycle a reading's time marks, as for `estimate`.
 
     Returns
     -------
     NoiseFit
-        To pass as `noise`.
+        The two levels with their intervals. Pass it as `noise` to `estimate` or `Estimator`.
 
     Warns
     -----
     AtomgravWarning
-        If the record does not hold the tide, or is too short to rule out correlated shots.
+        If the record does not hold the tide, or is too short to rule out correlated readings.
+
+    Examples
+    --------
+    >>> times = 1.6e9 + 4.0 * np.arange(20_000)
+    >>> gravity = np.random.default_rng(1).normal(978_800_000, 10, times.size)  # simulated
+    >>> fit = atomgrav.fit_noise(times, gravity, tide=None)
+    >>> print(f"{fit.white_ugal_per_sqrt_hz:.0f} µGal/√Hz")
+    20 µGal/√Hz
     """
     arrays = Arrays.of(times, gravity_ugal, None, known_effect_ugal, stamp)
     cycle_s = optional_seconds("cycle_s", cycle_s)

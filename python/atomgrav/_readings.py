@@ -62,14 +62,14 @@ class Arrays(NamedTuple):
         )
 
     def native(self, tide: Tide | None) -> _native.Readings:
-        """The readings, with a warning if their stamps would get the tide of another year."""
+        """Make the readings, and warn if their stamps would get the tide of another year."""
         readings = _native.Readings(*self[:4])
         if tide is not None and len(self.unix_times_s):
             warn(filter(None, [labview_doubt(self.unix_times_s[0])]))
         return readings
 
     def at_stamps(self, tide: Tide | None, cycle_s: float | None) -> _native.Readings:
-        """The same for a call that takes the tide at each stamp."""
+        """Make the readings for a call that takes the tide at each stamp."""
         readings = self.native(tide)
         if self.stamp == "instant":
             return readings
@@ -77,7 +77,7 @@ class Arrays(NamedTuple):
 
 
 def _time_index(series: object, others: list[object]) -> Floats:
-    """The times of a pandas Series. Values go by position, so other Series must have the same."""
+    """Give the times of a pandas Series. Values go by position, so other Series must share them."""
     index: Any = getattr(series, "index", None)
     if getattr(index, "inferred_type", None) != "datetime64" or getattr(series, "ndim", 0) != 1:
         raise TypeError("give times and gravity_ugal, a Series with a time index, or a Record")

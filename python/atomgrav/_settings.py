@@ -13,16 +13,25 @@ from ._time import Duration, optional_seconds
 
 @dataclass(frozen=True, kw_only=True)
 class Noise:
-    """An instrument's noise: the two slopes of its Allan plot. `fit_noise` finds them.
+    """An instrument's noise, as the two slopes of its Allan plot. `fit_noise` finds them.
 
     Parameters
     ----------
     white_ugal_per_sqrt_hz : float
-        The Allan deviation is this over √τ at short τ.
+        The level of white noise, in µGal/√Hz. At a short averaging time τ, the Allan deviation is
+        this divided by √τ.
     walk_ugal_per_sqrt_s : float
-        It is this times √τ at long τ.
+        The level of the random walk, in µGal/√s. At a long τ, the Allan deviation is this times √τ.
     scatter_ugal : float, optional
-        The standard deviation of single readings, for the gate to start from.
+        The standard deviation of single readings, in µGal. The gate, which leaves out outliers,
+        starts from it. Without it the gate measures it on the first readings.
+
+    Examples
+    --------
+    >>> noise = atomgrav.Noise(white_ugal_per_sqrt_hz=20, walk_ugal_per_sqrt_s=0.01)
+    >>> estimator = atomgrav.Estimator(cycle_s=4, tide=None, method="calibrated", noise=noise)
+    >>> print(f"{estimator.push(0, 95).sigma_ugal:.1f}")
+    10.0
     """
 
     white_ugal_per_sqrt_hz: float
@@ -34,23 +43,34 @@ class Noise:
 class Qpn:
     """The recursion of Jiang and Wang (arXiv:2211.10108), as published, to pass as `method`.
 
-    Its estimates are very smooth, but no nearer the truth for that. It gives no σ, and its gate
-    is off unless you turn it on.
+    It takes its noise from quantum projection noise (QPN), which is the scatter that comes from
+    counting a finite number of atoms. Its estimates are very smooth, but that does not make them
+    closer to the truth. It gives no σ, and it leaves out no outliers unless you turn the gate on.
 
     Parameters
     ----------
     interrogation_time_s : float
-        The time T between pulses.
+        The time T between the light pulses, in seconds.
     atoms : float
-        The number of atoms detected.
-    wavelength_m : float
-        By default that of rubidium 87.
-    prior_ugal, reading_variance_ugal2 : float, optional
-        Gravity at the first reading, tide included, and the variance of readings with the tide
-        removed. Give both or neither.
-    lead_in : int
-        Without those two, they are taken from this many readings, whose estimates are their
-        running mean.
+        The number of atoms that are detected.
+    wavelength_m : float, optional
+        The wavelength of the light, in metres. The default is that of rubidium 87.
+    prior_ugal : float, optional
+        The gravity that you expect at the first reading, with the tide in it, in µGal.
+    reading_variance_ugal2 : float, optional
+        The variance of the readings once the tide is removed, in µGal². Give both this and
+        `prior_ugal`, or neither.
+    lead_in : int, default 100
+        If those two are not given, they are measured on this many readings. The estimate for each
+        of these readings is the mean of the readings so far.
+
+    Examples
+    --------
+    >>> paper = atomgrav.Qpn(interrogation_time_s=0.082, atoms=1e6)
+    >>> estimator = atomgrav.Estimator(cycle_s=5.7, tide=None, method=paper)
+    >>> first, second = estimator.push(0, 95), estimator.push(5.7, 105)
+    >>> print(second.corrected_ugal, second.sigma_ugal)
+    100.0 nan
     """
 
     interrogation_time_s: float
@@ -67,14 +87,20 @@ class Qpn:
 
 @dataclass(frozen=True, kw_only=True)
 class Gate:
-    """Settings of the gate that leaves out outliers and flags steps, to pass as `gate`.
+    """Settings of the gate, which leaves out outliers and reports steps. Pass them as `gate`.
 
     Parameters
     ----------
     threshold_sigmas : float, optional
-        How far from the forecast an outlier is; by default 5.
+        A reading is an outlier if it lies more than this many standard deviations from the
+        forecast. The default is 5.
     patience_s : float or timedelta, optional
-        How long unrest is waited out; by default 1800 s.
+        How long the estimator waits for a disturbance to end, in seconds. The default is 1800.
+
+    Examples
+    --------
+    >>> gate = atomgrav.Gate(threshold_sigmas=4)
+    >>> estimator = atomgrav.Estimator(cycle_s=4, tide=None, gate=gate)
     """
 
     threshold_sigmas: float | None = None

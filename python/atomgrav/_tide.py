@@ -20,30 +20,38 @@ _CONVENTIONAL_ADMITTANCE = -0.3
 class Tide:
     """The Earth tide at a station, from 1972 to 2099, with ocean loading and the pole if given.
 
-    Its values are *effects*: what the tide does to a reading. The Moon overhead gives a negative
-    one. Files are read at once, so a pickled tide does not need them.
+    Its values are *effects*. An effect is what the tide does to a reading, so the Moon overhead
+    gives a negative one. Files are read at once, and a pickled tide does not need them again.
 
     Parameters
     ----------
     latitude_deg : float
-        Geodetic latitude, north positive.
+        The geodetic latitude in degrees. North is positive.
     longitude_deg : float
-        Longitude, **east** positive.
+        The longitude in degrees. **East** is positive.
     height_m : float
-        Height above sea level.
-    system : {"zero-tide", "mean-tide", "tide-free"}
-        The system that gravity is in once the tide is removed. Absolute gravimetry uses the first.
+        The height above sea level, in metres.
+    system : {"zero-tide", "mean-tide", "tide-free"}, default "zero-tide"
+        How the permanent part of the tide is treated. Absolute gravimetry uses "zero-tide", which
+        removes the permanent attraction and keeps the permanent deformation of the Earth.
     wave_groups : path or array_like, optional
-        Tidal parameters measured at the site: a file of them, or rows of from and to (cycles per
-        day), factor and phase lead (degrees). They contain the loading, and so exclude `blq`.
+        Tidal parameters that were measured at the site. Give a file, or rows of four numbers: the
+        lowest and the highest frequency in cycles per day, the gravimetric factor, and the phase
+        lead in degrees. They already contain ocean loading, so do not also give `blq`.
     blq : path, optional
-        Ocean loading: a BLQ gravity file.
+        A gravity file of ocean loading, in the BLQ format of the Onsala loading service.
     blq_site : str, optional
-        The site in that file, if it has several.
+        The name of the site in that file, if it has several.
     pole_arcsec : (float, float), optional
-        The IERS pole coordinates x and y, for the pole tide.
+        The pole's coordinates x and y in seconds of arc, as the IERS publishes them. They add the
+        pole tide, which comes from the wandering of the Earth's axis.
     eop : path, optional
-        In place of those, an IERS file (finals2000A or C04), whose pole moves from day to day.
+        An IERS file of the pole's daily positions (finals2000A or C04), in place of `pole_arcsec`.
+
+    Raises
+    ------
+    AtomgravError
+        If a value is impossible, a file cannot be understood, or an effect would be counted twice.
 
     Examples
     --------
@@ -87,10 +95,26 @@ class Tide:
         pole_arcsec: tuple[float, float] | None = None,
         eop: FilePath | None = None,
     ) -> "Tide":
-        """Take the station and its tide from what `SiteFit.save_site` or ``atomgrav site`` saved.
+        """Read the station and its measured tide from a site file.
 
-        With this tide, `read_record` also removes the site's effects of pressure and of its
-        regressors. The keywords are those of `Tide`.
+        With this tide, `read_record` also removes the effects that the site file gives for air
+        pressure and for the other columns that were fitted.
+
+        Parameters
+        ----------
+        path : path
+            A file that `SiteFit.save_site` or ``atomgrav site`` saved.
+        system, pole_arcsec, eop : optional
+            These have the same meaning as for `Tide`.
+
+        Returns
+        -------
+        Tide
+            The tide of that site.
+
+        Examples
+        --------
+        >>> tide = atomgrav.Tide.from_site_file("site.txt")  # doctest: +SKIP
         """
         unset = dict.fromkeys(["position", "wave_groups", "blq", "blq_site"])
         given = {"system": system, "site_file": Path(path).read_bytes(), **_pole(pole_arcsec, eop)}
@@ -99,7 +123,7 @@ class Tide:
         return tide
 
     def effect_ugal(self, times: Times) -> Floats:
-        """Compute the tide's effect on a reading. Subtract it to correct one.
+        """Compute the tide's effect on a reading. Subtract it to correct that reading.
 
         Parameters
         ----------
@@ -109,7 +133,13 @@ class Tide:
         Returns
         -------
         ndarray
-            In the shape of `times`.
+            The effect in µGal, in the shape of `times`.
+
+        Examples
+        --------
+        >>> tide = atomgrav.Tide(latitude_deg=27.33, longitude_deg=103.72, height_m=1950)
+        >>> print(f"{tide.effect_ugal('2020-10-01T00:00:00Z'):.1f}")
+        56.3
         """
         seconds = unix_times_s("times", times)
         return self._native.effect(seconds.ravel()).reshape(seconds.shape)[()]
@@ -122,14 +152,23 @@ class Tide:
         Parameters
         ----------
         pressure_hpa : array_like
-            As measured at the station, and not reduced to sea level. NaN gives NaN.
+            The pressure in hPa as it was measured at the station, and not reduced to sea level.
+            NaN gives NaN.
         admittance_ugal_per_hpa : float, optional
-            From -1 to 0: higher pressure lowers the reading. By default the site file's, or -0.3.
+            The change in the reading for each hPa, in µGal. It lies from -1 to 0, because higher
+            pressure lowers the reading. The default is the site file's value, or else -0.3.
 
         Returns
         -------
         ndarray
-            In the shape of `pressure_hpa`, and zero for the standard atmosphere at this height.
+            The effect in µGal, in the shape of `pressure_hpa`. It is zero at the pressure that the
+            standard atmosphere has at the station's height.
+
+        Examples
+        --------
+        >>> tide = atomgrav.Tide(latitude_deg=50, longitude_deg=10, height_m=0)
+        >>> print(f"{tide.pressure_effect_ugal(1023.25):.1f}")
+        -3.0
         """
         pressure = numbers("pressure_hpa", pressure_hpa)
         if admittance_ugal_per_hpa is None:

@@ -21,7 +21,7 @@ _LABVIEW_2005_S = 3.19e9
 
 
 def unix_times_s(name: str, times: object) -> Floats:
-    """Times in any shape."""
+    """Convert times of any shape to Unix seconds."""
     dtype = getattr(times, "dtype", None)
     # Left to itself, a pandas column with a time zone would give one object for each row.
     is_zoned = getattr(dtype, "tz", None) is not None
@@ -38,7 +38,7 @@ def unix_times_s(name: str, times: object) -> Floats:
 
 
 def unix_time_s(name: str, time: object) -> float:
-    """One time."""
+    """Convert one time to Unix seconds."""
     if isinstance(time, str):
         return _native.parse_time(name, time)
     # A pandas Timestamp is a datetime64, and so UTC unless it says otherwise. Python would take a
@@ -64,13 +64,13 @@ def unix_time_s(name: str, time: object) -> float:
 
 
 def unix_interval_s(name: str, interval: tuple[object, object]) -> tuple[float, float]:
-    """A start and an end."""
+    """Convert a start and an end to Unix seconds."""
     start, end = interval
     return unix_time_s(name, start), unix_time_s(name, end)
 
 
 def seconds(name: str, duration: object) -> float:
-    """One duration."""
+    """Convert one duration to seconds."""
     if hasattr(duration, "to_timedelta64"):
         duration = duration.to_timedelta64()
     if isinstance(duration, timedelta):
@@ -87,7 +87,7 @@ def seconds(name: str, duration: object) -> float:
 
 
 def optional_seconds(name: str, duration: object) -> float | None:
-    """One duration, or None."""
+    """Convert one duration to seconds, and let None pass."""
     return None if duration is None else seconds(name, duration)
 
 
@@ -110,7 +110,7 @@ def _seconds_of_datetimes(times: Datetimes) -> Floats:
 
 
 def labview_doubt(unix_time_s: float) -> str | None:
-    """What to say of a reading whose tide may be that of the wrong year."""
+    """Give a warning's text if a reading's tide may be that of the wrong year."""
     if unix_time_s < _LABVIEW_2005_S:
         return None
     year = np.datetime64(int(unix_time_s), "s").astype("datetime64[Y]")
@@ -120,7 +120,7 @@ def labview_doubt(unix_time_s: float) -> str | None:
 def from_labview_time(seconds: ArrayLike) -> Floats:
     """Convert LabVIEW time stamps, which count from 1904, to Unix seconds.
 
-    Taken for Unix time as it stands, such a stamp is 66 years late, and gets the wrong tide.
+    If such a stamp is taken for Unix time, it is 66 years late and gets the wrong tide.
 
     Parameters
     ----------
