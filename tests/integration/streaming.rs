@@ -56,6 +56,15 @@ fn a_stamp_far_in_the_future_loses_only_its_reading() {
 }
 
 #[test]
+fn a_lone_stamp_at_either_end_changes_nothing() {
+    for (row, by_s) in [(0, -YEAR_S), (299, YEAR_S)] {
+        let record = record(&[row], by_s);
+        let others = [&record[..row], &record[row + 1..]].concat();
+        assert_keeps(&record, &others);
+    }
+}
+
+#[test]
 fn a_real_pause_loses_nothing_and_raises_no_doubt() {
     for (from, pause_s) in [(150, YEAR_S), (150, 7200.0), (298, 7200.0), (300, 0.0)] {
         let record = record(&Vec::from_iter(from..300), pause_s);
