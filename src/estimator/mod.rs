@@ -43,6 +43,8 @@ pub(crate) mod recursion;
 mod resume;
 mod running;
 pub(crate) mod screen;
+#[cfg(feature = "serde")]
+mod serde;
 pub(crate) mod settings;
 mod stored;
 pub(crate) mod tuning;
