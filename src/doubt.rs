@@ -74,6 +74,12 @@ kinds! {
     ShortFit = 21, "short_fit";
     /// The record opens with readings at another level, which were left out. The size is their number.
     FalseStart = 22, "false_start";
+    /// Part of the record has another cycle than an Allan curve takes. The size is that cycle, in seconds.
+    RateChange = 26, "rate_change";
+    /// Steps were fitted near a regressor's changes, and may have taken its effect. The size is their number.
+    StepsNearRegressor = 27, "steps_near_regressor";
+    /// The wavelength has too few digits for an absolute value. The size is what half of the last is worth, in µGal.
+    RoundedWavelength = 28, "rounded_wavelength";
 }
 
 impl DoubtKind {
@@ -84,7 +90,10 @@ impl DoubtKind {
 
     /// Whether it is only worth knowing: nothing was found wrong. Any other kind is a warning.
     pub const fn is_notice(self) -> bool {
-        matches!(self, Self::ShortRecord | Self::TideUnchecked)
+        matches!(
+            self,
+            Self::ShortRecord | Self::TideUnchecked | Self::RoundedWavelength
+        )
     }
 }
 
@@ -216,6 +225,16 @@ impl fmt::Display for Doubt {
             DoubtKind::ShortFit => write!(f,
                 "the record is too short to rule out correlated shots, which would make σ too small; \
                  use the adaptive estimator, or fit the noise on more than {size} readings"),
+            DoubtKind::RateChange => write!(f,
+                "the rate of the readings changes: from {time} they come every {} s, which is not the cycle that the \
+                 curve assumes, so the curve may be wrong; analyse each part of the record by itself", size as f32),
+            DoubtKind::StepsNearRegressor => write!(f,
+                "gravity steps near the changes of this regressor, but not at them ({size} steps, the first near {time}); \
+                 the readings in between were left out, but the steps may still have taken its effect, so correct the \
+                 times at which the column changes"),
+            DoubtKind::RoundedWavelength => write!(f,
+                "the wavelength has few digits: half of its last digit moves every reading by {size:.0} µGal; changes of \
+                 gravity are not affected, but an absolute value needs the wavelength to 0.000001 nm"),
         }
     }
 }

@@ -82,6 +82,15 @@
 // The record opens with readings at another level, which were left out. The size is their number.
 #define ATOMGRAV_DOUBT_FALSE_START 22
 
+// Part of the record has another cycle than an Allan curve takes. The size is that cycle, in seconds.
+#define ATOMGRAV_DOUBT_RATE_CHANGE 26
+
+// Steps were fitted near a regressor's changes, and may have taken its effect. The size is their number.
+#define ATOMGRAV_DOUBT_STEPS_NEAR_REGRESSOR 27
+
+// The wavelength has too few digits for an absolute value. The size is what half of the last is worth, in uGal.
+#define ATOMGRAV_DOUBT_ROUNDED_WAVELENGTH 28
+
 // The reading was used.
 #define ATOMGRAV_READING_OK 0
 
@@ -135,6 +144,9 @@
 
 // The value lies many fringes from the gravity that the chirp cancels.
 #define ATOMGRAV_FRINGE_FAR_FROM_CHIRP 9
+
+// The period of the scanned fringes contradicts the interrogation time.
+#define ATOMGRAV_FRINGE_WRONG_PERIOD 10
 
 // There are too few readings to tell, or this is not the calibrated recursion.
 #define ATOMGRAV_NOISE_UNKNOWN 0

@@ -56,6 +56,12 @@ pub const ATOMGRAV_DOUBT_TIDE_UNCHECKED: i32 = 20;
 pub const ATOMGRAV_DOUBT_SHORT_FIT: i32 = 21;
 /// The record opens with readings at another level, which were left out. The size is their number.
 pub const ATOMGRAV_DOUBT_FALSE_START: i32 = 22;
+/// Part of the record has another cycle than an Allan curve takes. The size is that cycle, in seconds.
+pub const ATOMGRAV_DOUBT_RATE_CHANGE: i32 = 26;
+/// Steps were fitted near a regressor's changes, and may have taken its effect. The size is their number.
+pub const ATOMGRAV_DOUBT_STEPS_NEAR_REGRESSOR: i32 = 27;
+/// The wavelength has too few digits for an absolute value. The size is what half of the last is worth, in uGal.
+pub const ATOMGRAV_DOUBT_ROUNDED_WAVELENGTH: i32 = 28;
 
 const fn code(kind: DoubtKind) -> i32 {
     match kind {
@@ -81,6 +87,9 @@ const fn code(kind: DoubtKind) -> i32 {
         DoubtKind::TideUnchecked => ATOMGRAV_DOUBT_TIDE_UNCHECKED,
         DoubtKind::FalseStart => ATOMGRAV_DOUBT_FALSE_START,
         DoubtKind::ShortFit => ATOMGRAV_DOUBT_SHORT_FIT,
+        DoubtKind::RateChange => ATOMGRAV_DOUBT_RATE_CHANGE,
+        DoubtKind::StepsNearRegressor => ATOMGRAV_DOUBT_STEPS_NEAR_REGRESSOR,
+        DoubtKind::RoundedWavelength => ATOMGRAV_DOUBT_ROUNDED_WAVELENGTH,
     }
 }
 

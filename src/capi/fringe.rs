@@ -27,6 +27,8 @@ pub const ATOMGRAV_FRINGE_ONE_DIRECTION: i32 = 7;
 pub const ATOMGRAV_FRINGE_NEAR_EDGE: i32 = 8;
 /// The value lies many fringes from the gravity that the chirp cancels.
 pub const ATOMGRAV_FRINGE_FAR_FROM_CHIRP: i32 = 9;
+/// The period of the scanned fringes contradicts the interrogation time.
+pub const ATOMGRAV_FRINGE_WRONG_PERIOD: i32 = 10;
 
 const fn code(doubt: FringeDoubt) -> i32 {
     match doubt {
@@ -39,6 +41,7 @@ const fn code(doubt: FringeDoubt) -> i32 {
         FringeDoubt::OneDirection => ATOMGRAV_FRINGE_ONE_DIRECTION,
         FringeDoubt::NearEdge => ATOMGRAV_FRINGE_NEAR_EDGE,
         FringeDoubt::FarFromChirp => ATOMGRAV_FRINGE_FAR_FROM_CHIRP,
+        FringeDoubt::WrongPeriod => ATOMGRAV_FRINGE_WRONG_PERIOD,
     }
 }
 

@@ -4,7 +4,7 @@ use core::fmt;
 
 use crate::units::{Acceleration, Reading, UtcTime};
 
-/// The result of one cycle of shots.
+/// The result of one cycle of shots. The [module's example](super) makes one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cycle {
     pub(super) reading: Reading,
@@ -29,8 +29,7 @@ impl Cycle {
 
     /// The reading for an estimator, which may be a missing one.
     ///
-    /// It does not carry [`sigma`](Self::sigma): from a few residuals, that scatters too much to be
-    /// a good weight, and the adaptive estimator measures the noise itself.
+    /// It does not carry [`sigma`](Self::sigma), since the adaptive estimator measures the noise itself.
     pub const fn reading(&self) -> Reading {
         self.reading
     }
@@ -45,8 +44,11 @@ impl Cycle {
         self.reading.gravity()
     }
 
-    /// The standard error from the residuals, widened for how few they are so that ±1.96σ covers
-    /// 95 %. `None` if there is no value, or no more shots than unknowns.
+    /// The standard error, such that ±1.96σ covers 95 %. `None` if there is no value, or no more
+    /// shots than unknowns.
+    ///
+    /// The shots' scatter is pooled over about the last hundred cycles, or over those since the noise
+    /// last changed. That makes σ steady enough to serve as a weight.
     pub const fn sigma(&self) -> Option<Acceleration> {
         self.sigma
     }
@@ -73,6 +75,13 @@ impl Cycle {
 }
 
 /// Why a [`Cycle`] has no value, or a doubtful one. It displays as the cause and what to do.
+///
+/// ```
+/// use atomgrav::fringe::FringeDoubt;
+///
+/// assert_eq!(FringeDoubt::TwoPhases.name(), "two_phases");
+/// assert!(FringeDoubt::TwoPhases.to_string().contains("give the contrast"));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum FringeDoubt {
@@ -94,6 +103,8 @@ pub enum FringeDoubt {
     NearEdge,
     /// The value lies many fringes from the gravity that the chirp cancels.
     FarFromChirp,
+    /// The period of the scanned fringes contradicts the interrogation time that was given.
+    WrongPeriod,
 }
 
 impl FringeDoubt {
@@ -108,6 +119,7 @@ impl FringeDoubt {
         Self::OneDirection,
         Self::NearEdge,
         Self::FarFromChirp,
+        Self::WrongPeriod,
     ];
 
     /// A name that stays the same in every release, such as `two_phases`.
@@ -122,6 +134,7 @@ impl FringeDoubt {
             Self::OneDirection => "one_direction",
             Self::NearEdge => "near_edge",
             Self::FarFromChirp => "far_from_chirp",
+            Self::WrongPeriod => "wrong_period",
         }
     }
 
@@ -135,14 +148,14 @@ impl fmt::Display for FringeDoubt {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::CutShort => "too few shots came before a pause or the end of the record",
-            Self::TooFewShots => "too few shots are usable; each direction needs four, or the contrast given",
+            Self::TooFewShots => "too few shots can be used; each direction of k needs four, or three if the contrast is given",
             Self::Probability => {
                 "shots with a probability far outside 0 to 1 were left out; give it as a fraction, \
                  not in percent or counts"
             }
             Self::TwoPhases => {
                 "shots at two phases, or over a small part of a fringe, cannot show the contrast; \
-                 for a mid-fringe lock give it, and for a scan put all of it in one cycle"
+                 give the contrast for a mid-fringe lock, or put a whole scan in each cycle"
             }
             Self::Flat => {
                 "the fringes are flat: no contrast stands out of the noise; check the \
@@ -163,6 +176,10 @@ impl fmt::Display for FringeDoubt {
             Self::FarFromChirp => {
                 "the value lies many fringes from the gravity that the chirp cancels; check the \
                  starting value and the wavelength"
+            }
+            Self::WrongPeriod => {
+                "the period of the scanned fringes is not the one that the interrogation time gives, \
+                 so the readings may be wrong; check the interrogation time"
             }
         })
     }
