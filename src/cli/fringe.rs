@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, bail};
 use clap::Args;
 
+use super::doubts;
 use super::output::{say, shown, to_stdout, with_flag};
 use super::prelude::*;
 use super::progress::Progress;
@@ -22,53 +23,55 @@ const HEADER: &str = "unix_time_s,g_ugal,sigma_ugal,offset,contrast";
 const COLUMNS: [&str; 4] = ["probability", "chirp_hz_per_s", "k_sign", "phase_rad"];
 const PHASE: usize = 3;
 
-/// Turns an interferometer's shots into readings, as CSV on standard output.
+/// Turns an atom interferometer's shots into readings of gravity.
 ///
-/// The shots have the columns unix_time_s, chirp_hz_per_s, k_sign, probability and, if a phase is
-/// added, phase_rad. A cycle that gives no value has empty cells.
+/// A shot is one drop of the atoms. The file of shots needs the columns unix_time_s, chirp_hz_per_s,
+/// k_sign and probability, and also phase_rad if a phase is added. Each cycle of shots gives one row
+/// of CSV on standard output. If a cycle gives no value, its cells are empty.
 #[derive(Args, Debug)]
 #[command(
     before_help = "Example:\n  atomgrav fringe shots.csv --interrogation-time 0.082 --wavelength 780.241 --near 978800000 --shots 18 > record.csv"
 )]
 pub(super) struct Arguments {
-    /// The shots, in one file or several [default: standard input, as they arrive]
+    /// The file or files of shots [default: standard input, read as the shots arrive]
     #[arg(value_name = "FILE")]
     paths: Vec<PathBuf>,
-    /// The time T between pulses
+    /// The time T between two Raman pulses, in seconds
     #[arg(long, value_name = "S")]
     interrogation_time: f64,
-    /// That of the Raman lasers, not of the atomic line: 1 GHz is 2,500 µGal
-    #[arg(long, value_name = "NM")]
-    wavelength: f64,
-    /// Gravity at the start, to within half a fringe
+    /// The vacuum wavelength of the two Raman lasers' mean frequency. An error of 0.000001 nm is 1.3 µGal
+    #[arg(long, value_name = "NM", value_parser = |text: &str| text.parse::<f64>().map(|_| text.to_string()))]
+    wavelength: String,
+    /// Roughly what gravity is at the start. It must be right to within half a fringe
     #[arg(long, value_name = "UGAL")]
     near: f64,
-    /// The shots in a cycle, of both directions
+    /// How many shots make one reading, counting both directions of k
     #[arg(long, value_name = "N")]
     shots: usize,
-    /// The probability is greatest at the fringe's centre, not least
+    /// Use this if the probability is greatest at the fringe's centre, and not least
     #[arg(long)]
     bright: bool,
-    /// The contrast, peak to peak, for shots that cannot show it, as in a mid-fringe lock
+    /// The fringe's height from peak to peak. A mid-fringe lock needs it, since its shots cannot show it
     #[arg(long, value_name = "C")]
     contrast: Option<f64>,
-    /// Report a bad or backward row and go on, as is done on standard input after the first shot
+    /// Report a row that is unreadable or out of order, and go on. Standard input does so after its first shot
     #[arg(long)]
     skip_bad_rows: bool,
-    /// The time column, or the first of two or six
+    /// The column with the time, or the first of them if the time takes two or six columns
     #[arg(long, value_name = "NAME")]
     time_column: Option<Column>,
-    /// The zone of stamps that have none [default: UTC]
+    /// The time zone of stamps that do not state one [default: UTC]
     #[arg(long, value_name = "+HH:MM", allow_hyphen_values = true)]
     utc_offset: Option<UtcOffset>,
-    /// The order of day and month, where they could be swapped
+    /// Whether the day or the month comes first, in dates that could be read both ways
     #[arg(long, value_name = "dmy|mdy")]
     date_order: Option<DateOrder>,
 }
 
 impl Arguments {
     fn fringe(&self) -> Result<Fringe> {
-        let mut fringe = Fringe::new(self.wavelength / 1e9, self.interrogation_time)
+        let wavelength_nm: f64 = self.wavelength.parse()?;
+        let mut fringe = Fringe::new(wavelength_nm / 1e9, self.interrogation_time)
             .context("--wavelength is in nm, and --interrogation-time in s")?;
         if self.bright {
             fringe = fringe.bright();
@@ -131,19 +134,48 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     })?;
     let summary = input.into_summary();
     summary.notices().iter().for_each(say);
-    if arguments.contrast.is_some() && tally.readings > 0 {
+    if tally.readings == 0 {
+        let commonest = tally.doubts.iter().max_by_key(|&(_, count)| count);
+        let (&cause, _) = commonest.context("there is no shot")?;
+        let lacks_phase = cause == FringeDoubt::TwoPhases && !summary.has_extra(PHASE);
+        let remark = if lacks_phase {
+            "; there is no column phase_rad"
+        } else {
+            ""
+        };
+        bail!("no cycle gave a reading: {cause}{}{remark}", flags(cause));
+    }
+    say(format_args!(
+        "{} readings in {} cycles, from {} of {} shots; one fringe is {:.1}",
+        tally.readings,
+        tally.cycles,
+        tally.shots_used,
+        tally.shots,
+        fringe.period()
+    ));
+    tracker
+        .misfit()
+        .inspect(|misfit| say(format_args!("misfit: {misfit}")));
+    for (doubt, count) in tally.doubts {
+        say(format_args!("in {count} of the cycles, {doubt}"));
+    }
+    if arguments.contrast.is_some() {
         say(
             "notice: a lock at two phases cannot tell a flat fringe from a perfect one; check the contrast with a scan",
         );
     }
-    tally
-        .conclude(fringe)
-        .map_err(|error| match summary.has_extra(PHASE) {
-            false if tally.doubts.contains_key(&FringeDoubt::TwoPhases) => {
-                anyhow!("{error}; there is no column {}", COLUMNS[PHASE])
-            }
-            _ => error,
-        })
+    // Zeros at the end count as digits, and only the text has them.
+    let written = arguments
+        .wavelength
+        .trim_start_matches(['+', '0', '.'])
+        .chars();
+    let digits = written
+        .take_while(|c| !c.is_alphabetic())
+        .filter(char::is_ascii_digit);
+    fringe
+        .doubt_with_digits(digits.count())
+        .inspect(|doubt| say(doubts::line(doubt)));
+    Ok(())
 }
 
 enum Input {
@@ -262,40 +294,17 @@ impl Tally {
         }
         Ok(writeln!(out)?)
     }
-
-    fn conclude(&self, fringe: Fringe) -> Result<()> {
-        let Self {
-            shots,
-            shots_used,
-            cycles,
-            readings,
-            doubts,
-        } = self;
-        if *readings == 0 {
-            match doubts.iter().max_by_key(|&(_, count)| count) {
-                Some((&cause, _)) => bail!("no cycle gave a reading: {cause}{}", flags(cause)),
-                None => bail!("there is no shot"),
-            }
-        }
-        say(format_args!(
-            "{readings} readings in {cycles} cycles, from {shots_used} of {shots} shots; one fringe is {:.1}",
-            fringe.period()
-        ));
-        for (doubt, count) in doubts {
-            say(format_args!("in {count} of the cycles, {doubt}"));
-        }
-        Ok(())
-    }
 }
 
 const fn flags(doubt: FringeDoubt) -> &'static str {
     match doubt {
-        FringeDoubt::CutShort | FringeDoubt::OneDirection => " (--shots)",
-        FringeDoubt::TwoPhases | FringeDoubt::TooFewShots => " (--contrast, --shots)",
-        FringeDoubt::LockLost => " (--contrast)",
-        FringeDoubt::Flat => " (--interrogation-time, --shots, --contrast)",
-        FringeDoubt::NearEdge => " (--near, --bright)",
-        FringeDoubt::FarFromChirp => " (--near, --wavelength)",
+        FringeDoubt::CutShort | FringeDoubt::OneDirection => " (see --shots)",
+        FringeDoubt::TwoPhases | FringeDoubt::TooFewShots => " (see --contrast, --shots)",
+        FringeDoubt::LockLost => " (see --contrast)",
+        FringeDoubt::Flat => " (see --interrogation-time, --shots, --contrast)",
+        FringeDoubt::NearEdge => " (see --near, --bright)",
+        FringeDoubt::FarFromChirp => " (see --near, --wavelength)",
+        FringeDoubt::WrongPeriod => " (see --interrogation-time)",
         _ => "",
     }
 }

@@ -4,11 +4,13 @@
 //! regressions. Shots at two phases spread along the first axis alone. The second part then follows
 //! from the contrast, since |c| is half of it.
 
-use nalgebra::{Matrix2, Vector2};
+use nalgebra::{Matrix2, Matrix3, Vector2};
 use num_traits::Float;
 
 use super::cycle::FringeDoubt;
+use super::misfit::Misfit;
 use super::shot::Direction;
+use crate::numeric::math::square;
 use crate::numeric::stats::Moments;
 
 /// The least variance of the points along an axis that fixes its part of c. A whole scan has 0.5,
@@ -25,8 +27,10 @@ const OUTLIER_SIGMAS: f64 = 5.0;
 const SHOTS_OF_A_SCAN: f64 = 24.0;
 /// A shot of more leverage sets the fit by itself, so its residual says nothing.
 const MOST_LEVERAGE: f64 = 0.95;
+/// The bias of a phase is the first term of a series, which says nothing once it is this large.
+const LARGEST_BIAS_RAD: f64 = 0.25;
 
-/// Room for one shot in a [`Tracker`](super::Tracker).
+/// Room for one shot in a [`Tracker`](super::Tracker), as in the [module's example](super).
 #[derive(Clone, Copy, Debug)]
 pub struct Slot {
     pub(super) direction: Direction,
@@ -49,28 +53,22 @@ impl Slot {
     };
 }
 
-/// The variance of a phase, with what is needed to count its degrees of freedom.
+/// The variance of a phase, as sums over the shots.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct PhaseVariance {
     rad2: f64,
-    weight: f64,
+    /// What it would be if every shot had a variance of 1, in units of the fringe's amplitude.
+    pub(super) weight: f64,
     weight2_per_freedom: f64,
 }
 
 impl PhaseVariance {
-    pub(super) fn plus(self, other: Self) -> Self {
-        Self {
-            rad2: self.rad2 + other.rad2,
-            weight: self.weight + other.weight,
-            weight2_per_freedom: self.weight2_per_freedom + other.weight2_per_freedom,
-        }
-    }
-
-    /// Its root, times Student's 95 % point over the normal one, for Satterthwaite's degrees of
-    /// freedom ν. That ratio is 1/(1 − 1.2/ν) to 1 % from ν = 4 up, and 6.5 at ν = 1.
-    pub(super) fn sigma_rad(self) -> f64 {
-        let freedom = self.weight * self.weight / self.weight2_per_freedom;
-        Float::sqrt(self.rad2) / (1.0 - 1.2 / freedom.max(1.42))
+    /// The variance of the shots that set the phase, and Satterthwaite's degrees of freedom for it.
+    pub(super) fn of_a_shot(self) -> (f64, f64) {
+        (
+            self.rad2 / self.weight,
+            square(self.weight) / self.weight2_per_freedom,
+        )
     }
 }
 
@@ -167,8 +165,9 @@ impl Fit {
             residual_squares: 0.0,
             subsets: 1.0,
         };
-        fit.residual_squares = shots()
-            .map(|shot| Float::powi(fit.term(shot).residual, 2))
+        fit.residual_squares = fit
+            .terms(slots)
+            .map(|(_, term)| square(term.residual))
             .sum();
         Ok(fit)
     }
@@ -180,14 +179,22 @@ impl Fit {
             residual: shot.probability - self.mean_probability - self.parts.dot(&point),
             leverage: 1.0 / self.count + influence.dot(&point),
             influence,
+            point,
+            detuning_rad: shot.detuning_rad,
+            slope: (self.axes * shot.point).perp(&self.parts) / self.parts.norm(),
         }
+    }
+
+    /// Those of the shots that are used, each with its index.
+    fn terms(&self, slots: &[Slot]) -> impl Iterator<Item = (usize, Term)> {
+        used(slots, self.direction).map(|(index, shot)| (index, self.term(shot)))
     }
 
     /// The worst shot, if the fit of the others rules it out.
     fn outlier(&self, slots: &[Slot]) -> Option<usize> {
         let terms = || {
-            let terms = used(slots, self.direction).map(|(index, shot)| (index, self.term(shot)));
-            terms.filter(|(_, term)| term.leverage < MOST_LEVERAGE)
+            self.terms(slots)
+                .filter(|(_, term)| term.leverage < MOST_LEVERAGE)
         };
         // Vibration moves a shot along the fringe, but never beyond its peaks. In a scan such shots are
         // many and belong in the fit, while several with no atoms would hide each other in the scatter.
@@ -214,7 +221,8 @@ impl Fit {
     }
 
     fn has_unchecked_shot(&self, slots: &[Slot]) -> bool {
-        used(slots, self.direction).any(|(_, shot)| self.term(shot).leverage >= MOST_LEVERAGE)
+        self.terms(slots)
+            .any(|(_, term)| term.leverage >= MOST_LEVERAGE)
     }
 
     fn is_off_slope(&self) -> bool {
@@ -238,9 +246,26 @@ impl Fit {
     }
 
     /// s·(Φ − θ), which rises with gravity in either direction.
-    pub(super) fn phase_rad(&self) -> f64 {
+    ///
+    /// An angle is the ratio of c's error across itself to its length, so it is biased by minus the
+    /// covariance of the two. Vibration gives them one away from the fringe's centre. It is taken out.
+    pub(super) fn phase_rad(&self, slots: &[Slot]) -> f64 {
         let c = self.axes.transpose() * self.parts;
-        self.direction.sign() * Float::atan2(c.y, -c.x)
+        let along = self.parts / self.parts.norm_squared();
+        let covariance = |(term, variance, _): (Term, f64, f64)| {
+            self.gradient().dot(&term.influence) * along.dot(&term.influence) * variance
+        };
+        let bias = -self.variances(slots).map(covariance).sum::<f64>();
+        let is_known = self.measures_contrast() && bias.abs() < LARGEST_BIAS_RAD;
+        self.direction.sign() * (Float::atan2(c.y, -c.x) - if is_known { bias } else { 0.0 })
+    }
+
+    /// How the two parts of c move the phase.
+    fn gradient(&self) -> Vector2<f64> {
+        match self.measures_contrast() {
+            true => Vector2::new(self.parts.y, -self.parts.x) / self.parts.norm_squared(),
+            false => Vector2::new(self.parts.y.recip(), 0.0),
+        }
     }
 
     /// Minus the logarithm of the chance that noise alone fits so well, by the F test with
@@ -252,40 +277,85 @@ impl Fit {
         0.5 * self.freedom() * Float::ln(gain) - Float::ln(self.subsets)
     }
 
-    /// Each shot counts with its own residual (the HC2 estimator). Vibration shakes the shots on
-    /// the slopes, which set the phase, and not those at the peaks, so one variance for all is too small.
-    pub(super) fn phase_variance(&self, slots: &[Slot]) -> Option<PhaseVariance> {
-        if self.freedom() < 1.0 {
-            return None;
-        }
-        let gradient = match self.measures_contrast() {
-            true => Vector2::new(self.parts.y, -self.parts.x) / self.parts.norm_squared(),
-            false => Vector2::new(self.parts.y.recip(), 0.0),
+    /// Each shot's term, its variance from its own residual, and the degrees of freedom of that.
+    ///
+    /// Vibration shakes the shots on the slopes, which set the phase, and not those at the peaks, so
+    /// one variance for all would be too small. A residual also holds the noise of the other shots.
+    /// That is allowed for as if the slopes had three times the variance of the peaks, which is
+    /// between the cases of no vibration and of nothing else.
+    fn variances(&self, slots: &[Slot]) -> impl Iterator<Item = (Term, f64, f64)> {
+        let assumed = |term: &Term| 1.0 + 2.0 * square(term.slope);
+        let spread = |(_, term): (usize, Term)| {
+            let influence = term.influence.push(1.0 / self.count);
+            influence * influence.transpose() * assumed(&term)
         };
-        let share = |(_, shot)| {
-            let term = self.term(shot);
-            let weight = Float::powi(gradient.dot(&term.influence), 2);
-            let (variance, freedom) = match term.leverage < MOST_LEVERAGE {
-                true => (term.variance(), 1.0 - term.leverage),
+        let of_fit: Matrix3<f64> = self.terms(slots).map(spread).sum();
+        self.terms(slots).map(move |(_, term)| {
+            let (own, place) = (assumed(&term), term.point.push(1.0));
+            let expected = own * (1.0 - 2.0 * term.leverage) + place.dot(&(of_fit * place));
+            match term.leverage < MOST_LEVERAGE {
+                true => (
+                    term,
+                    square(term.residual) * own / expected,
+                    1.0 - term.leverage,
+                ),
                 false => (
+                    term,
                     self.residual_squares / self.freedom(),
                     self.freedom() / self.count,
                 ),
-            };
-            PhaseVariance {
-                rad2: weight * variance,
-                weight,
-                weight2_per_freedom: weight * weight / freedom,
             }
-        };
-        used(slots, self.direction)
-            .map(share)
-            .reduce(PhaseVariance::plus)
+        })
+    }
+
+    /// Adds this direction's share to `sum`, unless there are no more shots than unknowns.
+    pub(super) fn phase_variance(
+        &self,
+        slots: &[Slot],
+        mut sum: PhaseVariance,
+    ) -> Option<PhaseVariance> {
+        for (term, variance, freedom) in self.variances(slots) {
+            let gain = square(self.gradient().dot(&term.influence));
+            let weight = gain * self.parts.norm_squared();
+            sum.rad2 += gain * variance;
+            sum.weight += weight;
+            sum.weight2_per_freedom += weight * weight / freedom;
+        }
+        (self.freedom() >= 1.0).then_some(sum)
+    }
+
+    /// Adds the residuals to `misfit`, and what they say of the fringe's period.
+    ///
+    /// If T² is wrong by a share ε, a shot's probability is off by ε·z, where z is the fringe's slope
+    /// times the part of θ that is due to the chirp. Only the part of z that the fit cannot absorb shows.
+    pub(super) fn add_to(&self, misfit: &mut Misfit, slots: &[Slot]) {
+        misfit.squares += self.residual_squares / square(self.contrast());
+        misfit.freedom += self.freedom();
+        let z = |term: &Term| self.direction.sign() * term.detuning_rad * term.slope;
+        let terms = || self.terms(slots).map(|(_, term)| term);
+        let mean = terms().map(|term| z(&term)).sum::<f64>() / self.count;
+        let absorbed: Vector2<f64> = terms().map(|term| term.influence * (z(&term) - mean)).sum();
+        let left = |term: &Term| z(term) - mean - absorbed.dot(&term.point);
+        let information: f64 = terms().map(|term| square(left(&term))).sum();
+        if self.measures_contrast() && information > LEAST_SPREAD * self.count {
+            misfit.information += information;
+            for (term, variance, _) in self.variances(slots) {
+                let z = left(&term) / self.parts.norm();
+                misfit.score += z * term.residual;
+                misfit.score_variance += z * z * variance;
+            }
+        }
     }
 }
 
 /// One shot's part in a fit.
+#[derive(Clone, Copy)]
 struct Term {
+    detuning_rad: f64,
+    /// The fringe's slope there, over its steepest.
+    slope: f64,
+    /// Its place along the axes, from the shots' mean.
+    point: Vector2<f64>,
     residual: f64,
     leverage: f64,
     /// How its probability moves the two parts of c.

@@ -36,11 +36,14 @@
 mod cycle;
 mod instrument;
 mod least_squares;
+mod misfit;
+mod scatter;
 mod shot;
 mod tracker;
 
 pub use cycle::{Cycle, FringeDoubt};
 pub use instrument::Fringe;
 pub use least_squares::Slot;
+pub use misfit::Misfit;
 pub use shot::{Direction, Shot};
 pub use tracker::Tracker;

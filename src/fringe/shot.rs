@@ -5,6 +5,13 @@ use crate::units::UtcTime;
 
 /// Which way the effective wave vector points. It matters only that the two differ, and that an
 /// added phase has the sign that [the model](super) gives it.
+///
+/// ```
+/// use atomgrav::fringe::Direction;
+///
+/// assert_eq!(Direction::from_sign(-1.0)?, Direction::Negative);
+/// # Ok::<(), atomgrav::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
     /// s = +1.
@@ -38,6 +45,7 @@ impl Direction {
 }
 
 /// One drop of the atoms: how the interferometer was set, and what was detected.
+/// The [module's example](super) makes some.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shot {
     pub(super) time: UtcTime,

@@ -9,6 +9,8 @@ use num_traits::Float;
 use super::cycle::{Cycle, FringeDoubt};
 use super::instrument::Fringe;
 use super::least_squares::{Fit, PhaseVariance, Slot};
+use super::misfit::Misfit;
+use super::scatter::Scatter;
 use super::shot::{Direction, Shot};
 use crate::error::Error;
 use crate::numeric::check;
@@ -35,6 +37,7 @@ const EVIDENCE_CARRIED: f64 = EVIDENCE_NEEDED - EVIDENCE_SPENT;
 ///
 /// Gravity is known only to within a [fringe](Fringe::period). The first reading is the one nearest
 /// the starting value, and later ones follow it through changes of up to a quarter of a fringe a cycle.
+/// The [module's example](super) shows it at work.
 #[derive(Clone, Debug)]
 pub struct Tracker<B> {
     slots: B,
@@ -67,6 +70,11 @@ impl<B: AsMut<[Slot]>> Tracker<B> {
                 has_seen: [false; 2],
                 evidence: 0.0,
                 contrast: 0.0,
+                scatter: Scatter::default(),
+                misfit: Misfit {
+                    given_s: fringe.interrogation_time_s,
+                    ..Misfit::default()
+                },
             },
         })
     }
@@ -113,6 +121,12 @@ impl<B: AsMut<[Slot]>> Tracker<B> {
         Ok(Some(cycle.unwrap_or_else(|cause| {
             Cycle::missing(span.middle(), cause)
         })))
+    }
+
+    /// How well the shots so far fit the model. `None` until a cycle with more shots than unknowns has
+    /// given a reading.
+    pub fn misfit(&self) -> Option<Misfit> {
+        Some(self.follower.misfit).filter(|misfit| misfit.freedom > 0.0)
     }
 
     /// Ends the cycle that has begun, if any, as a missing reading. Shots may follow.
@@ -189,6 +203,8 @@ struct Follower {
     /// What earlier cycles add to the evidence for a fringe of about this contrast.
     evidence: f64,
     contrast: f64,
+    scatter: Scatter,
+    misfit: Misfit,
 }
 
 impl Follower {
@@ -233,7 +249,7 @@ impl Follower {
         let fits = both.iter().flatten();
         self.require_fringe(fits.clone())?;
 
-        let phase_rad = self.phase_rad(both.map(|fit| fit.map(|fit| fit.phase_rad())));
+        let phase_rad = self.phase_rad(both.map(|fit| fit.map(|fit| fit.phase_rad(slots))));
         let change = phase_rad * self.fringe.gravity_per_rad;
         let gravity = self.gravity + change;
         self.gravity += GAIN * change;
@@ -243,17 +259,27 @@ impl Follower {
         let directions = fits.clone().count() as f64;
         let mean = |value: fn(&Fit) -> f64| fits.clone().map(value).sum::<f64>() / directions;
         let variance = fits.clone().try_fold(PhaseVariance::default(), |sum, fit| {
-            Some(sum.plus(fit.phase_variance(slots)?))
+            fit.phase_variance(slots, sum)
         });
+        let sigma_rad = variance.map(|sum| {
+            let (variance, freedom) = sum.of_a_shot();
+            self.scatter.add(variance, freedom) * Float::sqrt(sum.weight) / directions
+        });
+        fits.clone()
+            .for_each(|fit| fit.add_to(&mut self.misfit, slots));
         Ok(Cycle {
             reading: Reading::new(time, gravity).map_err(|_| FringeDoubt::Flat)?,
-            sigma: variance.map(|sum| self.fringe.gravity_per_rad * sum.sigma_rad() / directions),
+            sigma: sigma_rad.map(|rad| self.fringe.gravity_per_rad * rad),
             offset: Some(mean(Fit::offset)),
             contrast: Some(mean(Fit::contrast)),
             shots_used: used(slots),
             doubt: (detuning_rad.abs() > FAR_FROM_CHIRP_RAD)
                 .then_some(FringeDoubt::FarFromChirp)
                 .or((phase_rad.abs() > EDGE_RAD).then_some(FringeDoubt::NearEdge))
+                .or(self
+                    .misfit
+                    .shows_wrong_period()
+                    .then_some(FringeDoubt::WrongPeriod))
                 .or(wild),
         })
     }

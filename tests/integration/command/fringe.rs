@@ -4,7 +4,8 @@ use std::f64::consts::FRAC_PI_2;
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
-use crate::common::examples::{Run, atomgrav, number, run, scratch_file};
+use crate::common::examples::{MEANS_HEADER, Run, atomgrav, number, run, scratch_file};
+use crate::common::rms;
 use crate::common::shots::*;
 
 const HEADER: &str = "unix_time_s,g_ugal,sigma_ugal,offset,contrast";
@@ -132,4 +133,52 @@ fn what_can_give_no_reading_fails_and_names_the_cause() {
             .iter()
             .all(|row| number(row[2]) < 100.0)
     );
+}
+
+#[test]
+fn the_summary_says_what_the_wavelengths_digits_are_worth_and_checks_t() {
+    let scan = (0..40).map(|step| [1.0, f64::from(step - 20) / 20.0, 0.0]);
+    let instrument = Instrument {
+        sequence: scan.collect(),
+        ..Instrument::paper()
+    };
+    let (text, flags) = (
+        as_csv(&instrument.rows(50, |_| 0.0)),
+        format!("{FLAGS} --shots 40"),
+    );
+    let rounded = fringe_of("fringe_scans.csv", &text, &flags);
+    rounded.assert_says("notice: the wavelength has few digits: half of its last digit moves every reading by 628 µGal");
+    rounded.assert_says("misfit: ");
+    assert!(!rounded.stderr.contains("warning"), "{}", rounded.stderr);
+
+    let exact = fringe_of(
+        "fringe_scans.csv",
+        &text,
+        &flags.replace("780.241", "780.241000"),
+    );
+    assert!(
+        exact.is_success && !exact.stderr.contains("notice"),
+        "{}",
+        exact.stderr
+    );
+    let wrong = fringe_of("fringe_scans.csv", &text, &flags.replace("0.082", "0.08"));
+    wrong.assert_says("check the interrogation time (see --interrogation-time)");
+}
+
+#[test]
+fn the_sigma_column_makes_the_estimates_no_worse() {
+    let shots = as_csv(&Instrument::paper().rows(6000, |_| 0.0));
+    let record = fringe_of("fringe_long.csv", &shots, &format!("{FLAGS} --shots 18"));
+    std::fs::write(scratch_file("fringe_weights.csv"), &record.stdout).unwrap();
+    let [plain, weighted] = ["", " --sigma-column sigma_ugal"].map(|flag| {
+        let means = run(&format!(
+            "estimate fringe_weights.csv --no-tide --mean 120 --plain{flag}"
+        ));
+        rms(means
+            .table(MEANS_HEADER)
+            .iter()
+            .map(|row| number(row[2]) - G_UGAL))
+    });
+    println!("rms error {plain:.3} plain, {weighted:.3} weighted");
+    assert!(weighted < 1.01 * plain);
 }

@@ -2,3 +2,4 @@
 
 mod accuracy;
 mod faults;
+mod noise;
