@@ -33,6 +33,8 @@ pub use streaming::{StreamingAllan, StreamingPoint};
 mod batch;
 
 #[cfg(feature = "alloc")]
-pub(crate) use batch::Series;
+pub use batch::{
+    Analysis, Curve, NoiseBudget, NoiseTerm, NoiseType, Point, Reason, Statistic, Taus, Unsupported,
+};
 #[cfg(feature = "alloc")]
-pub use batch::{Analysis, Curve, NoiseType, Point, Reason, Statistic, Taus, Unsupported};
+pub(crate) use batch::{Series, decimals_for_two_digits};

@@ -21,7 +21,7 @@ use crate::units::{Reading, UtcTime, typical_step_s};
 /// use atomgrav::tide::NoTide;
 /// use atomgrav::{Acceleration, Noise, ScreenedRecord};
 ///
-/// // One reading scatters by 10 µGal, and a tenth of them are wild.
+/// // One reading scatters by 10 µGal, and a tenth of them are outliers.
 /// let simulation = Simulation::new(Noise::from_levels(20.0, 0.01, 4.0)?, 5000)
 ///     .with_outliers(0.1, Acceleration::from_microgal(900.0))?;
 /// let readings = simulation.run(NoTide).flatten().map(|simulated| simulated.reading());
@@ -41,7 +41,7 @@ pub struct ScreenedRecord {
 }
 
 impl ScreenedRecord {
-    /// Leaves out outliers, unrest such as an earthquake, and the terms that span a step.
+    /// Leaves out outliers, disturbances such as an earthquake, and the terms that span a step.
     ///
     /// The tide must be [attached](crate::tide::ControlInput::attach_to) to the `readings`. With no
     /// `cycle_s`, it is the [typical](crate::typical_cycle_s) one.
@@ -108,8 +108,10 @@ impl ScreenedRecord {
                 .map_or(f64::NAN, UtcTime::unix_seconds);
             doubts.push(Doubt::new(DoubtKind::OutliersUsed, outliers, end_s));
         }
+        let cycle_s = cycle_s.map_or_else(|| typical_step_s(series.times()), Ok)?;
+        doubts.extend(series.rate_change(cycle_s));
         Ok(Self {
-            cycle_s: cycle_s.map_or_else(|| typical_step_s(series.times()), Ok)?,
+            cycle_s,
             series,
             summary,
             breaks,
@@ -122,7 +124,7 @@ impl ScreenedRecord {
         self.cycle_s
     }
 
-    /// The number of readings that are outliers or lie in unrest.
+    /// The number of readings that are outliers or lie in a disturbance.
     pub fn outliers(&self) -> u64 {
         self.summary.counts().of(Status::Outlier)
     }

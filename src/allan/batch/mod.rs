@@ -2,6 +2,7 @@
 
 mod analysis;
 mod broken;
+mod budget;
 mod curve;
 mod freedom;
 mod interval;
@@ -16,6 +17,8 @@ mod unbroken;
 mod windows;
 
 pub use analysis::Analysis;
+pub(crate) use budget::decimals_for_two_digits;
+pub use budget::{NoiseBudget, NoiseTerm};
 pub use curve::{Curve, Point, Reason, Unsupported};
 pub use noise::NoiseType;
 pub(crate) use series::Series;

@@ -1,8 +1,9 @@
-//! Telling a record whose rate changes from a cycle that is stated wrongly.
+//! Finding that the rate of a record changes.
 
 use alloc::vec::Vec;
 
 use crate::allan::grid::CYCLE_TOLERANCE;
+use crate::doubt::{Doubt, DoubtKind};
 use crate::error::Error;
 use crate::numeric::math;
 use crate::units::{UtcTime, typical_step_s};
@@ -35,4 +36,31 @@ pub(super) fn two_rates(mut times: impl ExactSizeIterator<Item = UtcTime>) -> Op
         shorter_s,
         longer_s,
     })
+}
+
+/// The doubt about the first stretch of the record that keeps to another cycle than `cycle_s`.
+///
+/// Its steps must all be too long, or all too short, for two blocks on end. Even if readings are
+/// lost at random three times in four, chance does that once in 1e8 steps.
+pub(super) fn rate_change<T>(rows: &[(UtcTime, T)], cycle_s: f64) -> Option<Doubt> {
+    let side = |row: usize| {
+        let excess = rows[row].0.seconds_since(rows[row - 1].0) / cycle_s - 1.0;
+        i8::from(excess > CYCLE_TOLERANCE) - i8::from(excess < -CYCLE_TOLERANCE)
+    };
+    let mut first = 1;
+    while first < rows.len() {
+        let end = (first..rows.len()).find(|&row| side(row) != side(first));
+        let run = &rows[first - 1..end.unwrap_or(rows.len())];
+        // A cycle that is wrong all through is another fault.
+        if side(first) != 0 && (2 * BLOCK + 1..rows.len()).contains(&run.len()) {
+            let step_s = typical_step_s(run.iter().map(|row| row.0)).ok()?;
+            return Some(Doubt::new(
+                DoubtKind::RateChange,
+                step_s,
+                run[0].0.unix_seconds(),
+            ));
+        }
+        first = end?;
+    }
+    None
 }

@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
-use super::rates::two_rates;
+use super::rates::{rate_change, two_rates};
 use crate::allan::grid::{Grid, Sample};
+use crate::doubt::Doubt;
 use crate::error::Error;
 use crate::units::{Reading, UtcTime};
 
@@ -36,6 +37,11 @@ impl Series {
             .try_for_each(|time| grid.place_value(time, None).map(drop))?;
         grid.check_cycle()
             .map_err(|wrong_cycle| two_rates(self.times()).unwrap_or(wrong_cycle))
+    }
+
+    /// The doubt about a part of the record that has another cycle, if there is one.
+    pub(crate) fn rate_change(&self, cycle_s: f64) -> Option<Doubt> {
+        rate_change(&self.0, cycle_s)
     }
 
     /// The values in their slots, and the slots at which a level begins after one of the `steps`.

@@ -1,5 +1,6 @@
 //! Allan statistics.
 
+mod budget;
 mod gaps;
 mod reference;
 mod simulation;
