@@ -8,8 +8,9 @@ use super::error::SiteError;
 use super::grid::Grid;
 use super::groups::{Group, Grouping, SHORTEST_RECORD_DAYS};
 use super::innovations::{Design, Normal};
+use super::masking;
 use super::regression::Regression;
-use super::result::{Regressor, SiteFit};
+use super::result::{Regressor, SiteFit, Solved};
 use crate::doubt::DoubtKind;
 use crate::error::Error;
 use crate::estimator::Stamp;
@@ -36,7 +37,7 @@ const REPEATED_GROUP: f64 = 1e8;
 /// The model of a site fit: its wave groups and regressors. Made by [`SiteFit::builder`].
 #[derive(Clone, Debug)]
 pub struct SiteFitBuilder {
-    tide: EarthTide,
+    tide: Option<EarthTide>,
     groups: Option<Vec<WaveGroup>>,
     regressors: Vec<Regressor>,
     stamp: Stamp,
@@ -46,7 +47,33 @@ impl SiteFit {
     /// Starts a fit of how the station of `tide` departs from that tide. A drift is always fitted.
     pub fn builder(tide: EarthTide) -> SiteFitBuilder {
         SiteFitBuilder {
-            tide,
+            tide: Some(tide),
+            ..Self::builder_without_tide()
+        }
+    }
+
+    /// Starts a fit of regressors and a drift alone, for readings that have no tide in them. A few
+    /// hours are enough. The fit has no wave groups.
+    ///
+    /// ```
+    /// use atomgrav::fit::SiteFit;
+    /// use atomgrav::{Acceleration, Reading, UtcTime};
+    ///
+    /// // A test mass that lowers gravity by 74 µGal is in place every other half hour.
+    /// let mut analysis = SiteFit::builder_without_tide().with_regressor("mass").start(10.0)?;
+    /// for row in 0..1080 {
+    ///     let (mass, noise) = (f64::from(row / 180 % 2), 10.0 * f64::from(row * row).sin());
+    ///     let time = UtcTime::from_unix_seconds(1.6e9 + 10.0 * f64::from(row))?;
+    ///     let gravity = Acceleration::from_microgal(9.788e8 - 74.0 * mass + noise);
+    ///     analysis.push(Reading::new(time, gravity)?, &[mass])?;
+    /// }
+    /// let (_, effect) = analysis.fit()?.regressors().next().unwrap();
+    /// assert!((effect.value() + 74.0).abs() < 2.0);
+    /// # Ok::<(), atomgrav::fit::SiteError>(())
+    /// ```
+    pub const fn builder_without_tide() -> SiteFitBuilder {
+        SiteFitBuilder {
+            tide: None,
             groups: None,
             regressors: Vec::new(),
             stamp: Stamp::Instant,
@@ -67,7 +94,10 @@ impl SiteFitBuilder {
     /// not carry the pressure's effect as well.
     #[must_use]
     pub fn with_pressure(mut self) -> Self {
-        let air = AirPressure::new(self.tide.station());
+        let air = self
+            .tide
+            .as_ref()
+            .map(|tide| AirPressure::new(tide.station()));
         self.regressors.push(Regressor::Pressure(air));
         self
     }
@@ -92,7 +122,7 @@ impl SiteFitBuilder {
     ///
     /// # Errors
     /// If the cycle is not positive, a regressor is given twice, or the groups given overlap or
-    /// one holds no wave.
+    /// one holds no wave. Also if groups are given to a fit without the tide.
     pub fn start(self, cycle_s: f64) -> Result<SiteAnalysis, SiteError> {
         for (index, regressor) in self.regressors.iter().enumerate() {
             let name = regressor.name();
@@ -104,31 +134,29 @@ impl SiteFitBuilder {
             }
         }
         let checked = |mut bands: Vec<WaveGroup>| {
-            self.tide.clone().with_wave_groups(&bands)?;
+            let tide = self.tide.as_ref().ok_or(SiteError::GroupsWithoutTide)?;
+            tide.clone().with_wave_groups(&bands)?;
             bands.sort_by(|a, b| a.upper_cpd().total_cmp(&b.upper_cpd()));
-            let group =
-                |b: &WaveGroup| Group::new(&self.tide, [b.lower_cpd(), b.upper_cpd()], None);
+            let group = |b: &WaveGroup| Group::new(tide, [b.lower_cpd(), b.upper_cpd()], None);
             bands.iter().map(group).collect()
         };
         Ok(SiteAnalysis {
-            groups: self.groups.map(checked).transpose()?,
+            groups: self.groups.clone().map(checked).transpose()?,
             grid: Grid::new(cycle_s, self.stamp, PLENTY_OF_BLOCKS)?,
             cycle_s,
-            stamp: self.stamp,
-            tide: self.tide,
-            regressors: self.regressors,
+            model: self,
         })
     }
 }
 
 /// A site fit that is taking in its readings. It keeps only block means, of up to an hour each.
+/// [`SiteFit`] has an example.
 #[derive(Clone, Debug)]
 pub struct SiteAnalysis {
-    tide: EarthTide,
+    model: SiteFitBuilder,
+    /// Those of the model, checked and in order.
     groups: Option<Vec<Group>>,
-    regressors: Vec<Regressor>,
     cycle_s: f64,
-    stamp: Stamp,
     grid: Grid,
 }
 
@@ -146,22 +174,25 @@ impl SiteAnalysis {
         if reading.gravity().is_none() {
             return Ok(self.grid.push(reading, &[])?);
         }
-        if values.len() != self.regressors.len() {
+        if values.len() != self.model.regressors.len() {
             return Err(SiteError::ValueCount {
-                needed: self.regressors.len(),
+                needed: self.model.regressors.len(),
                 found: values.len(),
             });
         }
-        let mut modelled = self
-            .stamp
-            .effect(reading.time(), self.cycle_s, &mut self.tide)?;
-        for (regressor, &value) in self.regressors.iter().zip(values) {
+        let mut modelled =
+            self.model
+                .stamp
+                .effect(reading.time(), self.cycle_s, &mut self.model.tide)?;
+        for (regressor, &value) in self.model.regressors.iter().zip(values) {
             match regressor {
-                Regressor::Pressure(air) => modelled += air.effect(value)?,
-                Regressor::Named(_) if value.abs() <= LARGEST_UGAL => {}
-                Regressor::Named(name) => {
-                    let name = name.clone();
-                    return Err(SiteError::BadValue { name, value });
+                Regressor::Pressure(Some(air)) => modelled += air.effect(value)?,
+                _ if value.abs() <= LARGEST_UGAL => {}
+                _ => {
+                    return Err(SiteError::BadValue {
+                        name: regressor.name().into(),
+                        value,
+                    });
                 }
             }
         }
@@ -170,11 +201,14 @@ impl SiteAnalysis {
 
     /// Fits the readings so far. More may be pushed afterwards.
     ///
+    /// A record may be too short or too noisy for any wave group. If there are regressors and no groups
+    /// were given, the body tide is then taken as it is, and the fit has no groups.
+    ///
     /// # Errors
-    /// If the record is too short or too noisy for any wave group, it or a regressor is constant, or
+    /// Otherwise, if the record is too short or too noisy. Also if it or a regressor is constant, or
     /// some regressors or groups repeat each other.
     pub fn fit(&self) -> Result<SiteFit, SiteError> {
-        let (blocks, doubts) = self.grid.blocks();
+        let (mut blocks, doubts) = self.grid.blocks();
         if let Some(constant) = doubts
             .iter()
             .find(|doubt| doubt.kind() == DoubtKind::Constant)
@@ -182,41 +216,75 @@ impl SiteAnalysis {
             let microgal = constant.size();
             return Err(Error::ConstantRecord { microgal }.into());
         }
+        let mut solved = self.solve(&blocks)?;
+        // Where a column changes at another time than gravity, the blocks in between hide its effect.
+        let (steps, mut masked, mut between) =
+            (solved.regression.screen.steps(), Vec::new(), Vec::new());
+        for (index, regressor) in self.model.regressors.iter().enumerate() {
+            if let Some((doubt, ranges)) = masking::find(&blocks.means, &steps, index) {
+                masked.push((Some(regressor.name().into()), doubt));
+                between.extend(ranges);
+            }
+        }
+        if !between.is_empty() {
+            let mut indices = 0..;
+            blocks.means.retain(|_| {
+                indices
+                    .next()
+                    .is_some_and(|index| !between.iter().any(|range| range.contains(&index)))
+            });
+            solved = self.solve(&blocks)?;
+        }
+        self.require_distinct(&solved)?;
+        SiteFit::new(
+            self.model.tide.as_ref(),
+            &self.model.regressors,
+            &blocks,
+            &solved,
+            doubts,
+            masked,
+        )
+    }
+
+    fn solve(&self, blocks: &Blocks) -> Result<Solved, SiteError> {
+        let fit_groups = |groups: &[Group]| -> Result<Solved, SiteError> {
+            let design = self.design(blocks, groups)?;
+            let regression = Regression::robust(blocks, &design)?;
+            Ok(Solved {
+                groups: groups.to_vec(),
+                design,
+                regression,
+            })
+        };
         let days = blocks.span_s() / DAY_S;
-        if days < SHORTEST_RECORD_DAYS {
-            return Err(SiteError::TooShort {
+        let solved = match (&self.model.tide, &self.groups) {
+            (None, _) => fit_groups(&[]),
+            _ if days < SHORTEST_RECORD_DAYS => Err(SiteError::TooShort {
                 hours: 24.0 * days,
                 needed_hours: 24.0 * SHORTEST_RECORD_DAYS,
-            });
-        }
-        let (groups, design, regression) = match &self.groups {
-            Some(groups) => {
-                let design = self.design(&blocks, groups)?;
-                let regression = Regression::robust(&blocks, &design)?;
-                (groups.clone(), design, regression)
-            }
-            None => self.fit_resolved_groups(&blocks, days)?,
+            }),
+            (_, Some(groups)) => fit_groups(groups),
+            (Some(tide), None) => self.fit_resolved_groups(tide, blocks, days),
         };
-        self.require_distinct(&groups, &design, &regression)?;
-        SiteFit::new(
-            &self.tide,
-            &groups,
-            &self.regressors,
-            &blocks,
-            &design,
-            &regression,
-            doubts,
-        )
+        match solved {
+            Err(SiteError::TooShort { .. } | SiteError::TooNoisy { .. })
+                if self.groups.is_none() && !self.model.regressors.is_empty() =>
+            {
+                fit_groups(&[])
+            }
+            solved => solved,
+        }
     }
 
     /// Screens with all the groups that the record's length allows, then keeps those its noise does.
     fn fit_resolved_groups(
         &self,
+        tide: &EarthTide,
         blocks: &Blocks,
         days: f64,
-    ) -> Result<(Vec<Group>, Design, Regression), SiteError> {
+    ) -> Result<Solved, SiteError> {
         let most = (blocks.means.len() / BLOCKS_PER_GROUP).max(1);
-        let mut grouping = Grouping::by_length(&self.tide, days, most)?;
+        let mut grouping = Grouping::by_length(tide, days, most)?;
         let parts = self.design(blocks, &grouping.parts)?;
         let others = parts.nrows() - 2 * grouping.parts.len();
 
@@ -225,17 +293,21 @@ impl SiteAnalysis {
         grouping.prune(&Normal::new(&parts, &screen, ratio)?, others)?;
         let design = grouping.mixing(others) * parts;
         let regression = Regression::screened(&design, screen)?;
-        Ok((grouping.groups(&self.tide)?, design, regression))
+        Ok(Solved {
+            groups: grouping.groups(tide)?,
+            design,
+            regression,
+        })
     }
 
     /// The rows are each group in phase and in quadrature, the regressors, the drift, and the residual.
     fn design(&self, blocks: &Blocks, groups: &[Group]) -> Result<Design, Error> {
         let (mut tides, mut taken_cpd) = (Vec::new(), 0.0);
-        for group in groups {
-            tides.extend(BandTide::pair(&self.tide, &group.band, taken_cpd));
+        for (group, tide) in groups.iter().zip(self.model.tide.iter().cycle()) {
+            tides.extend(BandTide::pair(tide, &group.band, taken_cpd));
             taken_cpd = group.band.upper_cpd();
         }
-        let rows = tides.len() + self.regressors.len() + 2;
+        let rows = tides.len() + self.model.regressors.len() + 2;
         let mut values = Vec::with_capacity(rows * blocks.means.len());
         for block in &blocks.means {
             for tide in &mut tides {
@@ -248,16 +320,16 @@ impl SiteAnalysis {
         Ok(Design::from_vec(rows, blocks.means.len(), values))
     }
 
-    fn require_distinct(
-        &self,
-        groups: &[Group],
-        design: &Design,
-        regression: &Regression,
-    ) -> Result<(), SiteError> {
+    fn require_distinct(&self, solved: &Solved) -> Result<(), SiteError> {
+        let Solved {
+            groups,
+            design,
+            regression,
+        } = solved;
         let normal = Normal::new(design, &regression.screen, regression.ratio)?;
         let inflations = normal.solve()?.inflations;
         let terms = groups.iter().flat_map(|group| [group.name.as_str(); 2]);
-        let terms = terms.chain(self.regressors.iter().map(Regressor::name));
+        let terms = terms.chain(self.model.regressors.iter().map(Regressor::name));
         let (of_groups, of_others) = inflations.as_slice().split_at(2 * groups.len());
         let repeated = of_groups.iter().filter(|&&each| each > REPEATED_GROUP);
         let repeated = repeated.chain(of_others.iter().filter(|&&each| each > REPEATED_REGRESSOR));

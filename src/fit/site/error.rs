@@ -6,6 +6,13 @@ use alloc::vec::Vec;
 use crate::error::Error;
 
 /// Why a site fit, or a reading for one, was refused. A call that fails has changed nothing.
+///
+/// ```
+/// use atomgrav::fit::{SiteError, SiteFit};
+///
+/// let twice = SiteFit::builder_without_tide().with_regressor("room").with_regressor("room");
+/// assert!(matches!(twice.start(60.0), Err(SiteError::RepeatedName { .. })));
+/// ```
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SiteError {
@@ -46,7 +53,9 @@ pub enum SiteError {
         names: Vec<String>,
     },
     /// A regressor changes only at steps, or not at all.
-    #[error("{name} does not vary in this record, so its effect cannot be fitted")]
+    #[error(
+        "{name} does not vary in this record, or only at steps, so its effect cannot be fitted"
+    )]
     #[non_exhaustive]
     Constant {
         /// The regressor.
@@ -59,6 +68,9 @@ pub enum SiteError {
         /// The group's edges, in cycles per day.
         cpd: [f64; 2],
     },
+    /// Wave groups were given to a fit that has no tide.
+    #[error("wave groups cannot be fitted without the station's tide")]
+    GroupsWithoutTide,
     /// Two regressors have the same name.
     #[error("the regressor {name} is given twice")]
     #[non_exhaustive]

@@ -12,6 +12,7 @@ mod fitted_group;
 pub(super) mod grid;
 mod groups;
 pub(super) mod innovations;
+mod masking;
 pub(super) mod regression;
 mod result;
 pub(super) mod screen;

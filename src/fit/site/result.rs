@@ -12,20 +12,22 @@ use super::fitted_group::{FittedGroup, Table, fitted_groups};
 use super::groups::Group;
 use super::innovations::Design;
 use super::regression::Regression;
-use super::value::{FittedValue, decimals_for_two_digits};
+use super::value::FittedValue;
+use crate::allan::decimals_for_two_digits;
 use crate::doubt::{Doubt, DoubtKind};
+use crate::error::Error;
 use crate::fit::tide_check::TideCheck;
 use crate::numeric::math::sqrt;
-use crate::tide::AirPressure;
-use crate::tide::earth::EarthTide;
+use crate::tide::earth::{EarthTide, TideSystem};
 use crate::tide::site::{SiteTide, WaveGroup};
+use crate::tide::{AirPressure, Station};
 use crate::units::{Acceleration, UtcTime};
 
 /// Something that is measured with each reading, and whose effect is fitted.
 #[derive(Clone, Debug)]
 pub(super) enum Regressor {
-    /// Its conventional effect is removed at once, and the fit finds what that leaves.
-    Pressure(AirPressure),
+    /// Its conventional effect is removed at once if the station is known, and the fit finds what that leaves.
+    Pressure(Option<AirPressure>),
     Named(String),
 }
 
@@ -36,6 +38,13 @@ impl Regressor {
             Self::Named(name) => name,
         }
     }
+}
+
+/// The terms that were fitted, and their coefficients.
+pub(super) struct Solved {
+    pub(super) groups: Vec<Group>,
+    pub(super) design: Design,
+    pub(super) regression: Regression,
 }
 
 /// A station's tidal factors, pressure admittance, drift and other effects, from its own record.
@@ -79,27 +88,33 @@ pub struct SiteFit {
     steps: Vec<UtcTime>,
     residuals: Vec<SiteResidual>,
     tide_check: TideCheck,
-    doubts: Vec<Doubt>,
+    /// Each with the regressor that it is about, if any.
+    doubts: Vec<(Option<String>, Doubt)>,
 }
 
 impl SiteFit {
     pub(super) fn new(
-        tide: &EarthTide,
-        groups: &[Group],
+        tide: Option<&EarthTide>,
         regressors: &[Regressor],
         blocks: &Blocks,
-        design: &Design,
-        regression: &Regression,
+        solved: &Solved,
         mut doubts: Vec<Doubt>,
+        masked: Vec<(Option<String>, Doubt)>,
     ) -> Result<Self, SiteError> {
+        let Solved {
+            groups,
+            design,
+            regression,
+        } = solved;
         let groups = fitted_groups(groups, regression)?;
-        let adopted: Vec<WaveGroup> = groups.iter().map(FittedGroup::adopted).collect();
         let (mut admittance, mut named) = (None, Vec::new());
         for (index, regressor) in regressors.iter().enumerate() {
             let mut effect = regression.term(2 * groups.len() + index);
             match regressor {
                 Regressor::Pressure(air) => {
-                    effect.value += air.effect(air.normal_pressure_hpa() + 1.0)?.microgal();
+                    if let Some(air) = air {
+                        effect.value += air.effect(air.normal_pressure_hpa() + 1.0)?.microgal();
+                    }
                     admittance = Some(effect);
                 }
                 Regressor::Named(name) => named.push((name.clone(), effect)),
@@ -107,7 +122,7 @@ impl SiteFit {
         }
 
         let left = regression.residuals(design);
-        let (mut steps, mut residuals) = (Vec::new(), Vec::new());
+        let mut residuals = Vec::new();
         for stretch in &regression.screen.stretches {
             let both = |block: usize| Vector2::new(blocks.means[block].residual, left[block]);
             let weights = stretch.iter().map(|epoch| 1.0 / epoch.variance);
@@ -115,11 +130,6 @@ impl SiteFit {
                 .iter()
                 .map(|epoch| both(epoch.block) / epoch.variance);
             let level = weighted.sum::<Vector2<f64>>() / weights.sum::<f64>();
-            if !residuals.is_empty() {
-                // The block between two stretches is the one in which the step was found.
-                let found_in = &blocks.means[stretch[0].block - 1];
-                steps.push(UtcTime::from_unix_seconds(found_in.time_s)?);
-            }
             for epoch in stretch {
                 let about_level = both(epoch.block) - level;
                 residuals.push(SiteResidual {
@@ -129,7 +139,7 @@ impl SiteFit {
                 });
             }
         }
-        let tide_check = check_tide(blocks.clone(), tide.clone())?;
+        let tide_check = check_tide(blocks.clone(), tide.cloned())?;
         // A clock that moved explains a tide that is out of phase.
         if doubts
             .iter()
@@ -137,8 +147,9 @@ impl SiteFit {
         {
             doubts.extend(tide_check.doubt());
         }
+        let time_of = |&block: &usize| UtcTime::from_unix_seconds(blocks.means[block].time_s);
         Ok(Self {
-            tide: tide.clone().with_wave_groups(&adopted)?,
+            tide: site_tide(tide, &groups)?,
             drift: regression.term(2 * groups.len() + regressors.len()),
             groups,
             admittance,
@@ -147,10 +158,19 @@ impl SiteFit {
             walk: sqrt(regression.walk_variance / blocks.length_s / 3.0),
             block_s: blocks.length_s,
             blocks: blocks.means.len(),
-            steps,
+            steps: regression
+                .screen
+                .steps()
+                .iter()
+                .map(time_of)
+                .collect::<Result<_, _>>()?,
             residuals,
             tide_check,
-            doubts,
+            doubts: doubts
+                .into_iter()
+                .map(|doubt| (None, doubt))
+                .chain(masked)
+                .collect(),
         })
     }
 
@@ -165,6 +185,7 @@ impl SiteFit {
     }
 
     /// The site's tide as a control input, from the [adopted](FittedGroup::adopted) groups.
+    /// With no groups it is the body tide, and for a fit without the tide it is zero at all times.
     pub fn tide(&self) -> SiteTide {
         self.tide.clone()
     }
@@ -202,14 +223,22 @@ impl SiteFit {
         &self.residuals
     }
 
-    /// Whether the whole record holds the tide that the fit started from.
+    /// Whether the whole record holds the tide that the fit started from. Without one, it is undecided.
     pub const fn tide_check(&self) -> TideCheck {
         self.tide_check
     }
 
-    /// What is doubtful about the record: outliers, filled gaps, its stamps, and its tide. A clean one has none.
+    /// What is doubtful about the record: outliers, filled gaps, its stamps, its tide, and steps
+    /// that may have taken a regressor's effect. A clean one has none.
     pub fn doubts(&self) -> impl Iterator<Item = Doubt> + '_ {
-        self.doubts.iter().copied()
+        self.named_doubts().map(|(_, doubt)| doubt)
+    }
+
+    /// The same, each with the name of the regressor that it is about, if it is about one.
+    pub fn named_doubts(&self) -> impl Iterator<Item = (Option<&str>, Doubt)> {
+        self.doubts
+            .iter()
+            .map(|(name, doubt)| (name.as_deref(), *doubt))
     }
 
     /// The doubt, if there is one, that makes the factors those of a mistake and not of the site: a
@@ -222,7 +251,23 @@ impl SiteFit {
     }
 }
 
-fn check_tide(mut blocks: Blocks, mut tide: EarthTide) -> Result<TideCheck, SiteError> {
+/// A `SiteTide` needs a station and a group, so the two cases without groups have one over all frequencies
+/// with no response, or one that holds no wave.
+fn site_tide(tide: Option<&EarthTide>, groups: &[FittedGroup]) -> Result<SiteTide, Error> {
+    const BEYOND_ALL_WAVES_CPD: f64 = 12.0;
+    let mut adopted = Vec::from_iter(groups.iter().map(FittedGroup::adopted));
+    if adopted.is_empty() {
+        let from_cpd = tide.map_or(0.0, |_| BEYOND_ALL_WAVES_CPD);
+        adopted.push(WaveGroup::new(from_cpd, BEYOND_ALL_WAVES_CPD, 0.0, 0.0)?);
+    }
+    let anywhere = EarthTide::new(Station::new(0.0, 0.0, 0.0)?).with_system(TideSystem::MeanTide);
+    tide.cloned().unwrap_or(anywhere).with_wave_groups(&adopted)
+}
+
+fn check_tide(mut blocks: Blocks, mut tide: Option<EarthTide>) -> Result<TideCheck, SiteError> {
+    if tide.is_none() {
+        blocks.means.clear();
+    }
     for index in 0..blocks.means.len() {
         let mean = blocks.mean_of(&blocks.means[index], &mut tide, 0.0)?;
         blocks.means[index].regressors = alloc::vec![mean];
@@ -266,7 +311,7 @@ impl fmt::Display for SiteFit {
     }
 }
 
-/// One block of readings, about the mean level of its stretch between steps.
+/// One block of readings, about the mean level of its stretch between steps. [`SiteFit::residuals`] gives them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SiteResidual {
     time: UtcTime,

@@ -101,6 +101,15 @@ impl Screen {
         }
     }
 
+    /// The block in which each step was found: the last before a new stretch.
+    pub(super) fn steps(&self) -> Vec<usize> {
+        self.stretches
+            .iter()
+            .skip(1)
+            .map(|stretch| stretch[0].block - 1)
+            .collect()
+    }
+
     /// How many innovations there are: the first block of a stretch only sets its level.
     pub(super) fn innovations(&self) -> usize {
         self.stretches.iter().map(|stretch| stretch.len() - 1).sum()

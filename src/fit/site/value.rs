@@ -2,9 +2,9 @@
 
 use core::fmt;
 
-use num_traits::Float;
+use crate::allan::decimals_for_two_digits;
 
-/// A fitted number and its standard error, in the same unit.
+/// A fitted number and its standard error, in the same unit. [`SiteFit`](super::SiteFit)'s example has one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FittedValue {
     pub(in crate::fit) value: f64,
@@ -26,11 +26,6 @@ impl FittedValue {
     pub fn decimals(&self) -> usize {
         decimals_for_two_digits(self.sigma)
     }
-}
-
-pub(super) fn decimals_for_two_digits(size: f64) -> usize {
-    // From 0.0995 up, it rounds to 0.10.
-    (1.0 - Float::floor(Float::log10(size / 0.995))).clamp(0.0, 15.0) as usize
 }
 
 /// Such as `1.1846 ± 0.0021`: σ to two digits, and the value to the same place.

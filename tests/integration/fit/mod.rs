@@ -5,4 +5,5 @@ mod noise;
 mod site;
 mod site_faults;
 mod site_field;
+mod site_regressors;
 mod tide_check;
