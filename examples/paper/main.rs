@@ -4,7 +4,7 @@
 #[allow(dead_code)]
 #[path = "../../src/cli/output.rs"]
 mod output;
-#[allow(dead_code)]
+#[allow(dead_code, unused_imports)]
 #[path = "../../src/cli/plot/mod.rs"]
 mod plot;
 mod runs;
@@ -16,11 +16,11 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use atomgrav::allan::{Analysis, Statistic};
 // The shared code finds these at the root of its crate.
-use atomgrav::{UtcTime, allan, io};
+use atomgrav::{Acceleration, Reading, UtcTime, allan, io, typical_cycle_s};
 use clap::Parser;
 
 use output::{exit_code, say, shown, to_stdout};
-use plot::{GREY, INK, Layer, NAVY, ORANGE, Panel, Shape};
+use plot::{GREY, INK, Layer, ORANGE, Panel, Scale, Shape, TEAL};
 use runs::{CYCLE_S, Run, WALK, difference, rms};
 
 /// Reruns the two simulations in the supplement of Jiang and Wang (arXiv:2211.10108).
@@ -122,6 +122,7 @@ fn run(Arguments { plots, seed }: Arguments) -> Result<()> {
     Ok(())
 }
 
+/// The first file is the counterpart of the main text's figure, whose inset is its last panel.
 fn draw(run: &Run, folder: &Path, name: &str, title: &str) -> Result<()> {
     let series = |shape, colour, label, values: &[f64]| {
         Layer::new(
@@ -147,6 +148,20 @@ fn draw(run: &Run, folder: &Path, name: &str, title: &str) -> Result<()> {
     let panels = [
         Panel::against_time("Change in gravity", with_tide),
         Panel::against_time("With the tide removed", without_tide),
+        tracking_panel(
+            "the 1450 s low-pass of the readings",
+            run.error_against_low_pass(),
+        ),
+        Panel::new(
+            (Scale::Linear, "Iteration"),
+            (Scale::Linear, "Tracking error (µGal)"),
+            vec![Layer::new(
+                Shape::Line,
+                TEAL,
+                "tracking error in the first 100 iterations",
+                run.first_errors(100),
+            )],
+        ),
     ];
     plot::save(&folder.join(format!("{name}_tide.svg")), title, &panels)?;
 
@@ -158,19 +173,26 @@ fn draw(run: &Run, folder: &Path, name: &str, title: &str) -> Result<()> {
     plot::save(
         &folder.join(format!("{name}_allan.svg")),
         title,
-        &[plot::allan::panel("Overlapping Allan deviation", &curves)],
+        &[
+            plot::allan::panel("Overlapping Allan deviation", "±σ (68.3 %)", &curves)
+                .with_caption(plot::allan::OF_ESTIMATES),
+        ],
     )?;
 
-    let errors = [
-        ("the 1450 s low-pass", run.error_against_low_pass()),
-        ("the tide", run.error_against(&run.tide)),
+    let panels = [
+        tracking_panel(
+            "the 1450 s low-pass of the readings",
+            run.error_against_low_pass(),
+        ),
+        tracking_panel("the tide", run.error_against(&run.tide)),
     ];
-    let panels = errors.map(|(reference, errors)| {
-        let label = format!("estimate less {reference}: {:.2} µGal rms", rms(&errors));
-        Panel::against_time(
-            "Tracking error",
-            vec![Layer::new(Shape::Line, NAVY, &label, errors)],
-        )
-    });
     plot::save(&folder.join(format!("{name}_tracking.svg")), title, &panels)
+}
+
+fn tracking_panel(reference: &str, errors: Vec<(f64, f64)>) -> Panel {
+    let label = format!("estimate less {reference}: {:.2} µGal rms", rms(&errors));
+    Panel::against_time(
+        "Tracking error",
+        vec![Layer::new(Shape::Line, TEAL, &label, errors)],
+    )
 }

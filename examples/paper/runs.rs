@@ -82,6 +82,15 @@ impl Run {
             .collect()
     }
 
+    /// The same against the iteration, at the start. There the mean has fewer readings before its centre.
+    pub(crate) fn first_errors(&self, count: usize) -> impl Iterator<Item = (f64, f64)> {
+        (0..count).map(|row| {
+            let window = &self.readings[row.saturating_sub(LOW_PASS_REACH)..=row + LOW_PASS_REACH];
+            let mean = window.iter().sum::<f64>() / window.len() as f64;
+            (row as f64 + 1.0, self.estimates[row] - mean)
+        })
+    }
+
     /// The estimates' Allan deviation, with the tide removed, at the whole cycles nearest `tau_s`.
     pub(crate) fn allan_of_estimates(&self, tau_s: f64) -> Result<(f64, f64), Error> {
         let taus = [tau_s];

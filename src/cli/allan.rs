@@ -14,15 +14,17 @@ use super::plot;
 use super::prelude::*;
 use super::progress::with_progress;
 use super::record::{Source, cycle_s};
-use crate::allan::{Analysis, Statistic};
+use crate::allan::{Analysis, NoiseBudget, Statistic};
 use crate::track::READINGS_FOR_THE_CYCLE;
 use crate::{Error, Reading, ScreenedRecord};
 
 const STEPS_LISTED: usize = 10;
 
-/// The Allan deviation of a gravimeter's record, at octave τ with 68.3 % intervals.
+/// Shows how a record's scatter changes with the averaging time τ: its Allan deviation.
 ///
-/// Writes CSV to standard output. Give the station to have the tide removed first.
+/// It writes one row of CSV to standard output for τ of 1, 2, 4, … cycles, with a 68.3 % interval.
+/// The summary on standard error gives the noise floor, and the averaging time that reaches it.
+/// If the readings still have the tide in them, give the station, so that it is removed first.
 #[derive(Args, Debug)]
 #[command(
     before_help = "Example:\n  atomgrav allan record.csv --lat 27.33 --lon 103.72 --height 1950 --plot allan.svg"
@@ -31,13 +33,13 @@ const STEPS_LISTED: usize = 10;
 pub(super) struct Arguments {
     #[command(flatten)]
     files: FileFlags,
-    /// The deviation to compute
+    /// Which kind of deviation to compute
     #[arg(long, default_value = "oadev")]
     statistic: StatisticFlag,
-    /// Leave out outliers, earthquakes, and the terms that span a step
+    /// Leave out outliers and earthquakes, and do not compare readings across a step
     #[arg(long)]
     gate: bool,
-    /// Draw the curve
+    /// Draw the curve in this file
     #[arg(long, value_name = "FILE.svg", value_parser = plot::svg_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
@@ -88,7 +90,11 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         plot::save(
             path,
             &title,
-            &[plot::allan::panel(name, &[("readings", &curve)])],
+            &[plot::allan::panel(
+                name,
+                "±σ (68.3 %)",
+                &[("readings", &curve)],
+            )],
         )?;
     }
     to_stdout(|out| {
@@ -109,6 +115,10 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         curve.points().len()
     ));
     curve.unsupported().iter().for_each(say);
+    match NoiseBudget::of(&curve) {
+        Some(budget) => say(budget),
+        None => say("noise floor: the record is too short to show it, or does not vary"),
+    }
     findings.iter().for_each(say);
     source.say_doubts(doubts.into_iter());
     Ok(())
@@ -157,9 +167,9 @@ fn findings(record: &ScreenedRecord, is_gated: bool) -> Vec<String> {
     let mut lines: Vec<_> = listed.map(step_line).collect();
     lines.extend(is_gated.then(|| format!("{outliers} outliers left out")));
     lines.extend((steps > 0).then(|| if is_gated {
-        format!("steps: {steps}; no term spans one")
+        format!("steps: {steps}; no readings are compared across one")
     } else {
-        format!("warning: steps: {steps}; they count as noise (--gate leaves out the terms that span one)")
+        format!("warning: steps: {steps}; they count as noise, and raise the curve (--gate leaves them out)")
     }));
     lines
 }

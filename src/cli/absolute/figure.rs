@@ -2,10 +2,12 @@
 
 use anyhow::Result;
 
+use crate::absolute::Campaign;
 use crate::allan::{Analysis, Statistic};
-use crate::cli::plot::{self, GREY, Layer, NAVY, ORANGE, Panel, Shape};
+use crate::cli::plot::{self, Condensed, GREY, Layer, NAVY, ORANGE, Panel, Shape};
 use crate::cli::prelude::*;
-use crate::{Estimate, Mean, Reading, Track};
+use crate::tide::NoTide;
+use crate::{Estimate, Estimator, Mean, Reading, Track, typical_cycle_s};
 
 /// The means are over the shortest of these that gives no more than `MOST_MEANS`.
 const INTERVALS: [(f64, &str); 9] = [
@@ -20,6 +22,41 @@ const INTERVALS: [(f64, &str); 9] = [
     (604_800.0, "1 week"),
 ];
 const MOST_MEANS: f64 = 48.0;
+/// Every error bar of the report, like its budget, is one σ.
+const INTERVAL: &str = "±σ (68 %)";
+
+/// The record as the plots need it: all of it, or means of its screened readings if it is long.
+#[derive(Default)]
+pub(super) struct Kept {
+    readings: Vec<Reading>,
+    long: Option<(Estimator<NoTide>, Condensed)>,
+}
+
+impl Kept {
+    pub(super) fn push(&mut self, reading: Reading, campaign: &Campaign) {
+        self.readings.push(reading);
+        if self.readings.len() == Condensed::MOST {
+            self.long = campaign
+                .estimator(&self.readings)
+                .ok()
+                .map(|screen| (screen, Condensed::default()));
+        }
+        if let Some((screen, means)) = &mut self.long {
+            for reading in self.readings.drain(..) {
+                let is_used = matches!(screen.push_reading(reading), Ok(Some(estimate)) if estimate.status().is_used());
+                means.push(
+                    reading.time(),
+                    reading.gravity_less_effects().filter(|_| is_used),
+                );
+            }
+        }
+    }
+
+    pub(super) fn into_readings(self) -> Vec<Reading> {
+        self.long
+            .map_or(self.readings, |(_, means)| means.readings())
+    }
+}
 
 /// The readings carry all their effects, and `track` is smoothed from them.
 pub(super) struct Figures<'a> {
@@ -39,7 +76,7 @@ impl Figures<'_> {
             })
         };
         let layers = vec![
-            Layer::new(Shape::Dots, GREY, "corrected readings", dots(true)),
+            Layer::new(Shape::Dots, GREY, &self.name(), dots(true)),
             Layer::new(Shape::Outliers, ORANGE, "outliers", dots(false)),
             self.smoothed(),
         ];
@@ -58,7 +95,7 @@ impl Figures<'_> {
                 let (above, sigma) = (mean.gravity() - self.whole.gravity(), mean.sigma());
                 [above, above - sigma, above + sigma].map(|y| (middle_s, y.microgal()))
             });
-        let label = format!("plain means over {name}, ±σ");
+        let label = format!("plain means over {name}, {INTERVAL}");
         let layers = vec![
             Layer::new(Shape::Marks, ORANGE, &label, bars),
             self.smoothed(),
@@ -67,7 +104,7 @@ impl Figures<'_> {
     }
 
     pub(super) fn of_stability(&self) -> Result<String> {
-        let cycle_s = self.track.summary().noise().cycle_s();
+        let cycle_s = typical_cycle_s(self.readings)?;
         let used = self.track.without_outliers(self.readings);
         let analysis = Analysis::new(Statistic::OverlappingAllan);
         let (name, curve) = match analysis.of_readings(&used, cycle_s) {
@@ -83,8 +120,19 @@ impl Figures<'_> {
                 )
             }
         };
-        let panel = plot::allan::panel("Overlapping Allan deviation", &[(name, &curve)]);
+        let panel = plot::allan::panel("Overlapping Allan deviation", INTERVAL, &[(name, &curve)]);
         plot::svg("Allan deviation", &[panel])
+    }
+
+    fn name(&self) -> String {
+        match typical_cycle_s(self.readings) {
+            Ok(mean_s) if self.whole.readings() > self.readings.len() as u64 => {
+                format!(
+                    "means of the readings used over {mean_s:.0} s, less the tide and corrections"
+                )
+            }
+            _ => "readings, less the tide and corrections".into(),
+        }
     }
 
     fn span_s(&self) -> f64 {

@@ -98,8 +98,12 @@ pub(super) fn run(arguments: Arguments, line: &[OsString]) -> Result<()> {
         options = site.options(options);
     }
 
-    let (paths, mut readings) = (&arguments.files.paths, Vec::new());
-    let keep = |reading| readings.extend(arguments.report.is_some().then_some(reading));
+    let paths = &arguments.files.paths;
+    let mut kept = arguments.report.as_ref().map(|_| figure::Kept::default());
+    let keep = |reading| {
+        kept.iter_mut()
+            .for_each(|kept| kept.push(reading, &campaign))
+    };
     let (value, summary) = with_progress("estimating", None, |_| {
         io::absolute_value(paths, &campaign, &options, keep)
     })
@@ -117,7 +121,7 @@ pub(super) fn run(arguments: Arguments, line: &[OsString]) -> Result<()> {
             summary: &summary,
             reading: &reading,
             remarks: &remarks,
-            readings: &readings,
+            readings: &kept.unwrap_or_default().into_readings(),
             station_files: arguments.station.paths(),
             line,
         };

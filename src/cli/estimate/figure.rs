@@ -1,175 +1,229 @@
-//! The figure that `--plot` draws.
+//! The figure that `--plot` draws. It is gathered row by row, in memory that does not grow.
 
 use std::path::Path;
 
 use anyhow::Result;
 
-use crate::allan::{Analysis, Statistic};
+use crate::allan::{Analysis, Curve, Statistic};
 use crate::cli::output::say;
-use crate::cli::plot::{self, GREY, Layer, NAVY, ORANGE, Panel, Scale, Shape, TEAL};
+use crate::cli::plot::{
+    self, Condensed, GREY, Layer, NAVY, ORANGE, Panel, Points, Scale, Shape, TEAL,
+};
 use crate::cli::prelude::*;
-use crate::{Acceleration, Estimate, Mean, Reading, Status, Step, Track};
+use crate::{Acceleration, DoubtKind, Error, Estimate, Mean, Status, Step, Summary};
 
-pub(super) fn save(path: &Path, title: &str, track: &Track, means: &[Mean]) -> Result<()> {
-    // A wild stamp at an end would squeeze the record into one column of pixels.
-    let is_tame = |row: &usize| {
-        track
+/// Every band and error bar of this figure is so many σ to either side, which holds 95 %.
+const SIGMAS: f64 = 1.96;
+const BAND: &str = "±1.96σ (95 %)";
+
+/// Gravity is in µGal, and x is Unix time.
+#[derive(Default)]
+pub(super) struct Figure {
+    /// The readings that were used, and the outliers.
+    readings: [Points; 2],
+    /// The same, less the estimate.
+    residuals: [Points; 2],
+    estimates: Points,
+    /// The estimates with the tide and corrections removed.
+    levels: Points,
+    band: Points,
+    sigmas: Points,
+    steps: Points,
+    whites: Points,
+    /// The corrected readings and estimates, for the Allan curves.
+    series: [Condensed; 2],
+    lead_in_end_s: Option<f64>,
+}
+
+impl Figure {
+    pub(super) fn add(&mut self, reading: Option<Acceleration>, estimate: &Estimate) {
+        let (time, is_used) = (estimate.time(), estimate.status().is_used());
+        let at = |gravity: Acceleration| (time.unix_seconds(), gravity.microgal());
+        let level = estimate.corrected_gravity();
+        if let Some(reading) = reading {
+            self.readings[usize::from(!is_used)].push(at(reading));
+            self.residuals[usize::from(!is_used)].push(at(reading - estimate.gravity()));
+        }
+        let corrected = reading.map(|reading| reading - estimate.control());
+        self.series[0].push(time, corrected.filter(|_| is_used));
+        self.series[1].push(time, is_used.then_some(level));
+        // No line is drawn where no reading was used.
+        if !is_used {
+            return;
+        }
+        self.estimates.push(at(estimate.gravity()));
+        self.levels.push(at(level));
+        if let Some(sigma) = estimate.sigma() {
+            self.sigmas.push(at(sigma));
+            self.band.push(at(level - SIGMAS * sigma));
+            self.band.push(at(level + SIGMAS * sigma));
+        }
+        if estimate.status() == Status::Step {
+            self.steps.push(at(level));
+        }
+        if let Some(white) = estimate.white_level() {
+            self.whites.push((time.unix_seconds(), white));
+        }
+        if !estimate.is_lead_in() {
+            self.lead_in_end_s.get_or_insert(time.unix_seconds());
+        }
+    }
+
+    /// `name` says which estimates were added.
+    pub(super) fn save(
+        &self,
+        path: &Path,
+        title: &str,
+        name: &str,
+        summary: &Summary,
+        means: impl Iterator<Item = Mean>,
+    ) -> Result<()> {
+        // A wild stamp at an end would squeeze the record into one column of pixels.
+        let wild = summary
             .doubts()
-            .all(|doubt| doubt.row() != Some(*row as u64 + 1))
-    };
-    let all = 0..track.estimates().len();
-    let first = all.clone().find(is_tame).unwrap_or(0);
-    let estimates = &track.estimates()[first..all.rev().find(is_tame).map_or(0, |last| last + 1)];
-    let rows = || estimates.iter().zip(track.readings().skip(first));
-    let time_s = |estimate: &Estimate| estimate.time().unix_seconds();
-    let datum = estimates
-        .last()
-        .map_or(0.0, |last| last.corrected_gravity().microgal().round());
-    let above_datum = |gravity: Acceleration| gravity.microgal() - datum;
-
-    let scatter = |less: &dyn Fn(&Estimate) -> f64| {
-        let points = |is_used: bool| {
-            let rows = rows().filter(move |(estimate, _)| estimate.status().is_used() == is_used);
-            rows.filter_map(|(estimate, reading)| {
-                Some((time_s(estimate), reading?.microgal() - less(estimate)))
-            })
+            .filter(|doubt| doubt.kind() == DoubtKind::WildStamp);
+        let wild_s = Vec::from_iter(wild.filter_map(|doubt| Some(doubt.time()?.unix_seconds())));
+        let datum = self.levels.quantile(0.5).round();
+        let layer = |shape, colour, label: &str, points: &Points, less: f64| {
+            let points = points
+                .mapped(|(time_s, y)| (!wild_s.contains(&time_s)).then_some((time_s, y - less)));
+            Layer::of(shape, colour, label, points)
         };
-        vec![
-            Layer::new(Shape::Dots, GREY, "readings", points(true)),
-            Layer::new(Shape::Outliers, ORANGE, "outliers", points(false)),
-        ]
-    };
-    let mut with_tide = scatter(&|_| datum);
-    with_tide.push(Layer::new(
-        Shape::Line,
-        NAVY,
-        "estimate",
-        estimates
-            .iter()
-            .map(|e| (time_s(e), above_datum(e.gravity()))),
-    ));
+        let scatter = |[used, outliers]: &[Points; 2], less: f64| {
+            vec![
+                layer(Shape::Dots, GREY, "readings", used, less),
+                layer(Shape::Outliers, ORANGE, "outliers", outliers, less),
+            ]
+        };
 
-    let level = |estimate: &Estimate| (time_s(estimate), above_datum(estimate.corrected_gravity()));
-    let band = estimates.iter().filter_map(|estimate| {
-        let ((time_s, level), reach) = (level(estimate), 1.96 * estimate.sigma()?.microgal());
-        Some([(time_s, level - reach), (time_s, level + reach)])
-    });
-    let steps = estimates
-        .iter()
-        .filter(|estimate| estimate.status() == Status::Step);
-    // The start-up's wide band and wild swings must not flatten the rest.
-    let sigmas = || {
-        estimates
-            .iter()
-            .filter_map(|estimate| Some(estimate.sigma()?.microgal()))
-    };
-    let usual_sigma = sigmas().sum::<f64>() / sigmas().count() as f64;
-    let has_settled = |estimate: &Estimate| match estimate.sigma() {
-        Some(sigma) => sigma.microgal() <= 1.5 * usual_sigma,
-        None => usual_sigma.is_nan() && !estimate.is_lead_in(),
-    };
-    let settled = &estimates[estimates.iter().position(has_settled).unwrap_or(0)..];
-    let in_view = settled.iter().flat_map(|estimate| {
-        let sigma = estimate
-            .sigma()
-            .map_or(0.0, |sigma| sigma.microgal().min(3.0 * usual_sigma));
-        [-2.0, 2.0].map(|sigmas| (time_s(estimate), level(estimate).1 + sigmas * sigma))
-    });
-    let corrected = vec![
-        Layer::new(Shape::View, NAVY, "", in_view),
-        Layer::new(Shape::Band, NAVY, "±1.96σ", band.flatten()),
-        Layer::new(
-            Shape::Line,
-            NAVY,
-            "estimate with the control input removed",
-            estimates.iter().map(level),
-        ),
-        Layer::new(Shape::Outliers, TEAL, "steps", steps.map(level)),
-    ];
-
-    let mut panels = vec![
-        Panel::against_time("g − g₀", with_tide),
-        Panel::against_time("g − g₀", corrected),
-        Panel::against_time(
+        let mut with_tide = scatter(&self.readings, datum);
+        with_tide.push(layer(Shape::Line, NAVY, name, &self.estimates, datum));
+        let corrected = vec![
+            layer(Shape::View, NAVY, "", &self.settled(), datum),
+            layer(Shape::Band, NAVY, BAND, &self.band, datum),
+            layer(
+                Shape::Line,
+                NAVY,
+                &format!("{name}, less the tide and corrections"),
+                &self.levels,
+                datum,
+            ),
+            layer(Shape::Outliers, TEAL, "steps", &self.steps, datum),
+        ];
+        let mut panels = vec![
+            Panel::against_time("g − g₀", with_tide),
+            Panel::against_time("g − g₀", corrected),
+        ];
+        panels.extend(means_panel(means, datum));
+        panels.push(Panel::against_time(
             "Reading − estimate",
-            scatter(&|estimate| estimate.gravity().microgal()),
-        ),
-    ];
-    if !means.is_empty() {
-        panels.insert(2, means_panel(means, datum));
+            scatter(&self.residuals, 0.0),
+        ));
+        if !self.whites.kept().is_empty() {
+            let whites = layer(
+                Shape::Line,
+                TEAL,
+                "white noise that the readings were weighted by",
+                &self.whites,
+                0.0,
+            );
+            panels.push(Panel::new(
+                (Scale::Time, plot::TIME),
+                (Scale::Logarithmic, "Noise (µGal/√Hz)"),
+                vec![whites],
+            ));
+        }
+        match self.allan_panel(summary) {
+            Ok(panel) => panels.push(panel),
+            Err(error) => say(format_args!(
+                "notice: the figure has no Allan curves: {error}"
+            )),
+        }
+        plot::save(path, &format!("{title}; g₀ = {datum} µGal"), &panels)
     }
-    let whites = estimates
-        .iter()
-        .filter_map(|estimate| Some((time_s(estimate), estimate.white_level()?)));
-    let whites = Layer::new(
-        Shape::Line,
-        TEAL,
-        "white noise that the readings were weighted by",
-        whites,
-    );
-    if !whites.points.is_empty() {
-        let mut panel = Panel::against_time("", vec![whites]);
-        panel.y = (Scale::Logarithmic, "Noise (µGal/√Hz)".into());
-        panels.push(panel);
+
+    /// The levels with their usual band, after the start-up, whose wide band and swings would flatten the rest.
+    fn settled(&self) -> Points {
+        let usual = self.sigmas.quantile(0.5).max(0.0);
+        let narrow = self
+            .sigmas
+            .kept()
+            .iter()
+            .find(|sigma| sigma.1 <= 1.5 * usual);
+        let from_s = narrow
+            .map(|sigma| sigma.0)
+            .or(self.lead_in_end_s)
+            .unwrap_or(f64::MIN);
+        let levels = self.levels.kept().iter().filter(|level| level.0 >= from_s);
+        levels
+            .flat_map(|&(time_s, level)| [-3.0, 3.0].map(|sigmas| (time_s, level + sigmas * usual)))
+            .collect()
     }
-    let step_times: Vec<_> = track.steps().iter().map(Step::time).collect();
-    let allan = |value: fn(&Estimate, Option<Acceleration>) -> Option<Acceleration>| {
-        let corrected = |(estimate, reading)| match value(estimate, reading) {
-            Some(gravity) if estimate.status().is_used() => {
-                Reading::new(estimate.time(), gravity - estimate.control())
-            }
-            _ => Ok(Reading::missing(estimate.time())),
+
+    fn allan_panel(&self, summary: &Summary) -> Result<Panel, Error> {
+        let mean_s = self.series[0].mean_s();
+        // The mean that holds a step belongs to neither level.
+        let around = |step: &Step| {
+            [-0.5, 0.5].map(|side| step.time().plus_seconds(side * mean_s.unwrap_or(0.0)))
         };
-        let series: Vec<Reading> = rows().map(corrected).collect::<Result<_, _>>()?;
-        Analysis::new(Statistic::OverlappingAllan)
-            .with_steps(&step_times)
-            .of_readings(&series, track.summary().noise().cycle_s())
-    };
-    match allan(|_, reading| reading)
-        .and_then(|a| Ok([a, allan(|estimate, _| Some(estimate.gravity()))?]))
-    {
-        Ok([a, b]) => panels.push(plot::allan::panel(
-            "Overlapping Allan deviation",
-            &[("readings", &a), ("estimates", &b)],
-        )),
-        Err(error) => say(format_args!(
-            "notice: the figure has no Allan curves: {error}"
-        )),
+        let steps: Vec<_> = summary
+            .steps()
+            .iter()
+            .flat_map(around)
+            .collect::<Result<_, _>>()?;
+        let analysis = Analysis::new(Statistic::OverlappingAllan)
+            .with_steps(&steps)
+            .with_confidence(0.95)?;
+        let curve = |series: &Condensed| -> Result<Curve, Error> {
+            analysis.of_readings(
+                &series.readings(),
+                mean_s.unwrap_or(summary.noise().cycle_s()),
+            )
+        };
+        let curves = [
+            ("readings", &curve(&self.series[0])?),
+            ("estimates", &curve(&self.series[1])?),
+        ];
+        Ok(plot::allan::panel("Overlapping Allan deviation", BAND, &curves)
+            .with_caption(plot::allan::OF_ESTIMATES)
+            .with_caption("The guides are fitted to the whole curve of the readings. The summary gives the noise that the estimator assumed at the end, which may differ."))
     }
-    plot::save(path, &format!("{title}; g₀ = {datum} µGal"), &panels)
 }
 
 /// Each mean stands at the middle of its interval.
-fn means_panel(means: &[Mean], datum: f64) -> Panel {
+fn means_panel(means: impl Iterator<Item = Mean>, datum: f64) -> Option<Panel> {
     /// More error bars than this would run together.
     const MOST_BARS: usize = 250;
-    let points = |sigmas: &'static [f64]| {
-        means.iter().flat_map(move |mean| {
-            let time_s = mean
-                .start()
-                .unix_seconds()
-                .midpoint(mean.end().unix_seconds());
-            let (level, sigma) = (mean.gravity().microgal() - datum, mean.sigma().microgal());
-            sigmas.iter().map(move |n| (time_s, level + n * sigma))
-        })
-    };
-    let layers = if means.len() <= MOST_BARS {
-        vec![Layer::new(
-            Shape::Marks,
-            NAVY,
-            "means with the control input removed, ±1.96σ",
-            points(&[0.0, -1.96, 1.96]),
-        )]
-    } else {
-        vec![
-            Layer::new(Shape::Band, NAVY, "±1.96σ", points(&[-1.96, 1.96])),
-            Layer::new(
-                Shape::Line,
+    let [mut levels, mut band] = <[Points; 2]>::default();
+    for mean in means {
+        let time_s = mean
+            .start()
+            .unix_seconds()
+            .midpoint(mean.end().unix_seconds());
+        let (level, reach) = (
+            mean.gravity().microgal() - datum,
+            SIGMAS * mean.sigma().microgal(),
+        );
+        levels.push((time_s, level));
+        band.push((time_s, level - reach));
+        band.push((time_s, level + reach));
+    }
+    let label = "means, less the tide and corrections";
+    let layers = match levels.kept().len() {
+        0 => return None,
+        1..=MOST_BARS => {
+            let bars = levels.kept().iter().zip(band.kept().chunks(2));
+            vec![Layer::new(
+                Shape::Marks,
                 NAVY,
-                "means with the control input removed",
-                points(&[0.0]),
-            ),
-        ]
+                &format!("{label}, {BAND}"),
+                bars.flat_map(|(&mean, ends)| [mean, ends[0], ends[1]]),
+            )]
+        }
+        _ => vec![
+            Layer::of(Shape::Band, NAVY, BAND, band),
+            Layer::of(Shape::Line, NAVY, label, levels),
+        ],
     };
-    Panel::against_time("Mean − g₀", layers)
+    Some(Panel::against_time("Mean − g₀", layers))
 }

@@ -22,7 +22,8 @@ use super::record::Source;
 use super::rows::{ColumnFlags, Rows};
 use crate::io::overlap::overlap;
 use crate::simulate::SimulatedReading;
-use crate::{Reading, Track};
+use crate::{Means, Reading, Summary, Track};
+use figure::Figure;
 use means::MeanFlags;
 use summary::Findings;
 
@@ -31,12 +32,15 @@ type Estimator = crate::Estimator<Box<dyn Input>>;
 /// So many readings are read before anything is written. They show the cycle, and a record that
 /// ends within them fails, if it does, with no output.
 const OPENING: usize = 100_000;
+/// What the figure calls estimates that use no later reading.
+const LIVE: &str = "live estimate";
 
 /// Estimates gravity from a gravimeter's record.
 ///
-/// Writes a CSV row for each reading, or for each mean, to standard output, and a summary to standard
-/// error. With no estimator flag it is adaptive: it measures the noise as it runs. Without a FILE, the
-/// paper's 200 hours are simulated, and only the summary is printed.
+/// It writes one row of CSV for each reading, or for each mean, to standard output. A summary and any
+/// warnings go to standard error. By default the estimator is adaptive: it measures the noise as it
+/// runs. If no FILE is given, it simulates the 200 hours of Jiang and Wang's paper, and prints only
+/// the summary.
 #[derive(Args, Debug)]
 #[command(
     before_help = "Example:\n  atomgrav estimate record.csv --no-tide --mean 3600 --plot means.svg > means.csv"
@@ -49,12 +53,12 @@ const OPENING: usize = 100_000;
 pub(super) struct Arguments {
     #[command(flatten)]
     files: FileFlags,
-    /// Use later readings too, by a backward pass
+    /// Estimate gravity at each time from the whole record, and not only from the readings before it
     #[arg(long)]
     smooth: bool,
     #[command(flatten)]
     means: MeanFlags,
-    /// Draw the readings, the estimate, any means, the residual, the noise level and Allan curves
+    /// Draw the readings, the estimates, any means, the noise level and the Allan deviation in this file
     #[arg(long, value_name = "FILE.svg", value_parser = super::plot::svg_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
@@ -93,8 +97,11 @@ impl Arguments {
         let mut control = self.tide.control()?;
         let options = self.record.options_for_stamp(&mut control)?;
         let mut source = Source::open(&self.files, &options, &control)?;
-        let needs_all = self.plot.is_some() || self.method.needs_fit();
-        let most = if needs_all { usize::MAX } else { OPENING };
+        let most = if self.method.needs_fit() {
+            usize::MAX
+        } else {
+            OPENING
+        };
         let opening = source.readings().take(most).collect::<Result<Vec<_>>>()?;
         let (mut estimator, noise_line) =
             self.method.for_record(&opening, &self.record, &control)?;
@@ -157,14 +164,7 @@ impl Arguments {
             means.ok()
         };
 
-        if let Some(path) = &self.plot {
-            let title = self.files.title().unwrap_or("Simulated record".into());
-            let rows = means.iter().flat_map(|means| self.means.rows(means));
-            let drawn: Vec<_> = rows.filter_map(|(_, mean)| mean).collect();
-            with_progress("drawing", None, |_| {
-                figure::save(path, &title, &track, &drawn)
-            })?;
-        }
+        self.draw_track(&track, means.as_ref())?;
         if let Some(means) = means.as_ref().filter(|_| self.means.is_given()) {
             self.means.write(means, self.columns)?;
         }
@@ -179,11 +179,26 @@ impl Arguments {
         opening: Vec<Reading>,
         source: &mut Source,
     ) -> Result<Findings> {
-        let opening = opening.into_iter();
+        let (opening, mut figure) = (
+            opening.into_iter(),
+            self.plot.as_ref().map(|_| Figure::default()),
+        );
         if self.means.is_given() {
+            // Smoothed estimates would need the whole record in memory, so the figure has live ones.
+            let mut live = estimator.clone();
+            let draw = |reading: &Reading| {
+                if let Some(figure) = &mut figure
+                    && let Ok(Some(estimate)) = live.push_reading(*reading)
+                {
+                    figure.add(reading.gravity(), &estimate);
+                }
+            };
             let means = self.means.find(|seconds| {
-                source.read_ahead(|rest| Ok(estimator.means(opening.chain(rest), seconds)?))
+                source.read_ahead(|rest| {
+                    Ok(estimator.means(opening.chain(rest).inspect(draw), seconds)?)
+                })
             })?;
+            self.draw(figure, LIVE, means.summary(), Some(&means))?;
             self.means.write(&means, self.columns)?;
             return Ok(Findings {
                 summary: means.summary().clone(),
@@ -193,6 +208,7 @@ impl Arguments {
         }
         if self.smooth {
             let track = source.read_ahead(|rest| Ok(estimator.smooth_all(opening.chain(rest))?))?;
+            self.draw_track(&track, None)?;
             self.write_track(&track)?;
             let means = self.means.find(|seconds| track.means(seconds));
             return Ok(Findings::of_track(&track, means.ok()));
@@ -209,6 +225,9 @@ impl Arguments {
                     Ok(
                         estimator.filter_each(opening.chain(rest), |reading, estimate| {
                             last = Some(*estimate);
+                            if let Some(figure) = &mut figure {
+                                figure.add(reading.gravity(), estimate);
+                            }
                             outlet.send((reading.gravity(), *estimate));
                         })?,
                     )
@@ -223,11 +242,48 @@ impl Arguments {
                 })
             },
         );
+        let summary = written.and(summary)?;
+        self.draw(figure, LIVE, &summary, None)?;
         Ok(Findings {
-            summary: written.and(summary)?,
+            summary,
             means: None,
             last,
         })
+    }
+
+    fn draw_track(&self, track: &Track, means: Option<&Means>) -> Result<()> {
+        let figure = self.plot.as_ref().map(|_| {
+            let (mut figure, rows) = (Figure::default(), track.readings().zip(track.estimates()));
+            rows.for_each(|(reading, estimate)| figure.add(reading, estimate));
+            figure
+        });
+        let name = if self.is_smoothed() {
+            "smoothed estimate"
+        } else {
+            LIVE
+        };
+        self.draw(figure, name, track.summary(), means)
+    }
+
+    fn draw(
+        &self,
+        figure: Option<Figure>,
+        name: &str,
+        summary: &Summary,
+        means: Option<&Means>,
+    ) -> Result<()> {
+        let Some((figure, path)) = figure.zip(self.plot.as_ref()) else {
+            return Ok(());
+        };
+        let title = self.files.title().unwrap_or("Simulated record".into());
+        let rows = means.into_iter().flat_map(|means| self.means.rows(means));
+        figure.save(
+            path,
+            &title,
+            name,
+            summary,
+            rows.filter_map(|(_, mean)| mean),
+        )
     }
 
     fn write_track(&self, track: &Track) -> Result<()> {

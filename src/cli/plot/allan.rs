@@ -3,74 +3,58 @@
 use std::format;
 use std::vec::Vec;
 
-use super::super::output::decimals;
-use super::{INK, Layer, NAVY, ORANGE, Panel, Scale, Shape, TEAL};
-use crate::allan::{Curve, Point};
+use super::{GREY, INK, Layer, NAVY, ORANGE, Panel, Scale, Shape, TEAL};
+use crate::allan::{Curve, NoiseBudget, NoiseTerm};
 
-/// Up to two named curves in µGal, with guides for white noise and random walk.
-pub(crate) fn panel(statistic: &str, curves: &[(&str, &Curve)]) -> Panel {
-    // A constant record has no place on a logarithmic axis.
-    let drawable = |curve: &Curve| {
-        curve
-            .points()
-            .iter()
-            .filter(|p| p.lower() > 0.0)
-            .copied()
-            .collect::<Vec<Point>>()
-    };
+/// The caption of a panel whose second curve is that of a filter's estimates.
+pub(crate) const OF_ESTIMATES: &str = "Filtering lowers the curve of the estimates without making the instrument better. \
+    Only the curve of the readings shows the instrument's noise.";
+
+/// Up to two named curves in µGal, with a guide for each noise that is fitted to the first.
+/// `intervals` says what their confidence is, such as `±σ`.
+pub(crate) fn panel(statistic: &str, intervals: &str, curves: &[(&str, &Curve)]) -> Panel {
     let mut layers = Vec::new();
     for (&(name, curve), colour) in curves.iter().zip([NAVY, ORANGE]) {
-        let bars = drawable(curve)
-            .into_iter()
-            .flat_map(|p| [p.deviation(), p.lower(), p.upper()].map(|y| (p.tau_s(), y)));
+        // A constant record has no place on a logarithmic axis.
+        let points = || curve.points().iter().filter(|p| p.lower() > 0.0);
+        let bars =
+            points().flat_map(|p| [p.deviation(), p.lower(), p.upper()].map(|y| (p.tau_s(), y)));
         layers.push(Layer::new(
-            Shape::ErrorBars,
+            Shape::Line,
             colour,
-            &format!("{name}, with 68.3 % intervals"),
+            "",
+            points().map(|p| (p.tau_s(), p.deviation())),
+        ));
+        layers.push(Layer::new(
+            Shape::Marks,
+            colour,
+            &format!("{name}, {intervals}"),
             bars,
         ));
     }
-    // The falling guide goes through the middle of the first curve's fall; the rising one touches it from below.
-    let points = curves
-        .first()
-        .map(|(_, curve)| drawable(curve))
-        .unwrap_or_default();
-    if let (Some(first), Some(last)) = (points.first(), points.last()) {
-        let lowest = points
-            .iter()
-            .min_by(|a, b| a.upper().total_cmp(&b.upper()))
-            .unwrap_or(last);
-        let falling = points
-            .iter()
-            .take_while(|p| p.tau_s() <= lowest.tau_s())
-            .map(|p| p.deviation() * p.tau_s().sqrt());
-        let white = falling.collect::<Vec<_>>();
-        let white = white[white.len() / 2];
-        let walk = points
-            .iter()
-            .map(|p| p.deviation() / p.tau_s().sqrt())
-            .fold(f64::INFINITY, f64::min);
-        let two_digits = |level: f64| format!("{level:.*}", decimals(level, 2, 0));
-        let taus = || {
-            (0..=160)
-                .map(|i| first.tau_s() * (last.tau_s() / first.tau_s()).powf(f64::from(i) / 160.0))
+    if let [(_, curve), ..] = curves
+        && let (Some(budget), [first, .., last]) = (NoiseBudget::of(curve), curve.points())
+    {
+        let tau_s = |index: u8| {
+            first.tau_s() * (last.tau_s() / first.tau_s()).powf(f64::from(index) / 160.0)
         };
-        layers.push(Layer::new(
-            Shape::Guide,
-            INK,
-            &format!("1/√τ guide: white noise of {} µGal/√Hz", two_digits(white)),
-            taus().map(|tau| (tau, white / tau.sqrt())),
-        ));
-        layers.push(Layer::new(
-            Shape::Guide,
-            TEAL,
-            &format!("√τ guide: a random walk of {} µGal/√s", two_digits(walk)),
-            taus().map(|tau| (tau, walk * tau.sqrt())),
-        ));
+        let styles = [("1/√τ", INK), ("flat", GREY), ("√τ", TEAL), ("τ", ORANGE)];
+        layers.extend(
+            NoiseTerm::ALL
+                .iter()
+                .zip(styles)
+                .filter_map(|(&term, (slope, colour))| {
+                    let label = format!("{slope} guide: {}", budget.describe(term)?);
+                    let points = (0..=160)
+                        .map(tau_s)
+                        .map(|tau_s| (tau_s, budget.deviation(term, tau_s)));
+                    Some(Layer::new(Shape::Guide, colour, &label, points))
+                }),
+        );
     }
-    Panel {
-        x: (Scale::Logarithmic, "Averaging time τ (s)".into()),
-        y: (Scale::Logarithmic, format!("{statistic} (µGal)")),
+    Panel::new(
+        (Scale::Logarithmic, "Averaging time τ (s)"),
+        (Scale::Logarithmic, &format!("{statistic} (µGal)")),
         layers,
-    }
+    )
 }

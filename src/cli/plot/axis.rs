@@ -54,6 +54,10 @@ impl Axis {
         }
     }
 
+    pub(crate) fn holds(&self, value: f64) -> bool {
+        (self.low..=self.high).contains(&value)
+    }
+
     fn step(&self) -> f64 {
         const CLOCK_STEPS_S: [f64; 17] = [
             1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 900.0, 1800.0, 3600.0,
@@ -111,9 +115,7 @@ impl Ranged for Axis {
                 .iter()
                 .map(move |&digit| f64::from(digit) * 10f64.powi(power))
         });
-        ticks
-            .filter(|tick| (self.low..=self.high).contains(tick))
-            .collect()
+        ticks.filter(|&tick| self.holds(tick)).collect()
     }
 
     fn range(&self) -> Range<f64> {

@@ -1,8 +1,12 @@
-//! Figures as SVG files, whose size does not grow with the record.
+//! Figures as SVG files. Neither their size nor the memory that they take grows with the record.
+//!
+//! A figure is a list of [`Panel`]s, and a panel is a list of [`Layer`]s.
 
 pub(crate) mod allan;
 mod axis;
+mod condensed;
 mod layer;
+mod points;
 
 use std::format;
 use std::path::{Path, PathBuf};
@@ -14,13 +18,19 @@ use plotters::prelude::*;
 
 use axis::Axis;
 pub(crate) use axis::Scale;
+pub(crate) use condensed::Condensed;
+use layer::Canvas;
 pub(crate) use layer::{Layer, Shape};
+pub(crate) use points::Points;
+use points::extent;
 
 pub(crate) const GREY: RGBColor = RGBColor(150, 158, 170);
 pub(crate) const NAVY: RGBColor = RGBColor(0, 90, 170);
 pub(crate) const ORANGE: RGBColor = RGBColor(213, 94, 0);
 pub(crate) const TEAL: RGBColor = RGBColor(0, 140, 110);
 pub(crate) const INK: RGBColor = RGBColor(40, 40, 40);
+
+pub(crate) const TIME: &str = "Time (UTC)";
 
 const WIDTH: u32 = 1100;
 const PANEL_HEIGHT: u32 = 270;
@@ -31,22 +41,39 @@ const LEFT_MARGIN: u32 = 84;
 
 /// One pair of axes, and what is drawn on it.
 pub(crate) struct Panel {
-    pub(crate) x: (Scale, String),
-    pub(crate) y: (Scale, String),
-    pub(crate) layers: Vec<Layer>,
+    x: (Scale, String),
+    y: (Scale, String),
+    layers: Vec<Layer>,
+    captions: Vec<String>,
 }
 
 impl Panel {
-    /// Something in µGal, against Unix time.
-    pub(crate) fn against_time(quantity: &str, layers: Vec<Layer>) -> Self {
+    /// Each axis has a scale and a name. Later layers are drawn on top.
+    pub(crate) fn new(x: (Scale, &str), y: (Scale, &str), layers: Vec<Layer>) -> Self {
         Self {
-            x: (Scale::Time, "Time (UTC)".into()),
-            y: (Scale::Linear, format!("{quantity} (µGal)")),
+            x: (x.0, x.1.into()),
+            y: (y.0, y.1.into()),
             layers,
+            captions: Vec::new(),
         }
     }
 
-    fn height(&self) -> u32 {
+    /// Something in µGal, against Unix time.
+    pub(crate) fn against_time(quantity: &str, layers: Vec<Layer>) -> Self {
+        Self::new(
+            (Scale::Time, TIME),
+            (Scale::Linear, &format!("{quantity} (µGal)")),
+            layers,
+        )
+    }
+
+    /// With one more line of text below it, of up to 150 letters.
+    pub(crate) fn with_caption(mut self, line: &str) -> Self {
+        self.captions.push(line.into());
+        self
+    }
+
+    fn chart_height(&self) -> u32 {
         if self.x.0 == Scale::Logarithmic {
             ALLAN_HEIGHT
         } else {
@@ -54,31 +81,48 @@ impl Panel {
         }
     }
 
-    /// The least and the greatest that `side` gives for any layer but a guide.
-    fn extent(&self, side: fn(&Layer) -> [f64; 2]) -> [f64; 2] {
-        let layers = self.layers.iter();
-        union(layers.filter(|layer| layer.shape != Shape::Guide).map(side))
+    fn height(&self) -> u32 {
+        self.chart_height() + LEGEND_HEIGHT * self.captions.len() as u32
     }
 
-    /// Gives the SVG of its lines and bands, which go on top. A time axis covers `times`.
-    fn draw(
-        &self,
-        area: &DrawingArea<SVGBackend<'_>, plotters::coord::Shift>,
-        times: [f64; 2],
-    ) -> Result<String> {
+    /// Draws the frame, and gives the SVG of the layers, which goes on top. A time axis covers `times`.
+    fn draw(&self, area: &Canvas<'_>, times: [f64; 2]) -> Result<String> {
         let x = match &self.x.0 {
             Scale::Time => Axis::new(Scale::Time, times),
-            scale => Axis::new(scale.clone(), self.extent(Layer::x_extent)),
+            scale => Axis::new(
+                scale.clone(),
+                extent(self.layers.iter().flat_map(Layer::x_range)),
+            ),
         };
         let view = self.layers.iter().find(|layer| layer.shape == Shape::View);
-        let all =
-            || self.without_far_outliers(self.extent(Layer::y_extent), self.extent(Layer::y_bulk));
-        let y = Axis::new(self.y.0.clone(), view.map_or_else(all, Layer::y_extent));
+        let all = || extent(self.layers.iter().flat_map(Layer::y_range));
+        let y = Axis::new(self.y.0.clone(), view.map_or_else(all, Layer::y_range));
 
-        // Guides have a second row of the legend to themselves.
-        let has_guides = self.layers.iter().any(|layer| layer.shape == Shape::Guide);
-        let (legend, area) = area.split_vertically(LEGEND_HEIGHT * (1 + u32::from(has_guides)));
-        let legend = legend.split_by_breakpoints([0_u32; 0], [LEGEND_HEIGHT]);
+        let (area, below) = area.split_vertically(self.chart_height());
+        for (line, top) in self
+            .captions
+            .iter()
+            .zip((10..).step_by(LEGEND_HEIGHT as usize))
+        {
+            below.draw(&Text::new(
+                &**line,
+                (LEFT_MARGIN as i32, top),
+                ("sans-serif", 15),
+            ))?;
+        }
+        // Guides have rows of the legend to themselves, two to a row.
+        let mut guides = 0;
+        let row_of = |layer: &Layer| {
+            guides += usize::from(layer.shape == Shape::Guide);
+            if layer.shape == Shape::Guide {
+                guides.div_ceil(2)
+            } else {
+                0
+            }
+        };
+        let rows = Vec::from_iter(self.layers.iter().map(row_of));
+        let (legend, area) = area.split_vertically(LEGEND_HEIGHT * (1 + guides.div_ceil(2) as u32));
+        let legend = legend.split_evenly((1 + guides.div_ceil(2), 1));
         let mut chart = ChartBuilder::on(&area)
             .margin_left(8)
             .margin_right(75)
@@ -96,40 +140,18 @@ impl Panel {
             .draw()?;
 
         let canvas = chart.plotting_area().strip_coord_spec();
-        let (mut lefts, mut curves) = ([LEFT_MARGIN as i32; 2], String::new());
-        let is_shown = |layer: &&Layer| !layer.points.is_empty() && layer.shape != Shape::View;
-        for layer in self.layers.iter().filter(is_shown) {
-            curves += &layer.curves(&canvas, &x, &y);
-            let off_scale = layer.draw(&canvas, &x, &y)?;
-            let label = match off_scale {
-                0 => layer.label.clone(),
-                count => format!("{} ({count} off scale, marked at the edge)", layer.label),
-            };
-            let row = usize::from(layer.shape == Shape::Guide);
-            lefts[row] = layer.draw_key(&legend[row], lefts[row], &label)?;
+        let (mut lefts, mut svg) = (std::vec![LEFT_MARGIN as i32; legend.len()], String::new());
+        for (layer, row) in self
+            .layers
+            .iter()
+            .zip(rows)
+            .filter(|(layer, _)| layer.is_shown())
+        {
+            svg += &layer.svg(&canvas, &x, &y);
+            lefts[row] = layer.draw_key(&legend[row], lefts[row], &y)?;
         }
-        Ok(curves)
+        Ok(svg)
     }
-
-    /// One wild reading must not flatten the rest, so the axis ends at twice the bulk's span from it.
-    fn without_far_outliers(
-        &self,
-        [low, high]: [f64; 2],
-        [bulk_low, bulk_high]: [f64; 2],
-    ) -> [f64; 2] {
-        let reach = 2.0 * (bulk_high - bulk_low);
-        if self.y.0 == Scale::Linear && reach > 0.0 {
-            [low.max(bulk_low - reach), high.min(bulk_high + reach)]
-        } else {
-            [low, high]
-        }
-    }
-}
-
-fn union(extents: impl Iterator<Item = [f64; 2]>) -> [f64; 2] {
-    extents.fold([f64::INFINITY, f64::NEG_INFINITY], |a, b| {
-        [a[0].min(b[0]), a[1].max(b[1])]
-    })
 }
 
 /// Parses `--plot`, so that a slip cannot write a figure over a record.
@@ -166,7 +188,11 @@ pub(crate) fn svg(title: &str, panels: &[Panel]) -> Result<String> {
         ))?;
         let mut rest = page.split_vertically(TITLE_HEIGHT).1;
         let against_time = panels.iter().filter(|panel| panel.x.0 == Scale::Time);
-        let times = union(against_time.map(|panel| panel.extent(Layer::x_extent)));
+        let times = extent(
+            against_time
+                .flat_map(|panel| &panel.layers)
+                .flat_map(Layer::x_range),
+        );
         for panel in panels {
             let (area, below) = rest.split_vertically(panel.height());
             curves += &panel.draw(&area, times)?;

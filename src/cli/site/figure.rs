@@ -36,12 +36,17 @@ pub(crate) fn save(path: &Path, title: &str, fit: &SiteFit) -> Result<()> {
         Panel::against_time(
             "Residual",
             vec![
-                residual(GREY, "before: less the body tide", SiteResidual::before),
+                residual(
+                    GREY,
+                    "before: less the tide and corrections",
+                    SiteResidual::before,
+                ),
                 residual(NAVY, "after: less all that was fitted", SiteResidual::after),
             ],
         ),
     ];
-    plot::save(path, title, &panels)
+    let first = if fit.groups().is_empty() { 2 } else { 0 };
+    plot::save(path, title, &panels[first..])
 }
 
 fn by_group(fit: &SiteFit, quantity: &str, values: fn(&FittedGroup) -> Values) -> Panel {
@@ -53,15 +58,24 @@ fn by_group(fit: &SiteFit, quantity: &str, values: fn(&FittedGroup) -> Values) -
         Layer::new(Shape::Marks, colour, label, points)
     };
     let names = fit.groups().iter().map(|group| group.name().into());
-    Panel {
-        x: (Scale::Names(names.collect()), "Wave group".into()),
-        y: (Scale::Linear, quantity.into()),
-        layers: vec![
+    let x = (Scale::Names(names.collect()), "Wave group");
+    Panel::new(
+        x,
+        (Scale::Linear, quantity),
+        vec![
             marks(GREY, "body tide", -0.12, |(body, ..)| (body, 0.0)),
-            marks(NAVY, "measured, ±1.96σ", 0.0, |(_, measured, _)| {
-                (measured.value(), 1.96 * measured.sigma())
-            }),
-            marks(ORANGE, "adopted", 0.12, |(.., adopted)| (adopted, 0.0)),
+            marks(
+                NAVY,
+                "measured, ±1.96σ (95 %)",
+                0.0,
+                |(_, measured, _)| (measured.value(), 1.96 * measured.sigma()),
+            ),
+            marks(
+                ORANGE,
+                "adopted for predicting the tide",
+                0.12,
+                |(.., adopted)| (adopted, 0.0),
+            ),
         ],
-    }
+    )
 }

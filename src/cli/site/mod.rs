@@ -17,37 +17,43 @@ use super::record::{self, Source};
 use super::station::StationFlags;
 use crate::fit::{FittedGroup, FittedValue, SiteFit};
 use crate::io::{Row, SiteFile};
-use crate::tide::{AirPressure, ControlInput, Station};
+use crate::tide::{AirPressure, ControlInput, EarthTide, Station};
 use crate::{Acceleration, Reading};
 
 const ROWS_FOR_THE_CYCLE: usize = 1000;
+const NO_GROUPS: &str = "the record is too short or too noisy for any wave group";
 
-/// Finds a station's tidal factors, pressure admittance and drift in a record that holds the tide.
+/// Fits a station's own tide, the effect of air pressure, other effects and the drift to a record.
 ///
-/// Writes `name,value,sigma` to standard output, and a summary to standard error.
+/// The tide needs a day or more of readings that still have it in them. A regressor, which is another
+/// column such as a temperature, can be fitted on a few hours, and with --no-tide on corrected readings.
+/// It writes `name,value,sigma` to standard output, and a summary to standard error.
 #[derive(Args, Debug)]
 #[command(
     before_help = "Example:\n  atomgrav site record.csv --lat 27.33 --lon 103.72 --height 1950 --save-site site.txt"
 )]
 #[command(mut_arg("file", |file| file.required(true)))]
-#[command(mut_arg("wave_groups", |flag| flag.help("Fit the bands of this table [default: those that the record resolves]")))]
-#[command(mut_arg("pressure_column", |flag| flag.help("The air pressure column, whose admittance is fitted")))]
+#[command(mut_arg("wave_groups", |flag| flag.help("Fit the frequency bands of this table [default: those that the record can tell apart]")))]
+#[command(mut_arg("pressure_column", |flag| flag.help("The column with the air pressure. Its effect per hPa, the admittance, is fitted")))]
 #[command(mut_arg("admittance", |flag| flag.help("Take this as the effect of air pressure, and do not fit it")))]
-#[command(mut_arg("site_file", |flag| flag.help("Take the station and the bands from this site file")))]
+#[command(mut_arg("site_file", |flag| flag.help("Take the station and the frequency bands from this site file")))]
 #[command(mut_arg("blq", |flag| flag.hide(true)), mut_arg("site", |flag| flag.hide(true)))]
 pub(super) struct Arguments {
     #[command(flatten)]
     files: FileFlags,
-    /// Fit the effect of another column, such as a temperature; may be repeated
+    /// Fit only the regressors and the drift, because the readings have no tide in them. Give any air pressure as a regressor
+    #[arg(long, conflicts_with_all = ["place", "eop", "save_site", "save_groups"])]
+    no_tide: bool,
+    /// Fit the effect of another column, such as a temperature. This flag may be repeated
     #[arg(long = "regressor", value_name = "NAME")]
     regressors: Vec<String>,
-    /// Save the station, its tide, admittance and regressors for --site-file
+    /// Save the station with its tide, admittance and regressors, for use with --site-file
     #[arg(long, value_name = "FILE")]
     save_site: Option<PathBuf>,
-    /// Save the site's tide alone, as a table for --wave-groups
+    /// Save only the station's tide, as a table for use with --wave-groups
     #[arg(long, value_name = "FILE")]
     save_groups: Option<PathBuf>,
-    /// Draw the factors, the leads, and the residual before and after the fit
+    /// Draw the tidal factors, the phase leads, and the residual before and after the fit
     #[arg(long, value_name = "FILE.svg", value_parser = super::plot::svg_path)]
     plot: Option<PathBuf>,
     #[command(flatten)]
@@ -68,9 +74,13 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         bail!("the factors that are fitted contain the ocean loading, so leave out --blq");
     }
     let inputs = station.read()?;
-    let tide = inputs
-        .earth_tide()?
-        .context("give the station (--lat, --lon and --height)")?;
+    let tide = inputs.earth_tide()?;
+    if tide.is_none() && !arguments.no_tide {
+        bail!(
+            "give the station (--lat, --lon and --height), or --no-tide if the tide is already removed"
+        );
+    }
+    let place = tide.as_ref().map(EarthTide::station);
     for (flag, path) in [
         ("--save-site", &arguments.save_site),
         ("--save-groups", &arguments.save_groups),
@@ -79,21 +89,23 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             bail!("{flag} would write over the record {}", shown(path));
         }
     }
-    let mut control = Control::earth_tide(tide.clone());
+    let mut control = tide.clone().map_or_else(Control::none, Control::earth_tide);
     let table_heading = format!("# Fitted on the {}\n", control.description);
-    let mut pole = pole_tide(&inputs, tide.station())?;
+    let mut pole = place.map_or(Ok(None), |place| pole_tide(&inputs, place))?;
     if let Some(pole) = &pole {
         control = control.plus(pole.clone(), "pole tide")?;
     }
 
     let mut options = flags.options_for_stamp(&mut control)?;
-    let mut model = SiteFit::builder(tide.clone()).with_stamp(flags.stamp());
+    let mut model = tide
+        .map_or_else(SiteFit::builder_without_tide, SiteFit::builder)
+        .with_stamp(flags.stamp());
     if let Some((groups, _)) = &inputs.groups {
         model = model.with_groups(groups);
     }
-    let fitted_air = flags
-        .has_unknown_admittance()
-        .then(|| AirPressure::new(tide.station()));
+    let fitted_air = place
+        .filter(|_| flags.has_unknown_admittance())
+        .map(AirPressure::new);
     if fitted_air.is_some() {
         model = model.with_pressure();
     }
@@ -147,9 +159,12 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         source.say_doubts(fit.doubts());
         bail!("no groups are saved, since they would describe that fault and not the site");
     }
-    if let Some(path) = &arguments.save_site {
+    if is_saved && fit.groups().is_empty() {
+        bail!("nothing is saved, since {NO_GROUPS}");
+    }
+    if let Some((path, place)) = arguments.save_site.as_ref().zip(place) {
         let means = sums.iter().map(|sum| sum / complete);
-        let site = site_file(tide.station(), &fit, flags, means).context("no site is saved")?;
+        let site = site_file(place, &fit, flags, means).context("no site is saved")?;
         write_file(path, site.to_string())?;
     }
     if let Some(path) = &arguments.save_groups {
@@ -163,8 +178,21 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     if incomplete > 0 {
         say(format_args!("notice: {lacking}"));
     }
-    say(format_args!("tide check: {}\n{fit}", fit.tide_check()));
-    source.say_doubts(fit.doubts());
+    if place.is_some() {
+        say(format_args!("tide check: {}", fit.tide_check()));
+        if fit.groups().is_empty() {
+            say(format_args!(
+                "notice: {NO_GROUPS}, so the body tide is removed as it is, without ocean loading"
+            ));
+        }
+    }
+    say(&fit);
+    for (name, doubt) in fit.named_doubts() {
+        match name {
+            Some(name) => say(format_args!("warning: column {name}: {doubt}")),
+            None => source.say_doubts([doubt].into_iter()),
+        }
+    }
     Ok(())
 }
 

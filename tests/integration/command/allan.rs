@@ -2,9 +2,9 @@
 
 use approx::assert_relative_eq;
 
-use crate::common::START_S;
-use crate::common::allan::{uniform, white};
+use crate::common::allan::{random_walk, uniform, white};
 use crate::common::examples::{Run, number, run, scratch_file};
+use crate::common::{START_S, data_file};
 
 const HEADER: &str = "tau_s,deviation_ugal,lower_ugal,upper_ugal,terms";
 
@@ -130,4 +130,70 @@ fn irregular_stamps_are_not_taken_for_two_rates() {
         (steps_s[..index].iter().sum(), noise)
     });
     run("allan allan_irregular.csv").assert_refuses("do not keep to their typical step");
+}
+
+#[test]
+fn a_change_of_rate_is_named_even_where_the_cycle_fits_most_of_the_record() {
+    let halved = run(&format!(
+        "allan {}",
+        data_file("cases/halved_rate.csv").display()
+    ));
+    halved.assert_says(
+        "warning: the rate of the readings changes: from 2020-10-01T02:00:00Z they come every 4 s",
+    );
+    for (rows, step_s) in [(300..500, 18.0), (900..1000, 8.0), (0..70, 3.0)] {
+        save("allan_rate.csv", |index, noise| {
+            let changed = index.clamp(rows.start, rows.end) - rows.start;
+            (6.0 * index as f64 + (step_s - 6.0) * changed as f64, noise)
+        });
+        run("allan allan_rate.csv").assert_says(&format!("they come every {step_s} s"));
+    }
+    // Readings that are lost at random are no change of rate.
+    let cycles = Vec::from_iter(
+        (0..)
+            .zip(uniform(2000, 4))
+            .filter(|(_, chance)| *chance > 0.4),
+    );
+    save("allan_rate.csv", |index, noise| {
+        (6.0 * f64::from(cycles[index].0), noise)
+    });
+    let lossy = run("allan allan_rate.csv");
+    assert!(
+        lossy.is_success && !lossy.stderr.contains("warning"),
+        "{}",
+        lossy.stderr
+    );
+}
+
+#[test]
+fn the_summary_gives_the_floor_and_the_plot_has_the_same_walk() {
+    save("allan_floor.csv", |index, noise| {
+        (60.0 * index as f64, noise)
+    });
+    run("allan allan_floor.csv").assert_says("noise floor: the record is too short to show it");
+
+    let walk = random_walk(1000, 9);
+    save("allan_floor.csv", |index, noise| {
+        (60.0 * index as f64, noise + 0.3 * walk[index])
+    });
+    let found = run("allan allan_floor.csv --plot allan_floor.svg");
+    found.assert_says("beyond that, a random walk rules");
+    let level = |text: &str| {
+        number(
+            text.split("random walk of ")
+                .nth(1)
+                .unwrap()
+                .split(' ')
+                .next()
+                .unwrap(),
+        )
+    };
+    let svg = std::fs::read_to_string(scratch_file("allan_floor.svg")).unwrap();
+    assert_eq!(level(&svg), level(&found.stderr));
+    assert_relative_eq!(
+        level(&svg),
+        0.3 / 180_f64.sqrt(),
+        epsilon = 0.0,
+        max_relative = 0.3
+    );
 }

@@ -7,6 +7,7 @@ mod faults;
 mod formats;
 mod fringe;
 mod live;
+mod plots;
 mod program;
 mod records;
 mod site;

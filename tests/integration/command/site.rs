@@ -199,3 +199,48 @@ fn wettzell_is_read_and_fitted_as_it_stands() {
         epsilon = 0.02
     );
 }
+
+#[test]
+fn a_mass_that_moves_after_its_column_says_so_is_named() {
+    let line = format!(
+        "site {} {ZHAOTONG} --regressor mass",
+        data_file("cases/test_mass.csv").display()
+    );
+    let late = run(&line);
+    late.assert_says("warning: column mass: gravity steps near the changes");
+    late.assert_says("(15 steps, the first near 2020-10-01T03:10");
+    assert_finds(&late, "mass_ugal_per_unit", -74.0, 1.0);
+}
+
+#[test]
+fn a_regressor_is_fitted_on_a_few_hours_with_or_without_the_tide() {
+    let record = readings(&simulate(
+        simulation(50.0, 0.005, 10.0, 0.125, 1),
+        zhaotong_tide(),
+    ));
+    let line = |(row, reading): (usize, &atomgrav::Reading)| {
+        let (time, mass) = (reading.time(), (row / 180 % 2) as f64);
+        let raw = reading.gravity().unwrap().microgal() - 74.0 * mass;
+        let corrected = raw - zhaotong_tide().at(time).unwrap().microgal();
+        format!("{},{raw},{corrected},{mass}\n", time.unix_seconds())
+    };
+    let rows: String = record.iter().enumerate().map(line).collect();
+    fs::write(
+        scratch_file("site_hours.csv"),
+        format!("unix_time_s,a_ugal,b_ugal,mass\n{rows}"),
+    )
+    .unwrap();
+    let site = |flags: &str| run(&format!("site site_hours.csv --regressor mass {flags}"));
+    for flags in [
+        &format!("--column a_ugal {ZHAOTONG}"),
+        "--column b_ugal --no-tide --plot site_hours.svg",
+    ] {
+        let fitted = site(flags);
+        assert_finds(&fitted, "mass_ugal_per_unit", -74.0, 2.0);
+        assert_eq!(fitted.table(HEADER).len(), 2);
+        assert!(!fitted.stderr.contains("warning"), "{}", fitted.stderr);
+    }
+    site("--column b_ugal --no-tide --save-site x.txt").assert_refuses("--no-tide");
+    site(&format!("--column a_ugal {ZHAOTONG} --save-site x.txt"))
+        .assert_refuses("nothing is saved");
+}
