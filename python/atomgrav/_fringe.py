@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._convert import Datetimes, Floats, column, column_or_constant, flat, number
-from ._notices import doubts_of, warn
+from ._notices import Doubt, doubts_of, warn
 from ._table import TimeTable
 from ._time import Time, Times, unix_time_s, unix_times_s
 
@@ -20,13 +20,15 @@ class Fringe:
     Parameters
     ----------
     wavelength_m : float
-        That of the Raman lasers, for k = 4π/λ. A detuning of 1 GHz is 2,500 µGal.
+        The vacuum wavelength λ of the two Raman lasers' mean frequency, in metres, for k = 4π/λ.
+        An error of 1e-15 m moves every reading by 1.3 µGal.
     interrogation_time_s : float
-        The time T between pulses.
+        The time T between two Raman pulses, in seconds.
     bright : bool
         Whether the other state is detected, so that P is greatest at Φ = 0.
     contrast : float, optional
-        Peak to peak, for cycles that cannot show it, as in a mid-fringe lock.
+        The fringe's height from peak to peak. Give it for cycles that cannot show it, such as those
+        of a mid-fringe lock.
     """
 
     wavelength_m: float
@@ -47,6 +49,23 @@ class Cycle(NamedTuple):
     doubt: str
 
 
+class Misfit(NamedTuple):
+    """How well the shots fit the model of a fringe.
+
+    Attributes
+    ----------
+    scatter : float
+        The rms distance of a shot from its cycle's fitted fringe, as a share of the contrast.
+    interrogation_time_s, interrogation_time_sigma_s : float
+        The time T that the fringes' period shows and its σ, in seconds. They are NaN unless the
+        chirp is scanned.
+    """
+
+    scatter: float
+    interrogation_time_s: float
+    interrogation_time_sigma_s: float
+
+
 class Cycles(TimeTable):
     """The result of `fit_fringes`. Pass its `time` and `gravity_ugal` to `estimate`.
 
@@ -55,13 +74,18 @@ class Cycles(TimeTable):
     time : ndarray of datetime64
         The middle of the cycle, in UTC.
     gravity_ugal, sigma_ugal : ndarray
-        The reading, tide included, and its standard error. NaN is a missing one.
+        The reading, with the tide in it, and its standard error, in µGal. NaN is a missing one.
     offset, contrast : ndarray
         The probability at mid-fringe, and the fringe's height from peak to peak.
     shots_used : ndarray of int
         The shots that neither failed nor were outliers.
     doubt : ndarray of str
         Why the reading is missing or in doubt, such as ``"flat"``; otherwise empty.
+    misfit : Misfit or None
+        How well the shots fit the model, if any cycle has more shots than unknowns.
+    doubts : list of Doubt
+        One for each cause of missing or doubtful readings, and a notice if the wavelength has too
+        few digits for an absolute value.
     """
 
     time: Datetimes
@@ -71,6 +95,8 @@ class Cycles(TimeTable):
     contrast: Floats
     shots_used: NDArray[np.int64]
     doubt: NDArray[np.object_]
+    misfit: Misfit | None = None
+    doubts: list[Doubt]
 
 
 def fit_fringes(
@@ -89,20 +115,27 @@ def fit_fringes(
     Parameters
     ----------
     times : array_like
-        As for `estimate`. A pause ends a cycle, as a missing reading.
-    chirp_hz_per_s, k_sign, phase_rad : float or array_like
-        The chirp α, the direction s of the wave vector (1 or -1), and the added phase φ.
+        The time of each shot, in any form that `estimate` takes. A pause ends a cycle, which then
+        gives a missing reading.
+    chirp_hz_per_s : float or array_like
+        The chirp α, in Hz/s. Its sign is ignored.
+    k_sign : float or array_like
+        The direction s of the wave vector, which is 1 or -1.
     probability : array_like
-        What was detected. NaN is a shot that failed.
+        The transition probability that was detected, from 0 to 1. NaN is a shot that failed.
+    phase_rad : float or array_like
+        The added phase φ, in radians.
     fringe : Fringe
+        The instrument's wavelength and time between pulses.
     near_ugal : float
-        Gravity at the start, to within half a fringe. From there the fringe is followed.
+        Gravity at the start, in µGal, to within half a fringe. From there the fringe is followed.
     shots : int
-        How many make a cycle.
+        How many shots make a cycle, counting both directions.
 
     Returns
     -------
     Cycles
+        A reading in µGal for each cycle.
 
     Warns
     -----
@@ -122,17 +155,45 @@ def fit_fringes(
     settings = {"chirp_hz_per_s": chirp_hz_per_s, "k_sign": k_sign, "phase_rad": phase_rad}
     columns = [column_or_constant(name, given, len(times_s)) for name, given in settings.items()]
     rows = np.column_stack([times_s, *columns, column("probability", probability, len(times_s))])
-    found, doubts = _native.FringeTracker(fringe, near_ugal, shots).push(rows, True)
-    warn(doubts_of(doubts))
-    return Cycles(found, doubt=np.array(found["doubt"], object))
+    tracker = FringeTracker(fringe=fringe, near_ugal=near_ugal, shots=shots)
+    found, doubts = tracker._native.push(rows, True)
+    cycles = Cycles(found, doubt=np.array(found["doubt"], object))
+    cycles.misfit, cycles.doubts = tracker.misfit, doubts_of(doubts)
+    warn(cycles.doubts)
+    return cycles
 
 
 class FringeTracker:
-    """Turns shots into readings as they arrive. Its keywords are those of `fit_fringes`."""
+    """Turns shots into readings as they arrive.
+
+    Parameters
+    ----------
+    fringe : Fringe
+        The instrument's wavelength and time between pulses.
+    near_ugal : float
+        Gravity at the start, in µGal, to within half a fringe.
+    shots : int
+        How many shots make a cycle, counting both directions.
+
+    Examples
+    --------
+    >>> fringe = atomgrav.Fringe(wavelength_m=780.241e-9, interrogation_time_s=0.082)
+    >>> tracker = atomgrav.FringeTracker(fringe=fringe, near_ugal=9.788e8, shots=8)
+    >>> for n in range(8):
+    ...     cycle = tracker.push(1.6e9 + n, 25_089_690, 1, 0.5 - 0.2 * np.cos(n), phase_rad=n)
+    >>> print(f"{cycle.gravity_ugal:.1f} µGal")
+    978800240.8 µGal
+    """
 
     def __init__(self, *, fringe: Fringe, near_ugal: float, shots: int) -> None:
         self._native = _native.FringeTracker(fringe, near_ugal, shots)
         self._last_doubt = ""
+
+    @property
+    def misfit(self) -> Misfit | None:
+        """How well the shots so far fit the model, or None before the first reading."""
+        found = self._native.misfit()
+        return None if found is None else Misfit(*found)
 
     def push(
         self,
@@ -145,7 +206,28 @@ class FringeTracker:
     ) -> Cycle | None:
         """Take a shot, and give the cycle that it ends, if any.
 
-        It warns when a cycle has a doubt that the one before did not.
+        Parameters
+        ----------
+        time : float, str, datetime64 or datetime
+            The time of the shot. A number is in Unix seconds.
+        chirp_hz_per_s : float
+            The chirp α, in Hz/s.
+        k_sign : float
+            The direction s of the wave vector, which is 1 or -1.
+        probability : float or None
+            The transition probability, from 0 to 1. None or NaN is a shot that failed.
+        phase_rad : float
+            The added phase φ, in radians.
+
+        Returns
+        -------
+        Cycle or None
+            The reading in µGal, or None if the cycle goes on.
+
+        Warns
+        -----
+        AtomgravWarning
+            If the cycle has a doubt that the one before did not have.
         """
         row = [
             unix_time_s("time", time),

@@ -118,6 +118,7 @@ class Track:
 class FringeTracker:
     def __new__(cls, fringe: object, near_ugal: float, shots: int) -> FringeTracker: ...
     def push(self, shots: _Floats, is_last: bool) -> tuple[_Columns, list[_Doubt]]: ...
+    def misfit(self) -> tuple[float, float, float] | None: ...
 
 def absolute_of_readings(
     record: Readings, tide: Tide | None, settings: dict[str, Any]
@@ -130,13 +131,13 @@ def allan_deviation(
     cycle_s: float | None,
     tide: Tide | None,
     keywords: dict[str, Any],
-) -> tuple[_Columns, list[_Doubt]]: ...
+) -> tuple[_Columns, dict[str, Any] | None, list[_Doubt]]: ...
 def fit_noise(record: Readings, cycle_s: float, tide: Tide | None) -> dict[str, Any]: ...
 def fit_site(
     record: Readings,
     cycle_s: float,
     stamp: str,
-    tide: Tide,
+    tide: Tide | None,
     pressure_hpa: _Floats | None,
     regressors: Sequence[tuple[str, _Floats]],
 ) -> dict[str, Any]: ...

@@ -12,7 +12,7 @@ from ._means import Change, Mean, Means
 from ._native import AtomgravError
 from ._noise_fit import fit_readings
 from ._notices import Doubt, doubts_of, warn
-from ._plot import time_axes
+from ._plot import in_gaps, time_axes
 from ._readings import Arrays
 from ._record import Record
 from ._settings import Gate, Method, Noise, Stamp, configured, native_estimator
@@ -143,17 +143,22 @@ class Track(TimeTable):
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw `corrected_ugal` with its 95 % band and its steps. It needs matplotlib.
 
+        The band is ±1.96σ. No line is drawn across a gap.
+
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
-            Where to draw; by default in a new figure.
+            Where to draw. By default a new figure is made.
 
         Returns
         -------
         matplotlib.axes.Axes
+            The axes, with gravity in µGal against the time in UTC.
         """
         ax = time_axes(ax)
-        level, band = self.corrected_ugal, 1.96 * self.sigma_ugal
+        hidden = in_gaps(self.time, self.status != "missing")
+        level = np.ma.masked_invalid(np.where(hidden, np.nan, self.corrected_ugal))
+        band = 1.96 * self.sigma_ugal
         (line,) = ax.plot(self.time, level, linewidth=1, label="Estimate")
         if np.isfinite(band).any():
             style: dict[str, Any] = {"color": line.get_color(), "alpha": 0.25, "linewidth": 0}

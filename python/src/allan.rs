@@ -1,7 +1,7 @@
 //! Allan curves.
 
 use atomgrav::ScreenedRecord;
-use atomgrav::allan::{Analysis, Statistic, Taus};
+use atomgrav::allan::{Analysis, NoiseBudget, NoiseTerm, Statistic, Taus};
 use atomgrav::tide::ControlInput;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -28,7 +28,35 @@ pub(crate) struct Keywords {
     gate: bool,
 }
 
-/// The curve's columns, and its doubts.
+/// The fields of Python's `NoiseBudget`.
+#[derive(IntoPyObject)]
+pub(crate) struct Budget {
+    floor_ugal: Option<f64>,
+    floor_tau_s: Option<f64>,
+    beyond_floor: Option<String>,
+    white_ugal_per_sqrt_hz: Option<f64>,
+    flicker_ugal: Option<f64>,
+    walk_ugal_per_sqrt_s: Option<f64>,
+    drift_ugal_per_day: Option<f64>,
+    summary: String,
+}
+
+impl From<NoiseBudget> for Budget {
+    fn from(budget: NoiseBudget) -> Self {
+        Self {
+            floor_ugal: budget.floor(),
+            floor_tau_s: budget.floor_tau_s(),
+            beyond_floor: budget.beyond_floor().map(|term| term.to_string()),
+            white_ugal_per_sqrt_hz: budget.level(NoiseTerm::White),
+            flicker_ugal: budget.level(NoiseTerm::Flicker),
+            walk_ugal_per_sqrt_s: budget.level(NoiseTerm::RandomWalk),
+            drift_ugal_per_day: budget.level(NoiseTerm::Drift).map(|per_s| 86_400.0 * per_s),
+            summary: budget.to_string(),
+        }
+    }
+}
+
+/// The curve's columns, its noise budget, and its doubts.
 #[pyfunction]
 pub(crate) fn allan_deviation<'py>(
     py: Python<'py>,
@@ -36,7 +64,7 @@ pub(crate) fn allan_deviation<'py>(
     cycle_s: Option<f64>,
     tide: Option<&Tide>,
     keywords: Keywords,
-) -> Result<(Bound<'py, PyDict>, Vec<Doubt>)> {
+) -> Result<(Bound<'py, PyDict>, Option<Budget>, Vec<Doubt>)> {
     let mut analysis =
         Analysis::new(statistic_named(&keywords.statistic)?).with_taus(taus(&keywords.taus_s)?);
     if let Some(probability) = keywords.confidence {
@@ -68,7 +96,11 @@ pub(crate) fn allan_deviation<'py>(
         .with("terms", |point| point.terms() as i64)?;
     let unsupported = curve.unsupported().iter().map(ToString::to_string);
     doubts.extend(unsupported.map(Doubt::of_input));
-    Ok((columns.into_dict()?, doubts))
+    Ok((
+        columns.into_dict()?,
+        NoiseBudget::of(&curve).map(Budget::from),
+        doubts,
+    ))
 }
 
 fn statistic_named(name: &str) -> Result<Statistic> {

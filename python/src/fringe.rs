@@ -20,7 +20,7 @@ struct Settings {
 }
 
 #[pyclass(module = "atomgrav._native")]
-pub(crate) struct FringeTracker(Tracker<Vec<Slot>>);
+pub(crate) struct FringeTracker(Tracker<Vec<Slot>>, Fringe);
 
 #[pymethods]
 impl FringeTracker {
@@ -40,11 +40,20 @@ impl FringeTracker {
             fringe = fringe.with_contrast(contrast)?;
         }
         let near = Acceleration::from_microgal(near_ugal);
-        Ok(Self(Tracker::with_shots(fringe, near, shots)?))
+        Ok(Self(Tracker::with_shots(fringe, near, shots)?, fringe))
+    }
+
+    /// The fields of Python's `Misfit`.
+    fn misfit(&self) -> Option<(f64, f64, f64)> {
+        let misfit = self.0.misfit()?;
+        let (time_s, sigma_s) = misfit
+            .interrogation_time_s()
+            .unwrap_or((f64::NAN, f64::NAN));
+        Some((misfit.scatter(), time_s, sigma_s))
     }
 
     /// Takes rows of time, chirp, sign, phase and probability. Gives the cycles that they end, and
-    /// the first doubt of each kind.
+    /// the first doubt of each kind, and any about the wavelength.
     fn push<'py>(
         &mut self,
         py: Python<'py>,
@@ -78,7 +87,10 @@ impl FringeTracker {
         let doubts = FringeDoubt::ALL
             .iter()
             .filter_map(|&kind| first_doubt(kind, &cycles));
-        Ok((columns, doubts.collect()))
+        Ok((
+            columns,
+            doubts.chain(self.1.doubt().map(Doubt::from)).collect(),
+        ))
     }
 }
 

@@ -36,14 +36,17 @@ pub(crate) fn fit_site<'py>(
     record: &Readings,
     cycle_s: f64,
     stamp: &str,
-    tide: &Tide,
+    tide: Option<&Tide>,
     pressure_hpa: Option<Numbers<'py>>,
     regressors: Vec<(String, Numbers<'py>)>,
 ) -> Result<FittedSite<'py>> {
     let stamp = stamp_named(stamp)?;
-    let mut model = SiteFit::builder(tide.earth.clone()).with_stamp(stamp);
+    let earth = tide.map(|tide| tide.earth.clone());
+    let mut model = earth
+        .map_or_else(SiteFit::builder_without_tide, SiteFit::builder)
+        .with_stamp(stamp);
     let mut series = Vec::new();
-    if let Some(groups) = &tide.groups {
+    if let Some(groups) = tide.and_then(|tide| tide.groups.as_ref()) {
         model = model.with_groups(groups);
     }
     if let Some(pressure) = pressure_hpa {
@@ -56,8 +59,11 @@ pub(crate) fn fit_site<'py>(
     }
 
     let fit = py.detach(|| {
-        let (mut analysis, mut pole, mut values) =
-            (model.start(cycle_s)?, tide.pole.clone(), Vec::new());
+        let (mut analysis, mut pole, mut values) = (
+            model.start(cycle_s)?,
+            tide.map(|tide| tide.pole.clone()),
+            Vec::new(),
+        );
         for (index, reading) in record.0.iter().enumerate() {
             values.clear();
             values.extend(series.iter().map(|all| all[index]));
@@ -98,7 +104,15 @@ fn described<'py>(py: Python<'py>, fit: &SiteFit) -> Result<FittedSite<'py>> {
             .into_dict()?,
         table: fit.table().to_string(),
         summary: fit.to_string(),
-        doubts: fit.doubts().map(Doubt::from).collect(),
+        doubts: fit.named_doubts().map(named).collect(),
         reason_not_to_save: fit.reason_not_to_save().map(|doubt| doubt.to_string()),
     })
+}
+
+fn named((name, doubt): (Option<&str>, atomgrav::Doubt)) -> Doubt {
+    let prefix = name.map_or(String::new(), |name| format!("{name}: "));
+    Doubt {
+        message: format!("{prefix}{doubt}"),
+        ..doubt.into()
+    }
 }

@@ -53,3 +53,13 @@ def test_a_wrong_unit_is_named():
     shots = simulate(18)
     with pytest.raises(atomgrav.AtomgravError, match=r"at index 0: the chirp \(Hz/s\)"):
         fitted(shots.assign(chirp_hz_per_s=25.09))
+
+
+def test_a_scan_shows_a_wrong_interrogation_time_and_the_wavelength_gets_a_notice():
+    detuning = 12.5 * (np.arange(960) % 24 - 12)
+    probability = 0.5 - 0.2 * np.cos(2 * np.pi * detuning * 0.084**2)
+    shots = START_S + np.arange(960), 2e-8 * G / 780.241e-9 + detuning, 1, probability
+    with pytest.warns(atomgrav.AtomgravWarning, match="interrogation time"):
+        cycles = atomgrav.fit_fringes(*shots, fringe=FRINGE, near_ugal=G, shots=24)
+    assert cycles.misfit.interrogation_time_s == pytest.approx(0.084, abs=2e-4)
+    assert [doubt.kind for doubt in cycles.doubts] == ["wrong_period", "rounded_wavelength"]

@@ -112,3 +112,14 @@ def test_a_plot_has_the_estimate_its_band_the_step_and_the_means():
     labels = {text.get_text() for text in ax.get_legend().get_texts()}
     assert labels == {"Estimate", "95 % band", "Step", "Mean, 95 %"}
     assert (ax.lines[0].get_ydata() == TRACK.corrected_ugal).all()
+
+
+def test_a_plot_draws_no_line_across_a_gap():
+    emptied = GRAVITY.copy()
+    emptied[3000:3100] = np.nan
+    track = atomgrav.estimate(TIMES, emptied, tide=TIDE)
+    ax = track.plot(Figure().add_subplot())
+    assert "02:00\n01 Oct\n2020" in [tick.get_text() for tick in ax.get_xticklabels()]
+    days, drawn = ax.lines[0].get_xydata().T
+    assert list(np.flatnonzero(np.isnan(drawn))) == [1999, *range(2999, 3100)]
+    assert np.diff(days)[np.isfinite(np.diff(drawn))].max() * 86_400 < 6

@@ -108,3 +108,16 @@ def test_a_fit_across_a_change_to_summer_time_is_not_saved(tmp_path):
         with pytest.raises(atomgrav.AtomgravError, match="nothing is saved"):
             save(tmp_path / "site")
     assert not (tmp_path / "site").exists()
+
+
+def test_a_regressor_is_fitted_without_the_tide_or_named_if_steps_take_its_effect(tmp_path):
+    rows = np.arange(720)
+    times, mass = 1.6e9 + 60 * rows, rows // 120 % 2
+    gravity = np.random.default_rng(1).normal(9.788e8 - 74 * mass, 6)
+    fit = atomgrav.fit_site(times, gravity, tide=None, regressors={"mass": mass})
+    assert fit.regressors_ugal_per_unit["mass"].value == pytest.approx(-74, abs=2)
+    assert fit.tide is None and not len(fit.name)
+    with pytest.raises(atomgrav.AtomgravError, match="no wave group"):
+        fit.save_site(tmp_path / "site.txt")
+    with pytest.warns(atomgrav.AtomgravWarning, match="mass: gravity steps near"):
+        atomgrav.fit_site(times, gravity, tide=None, regressors={"mass": (rows + 10) // 120 % 2})

@@ -71,3 +71,13 @@ def test_chosen_taus_follow_the_definition():
 def test_an_unknown_name_is_quoted(keyword):
     with pytest.raises(atomgrav.AtomgravError, match=f'{keyword} must be .* but is "all"'):
         atomgrav.allan_deviation(*simulate(100), tide=TIDE, **{keyword: "all"})
+
+
+def test_the_curve_gives_its_floor_and_warns_of_a_change_of_rate():
+    budget = atomgrav.allan_deviation(*simulate(100_000), tide=TIDE).budget
+    assert budget.floor_ugal == pytest.approx((2 * 67 * 0.06) ** 0.5, rel=0.1)
+    assert budget.floor_tau_s == pytest.approx(67 / 0.06, rel=0.3)
+    assert budget.beyond_floor == "random walk"
+    times, gravity = (np.delete(each, np.s_[2001::2]) for each in simulate(3000, tide=None))
+    with pytest.warns(atomgrav.AtomgravWarning, match="every 11.4 s"):
+        atomgrav.allan_deviation(times, gravity, tide=None)
