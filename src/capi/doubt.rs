@@ -62,15 +62,20 @@ pub const ATOMGRAV_DOUBT_TIDE_UNCHECKED: i32 = 20;
 pub const ATOMGRAV_DOUBT_SHORT_FIT: i32 = 21;
 /// The record opens with readings at another level, which were left out. The size is their number.
 pub const ATOMGRAV_DOUBT_FALSE_START: i32 = 22;
-
 /// The model does not fit the readings in a span of time. The size is how far they leave it, in uGal.
 pub const ATOMGRAV_DOUBT_MISFIT: i32 = 23;
 /// Gravity changed smoothly in a span of time. The size is its furthest from the level before, in uGal.
 pub const ATOMGRAV_DOUBT_CHANGED: i32 = 24;
 /// The readings fall at random on two levels. The size is the lower, and the other size the upper, in uGal.
 pub const ATOMGRAV_DOUBT_TWO_LEVELS: i32 = 25;
+/// Part of the record has another cycle than an Allan curve takes. The size is that cycle, in seconds.
+pub const ATOMGRAV_DOUBT_RATE_CHANGE: i32 = 26;
+/// Steps were fitted near a regressor's changes, and may have taken its effect. The size is their number.
+pub const ATOMGRAV_DOUBT_STEPS_NEAR_REGRESSOR: i32 = 27;
+/// The wavelength has too few digits for an absolute value. The size is what half of the last is worth, in uGal.
+pub const ATOMGRAV_DOUBT_ROUNDED_WAVELENGTH: i32 = 28;
 /// The record opens in a disturbance, which would hide a step. The size is its length, in seconds.
-pub const ATOMGRAV_DOUBT_DISTURBED_START: i32 = 30;
+pub const ATOMGRAV_DOUBT_DISTURBED_START: i32 = 29;
 
 /// A reason not to trust a result as it stands. `atomgrav_doubt_text` says what to do.
 #[repr(C)]

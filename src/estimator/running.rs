@@ -195,6 +195,7 @@ impl Running {
 
     #[inline(always)]
     fn judge(&mut self, residual: Residual, settings: &Settings) -> Verdict {
+        let was_burst = self.outliers.bursts.run.filter(|run| !run.is_disturbance());
         let (is_beyond_gate, is_outlier) =
             self.outliers
                 .judge(residual, self.blocks.sums.centre, settings);
@@ -215,6 +216,12 @@ impl Running {
                 .left_gate_s
                 .filter(|_| !is_calm)
                 .or(Some(residual.time_s));
+        }
+        if let (Some(burst), Some(run)) = (was_burst, self.outliers.bursts.run)
+            && run.is_disturbance()
+        {
+            // All readings have moved, so the first of them were no outliers after all.
+            self.outliers.count = self.outliers.count.saturating_sub(burst.count as u64);
         }
         if is_outlier {
             self.outliers.count += 1;

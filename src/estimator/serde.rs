@@ -96,20 +96,26 @@ struct DoubtForm {
     size: f64,
     unix_time_s: Option<UtcTime>,
     row: Option<u64>,
+    end_unix_s: Option<UtcTime>,
+    other_size: Option<f64>,
 }
 
 stored_as! {
-    /// The fields are `kind`, `size`, `unix_time_s` and `row`.
+    /// The fields are `kind`, `size`, `unix_time_s`, `row`, `end_unix_s` and `other_size`.
     [] Doubt, DoubtForm,
     |doubt| DoubtForm {
         kind: doubt.kind(),
         size: doubt.size(),
         unix_time_s: doubt.time(),
         row: doubt.row(),
+        end_unix_s: doubt.end,
+        other_size: doubt.other_size,
     },
     |form| {
         let time_s = form.unix_time_s.map_or(f64::NEG_INFINITY, UtcTime::unix_seconds);
-        let doubt = Doubt::new(form.kind, check::finite("the doubt's size", form.size)?, time_s);
+        let mut doubt = Doubt::new(form.kind, check::finite("the doubt's size", form.size)?, time_s);
+        doubt.other_size = form.other_size.map(|size| check::finite("other_size", size)).transpose()?;
+        doubt.end = form.end_unix_s;
         Ok(form.row.map_or(doubt, |row| doubt.in_row(row)))
     }
 }

@@ -320,7 +320,8 @@ fn a_wild_reading_millennia_away_costs_nothing_and_changes_nothing() {
         let longest = curve.unsupported().last().unwrap();
         assert!(longest.tau_s() > 1e10 && longest.reason() == Reason::TooManyGaps);
     }
-    assert_streaming_equals_batch(&with_strays, CYCLE_S);
+    let [with, without] = [&with_strays, &record].map(|record| stream(record, CYCLE_S));
+    assert!(with.points().unwrap().eq(without.points().unwrap()));
 }
 
 #[test]
