@@ -73,6 +73,21 @@ pub(super) fn from_version_1(settings: &Settings, old: &v1::State) -> v2::State 
         ..Default::default()
     };
     (running.sums.centre, running.steps.level) = (level.value, level);
+    if gate.alarm.is_some() {
+        // One block stands for the level before the alarm, so that a step can still be found.
+        let block = v2::Block {
+            end_s: level.time_s,
+            length_s: cycle_s,
+            mean: level.value,
+            weight_s: 16.0 * cycle_s,
+        };
+        let entry = v2::Entry {
+            block,
+            density: (scatter * cycle_s).min(1e140),
+            forecast: [level.value, level.variance],
+        };
+        (running.steps.entries[0], running.steps.len) = (entry, 1);
+    }
     let recent = from_fn(|age| {
         window
             .iter()

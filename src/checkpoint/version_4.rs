@@ -181,7 +181,7 @@ frozen! {
         spread_s: f64 = Half(0.0..=1e13),
         value: f64 = VALUE,
         variance: f64 = Half(VARIANCE),
-        at_rest: f64 = Half(-0.001..=1.001),
+        is_at_rest: bool = Own,
     }
     Walk {
         octaves: [Option<Span>; 10] = Own,

@@ -4,6 +4,7 @@
 
 mod absolute;
 mod allan;
+mod change;
 mod estimate;
 mod fringe;
 mod live;
@@ -45,6 +46,7 @@ use prelude::*;
 enum Command {
     Estimate(estimate::Arguments),
     Live(live::Arguments),
+    Change(change::Arguments),
     Absolute(absolute::Arguments),
     Allan(allan::Arguments),
     Site(site::Arguments),
@@ -62,6 +64,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     output::exit_code(Command::try_parse_from(&line), |command| match command {
         Command::Estimate(arguments) => estimate::run(arguments),
         Command::Live(arguments) => live::run(arguments),
+        Command::Change(arguments) => change::run(arguments),
         Command::Absolute(arguments) => absolute::run(arguments, &line),
         Command::Allan(arguments) => allan::run(arguments),
         Command::Site(arguments) => site::run(arguments),

@@ -285,7 +285,9 @@ impl Engine {
                     reading_variance,
                     settings.least_white() / settings.cycle_s(),
                 );
-                Running::new(level, scatter, 1.0, &context)
+                let mut running = Running::new(level, scatter, 1.0, &context);
+                running.remember_prior(settings.cycle_s());
+                running
             }
             (Stage::Starting(warm_up), _) if warm_up.is_over() => {
                 run_from(warm_up, residual.weight, &mut context)

@@ -15,7 +15,7 @@ use super::screen::history::{Entry, History};
 use super::screen::outliers::Outliers;
 use super::screen::recent::Core;
 use super::screen::skew::Skew;
-use super::screen::steps::{self, Background, Jump};
+use super::screen::steps::{self, Jump, Known};
 use super::screen::two_levels::TwoLevels;
 use super::settings::Settings;
 use super::tuning::{
@@ -83,6 +83,19 @@ impl Running {
         running.outliers.start(scatter, context.settings);
         running.open_block(level.time_s, context);
         running
+    }
+
+    /// Keeps the level as a block of one reading, so that a prior that is wrong shows as a step.
+    pub(super) fn remember_prior(&mut self, cycle_s: f64) {
+        let level = self.imm.level();
+        let block = Block {
+            end_s: level.time_s,
+            length_s: cycle_s,
+            mean: level.value,
+            weight_s: cycle_s,
+        };
+        self.history
+            .push(Entry::new(block, self.noise.white.usual, level));
     }
 
     /// Takes one `residual`: if the screen accepts it, it joins the open block.
@@ -190,7 +203,7 @@ impl Running {
         self.changes
             .update(imm.level(), imm.moving(), block.length_s);
         self.noise
-            .learn(block, entry.density, imm.at_rest(), settings);
+            .learn(block, entry.density, imm.moving() < 0.5, settings);
     }
 
     #[inline(always)]
@@ -280,16 +293,19 @@ impl Running {
         // Readings that have left the forecast together look like a step, and σ should say so at once.
         let of_usual = noise.white.usual / block.weight_s;
         let has_left = shift > gate * (of_usual + entry.variance);
-        self.is_disturbed = is_beyond_gate || noise.is_disturbed();
+        self.is_disturbed =
+            is_beyond_gate || noise.is_disturbed() || self.outliers.is_last_block_shaken();
         self.suspected = 0.0;
         if has_left && self.do_readings_agree(gate * of_usual) {
             self.suspected = square(block.mean - self.imm.mean);
         }
         let is_recent = |open_s: f64| block.end_s - open_s < HISTORY_BLOCKS as f64 * block.length_s;
         let is_young = self.blocks.index < 2 * HISTORY_BLOCKS as u64;
-        let verdict = (is_young || self.changes.open.is_some_and(|open| is_recent(open.end_s)))
-            .then(|| self.look_for_step(context))
-            .flatten();
+        let verdict = (is_young
+            || self.changes.rest.time_s < block.end_s && self.changes.open.is_none()
+            || self.changes.open.is_some_and(|open| is_recent(open.end_s)))
+        .then(|| self.look_for_step(context))
+        .flatten();
         self.disturbed_s = if self.is_disturbed {
             self.disturbed_s + entry.block.length_s
         } else {
@@ -312,23 +328,16 @@ impl Running {
 
     #[cold]
     fn look_for_step(&mut self, context: &mut Context<'_>) -> Option<Verdict> {
-        let (settings, student_factor) = (context.settings, self.noise.white.student_factor());
-        let block_s = block_s(settings.cycle_s());
-        let white = self.noise.white.usual / self.noise.weight;
-        let jump = steps::search(
-            &self.history,
-            Background {
-                q2: self.noise.walk.mean_q2,
-                least_added: self.noise.walk.mean_q2
-                    + white / square(block_s * HISTORY_BLOCKS as f64 / 4.0),
-                drift: self.trend.drift(),
-            },
-        );
-        let was_at_rest = self.changes.rest.time_s > jump.before.time_s - ONSET_BLOCKS * block_s;
-        let is_hidden = self.noise.white.away_s > MEASURING_BLOCKS * block_s;
-        if !jump.is_step(was_at_rest, is_hidden, student_factor) {
-            return None;
-        }
+        let (settings, noise) = (context.settings, &self.noise);
+        let known = Known {
+            q2: noise.walk.mean_q2,
+            drift: self.trend.drift(),
+            white: noise.density(block_s(settings.cycle_s()), settings),
+            quiet_white: noise.quiet_white(),
+            student_factor: noise.white.student_factor(),
+            noticed_s: self.changes.open.map(|_| self.changes.noticed_s),
+        };
+        let jump = steps::find(&self.history, &known)?;
         if !jump.has_lasted() {
             self.suspected = larger(self.suspected, square(jump.after.value - self.imm.mean));
             self.is_disturbed |= self.disturbed_s > 0.0;

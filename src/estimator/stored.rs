@@ -115,7 +115,7 @@ twins! {
     Terms = v4::Terms: [allan, hadamard]
     Floor = v4::Floor: [density, quiet_blocks, too_quiet_s]
     OpenSpan = v4::OpenSpan: [blocks, span]
-    Span = v4::Span: [centre_s, spread_s, value, variance, at_rest]
+    Span = v4::Span: [centre_s, spread_s, value, variance, is_at_rest]
     Walk = v4::Walk: [octaves, spans, terms, squares, logs]
     Checker = v4::Checker: [level, weights, squared_weights, ratios]
     Level = v4::Level: [time_s, value, variance]

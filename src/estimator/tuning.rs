@@ -83,7 +83,7 @@ pub(crate) const TYPICAL_WHITE: f64 = 50.0;
 pub(crate) const USUAL_CREEP: f64 = 3e-4;
 pub(crate) const USUAL_JUMP: f64 = 10.0 * RARE_CHANCE;
 /// A level taken as too low makes σ too small, so a fall below the usual starts so much less likely.
-pub(crate) const FALL_SHARE: f64 = 0.02;
+pub(crate) const FALL_SHARE: f64 = 0.002;
 /// Any other level lasts about ten minutes, before it moves to a neighbour, returns or jumps.
 pub(crate) const UNUSUAL_CREEP: f64 = 0.02;
 pub(crate) const UNUSUAL_JUMP: f64 = 5e-4;
@@ -133,8 +133,10 @@ pub(crate) const CHECK_MEMORY_SPANS: f64 = 24.0;
 pub(crate) const STEP_BLOCKS: usize = 6;
 /// In standard errors. Each block tries every place in the history, and chance passes this once in 30 years.
 pub(crate) const STEP_SIGMAS: f64 = 6.0;
-/// In χ²: by how much a step must fit better than any smooth change, if gravity rests on both sides of it.
-pub(crate) const STEP_OVER_SMOOTH: f64 = 4.0;
+/// A smaller step than so many times the scatter of the blocks is reported as a smooth change.
+pub(crate) const LEAST_STEP_SCATTERS: f64 = 1.75;
+/// A slope of so many σ beside a small jump makes it part of a ramp. Chance gives that to 1 % of steps.
+pub(crate) const SLOPE_SIGMAS: f64 = 2.5;
 /// A step's first reading lies within so many blocks of the block that is found.
 pub(crate) const ONSET_BLOCKS: f64 = STEP_BLOCKS as f64 / 2.0;
 

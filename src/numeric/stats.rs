@@ -97,6 +97,31 @@ impl FromIterator<f64> for Moments {
     }
 }
 
+/// Running sums for a weighted least-squares line.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Line {
+    pub(crate) weight: f64,
+    pub(crate) time_s: f64,
+    pub(crate) mean: f64,
+    /// About those means: of time with itself, and with the values. The slope is their ratio.
+    pub(crate) squares: f64,
+    pub(crate) products: f64,
+}
+
+impl Line {
+    pub(crate) fn add(&mut self, time_s: f64, value: f64, weight: f64) {
+        let (later_s, higher, share) = (
+            time_s - self.time_s,
+            value - self.mean,
+            weight / (self.weight + weight),
+        );
+        self.squares += self.weight * share * later_s * later_s;
+        self.products += self.weight * share * later_s * higher;
+        (self.time_s, self.mean) = (self.time_s + share * later_s, self.mean + share * higher);
+        self.weight += weight;
+    }
+}
+
 /// The value of χ²/ν that is as rare as a normal variable of so many `deviations`.
 ///
 /// This is Wilson and Hilferty's approximation: the cube root of χ²/ν is close to normal.

@@ -4,12 +4,13 @@ use alloc::vec::Vec;
 
 use super::blocks::{Blocks, Link};
 use super::chain::{Chain, Forward};
-use super::modes::{Mode, smoothed_modes};
+use super::modes::smoothed_modes;
 use super::noise::RecordNoise;
 use crate::doubt::{Doubt, DoubtKind};
 use crate::error::Error;
 use crate::estimator::engine::Engine;
 use crate::estimator::level::{Interval, Level};
+use crate::estimator::recursion::adaptive::SmoothedMode;
 use crate::estimator::screen::changes::{Changes, Movement};
 use crate::estimator::tuning::{HISTORY_BLOCKS, SIGNIFICANT_SIGMAS};
 use crate::numeric::math::{larger, square};
@@ -19,6 +20,8 @@ use crate::numeric::math::{larger, square};
 pub(super) struct WhiteUntil {
     pub(super) end_s: f64,
     pub(super) density: f64,
+    /// The probability that gravity moved or stepped in it.
+    pub(super) moving: f64,
 }
 
 pub(super) struct Adaptive {
@@ -50,7 +53,8 @@ pub(super) fn smooth(mut blocks: Blocks, engine: &Engine) -> Adaptive {
     let count = blocks.blocks.len();
     let (mut forward, mut whites) = (Forward::with_capacity(count), Vec::with_capacity(count));
     for (index, (block, &link)) in blocks.blocks.iter().zip(&blocks.links).enumerate() {
-        let average = noise.weigh(&blocks, index).0;
+        let mut average = noise.weigh(&blocks, index).0;
+        average.variance += modes[index].shaking;
         if let (Link::Step, Some(old)) = (link, forward.level()) {
             forward.take_back_after(surely_old_until_s(&blocks, &noise, index, old));
         }
@@ -62,6 +66,11 @@ pub(super) fn smooth(mut blocks: Blocks, engine: &Engine) -> Adaptive {
         whites.push(WhiteUntil {
             end_s: block.end_s,
             density: average.variance * block.weight_s,
+            moving: if link == Link::Step {
+                1.0
+            } else {
+                modes[index].moving
+            },
         });
     }
     let (chain, q2) = (
@@ -139,7 +148,7 @@ fn disturbed_start(blocks: &Blocks, noise: &RecordNoise) -> Option<Doubt> {
 /// The smooth changes, each trimmed to the time in which gravity is on its way.
 fn changes<'a>(
     blocks: &'a Blocks,
-    modes: &[Mode],
+    modes: &[SmoothedMode],
     chain: &'a Chain,
 ) -> impl Iterator<Item = Movement> + use<'a> {
     /// A change has not begun, or is over, within this share of its size.

@@ -6,6 +6,7 @@ use super::screening::Row;
 use crate::estimator::Status;
 use crate::estimator::blocks::{Block, Gatherer, Residual};
 use crate::estimator::tuning::HISTORY_BLOCKS;
+use crate::numeric::stats::Line;
 
 /// How a block is joined to the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,18 +79,13 @@ impl Blocks {
         densities: impl Iterator<Item = f64>,
         origin_s: f64,
     ) -> f64 {
-        let [mut weights, mut time_s, mut mean, mut squares, mut products] = [0.0; 5];
+        let mut line = Line::default();
         for ((block, &link), density) in self.blocks.iter().zip(&self.links).zip(densities) {
-            let weight = block.weight_s / density;
-            let earlier = if link == Link::Walk { weights } else { 0.0 };
-            let (later_s, higher) = (block.middle_s() - time_s, block.mean - mean);
-            weights = earlier + weight;
-            let share = weight / weights;
-            (time_s, mean) = (time_s + share * later_s, mean + share * higher);
-            squares += earlier * share * later_s * later_s;
-            products += earlier * share * later_s * higher;
+            // Each stretch has a level of its own.
+            line.weight = if link == Link::Walk { line.weight } else { 0.0 };
+            line.add(block.middle_s(), block.mean, block.weight_s / density);
         }
-        let slope = Some(products / squares)
+        let slope = Some(line.products / line.squares)
             .filter(|slope| slope.is_finite())
             .unwrap_or(0.0);
         for block in &mut self.blocks {

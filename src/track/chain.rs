@@ -243,7 +243,9 @@ impl Chain {
     }
 
     /// The mean and the variance of gravity from `from_s` to `to_s`. It takes time in proportion to their span.
-    pub(super) fn mean(&self, from_s: f64, to_s: f64, cycle_s: f64) -> (f64, f64) {
+    ///
+    /// The readings may belong up to `unsure_s` later than the chain has them.
+    pub(super) fn mean(&self, from_s: f64, to_s: f64, cycle_s: f64, unsure_s: f64) -> (f64, f64) {
         let (Some(first), Some(last)) = (self.segments.first(), self.segments.last()) else {
             return (0.0, 0.0);
         };
@@ -293,19 +295,14 @@ impl Chain {
             .filter(|jump| jump.end_s > from_s + 1e-3 * cycle_s)
             .map(|jump| jump.walk)
             .sum();
+        let mistimed = square(
+            (reached.level - self.segments[from - 1].level) * smaller(unsure_s * per_s, 0.5),
+        );
         let misplaced = sizes * square(smaller(cycle_s * per_s, 1.0)) / 3.0;
         (
             self.datum + sum.mean,
-            sum.total_variance(reached) + misplaced,
+            sum.total_variance(reached) + misplaced + mistimed,
         )
-    }
-
-    /// The level at the end of the segment that holds `time_s`.
-    pub(super) fn level_until(&self, time_s: f64) -> f64 {
-        let later = self
-            .segments
-            .partition_point(|segment| segment.end_s < time_s);
-        self.datum + self.segments[later.min(self.segments.len() - 1)].level
     }
 
     /// The end of each average, by how much it lies above the smoothed line, and the inverse of that variance.

@@ -5,20 +5,12 @@ use alloc::vec::Vec;
 use super::blocks::{Blocks, Link};
 use super::noise::RecordNoise;
 use crate::estimator::level::{Average, Level};
-use crate::estimator::recursion::adaptive::{Imm, Walks};
+use crate::estimator::recursion::adaptive::{Imm, SmoothedMode, Walks};
 
 /// The forward filter is kept once in so many blocks, and run again from there, so that memory stays small.
 const CHUNK: usize = 512;
 
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Mode {
-    /// For the block and any gap before it, in µGal²/s.
-    pub(super) q2: f64,
-    /// The probability that gravity moved in it.
-    pub(super) moving: f64,
-}
-
-pub(super) fn smoothed_modes(blocks: &Blocks, noise: &RecordNoise) -> Vec<Mode> {
+pub(super) fn smoothed_modes(blocks: &Blocks, noise: &RecordNoise) -> Vec<SmoothedMode> {
     let count = blocks.blocks.len();
     let forward = |imm: &mut Option<Imm>, index: usize| {
         let (average, walks) = noise.weigh(blocks, index);
@@ -35,7 +27,11 @@ pub(super) fn smoothed_modes(blocks: &Blocks, noise: &RecordNoise) -> Vec<Mode> 
         forward(&mut imm, index);
     }
 
-    let (mut modes, mut later, mut chunk) = (alloc::vec![Mode::default(); count], None, Vec::new());
+    let (mut modes, mut later, mut chunk) = (
+        alloc::vec![SmoothedMode::default(); count],
+        None,
+        Vec::new(),
+    );
     for (number, mut imm) in kept.into_iter().enumerate().rev() {
         let indices = number * CHUNK..count.min((number + 1) * CHUNK);
         chunk.clear();
@@ -48,8 +44,7 @@ pub(super) fn smoothed_modes(blocks: &Blocks, noise: &RecordNoise) -> Vec<Mode> 
             } else {
                 0.0
             };
-            let (q2, moving) = earlier.smoothed(later.as_ref(), walks, gap_s + average.length_s);
-            modes[index] = Mode { q2, moving };
+            modes[index] = earlier.smoothed(later.as_ref(), walks, gap_s + average.length_s);
             later = is_linked.then(|| advanced(later, average.reversed(), walks));
         }
     }

@@ -13,8 +13,10 @@ use crate::estimator::noise::span::OpenSpan;
 use crate::estimator::noise::walk::{Walk, WalkPosterior};
 use crate::estimator::noise::white::White;
 use crate::estimator::recursion::adaptive::{Imm, Walks};
-use crate::estimator::tuning::{HISTORY_BLOCKS, QUIETEST_RATIO, WALK_MEMORY_S};
-use crate::numeric::math::{larger, smaller, square};
+use crate::estimator::tuning::{
+    CORE_SIGMAS, HISTORY_BLOCKS, MODE_RATIO, QUIETEST_RATIO, STEP_SIGMAS, WALK_MEMORY_S,
+};
+use crate::numeric::math::{larger, ln, powf, smaller, square};
 use crate::numeric::stats::{self, MEDIAN_CHI_SQUARED};
 
 /// What second differences show of a block's white density, µGal²·s, and what ground motion adds to it.
@@ -28,8 +30,10 @@ pub(super) struct WhiteLevel {
 #[derive(Debug)]
 pub(super) struct RecordNoise {
     pub(super) levels: Vec<WhiteLevel>,
-    /// The posterior of the walk, day by day and at the end. Empty if the levels are long-run ones already.
+    /// The posterior of the walk, day by day and at the end.
     walks: Vec<(f64, WalkPosterior)>,
+    /// The share of it that is the background.
+    background_share: f64,
     is_short: bool,
     block_s: f64,
     /// Why the record gives no σ, if it gives none.
@@ -53,6 +57,7 @@ impl RecordNoise {
         Self {
             levels,
             walks: Vec::new(),
+            background_share: 1.0,
             is_short,
             block_s: block_s(engine.settings().cycle_s()),
             sigma,
@@ -78,7 +83,8 @@ impl RecordNoise {
                 variance: average.variance / posterior.white_scale,
                 ..average
             };
-            if let Some(span) = open.add(unscaled, imm.at_rest()) {
+            let is_calm = self.levels[index].ground_motion < self.levels[index].level;
+            if is_calm && let Some(span) = open.add(unscaled, imm.moving() < 0.5) {
                 walk.add(span);
                 posterior = walk.posterior();
             }
@@ -91,6 +97,37 @@ impl RecordNoise {
             }
         }
         self.walks.push((f64::INFINITY, posterior));
+        self.lower_background(blocks);
+    }
+
+    /// A slow change raises the walk that is learnt before the moving modes notice it. A lower background, with that
+    /// change in the moving modes, then explains the record far better.
+    fn lower_background(&mut self, blocks: &Blocks) {
+        let deviance = |noise: &Self| {
+            let mut imm = Imm::default();
+            let mut likelihood = |index: usize| {
+                let (average, walks) = noise.weigh(blocks, index);
+                if blocks.links[index] == Link::Walk {
+                    return imm.update(average, walks);
+                }
+                imm = Imm::at(Level::first(average, walks.background));
+                1.0
+            };
+            (0..blocks.blocks.len())
+                .map(|index| -2.0 * ln(likelihood(index)))
+                .sum::<f64>()
+        };
+        let (mut best_share, mut least) = (1.0, deviance(self) - square(CORE_SIGMAS));
+        // Between the two there is a ridge, where the background is too low for the change and too high for the rest.
+        for share in (1..=3).map(|power| powf(square(MODE_RATIO), -f64::from(power))) {
+            self.background_share = share;
+            match deviance(self) {
+                lower if lower < least => (best_share, least) = (share, lower),
+                higher if higher > least + 2.0 * square(STEP_SIGMAS) => break,
+                _ => {}
+            }
+        }
+        self.background_share = best_share;
     }
 
     /// The block at this `index` with its white variance, and the modes of the walk in it.
@@ -103,7 +140,8 @@ impl RecordNoise {
         let (average, walks) = self.weigh_with(blocks, index, posterior);
         // With the mean Q₂, σ² is right on average however well the walk is known. But while the record shows next to
         // nothing of it, that mean is ruled by the far tail of the prior. Without that tail it is e times Q₂.
-        let background = smaller(posterior.mean_q2, core::f64::consts::E * posterior.q2);
+        let background =
+            self.background_share * smaller(posterior.mean_q2, core::f64::consts::E * posterior.q2);
         (
             average,
             Walks {
@@ -157,7 +195,7 @@ fn short_density(blocks: &Blocks, engine: &Engine) -> Result<f64, Error> {
 }
 
 /// The hidden Markov model runs from either side. An edge in gravity raises one side's level alone, and noise
-/// raises both, so the harmonic mean of the two counts.
+/// raises both, so above the usual level the harmonic mean of the two counts.
 fn white_levels(blocks: &Blocks, engine: &Engine) -> Vec<WhiteLevel> {
     let (all, view, patience_s) = (
         &blocks.blocks,
@@ -213,7 +251,12 @@ fn white_levels(blocks: &Blocks, engine: &Engine) -> Vec<WhiteLevel> {
         Vec::from_iter((0..all.len()).map(|index| observe(terms_at(index, slack), index)));
     for (index, forward) in levels.iter_mut().enumerate().rev() {
         let backward = observe(terms_at(index + 2, slack), index);
-        forward.level = allowance * 2.0 / (1.0 / forward.level + 1.0 / backward.level);
+        let (mean, usual) = (
+            (forward.level + backward.level) / 2.0,
+            larger(forward.usual, backward.usual),
+        );
+        forward.level =
+            allowance * larger(forward.level / mean * backward.level, smaller(mean, usual));
         forward.usual = smaller(forward.usual, backward.usual);
         forward.ground_motion = smaller(forward.ground_motion, backward.ground_motion);
     }

@@ -333,7 +333,21 @@ fn judge_by_neighbours(rows: &mut [Row], count: usize, engine: &Engine) {
             };
             let is_near =
                 square(residual.value - centre) <= gate * (scatter / residual.weight + walk);
-            let row = &mut measured[index];
+            // Near an end the window is lopsided, and on a steep slope its median is far off. So that takes fewer.
+            let reach = index.min(measured.len() - 1 - index).max(1);
+            let is_on_slope = !is_calm && reach < width / 2 && {
+                values.clear();
+                values.extend(
+                    measured
+                        .iter()
+                        .skip(index.saturating_sub(reach))
+                        .take(2 * reach + 1)
+                        .map(|row| row.residual.value),
+                );
+                square(residual.value - median(&mut values).unwrap_or(0.0))
+                    <= gate * usual / residual.weight
+            };
+            let (row, is_near) = (&mut measured[index], is_near || is_on_slope);
             (row.is_doubtful, row.is_disturbed) = (false, !is_calm);
             if status != Status::Step {
                 let is_usable =

@@ -12,11 +12,11 @@ use super::screening::{Row, Screening};
 use super::summary::Summary;
 use crate::doubt::DoubtKind;
 use crate::error::Error;
-use crate::estimator::Estimator;
 use crate::estimator::blocks::block_s;
 use crate::estimator::level::{Average, Interval};
 use crate::estimator::live::NO_VALUE;
 use crate::estimator::settings::{Method, Settings};
+use crate::estimator::{Estimator, Stamp};
 use crate::tide::ControlInput;
 use crate::units::{Reading, UtcTime};
 
@@ -46,7 +46,11 @@ impl Smoothed {
         }
         let [from_s, to_s] =
             [start, end].map(|time| time.unix_seconds() - self.settings.stamp.to_end_s(cycle_s));
-        let (gravity, variance) = self.chain.mean(from_s, to_s, cycle_s);
+        // Unless the user has said so, a reading may be the mean of the cycle that ends at its stamp or the value there.
+        let is_unsure = self.settings.stamp == Stamp::Instant && self.settings.method.is_adaptive();
+        let (gravity, variance) =
+            self.chain
+                .mean(from_s, to_s, cycle_s, f64::from(is_unsure) * cycle_s / 2.0);
         Ok(Mean {
             start,
             end,
@@ -73,11 +77,9 @@ impl Smoothed {
             .map_or(self.settings.noise.q1(), |white| white.density)
     }
 
-    /// Smoothed gravity at the end of a `block`, or zero where the noise is fixed.
-    pub(super) fn level_in(&self, block: usize) -> f64 {
-        self.whites
-            .get(block)
-            .map_or(0.0, |white| self.chain.level_until(white.end_s))
+    /// The probability that gravity moved or stepped in a `block`.
+    pub(super) fn moving(&self, block: usize) -> f64 {
+        self.whites.get(block).map_or(0.0, |white| white.moving)
     }
 
     pub(super) fn densities(&self) -> impl Iterator<Item = f64> {

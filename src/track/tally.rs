@@ -164,15 +164,15 @@ impl Tally {
             pieces.iter().for_each(|piece| {
                 plain.add(0.0, piece.weight, piece.sum, variance_of(piece), quietest)
             });
-            // While gravity moves, uneven weights shift the mean. The smoothed line tells σ by about how much.
-            let [mut weighted, mut even] = [PlainSum::default(); 2];
+            // While gravity moves, uneven weights shift the mean, and σ must allow for that.
+            let (mut even, mut moving) = (PlainSum::default(), 0.0);
             for piece in pieces {
-                let line = piece.weight * (smoothed.level_in(piece.block) - self.datum);
-                weighted.add(0.0, piece.weight, line, variance_of(piece), quietest);
-                even.add(0.0, piece.weight, line, quietest, quietest);
+                even.add(0.0, piece.weight, piece.sum, quietest, quietest);
+                moving = larger(moving, smoothed.moving(piece.block));
             }
-            let variance =
-                plain.variance() + square(weighted.mean() - even.mean()) + smoothed.level_variance;
+            let variance = plain.variance()
+                + moving * square(plain.mean() - even.mean())
+                + smoothed.level_variance;
             let gravity = self.datum + plain.mean();
             Ok([
                 mean,

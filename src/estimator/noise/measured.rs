@@ -9,9 +9,10 @@ use crate::estimator::blocks::{Block, Terms, block_s};
 use crate::estimator::recursion::adaptive::Walks;
 use crate::estimator::settings::{Method, Settings};
 use crate::estimator::tuning::{
-    DISTURBED_VARIANCE_RATIO, GUESS_BLOCKS, KNOWN_BLOCKS, LEAST_WHITE_SHARE,
+    DISTURBED_VARIANCE_RATIO, GUESS_BLOCKS, KNOWN_BLOCKS, LEAST_WHITE_SHARE, QUIETEST_RATIO,
+    WIDER_VARIANCE_RATIO,
 };
-use crate::numeric::math::{larger, square};
+use crate::numeric::math::{larger, smaller, square};
 
 /// The long-run white density that a block of `length_s` is weighted by.
 ///
@@ -138,20 +139,53 @@ impl MeasuredNoise {
     }
 
     /// The modes of the walk, which are in proportion to the usual noise of a block.
+    ///
+    /// A change too small to see in a disturbance is far larger than gravity makes them. So it is that much less
+    /// likely, or its variance alone would wipe out what is known of the level.
     #[inline]
     pub(crate) fn walks(&self, settings: &Settings) -> Walks {
-        let white = self.walk.white_scale * self.white.usual / self.weight;
-        Walks::new(self.walk.q2, white, block_s(settings.cycle_s()))
+        let quiet = self.quiet_white();
+        let walks = Walks::new(
+            self.walk.q2,
+            self.walk.white_scale * quiet / self.weight,
+            block_s(settings.cycle_s()),
+        );
+        let share =
+            WIDER_VARIANCE_RATIO * quiet / (self.white.level() + self.white.ground_motion());
+        Walks {
+            hazard: walks.hazard * share.clamp(1e-12, 1.0),
+            ..walks
+        }
     }
 
-    /// Learns the walk from a `block` that was weighted by this `density`, while gravity was `at_rest` with this
-    /// probability. A fixed noise is checked instead, on the blocks that its recursion has used.
+    /// The usual white density, or the one before it if that has not yet outlasted an earthquake.
     #[inline]
-    pub(crate) fn learn(&mut self, block: &Block, density: f64, at_rest: f64, settings: &Settings) {
+    pub(crate) fn quiet_white(&self) -> f64 {
+        match QUIETEST_RATIO * self.floor.density {
+            0.0 => self.white.usual,
+            lasting => smaller(lasting, self.white.usual),
+        }
+    }
+
+    /// Learns the walk from a `block` that was weighted by this `density`, while gravity `is_at_rest` or moves.
+    /// A fixed noise is checked instead, on the blocks that its recursion has used.
+    #[inline]
+    pub(crate) fn learn(
+        &mut self,
+        block: &Block,
+        density: f64,
+        is_at_rest: bool,
+        settings: &Settings,
+    ) {
         let is_left_out = self.is_disturbed() && settings.gate.is_some();
-        if let Some(walk) = &mut self.learning {
+        // A wave averages down faster than white noise, and would make the long-run level seem lower.
+        if let Some(walk) = self
+            .learning
+            .as_mut()
+            .filter(|_| self.white.excess <= DISTURBED_VARIANCE_RATIO)
+        {
             let unscaled = block.with_density(density / self.walk.white_scale);
-            if let Some(span) = self.open.add(unscaled, at_rest) {
+            if let Some(span) = self.open.add(unscaled, is_at_rest) {
                 walk.add(span);
                 self.walk = walk.posterior();
             }
@@ -159,7 +193,7 @@ impl MeasuredNoise {
             && !is_left_out
             && let Some(span) = self
                 .open
-                .add(block.with_density(settings.noise.q1()), at_rest)
+                .add(block.with_density(settings.noise.q1()), is_at_rest)
         {
             checker.add(span.average(), self.walk.q2);
         }

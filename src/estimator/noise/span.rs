@@ -2,7 +2,7 @@
 
 use crate::estimator::level::Average;
 use crate::estimator::tuning::SPAN_BLOCKS;
-use crate::numeric::math::{coarse, larger, smaller, square};
+use crate::numeric::math::{coarse, larger, square};
 
 /// A weighted mean of blocks.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -13,19 +13,19 @@ pub(crate) struct Span {
     pub(crate) value: f64,
     /// What the white noise gives it.
     pub(crate) variance: f64,
-    /// The least probability of any of its blocks that gravity was at rest.
-    pub(crate) at_rest: f64,
+    /// Whether gravity was at rest in all of its blocks.
+    pub(crate) is_at_rest: bool,
 }
 
 impl Span {
     #[inline]
-    pub(crate) fn of(block: Average, at_rest: f64) -> Self {
+    pub(crate) fn of(block: Average, is_at_rest: bool) -> Self {
         Self {
             centre_s: block.end_s - block.length_s / 2.0,
             spread_s: block.length_s / 6.0,
             value: block.value,
             variance: block.variance,
-            at_rest,
+            is_at_rest,
         }
     }
 
@@ -41,7 +41,7 @@ impl Span {
             spread_s: coarse(spread_s),
             value: self.value + share * (later.value - self.value),
             variance: coarse(share * later.variance),
-            at_rest: smaller(self.at_rest, later.at_rest),
+            is_at_rest: self.is_at_rest && later.is_at_rest,
         }
     }
 
@@ -74,8 +74,8 @@ pub(crate) struct OpenSpan {
 impl OpenSpan {
     /// Gives a span that is complete, or that a gap before `block` has ended.
     #[inline]
-    pub(crate) fn add(&mut self, block: Average, at_rest: f64) -> Option<Span> {
-        let (so_far, mut next) = (self.span.average(), Span::of(block, coarse(at_rest)));
+    pub(crate) fn add(&mut self, block: Average, is_at_rest: bool) -> Option<Span> {
+        let (so_far, mut next) = (self.span.average(), Span::of(block, is_at_rest));
         if self.blocks == 0 || block.start_s() - so_far.end_s > so_far.length_s + block.length_s {
             (next.spread_s, next.variance) = (coarse(next.spread_s), coarse(next.variance));
             let ended = core::mem::replace(

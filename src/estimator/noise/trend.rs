@@ -159,13 +159,22 @@ impl Trend {
         let is_routine = self
             .pause
             .is_some_and(|last| last.by_s == by_s && end_s - last.time_s < 2.0 * by_s);
-        let is_nearer = |last: Shift| end_s - self.mark_s < (last.time_s - self.mark_s).abs();
+        let mark_s = self.mark_s;
+        let is_nearer = |last: Shift| end_s - mark_s < (last.time_s - mark_s).abs();
         if is_whole {
             self.end_span(true);
             self.review();
             self.move_mark(end_s);
             self.is_pause_suspect = !is_routine;
-        } else if self.is_pause_suspect || !self.pause.is_none_or(is_nearer) {
+        } else if self.is_pause_suspect {
+            return;
+        } else if dead_s > HOUR_S
+            && square(self.shift_evidence()) <= square(CORE_SIGMAS) * self.since.of(RATE, RATE)
+        {
+            // A clock is likelier to have moved in this pause than at a mark with so little evidence.
+            self.end_span(true);
+            self.move_mark(end_s);
+        } else if !self.pause.is_none_or(is_nearer) {
             return;
         }
         self.pause = Some(Shift {

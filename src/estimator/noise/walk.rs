@@ -118,7 +118,11 @@ impl Walk {
 
     fn add_term(&mut self, earlier: &Span, later: &Span) {
         // All octaves together give two terms for each span, which has one degree of freedom.
-        let weight = larger(smaller(earlier.at_rest, later.at_rest), MOVING_TERM_WEIGHT) / 2.0;
+        let weight = if earlier.is_at_rest && later.is_at_rest {
+            0.5
+        } else {
+            MOVING_TERM_WEIGHT / 2.0
+        };
         let (white, walk_s) = (earlier.variance + later.variance, earlier.walk_to(later));
         let (squared, limit) = (square(later.value - earlier.value), square(RARE_SIGMAS));
         for index in 0..WALKS {

@@ -58,6 +58,8 @@ pub(crate) struct Walks {
     pub(crate) background: f64,
     /// What the fastest walk adds to it.
     pub(crate) fastest: f64,
+    /// The probability, per block, of entering each moving mode.
+    pub(crate) hazard: f64,
 }
 
 impl Walks {
@@ -67,6 +69,7 @@ impl Walks {
         Self {
             background,
             fastest: background + white / square(block_s),
+            hazard: RARE_CHANCE,
         }
     }
 
@@ -105,10 +108,10 @@ impl Imm {
         }
     }
 
-    /// Takes the next `block`.
+    /// Takes the next `block`, and gives its likelihood but for a constant factor.
     #[inline]
-    pub(crate) fn update(&mut self, block: Average, walks: Walks) {
-        let prior = self.mixed();
+    pub(crate) fn update(&mut self, block: Average, walks: Walks) -> f64 {
+        let prior = self.mixed(walks.hazard);
         let (q2, observed) = (walks.q2(), block.value - self.mean);
         let dead_s = larger(block.start_s() - self.time_s, 0.0);
         // No size of a jump is likelier than another, so that mode takes the size that fits.
@@ -140,7 +143,8 @@ impl Imm {
                 * sqrt(precision)
                 * student_tail(square(innovations[m]) * precision)
         });
-        let scale = 1.0 / sum(weights);
+        let likelihood = sum(weights);
+        let scale = 1.0 / likelihood;
         let probabilities = weights.map(|weight| weight * scale);
         let offsets: PerMode = from_fn(|m| prior.offsets[m] + steps[m].gain * innovations[m]);
         let shift = weighted(&probabilities, offsets);
@@ -153,11 +157,12 @@ impl Imm {
             jump,
             shaking: coarse(shaking),
         };
+        likelihood
     }
 
     /// The filters as they start the next block: each is a mixture of those that may switch to it.
     #[inline]
-    fn mixed(&self) -> Self {
+    fn mixed(&self, hazard: f64) -> Self {
         let switch = |moment: PerMode| -> PerMode {
             let held: PerMode = from_fn(|m| self.probabilities[m] * moment[m]);
             let calming = LEAVING[SHAKEN] * held[SHAKEN];
@@ -168,11 +173,10 @@ impl Imm {
                     0.0
                 }
             })) / 2.0;
-            let starting = stopping / MOVING_MODES + RARE_CHANCE * held[REST];
+            let starting = stopping / MOVING_MODES + hazard * held[REST];
             let mut after: PerMode = from_fn(|m| held[m] * (1.0 - LEAVING[m]) + starting);
-            after[REST] = held[REST] * (1.0 - MOVING_MODES * RARE_CHANCE - SHAKEN_CHANCE)
-                + stopping
-                + calming;
+            after[REST] =
+                held[REST] * (1.0 - MOVING_MODES * hazard - SHAKEN_CHANCE) + stopping + calming;
             after[SHAKEN] = held[SHAKEN] - calming + SHAKEN_CHANCE * held[REST];
             after
         };
@@ -228,15 +232,20 @@ impl Imm {
         self.probabilities[REST]
     }
 
-    /// The two-filter smoother's Q₂ for the last block, which lasted `length_s` with the gap before it, and the
-    /// probability that gravity moved in it. `later` has run backwards over all the blocks after it, if there are any.
+    /// The two-filter smoother's view of the last block, which lasted `length_s` with the gap before it. `later` has
+    /// run backwards over all the blocks after it, if there are any.
     ///
     /// A filter's variance goes with √Q₂, so the walks are averaged in that. The size of a jump does not shrink
     /// when its place is unsure, so that is averaged in variance.
     #[cfg(feature = "alloc")]
-    pub(crate) fn smoothed(&self, later: Option<&Self>, walks: Walks, length_s: f64) -> (f64, f64) {
+    pub(crate) fn smoothed(
+        &self,
+        later: Option<&Self>,
+        walks: Walks,
+        length_s: f64,
+    ) -> SmoothedMode {
         let (q2, mut weights) = (walks.q2(), self.probabilities);
-        if let Some(later) = later.map(Self::mixed) {
+        if let Some(later) = later.map(|later| later.mixed(RARE_CHANCE)) {
             let (gap_s, long_run) = (larger(-later.time_s - self.time_s, 0.0), long_run());
             let apart = |m: usize| self.mean - later.mean + (self.offsets[m] - later.offsets[m]);
             let joint: PerMode = from_fn(|m| {
@@ -252,11 +261,24 @@ impl Imm {
         let total = sum(weights);
         let probabilities = weights.map(|weight| weight / total);
         let walk = square(weighted(&probabilities, q2.map(sqrt)));
-        (
-            walk + probabilities[JUMP] * self.jump / length_s,
-            probabilities[SHAKEN + 1..].iter().sum(),
-        )
+        SmoothedMode {
+            q2: walk + probabilities[JUMP] * self.jump / length_s,
+            moving: probabilities[SHAKEN + 1..].iter().sum(),
+            shaking: square(probabilities[SHAKEN]) * GROUND_MOTION_WEIGHT * self.shaking,
+        }
     }
+}
+
+/// What the whole record says of one block's mode.
+#[cfg(feature = "alloc")]
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct SmoothedMode {
+    /// For the block and any gap before it, in µGal²/s.
+    pub(crate) q2: f64,
+    /// The probability that gravity moved in it.
+    pub(crate) moving: f64,
+    /// The variance that shaking adds to its mean.
+    pub(crate) shaking: f64,
 }
 
 /// The stationary distribution of the chain, in which as much leaves each mode for the rest as enters it.
@@ -295,7 +317,7 @@ mod tests {
             variances: from_fn(|m| 1.0 + m as f64),
             ..Imm::default()
         };
-        let (mixed, rest) = (imm.mixed(), Imm::at(Level::default()));
+        let (mixed, rest) = (imm.mixed(RARE_CHANCE), Imm::at(Level::default()));
         for to in 0..MODES {
             let shares: PerMode = from_fn(|from| imm.probabilities[from] * transition(from, to));
             let total: f64 = shares.iter().sum();
@@ -309,7 +331,7 @@ mod tests {
                 max_relative = 1e-12
             );
             assert_relative_eq!(
-                rest.mixed().probabilities[to],
+                rest.mixed(RARE_CHANCE).probabilities[to],
                 rest.probabilities[to],
                 max_relative = 1e-6
             );

@@ -129,13 +129,12 @@ impl Fills {
             (self.last, self.last_value, self.readings) = (reading, residual.value, 1);
             return None;
         }
-        let is_repeat = change == 0.0;
+        let (is_repeat, had_varied) = (change == 0.0, self.has_varied());
         if !is_repeat {
             self.resolution = common_step(self.resolution, change.abs());
         }
-        // Any two readings lie on a line.
-        let is_line =
-            is_repeat || (self.readings > 1 && self.is_on_line(residual, reading, elapsed_s));
+        // The first change has nothing to be in line with.
+        let is_line = is_repeat || (had_varied && self.is_on_line(residual, reading, elapsed_s));
         (self.last, self.last_value, self.change, self.elapsed_s) =
             (reading, residual.value, change, elapsed_s);
         let was_beyond_chance = self.is_beyond_chance();

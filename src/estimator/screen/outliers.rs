@@ -195,6 +195,12 @@ impl Outliers {
         self.scatter.latest < STEADY_VARIANCE_RATIO * self.scatter.variance
     }
 
+    /// Whether they scattered as in a disturbance, even if their mean happened to lie near the others.
+    #[inline]
+    pub(crate) fn is_last_block_shaken(&self) -> bool {
+        self.widest.is_some() && self.scatter.latest > LARGEST_TERM * self.limits.usual
+    }
+
     /// The variance that a wave leaves in the mean of a block: that of one reading which nothing cancels.
     /// So two blocks that agree by chance do not end an earthquake.
     #[inline]

@@ -4,25 +4,35 @@
 //! are therefore compared, each with the walk that suits it best: a walk alone, and a walk with one free jump. For
 //! a jump in each block, a forward filter covers the blocks before it and a backward filter those after. The two are
 //! independent, so their deviances add, and so do their variances. The block itself may hold both levels.
+//!
+//! The forecast lags a ramp, and would make it look like a step. So the blocks alone decide, unless an earthquake
+//! has hidden them.
 
 use super::history::{Entry, History};
-use crate::estimator::level::Level;
+use crate::estimator::level::{Average, Level};
 use crate::estimator::tuning::{
-    HISTORY_BLOCKS, MODE_RATIO, SIGNIFICANT_SIGMAS, STEP_BLOCKS, STEP_OVER_SMOOTH, STEP_SIGMAS,
+    DISTURBED_VARIANCE_RATIO, HISTORY_BLOCKS, LEAST_STEP_SCATTERS, MODE_RATIO, RARE_SIGMAS,
+    SIGNIFICANT_SIGMAS, SLOPE_SIGMAS, STEADY_VARIANCE_RATIO, STEP_BLOCKS, STEP_SIGMAS,
 };
-use crate::numeric::math::{larger, ln, smaller, square};
+use crate::numeric::math::{larger, ln, smaller, sqrt, square};
+use crate::numeric::stats::Line;
 
-/// What the search assumes of gravity.
+/// What the test takes as known.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Background {
+pub(crate) struct Known {
+    /// The background's Q₂.
     pub(crate) q2: f64,
-    /// The least Q₂ beyond that which the history could show.
-    pub(crate) least_added: f64,
     /// In µGal/s. It may have stopped or doubled in a gap.
     pub(crate) drift: f64,
+    /// The white density of now, and of quiet times.
+    pub(crate) white: f64,
+    pub(crate) quiet_white: f64,
+    /// What a variance must be multiplied by, for being only measured.
+    pub(crate) student_factor: f64,
+    /// When the adaptive recursion noticed that gravity moves, if it has.
+    pub(crate) noticed_s: Option<f64>,
 }
 
-/// The likeliest jump.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Jump {
     /// The blocks after the one that holds it.
@@ -32,10 +42,8 @@ pub(crate) struct Jump {
     pub(crate) after: Level,
     /// The variance of their difference.
     pub(crate) variance: f64,
-    /// Whether gravity rests on both sides.
+    /// Whether the background walk suits both sides best.
     pub(crate) is_at_rest: bool,
-    /// By how much it lowers χ², against the best walk alone.
-    pub(crate) gain: f64,
     deviance: f64,
 }
 
@@ -44,35 +52,111 @@ impl Jump {
         self.after.value - self.before.value
     }
 
-    /// Whether it is a step, as far as the blocks so far show. They may yet be too few to confirm it.
-    ///
-    /// One that plainly beats every smooth change is. A small one cannot do that, and a slow ramp looks like it at
-    /// first, so it must have come out of a rest and have rested for long since. If it `is_hidden` in a long
-    /// disturbance, its shape cannot be seen, and a knock is the likely cause.
-    pub(crate) fn is_step(&self, was_at_rest: bool, is_hidden: bool, student_factor: f64) -> bool {
-        let is_beyond =
-            |sigmas: f64| square(self.size()) > square(sigmas) * student_factor * self.variance;
-        let has_rested =
-            was_at_rest && self.is_at_rest && 3 * self.later_blocks >= 2 * HISTORY_BLOCKS;
-        self.gain > 2.0 * square(SIGNIFICANT_SIGMAS) * student_factor
-            || (self.gain > square(SIGNIFICANT_SIGMAS) && is_beyond(STEP_SIGMAS))
-            || (has_rested && self.gain > STEP_OVER_SMOOTH && is_beyond(STEP_SIGMAS + 1.0))
-            || (is_hidden && self.is_at_rest && is_beyond(STEP_SIGMAS))
-    }
-
+    /// Whether it has lasted for long enough to be confirmed.
     pub(crate) fn has_lasted(&self) -> bool {
         self.later_blocks + 1 >= STEP_BLOCKS
     }
 }
 
-/// Tries faster and faster walks, for as long as one explains the `history` better than the last.
+/// The step that the `history` shows so far, if any.
 #[cold]
-pub(crate) fn search(history: &History, background: Background) -> Jump {
-    let (mut smooth, mut best) = fit(history, background.q2, background.drift);
+pub(crate) fn find(history: &History, known: &Known) -> Option<Jump> {
+    let is_beyond = |jump: &Jump, sigmas: f64| {
+        square(jump.size()) > square(sigmas) * known.student_factor * jump.variance
+    };
+    if known.noticed_s.is_some() && is_shaken(history, known) {
+        // Its shape cannot be seen, and a knock is the likely cause.
+        let jump = search(
+            history,
+            history.newest_first().next_back().map(Entry::before),
+            known,
+        )
+        .0;
+        if jump.is_at_rest && is_beyond(&jump, STEP_SIGMAS) {
+            return Some(jump);
+        }
+    }
+    // An edge in gravity raises the white level for a few blocks, which would hide its shape.
+    let unraised = |entry: &Entry| Entry {
+        density: smaller(entry.density, known.white),
+        ..*entry
+    };
+    let history = history.newest_first().rev().map(unraised).collect();
+    let (jump, gain) = search(&history, None, known);
+    if gain > square(STEP_SIGMAS) * known.student_factor {
+        return Some(jump);
+    }
+
+    // A smaller step does not plainly beat a walk. It needs level ground on both sides, which a ramp lacks.
+    let blocks = || history.newest_first().map(Entry::average);
+    let sides = [
+        line_through(blocks().take(jump.later_blocks)),
+        line_through(blocks().skip(jump.later_blocks + 1)),
+    ];
+    let slope = |products: f64, squares: f64| {
+        products * jump.size().signum() > SLOPE_SIGMAS * sqrt(squares)
+    };
+    let is_sloped = sides.iter().any(|side| slope(side.products, side.squares))
+        || slope(
+            sides[0].products + sides[1].products,
+            sides[0].squares + sides[1].squares,
+        );
+    let scatters = jump.size().abs() * sqrt(sides[0].weight / jump.later_blocks as f64);
+    let is_plain = scatters > RARE_SIGMAS
+        && gain > square(SIGNIFICANT_SIGMAS - 1.0)
+        && is_beyond(&jump, STEP_SIGMAS);
+    // The smallest cannot be told from any part of a slow ramp, so it must be what began the change.
+    let is_small = scatters > LEAST_STEP_SCATTERS
+        && 3 * jump.later_blocks > HISTORY_BLOCKS
+        && gain > 0.0
+        && match known.noticed_s {
+            Some(noticed_s) => {
+                noticed_s > jump.before.time_s && is_beyond(&jump, SIGNIFICANT_SIGMAS)
+            }
+            None => is_beyond(&jump, STEP_SIGMAS),
+        };
+    (!is_sloped && (is_plain || is_small)).then_some(jump)
+}
+
+/// Whether the older half of the `history` lies in a disturbance. A smooth change that is fast enough to pass for one
+/// has far larger first differences than second ones.
+fn is_shaken(history: &History, known: &Known) -> bool {
+    let older = || history.newest_first().skip(history.len() / 2);
+    let (mut allan, mut hadamard) = (0.0, 0.0);
+    for ((last, middle), first) in older().zip(older().skip(1)).zip(older().skip(2)) {
+        let terms = last.block.terms(&middle.block, &first.block, 0.0);
+        (allan, hadamard) = (
+            allan + terms.allan / last.density,
+            hadamard + terms.hadamard / last.density,
+        );
+    }
+    let disturbed =
+        older().filter(|entry| entry.density > DISTURBED_VARIANCE_RATIO * known.quiet_white);
+    2 * disturbed.count() > HISTORY_BLOCKS / 2 && allan < STEADY_VARIANCE_RATIO * hadamard
+}
+
+fn line_through(blocks: impl Iterator<Item = Average>) -> Line {
+    let mut line = Line::default();
+    blocks.for_each(|block| line.add(block.end_s, block.value, 1.0 / block.variance));
+    line
+}
+
+/// The likeliest jump, and by how much it lowers χ² against the best walk alone. It tries faster and faster walks,
+/// for as long as one explains the `history` better than the last. The level at its start may have a `prior`.
+fn search(history: &History, prior: Option<Level>, known: &Known) -> (Jump, f64) {
+    let (mut smooth, mut best) = fit(history, prior, known.q2, known.drift);
     best.is_at_rest = true;
-    let mut added = background.least_added;
+    // The slowest walk that the history could show has a time constant of a quarter of it.
+    let newest = history
+        .newest_first()
+        .next()
+        .map(|entry| entry.block)
+        .unwrap_or_default();
+    let mut added = known.q2
+        + known.quiet_white
+            / (newest.weight_s * newest.length_s * square(HISTORY_BLOCKS as f64 / 4.0));
     while added < 1e150 {
-        let (deviance, jump) = fit(history, background.q2 + added, background.drift);
+        let (deviance, jump) = fit(history, prior, known.q2 + added, known.drift);
         if jump.deviance < best.deviance {
             best = jump;
         }
@@ -81,73 +165,69 @@ pub(crate) fn search(history: &History, background: Background) -> Jump {
         }
         (smooth, added) = (deviance, added * MODE_RATIO);
     }
-    Jump {
-        gain: smooth - best.deviance,
-        ..best
-    }
+    (best, smooth - best.deviance)
 }
 
 /// The deviance of the `history` under the walk `q2` alone, and the best jump under it.
-fn fit(history: &History, q2: f64, drift: f64) -> (f64, Jump) {
+fn fit(history: &History, prior: Option<Level>, q2: f64, drift: f64) -> (f64, Jump) {
     let across_gap = |level: Level, start_s: f64| Level {
         variance: level.variance + square(drift * larger(start_s - level.time_s, 0.0)),
         ..level
     };
-    let mut earlier = [(Level::default(), 0.0); HISTORY_BLOCKS];
-    let (mut level, mut total) = (
-        history
-            .newest_first()
-            .last()
-            .map(Entry::before)
-            .unwrap_or_default(),
-        0.0,
-    );
+    // Gives the level after a block, and adds the block to the deviance. The first only sets the level.
+    let filter = |(level, deviance): (Option<Level>, f64), block: Average| match level {
+        Some(level) => {
+            let (after, innovation) = across_gap(level, block.start_s()).update(block, q2);
+            (Some(after), deviance + innovation.deviance())
+        }
+        None => (Some(Level::first(block, q2)), ln(block.variance)),
+    };
+    let (mut earlier, mut forward) = ([(None, 0.0); HISTORY_BLOCKS], (prior, 0.0));
     for (age, entry) in history.newest_first().enumerate().rev() {
-        earlier[age] = (level, total);
-        let (next, innovation) =
-            across_gap(level, entry.block.start_s()).update(entry.average(), q2);
-        (level, total) = (next, total + innovation.deviance());
+        (earlier[age], forward) = (forward, filter(forward, entry.average()));
     }
 
-    let mut best = Jump {
-        variance: 1.0,
-        deviance: f64::INFINITY,
-        ..Jump::default()
-    };
-    let mut later: Option<(Level, f64)> = None;
-    for (age, entry) in history.newest_first().enumerate() {
-        let block = entry.average();
-        let Some((after, later_deviance)) = later else {
-            later = Some((Level::first(block.reversed(), q2), ln(block.variance)));
-            continue;
-        };
-        let (before, earlier_deviance) = earlier[age];
-        let between = larger(
-            smaller(before.value, after.value),
-            smaller(block.value, larger(before.value, after.value)),
-        );
-        let own = square(block.value - between) / block.variance + ln(block.variance);
-        let deviance = earlier_deviance + own + later_deviance;
-        if deviance <= best.deviance {
-            let after = Level {
-                time_s: -after.time_s,
-                ..after
-            };
-            let variance = across_gap(before, after.time_s)
-                .at(after.time_s, q2)
-                .variance
-                + after.variance;
-            best = Jump {
-                later_blocks: age,
-                before,
-                after,
-                variance,
-                deviance,
-                ..best
-            };
+    let (mut best, mut backward) = (
+        Jump {
+            variance: 1.0,
+            deviance: f64::INFINITY,
+            ..Jump::default()
+        },
+        (None::<Level>, 0.0),
+    );
+    for (age, block) in history.newest_first().map(Entry::average).enumerate() {
+        if let ((Some(before), earlier_deviance), (Some(after), later_deviance)) =
+            (earlier[age], backward)
+        {
+            let (low, high) = (
+                smaller(before.value, after.value),
+                larger(before.value, after.value),
+            );
+            let outside = larger(larger(low - block.value, block.value - high), 0.0);
+            let deviance = earlier_deviance
+                + square(outside) / block.variance
+                + ln(block.variance)
+                + later_deviance;
+            if deviance <= best.deviance {
+                let after = Level {
+                    time_s: -after.time_s,
+                    ..after
+                };
+                let variance = across_gap(before, after.time_s)
+                    .at(after.time_s, q2)
+                    .variance
+                    + after.variance;
+                best = Jump {
+                    later_blocks: age,
+                    before,
+                    after,
+                    variance,
+                    deviance,
+                    ..best
+                };
+            }
         }
-        let (next, innovation) = across_gap(after, -block.end_s).update(block.reversed(), q2);
-        later = Some((next, later_deviance + innovation.deviance()));
+        backward = filter(backward, block.reversed());
     }
-    (total, best)
+    (forward.1, best)
 }

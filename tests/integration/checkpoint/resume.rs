@@ -297,6 +297,7 @@ fn whatever_passes_the_checks_can_be_run() {
         "v2_adaptive_470",
         "v2_calibrated_7",
         "v2_qpn_901",
+        "v3_adaptive_812",
     ]
     .map(|name| {
         let checkpoint = Checkpoint::load(data_file(&format!("checkpoints/{name}.bin")));

@@ -1,7 +1,9 @@
 //! The estimators, live and on whole records.
 
 mod adaptive;
+mod change;
 mod doubts;
+mod false_alarms;
 mod field;
 mod live_path;
 mod means;

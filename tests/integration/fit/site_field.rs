@@ -158,3 +158,27 @@ fn real_ground_motion_with_an_earthquake_does_not_mislead() {
     );
     assert_abs_diff_eq!(rms(scores), 1.0, epsilon = 0.2);
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_start_time_of_wettzell_keeps_its_opening() {
+    let reading = |(time, channels): (UtcTime, [f64; 3])| {
+        Reading::new(time, Acceleration::from_nm_per_s2(channels[0])).unwrap()
+    };
+    let readings = Vec::from_iter(wettzell().into_iter().map(reading));
+    let tide = EarthTide::new(Station::new(49.1449, 12.8769, 610.0).unwrap());
+    let mut estimator = atomgrav::Estimator::adaptive(3600.0, tide).unwrap();
+    for start in 0..readings.len() {
+        let track = estimator.smooth_record(&readings[start..]).unwrap();
+        let lost = track
+            .estimates()
+            .iter()
+            .take(100)
+            .filter(|estimate| !estimate.status().is_used())
+            .count();
+        let is_filled = track
+            .doubts()
+            .any(|doubt| doubt.kind() == atomgrav::DoubtKind::Filled);
+        assert!(lost == 0 && !is_filled, "from row {start}: {lost} lost");
+    }
+}

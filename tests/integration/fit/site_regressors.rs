@@ -58,7 +58,10 @@ fn four_hours_give_a_regressor_with_or_without_the_tide() {
                 fit.groups().is_empty() && effect(&fit).sigma() < 2.0,
                 "{fit}"
             );
-            assert!(!is_warned(&fit) && fit.steps().is_empty(), "{fit}");
+            assert!(
+                fit.doubts().all(|doubt| doubt.kind().is_notice()) && fit.steps().is_empty(),
+                "{fit}"
+            );
             z(effect(&fit), EFFECT)
         })
     });
