@@ -46,7 +46,9 @@ class AbsoluteValue:
     Attributes
     ----------
     gravity_ugal, sigma_ugal : float
-        The campaign's mean with every correction, and the root sum of squares of the budget's σ.
+        The campaign's mean with every correction, and its standard uncertainty, in µGal. That is
+        the root sum of squares of the budget's σ. It says how well the instrument's reading is
+        known, and is a lower limit unless the instrument's systematic effects were given.
     height_m : float or None
         The height above the mark at which it holds. None is the instrument's, which is not known.
     budget : Budget
@@ -91,20 +93,35 @@ def absolute(
     times, gravity_ugal, tide, sigma_ugal, known_effect_ugal
         As for `estimate`. The known effects make one row, ``"carried"``.
     instrument_height_m, to_height_m : float, optional
-        The heights above the mark at which the instrument measures, and at which to give the value.
+        The heights above the station's mark, in metres, at which the instrument measures and at
+        which to give the value.
     gradient_ugal_per_m : float or (value, σ), optional
-        The change in gravity for each metre upwards, which is about -309.
+        The change in gravity for each metre upwards, in µGal, which is about -309.
     effects_ugal : mapping of str to (value, σ), optional
-        Constant effects that are in the readings. A value of 0 with a row's name sets that row's σ.
+        Constant effects that are in the readings, in µGal. Each is subtracted. A value of 0 with
+        a row's name only sets that row's σ.
 
     Returns
     -------
     AbsoluteValue
+        Gravity and its standard uncertainty in µGal, with the budget.
 
     Warns
     -----
     AtomgravWarning
         For each effect that was not applied, with its possible size, and as `estimate` does.
+
+    Examples
+    --------
+    Simulated readings that are already corrected, but for a wavefront error of -3 ± 4 µGal:
+
+    >>> times = 1.7e9 + 10.0 * np.arange(2000)
+    >>> gravity = 980_836_897 + np.random.default_rng(1).normal(0, 2, 2000)
+    >>> effects = dict.fromkeys(["loading", "pressure", "pole", "tilt"], (0, 0))
+    >>> effects["wavefront"] = (-3, 4)
+    >>> value = atomgrav.absolute(times, gravity, tide=None, effects_ugal=effects)
+    >>> print(f"{value.gravity_ugal:.0f} ± {value.sigma_ugal:.0f} µGal")
+    980836900 ± 4 µGal
     """
     readings = Arrays.of(times, gravity_ugal, sigma_ugal, known_effect_ugal, "instant").native(tide)
     settings = _settings(instrument_height_m, to_height_m, gradient_ugal_per_m, effects_ugal)
@@ -130,6 +147,7 @@ def absolute_from_files(
     Parameters
     ----------
     paths : path or iterable of paths
+        One record, in files of any order, or an AQG's folder or zip.
     tide : Tide, "dataset" or None
         By default the station is the one in the dataset's ``.info``. None means that the readings
         are already corrected.
@@ -138,11 +156,19 @@ def absolute_from_files(
     instrument_height_m, to_height_m, gradient_ugal_per_m, effects_ugal
         As for `absolute`. They override the ``.info``.
     **reading
-        Keywords of `read_record`, such as `pressure_column` or `tilt_columns`.
+        Keywords of `read_record`, such as `pressure_column` or `tilt_columns`. To replace an
+        effect that the file lists, name it in both `drop_effects` and `effects_ugal`.
 
     Returns
     -------
     AbsoluteValue
+        Gravity and its standard uncertainty in µGal, with the budget.
+
+    Examples
+    --------
+    >>> value = atomgrav.absolute_from_files(  # doctest: +SKIP
+    ...     "capture.zip", eop="finals2000A.all", to_height_m=0
+    ... )
     """
     model = None if tide == "dataset" else tide
     if eop is not None and isinstance(model, Tide) and model._has_pole():

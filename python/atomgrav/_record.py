@@ -75,6 +75,7 @@ def read_record(
     duration_s: Duration | None = None,
     admittance_ugal_per_hpa: float | Literal["auto"] | None = "auto",
     file_effects: bool = False,
+    drop_effects: Sequence[str] = (),
     skip_bad_rows: bool = False,
     tilt_columns: tuple[str | int, str | int] | None = None,
     drift_ugal_per_day: float | None = None,
@@ -112,18 +113,23 @@ def read_record(
         Where in its reading a stamp lies; by default as the format says, or else in the middle.
         With "start" or "end" and no `duration_s`, a reading is the mean over its cycle.
     duration_s : float or timedelta, optional
-        How long a reading lasts, if the stamp is not in its middle and the file does not say.
+        How long a reading lasts, in seconds. It is needed if the stamp is not in the middle of the
+        reading and the file does not say.
     admittance_ugal_per_hpa : float or None
-        With a pressure column, its effect joins the known effects. None only reads the column.
+        The change in the reading, in µGal, when the air pressure rises by 1 hPa. With a pressure
+        column, that effect joins the known effects. None only reads the column.
         By default it is that of the tide's site file, or -0.3.
     file_effects : bool
         Whether the effects that the file itself lists, such as tilt, join the known effects.
+    drop_effects : sequence of str
+        The effects that the file lists and that are not to be corrected for, such as ``"syst"``.
+        Where the meter removed one, it is put back.
     skip_bad_rows : bool
         Whether a damaged or backward row is a warning, and not an error.
     tilt_columns : (x, y), optional
         Columns whose names state their unit. Their effect joins the known effects.
     drift_ugal_per_day : float, optional
-        A known drift, from the first row on, which does so too.
+        A known drift in µGal per day, from the first row on. It joins the known effects.
     aqg_software : str, optional
         The version that wrote an AQG's files, where there is no ``.info``.
     start, end : time, optional
@@ -134,6 +140,7 @@ def read_record(
     Returns
     -------
     Record
+        The times in UTC, and the readings and their known effects in µGal.
 
     Raises
     ------
@@ -141,6 +148,16 @@ def read_record(
         If a file is damaged or ambiguous.
     OSError
         If one cannot be read.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "record.csv")
+    ...     _ = path.write_text("time (UTC),g (mGal)\\n2020-10-01 04:00,978800.0125\\n")
+    ...     record = atomgrav.read_record(path, tide=None)
+    >>> print(f"{record.gravity_ugal[0]:.1f}")
+    978800012.5
     """
     given = {name: value for name, value in locals().items() if name not in ("paths", "tide")}
     keywords, control = file_keywords(**given), native_tide(tide)
@@ -187,8 +204,9 @@ def file_keywords(**given: object) -> dict[str, Any]:
     if unknown := given.keys() - defaults.keys():
         raise TypeError(f"there is no keyword {unknown.pop()!r}")
     keywords = {**defaults, **given}
-    if isinstance(keywords["extra_columns"], str):
-        keywords["extra_columns"] = [keywords["extra_columns"]]
+    for name in ("extra_columns", "drop_effects"):
+        if isinstance(keywords[name], str):
+            keywords[name] = [keywords[name]]
     if keywords["admittance_ugal_per_hpa"] == "auto":
         keywords["admittance_ugal_per_hpa"] = None
     keywords["duration_s"] = optional_seconds("duration_s", keywords["duration_s"])

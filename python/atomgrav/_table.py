@@ -39,7 +39,13 @@ class Table(dict[str, NDArray[Any]]):
                 super().__setattr__(name, value)
 
     def to_frame(self) -> "DataFrame":
-        """Give the columns as a pandas DataFrame, with times in UTC and any `time` as the index."""
+        """Give the columns as a pandas DataFrame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its times are in UTC. If there is a column `time`, that is the index.
+        """
         import pandas as pd
 
         frame = pd.DataFrame(dict(self))

@@ -48,6 +48,7 @@ pub(crate) struct Keywords {
     duration_s: Option<f64>,
     pub(crate) admittance_ugal_per_hpa: Option<f64>,
     file_effects: bool,
+    drop_effects: Vec<String>,
     pub(crate) skip_bad_rows: bool,
     tilt_columns: Option<[ColumnKey; 2]>,
     drift_ugal_per_day: Option<f64>,
@@ -104,6 +105,9 @@ impl Keywords {
         }
         if let Some(version) = &self.aqg_software {
             options = options.with_aqg_software(version.parse()?);
+        }
+        for name in &self.drop_effects {
+            options = options.dropping_effect(name);
         }
         if self.file_effects {
             options = options.with_file_effects();

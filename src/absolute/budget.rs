@@ -4,7 +4,6 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::campaign::{GivenEffect, Transfer};
 use super::error::AbsoluteError;
 use crate::numeric::math::{sqrt, square};
 use crate::units::Acceleration;
@@ -20,19 +19,33 @@ pub(crate) const TRANSFER: &str = "transfer";
 /// The rows that any instrument has, in their order. Its own come after them.
 const COMMON: [&str; 8] = [NOISE, WANDER, TIDE, LOADING, PRESSURE, POLE, TILT, TRANSFER];
 
-/// Other names of those effects, as instruments' files have them.
-const SYNONYMS: [(&str, &str); 6] = [
+/// Other names of effects, as instruments' files and gravitools have them.
+const SYNONYMS: [(&str, &str); 8] = [
+    ("tides", TIDE),
     ("earth_tide", TIDE),
     ("ocean_loading", LOADING),
     ("air_pressure", PRESSURE),
     ("polar", POLE),
     ("polar_motion", POLE),
     ("pole_tide", POLE),
+    ("syst_effects", "syst"),
 ];
 
 /// How far a tiltmeter's zero may be from the vertical.
 const TILT_OFFSET_RAD: f64 = 10e-6;
 const GRAVITY_UGAL: f64 = 9.8e8;
+
+/// The one form of all the names of an effect. Letter case, blanks for `_`, and the prefixes `delta_g_`
+/// and `dg_` do not matter.
+pub(crate) fn common_name(name: &str) -> String {
+    let name = name.trim().to_lowercase().replace([' ', '-'], "_");
+    let name = name
+        .strip_prefix("delta_g_")
+        .or(name.strip_prefix("dg_"))
+        .unwrap_or(&name);
+    let synonym = SYNONYMS.into_iter().find(|&(other, _)| other == name);
+    synonym.map_or(name, |(_, common)| common).into()
+}
 
 /// One correction that an [`AbsoluteValue`](super::AbsoluteValue) has had, with its uncertainty.
 ///
@@ -47,6 +60,8 @@ const GRAVITY_UGAL: f64 = 9.8e8;
 /// | `tilt` | The same | g·δ·√(θ² + δ²), for an rms tilt θ whose zero is off by δ = 10 µrad on each axis |
 /// | `transfer` | (to − from) × gradient | The gradient's σ × the distance |
 /// | Others | Minus the effect that the file lists or that is given | 0 |
+///
+/// The [module's example](super) reads a row.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BudgetRow {
     name: String,
@@ -77,13 +92,28 @@ impl BudgetRow {
     }
 }
 
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct GivenEffect {
+    pub(crate) name: String,
+    pub(crate) value: Acceleration,
+    pub(super) sigma: Acceleration,
+}
+
+/// A move of the value from the instrument to another height.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Transfer {
+    pub(super) from_m: f64,
+    pub(super) to_m: f64,
+    pub(super) gradient: [Acceleration; 2],
+}
+
 /// The rows so far.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Budget(Vec<BudgetRow>);
 
 impl Budget {
-    pub(crate) fn has(&self, name: &str) -> bool {
-        self.0.iter().any(|row| row.name == name)
+    pub(super) fn get(&self, name: &str) -> Option<&BudgetRow> {
+        self.0.iter().find(|row| row.name == name)
     }
 
     /// Enters the mean of an effect that was removed from each reading, with its conventional σ.
@@ -124,12 +154,8 @@ impl Budget {
 
     /// Returns the correction.
     pub(super) fn add_given(&mut self, given: &GivenEffect) -> Result<Acceleration, AbsoluteError> {
-        let own = given.name.strip_prefix("delta_g_").unwrap_or(&given.name);
-        let synonym = SYNONYMS
-            .into_iter()
-            .find(|(other, _)| other.eq_ignore_ascii_case(own));
-        let is_same =
-            |name: &str| name.eq_ignore_ascii_case(synonym.map_or(own, |(_, common)| common));
+        let own = common_name(&given.name);
+        let is_same = |name: &str| common_name(name) == own;
         if let Some(row) = self.0.iter_mut().find(|row| is_same(&row.name)) {
             if given.value != Acceleration::ZERO {
                 let name = row.name.clone();
@@ -144,14 +170,6 @@ impl Budget {
             row.sigma = given.sigma;
         }
         Ok(-given.value)
-    }
-
-    pub(super) fn correction_of(&self, name: &str) -> Option<Acceleration> {
-        Some(self.0.iter().find(|row| row.name == name)?.correction)
-    }
-
-    pub(super) fn sigma_of(&self, name: &str) -> Option<Acceleration> {
-        Some(self.0.iter().find(|row| row.name == name)?.sigma)
     }
 
     pub(super) fn has_instrument_sigma(&self) -> bool {

@@ -1,8 +1,8 @@
 //! What is known about a campaign, beside its readings.
 
-use alloc::string::String;
 use alloc::vec::Vec;
 
+use super::budget::{GivenEffect, Transfer, common_name};
 use super::error::AbsoluteError;
 use crate::estimator::Stamp;
 use crate::numeric::check;
@@ -12,7 +12,7 @@ use crate::units::Acceleration;
 /// The settings for an [`AbsoluteValue`](super::AbsoluteValue). They are checked when they are used.
 ///
 /// What is set here comes before what a dataset says of itself, and an effect that is modelled here
-/// is not taken from a file as well.
+/// is not taken from a file as well. The [module's page](super) has an example.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[must_use]
 pub struct Campaign {
@@ -21,15 +21,15 @@ pub struct Campaign {
     /// The place for which the wave groups were fitted.
     pub(crate) site: Option<Station>,
     pub(crate) has_no_tide: bool,
-    pub(super) tide_system: Option<TideSystem>,
-    pub(super) wave_groups: Option<Vec<WaveGroup>>,
+    pub(crate) tide_system: Option<TideSystem>,
+    pub(crate) wave_groups: Option<Vec<WaveGroup>>,
     pub(crate) loading: Option<OceanLoading>,
     pub(crate) pole: Option<Pole>,
     pub(crate) instrument_height_m: Option<f64>,
     pub(super) target_height_m: Option<f64>,
     /// Per metre, and its σ.
     pub(crate) gradient: Option<[Acceleration; 2]>,
-    pub(super) effects: Vec<GivenEffect>,
+    pub(crate) effects: Vec<GivenEffect>,
     pub(crate) stamp: Stamp,
     pub(crate) cycle_s: Option<f64>,
     pub(crate) admittance: Option<Acceleration>,
@@ -41,21 +41,6 @@ pub(crate) enum Pole {
     /// x and y in seconds of arc.
     Fixed(f64, f64),
     Moving(PoleTable),
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct GivenEffect {
-    pub(super) name: String,
-    pub(super) value: Acceleration,
-    pub(super) sigma: Acceleration,
-}
-
-/// A move of the value from the instrument to another height.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Transfer {
-    pub(super) from_m: f64,
-    pub(super) to_m: f64,
-    pub(super) gradient: [Acceleration; 2],
 }
 
 impl Campaign {
@@ -140,6 +125,7 @@ impl Campaign {
     /// The change in gravity for each metre upwards, which is about −309 µGal, and its σ.
     ///
     /// It must be from −1000 to −20 µGal. That catches the wrong sign, nm/s² and µGal/cm.
+    /// Outside −450 to −200 µGal, the value gets a warning.
     pub fn with_gradient(mut self, per_m: Acceleration, sigma: Acceleration) -> Self {
         self.gradient = Some([per_m, sigma]);
         self
@@ -149,6 +135,9 @@ impl Campaign {
     ///
     /// With a `value` of zero and the name of another row, it replaces that row's σ. With the name of
     /// an effect that is not applied, such as `pole`, it stands for that effect.
+    ///
+    /// `syst`, `dg_syst` and `delta_g_syst_effects` all name one effect, and likewise for the others.
+    /// To replace one that a file lists, drop the file's with `RecordOptions::dropping_effect`.
     pub fn with_effect(mut self, name: &str, value: Acceleration, sigma: Acceleration) -> Self {
         let name = name.trim().into();
         self.effects.push(GivenEffect { name, value, sigma });
@@ -231,7 +220,7 @@ impl Campaign {
             check::within("an effect (µGal)", value.microgal(), -1e9, 1e9)?;
             check::within("an effect's σ (µGal)", sigma.microgal(), 0.0, 1e9)?;
             let mut taken = self.effects[..index].iter().map(|other| &*other.name);
-            let is_same = |other: &str| other.eq_ignore_ascii_case(name);
+            let is_same = |other: &str| common_name(other) == common_name(name);
             if name.contains(char::is_control)
                 || ["", "gravity"].into_iter().any(is_same)
                 || taken.any(is_same)

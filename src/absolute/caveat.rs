@@ -6,6 +6,8 @@ use core::fmt;
 use crate::units::Acceleration;
 
 /// Something that an [`AbsoluteValue`](super::AbsoluteValue) lacks or assumes. It displays as one line.
+///
+/// The [module's example](super) looks for one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Caveat {
     kind: CaveatKind,
@@ -15,12 +17,19 @@ pub struct Caveat {
 }
 
 /// The sorts of [`Caveat`].
+///
+/// ```
+/// use atomgrav::absolute::CaveatKind;
+///
+/// assert!(CaveatKind::LowerLimit.is_notice() && !CaveatKind::NotApplied.is_notice());
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum CaveatKind {
     /// An effect was not applied. The size is what it may amount to at this place.
     NotApplied,
-    /// An effect that was taken from the file is far from the model's. The size is by how much.
+    /// An effect or a gradient is far from what is expected, or may be counted twice. The size is
+    /// by how much.
     Mismatch,
     /// Gravity stepped, and the value is the mean across that. The size is the range of the levels.
     Steps,

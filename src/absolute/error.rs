@@ -6,6 +6,13 @@ use crate::error::Error;
 use crate::tide::Station;
 
 /// Why a [`Campaign`](super::Campaign) has no value.
+///
+/// ```
+/// use atomgrav::absolute::{AbsoluteError, Campaign};
+///
+/// let outcome = Campaign::new().with_target_height_m(0.0).value([]);
+/// assert_eq!(outcome, Err(AbsoluteError::NoGradient));
+/// ```
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum AbsoluteError {
@@ -38,7 +45,9 @@ pub enum AbsoluteError {
     #[error("the transfer to another height needs the instrument's height")]
     NoInstrumentHeight,
     /// An effect is given that is applied already.
-    #[error("the effect {name:?} is applied already; give it a value of 0 to set only its σ")]
+    #[error(
+        "the effect {name:?} is applied already; give it a value of 0 to set only its σ, or drop the file's own to replace it"
+    )]
     #[non_exhaustive]
     CountedTwice {
         /// Its name.

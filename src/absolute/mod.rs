@@ -24,6 +24,8 @@
 //!     .value(readings)?;
 //! assert!((value.gravity().microgal() - 978_800_198.0).abs() < 2.0);
 //! assert!(value.caveats().iter().any(|caveat| caveat.effect() == "pole"));
+//! let transfer = value.budget().iter().find(|row| row.name() == "transfer").unwrap();
+//! assert_eq!(transfer.correction(), ugal(195.0));
 //! # }
 //! # Ok::<(), atomgrav::absolute::AbsoluteError>(())
 //! ```

@@ -37,28 +37,19 @@ impl Models {
         if campaign.has_own_tide() {
             models.add_tide(campaign)?;
         }
-        if let Some(loading) = &campaign.loading {
-            models.add(
-                LOADING,
-                "model, from BLQ coefficients".into(),
-                loading.clone(),
-            )?;
+        if let Some(loading) = campaign.loading.clone() {
+            models.add(LOADING, "model, from BLQ coefficients", loading)?;
         }
-        if let Some(pole) = &campaign.pole {
-            let station = station.ok_or(AbsoluteError::NoStation { effect: POLE })?;
-            match *pole {
-                Pole::Fixed(x, y) => {
-                    let source = format!("model, at x = {x}″ and y = {y}″");
-                    models.add(POLE, source, PoleTide::new(station, x, y)?)?;
-                }
-                Pole::Moving(ref table) => {
-                    models.add(
-                        POLE,
-                        "model, from the pole table".into(),
-                        table.tide(station)?,
-                    )?;
-                }
+        let station = station.ok_or(AbsoluteError::NoStation { effect: POLE });
+        match &campaign.pole {
+            &Some(Pole::Fixed(x, y)) => {
+                let source = format!("model, at x = {x}″ and y = {y}″");
+                models.add(POLE, &source, PoleTide::new(station?, x, y)?)?;
             }
+            Some(Pole::Moving(table)) => {
+                models.add(POLE, "model, from the pole table", table.tide(station?)?)?;
+            }
+            None => {}
         }
         Ok(models)
     }
@@ -72,30 +63,28 @@ impl Models {
         let station = station.ok_or(AbsoluteError::NoStation { effect: TIDE })?;
         let system = campaign.tide_system.unwrap_or_default();
         let body = EarthTide::new(station).with_system(system);
-        Ok(match &campaign.wave_groups {
-            Some(groups) => {
-                let source = format!("model, from the site's wave groups; {system} system");
-                self.add(TIDE, source, body.with_wave_groups(groups)?)
-            }
-            None => self.add(
+        let Some(groups) = &campaign.wave_groups else {
+            return Ok(self.add(
                 TIDE,
-                format!("model of the body tide; {system} system"),
+                &format!("model of the body tide; {system} system"),
                 body,
-            ),
-        }?)
+            )?);
+        };
+        let source = format!("model, from the site's wave groups; {system} system");
+        Ok(self.add(TIDE, &source, body.with_wave_groups(groups)?)?)
     }
 
     fn add(
         &mut self,
         name: &'static str,
-        source: String,
+        source: &str,
         mut input: impl ControlInput + 'static,
     ) -> Result<(), Error> {
         // This refuses an effect that is there already.
         ControlInput::plus(&mut *self, &mut input)?;
         self.parts.push(Part {
             name,
-            source,
+            source: source.into(),
             input: Box::new(input),
             sum: Acceleration::ZERO,
         });

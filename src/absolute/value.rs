@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::budget::{
-    Budget, BudgetRow, LOADING, NOISE, POLE, PRESSURE, TIDE, TILT, TRANSFER, WANDER,
+    Budget, BudgetRow, LOADING, NOISE, POLE, PRESSURE, TIDE, TILT, TRANSFER, Transfer, WANDER,
 };
 use super::campaign::{Campaign, Pole};
 use super::caveat::{Caveat, CaveatKind};
@@ -22,10 +22,15 @@ use crate::units::{Acceleration, Reading};
 const MEAN_INTERVAL_S: f64 = 3600.0;
 /// From a summit at the equator to the poles.
 const EARTH_GRAVITY_M_PER_S2: core::ops::Range<f64> = 9.75..9.84;
+/// Gradients that are measured at stations lie in this range, around that of free air.
+const USUAL_GRADIENT_UGAL_PER_M: core::ops::RangeInclusive<f64> = -450.0..=-200.0;
+const FREE_AIR_GRADIENT: Acceleration = Acceleration::from_microgal(-308.6);
 /// The pole tide at 45° of latitude, with the pole 0.6″ from its origin.
 const LARGEST_POLE_TIDE_UGAL: f64 = 11.4;
 
 /// One value of gravity for a campaign, with what was done to get it. It displays as a summary.
+///
+/// The [module's page](super) has an example.
 #[derive(Clone, Debug, PartialEq)]
 pub struct AbsoluteValue {
     gravity: Acceleration,
@@ -118,9 +123,8 @@ impl Campaign {
         caveats.extend(usual);
         let is_in_tide =
             |caveat: &Caveat| (caveat.kind(), caveat.effect()) == (CaveatKind::Assumed, LOADING);
-        let loading = budget
-            .correction_of(LOADING)
-            .filter(|&size| size != Acceleration::ZERO);
+        let loading = budget.get(LOADING).map(BudgetRow::correction);
+        let loading = loading.filter(|&size| size != Acceleration::ZERO);
         if let Some(size) = loading.filter(|_| caveats.iter().any(is_in_tide)) {
             let text =
                 "the tide seems to hold the ocean loading already, so that may be counted twice";
@@ -129,8 +133,9 @@ impl Campaign {
         caveats.retain(|caveat| {
             let is_of_absence =
                 matches!(caveat.kind(), CaveatKind::NotApplied | CaveatKind::Assumed);
-            !(is_of_absence && budget.has(caveat.effect()))
+            !(is_of_absence && budget.get(caveat.effect()).is_some())
         });
+        caveats.extend(transfer.and_then(of_gradient));
         caveats.extend(of_readings(&means));
         caveats.extend(self.of_sigma(&budget, &means));
         caveats.sort_by_key(|caveat| caveat.kind().is_notice());
@@ -180,7 +185,8 @@ impl Campaign {
         let end = means.overall().end();
         let is_predicted =
             matches!(&self.pole, Some(Pole::Moving(table)) if table.is_predicted(end));
-        let has_exact_transfer = budget.sigma_of(TRANSFER) == Some(Acceleration::ZERO)
+        let has_exact_transfer = budget.get(TRANSFER).map(BudgetRow::sigma)
+            == Some(Acceleration::ZERO)
             && self.target_height_m != self.instrument_height_m;
         [
             is_predicted.then_some((
@@ -208,6 +214,19 @@ impl Campaign {
 pub(crate) fn largest_pole_tide_ugal(station: Option<Station>) -> f64 {
     let latitude_deg = station.map_or(45.0, |station| station.latitude_deg());
     LARGEST_POLE_TIDE_UGAL * sin_cos_deg(2.0 * latitude_deg).0.abs()
+}
+
+/// A gradient that is possible but unusual has most likely lost a factor of ten with its unit.
+fn of_gradient(transfer: Transfer) -> Option<Caveat> {
+    let ([per_m, _], distance_m) = (transfer.gradient, transfer.to_m - transfer.from_m);
+    let size = ((per_m - FREE_AIR_GRADIENT) * distance_m).abs();
+    let (min, max) = USUAL_GRADIENT_UGAL_PER_M.into_inner();
+    let text = format_args!(
+        "the gradient of {per_m:.1}/m is outside the usual {max} to {min} µGal/m, so the value may \
+         be {size:.0} off; check its unit, since an .info file's vgg is in nm/s²/m unless it states one"
+    );
+    let is_unusual = !USUAL_GRADIENT_UGAL_PER_M.contains(&per_m.microgal()) && distance_m != 0.0;
+    is_unusual.then(|| Caveat::new(CaveatKind::Mismatch, TRANSFER, text).of_size(size))
 }
 
 /// What makes the mean itself doubtful as a station's value.
@@ -239,6 +258,9 @@ impl AbsoluteValue {
     }
 
     /// Its standard uncertainty: the root of the sum of the squares of the budget's.
+    ///
+    /// That is how well the instrument's corrected reading is known. It is the accuracy of gravity
+    /// only if the instrument's own systematic effects were [given](Campaign::with_effect).
     pub fn sigma(&self) -> Acceleration {
         let squares = self.budget.iter().map(|row| square(row.sigma().microgal()));
         Acceleration::from_microgal(sqrt(squares.sum()))

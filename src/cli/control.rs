@@ -16,7 +16,7 @@ use crate::{Acceleration, Error, UtcTime};
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Station")]
 pub(crate) struct TideFlags {
-    /// Remove no tide: the readings are already corrected
+    /// Do not remove the tide, because the readings are already corrected for it
     #[arg(long, conflicts_with_all = ["place", "eop"])]
     pub(crate) no_tide: bool,
     #[command(flatten)]

@@ -2,24 +2,28 @@
 
 use clap::Args;
 
+use super::optional::WithEach;
 use super::prelude::*;
 use crate::io::{AqgSoftware, Column, RecordOptions};
 use crate::{Acceleration, UtcTime};
 
 #[derive(Args, Debug)]
 pub(crate) struct EffectFlags {
-    /// The columns of tilt, whose names state their unit; its effect joins the control input
+    /// Correct for tilt, from these two columns. Each column's name must state its unit, such as mrad
     #[arg(long, num_args = 2, value_names = ["X", "Y"], action = clap::ArgAction::Set)]
     tilt_columns: Vec<Column>,
-    /// A known drift of the readings, which joins the control input
+    /// Correct for a known drift of the readings
     #[arg(long, value_name = "UGAL_PER_DAY")]
     drift: Option<f64>,
-    /// When that drift is zero [default: at the first row]
+    /// The time at which that drift is zero [default: at the first row]
     #[arg(long, value_name = "TIME", requires = "drift", value_parser = super::period::time)]
     drift_since: Option<UtcTime>,
-    /// The version of an AQG's software; before 1.4.5 it listed half the quartz effect [default: from the .info]
+    /// The version of the software that wrote an AQG's files. Before 1.4.5 it listed only half of the quartz effect [default: from the .info]
     #[arg(long, value_name = "VERSION")]
     aqg_software: Option<AqgSoftware>,
+    /// Do not correct for this effect that the file lists, such as syst or tilt. It may be repeated
+    #[arg(long = "drop-effect", value_name = "NAME")]
+    dropped_effects: Vec<String>,
 }
 
 impl EffectFlags {
@@ -30,8 +34,9 @@ impl EffectFlags {
         if let Some(per_day) = self.drift {
             options = options.with_drift(Acceleration::from_microgal(per_day), self.drift_since);
         }
-        let software = self.aqg_software.into_iter();
-        software.fold(options, RecordOptions::with_aqg_software)
+        options
+            .with_each(self.aqg_software, RecordOptions::with_aqg_software)
+            .with_each(&self.dropped_effects, |o, name| o.dropping_effect(name))
     }
 
     /// The effects, in words.

@@ -7,6 +7,7 @@ use clap::Args;
 
 use super::control::Control;
 use super::effects::EffectFlags;
+use super::optional::WithEach;
 use super::output::shown;
 use super::period::PeriodFlags;
 use super::prelude::*;
@@ -17,10 +18,10 @@ use crate::{Acceleration, Stamp};
 #[derive(Args, Debug)]
 #[group(id = "file_flags")]
 pub(crate) struct FileFlags {
-    /// The record, in one file or in several of any order
+    /// The file with the readings. Several files may be given, in any order
     #[arg(id = "file", value_name = "FILE")]
     pub(crate) paths: Vec<PathBuf>,
-    /// Report a bad or backward row and go on, rather than stop
+    /// Report a row that is damaged or goes back in time, and go on. Without this, such a row is an error
     #[arg(long, requires = "file")]
     pub(crate) skip_bad_rows: bool,
 }
@@ -40,45 +41,45 @@ impl FileFlags {
 #[command(next_help_heading = "Reading the record")]
 #[group(id = "record_flags")]
 pub(crate) struct RecordFlags {
-    /// The gravity column: a name, or a number from 1
+    /// The column that holds gravity, by its name or by its number, counted from 1
     #[arg(long, value_name = "NAME")]
     column: Option<Column>,
-    /// The time column, or the first of two or six
+    /// The column that holds the time. If the time is spread over several columns, give the first
     #[arg(long, value_name = "NAME")]
     time_column: Option<Column>,
-    /// The unit of gravity, where the header has none
+    /// The unit of gravity, if the header does not state it
     #[arg(long, value_name = "ugal|nm/s2|mgal|m/s2")]
     unit: Option<Unit>,
-    /// The zone of stamps that have none [default: UTC]
+    /// The offset from UTC of time stamps that do not state one [default: UTC]
     #[arg(long, value_name = "+HH:MM", allow_hyphen_values = true)]
     utc_offset: Option<UtcOffset>,
-    /// The order of day and month, where they could be swapped
+    /// Whether the day or the month comes first, in dates such as 01/02/2020
     #[arg(long, value_name = "dmy|mdy")]
     date_order: Option<DateOrder>,
-    /// The air pressure column, whose effect joins the control input
+    /// Correct for air pressure, from this column
     #[arg(long, value_name = "NAME", requires = "place")]
     pub(crate) pressure_column: Option<Column>,
-    /// The effect of air pressure [default: -0.3]
+    /// How much the reading changes when the air pressure rises by 1 hPa [default: -0.3]
     #[arg(long, value_name = "UGAL_PER_HPA", requires = "pressure_column")]
     pub(crate) admittance: Option<f64>,
     #[command(flatten)]
     pub(crate) effects: EffectFlags,
-    /// The column with each reading's σ, in its own unit or else gravity's
+    /// The column with each reading's standard deviation. Unless it states a unit, it has that of gravity
     #[arg(long, value_name = "NAME")]
     sigma_column: Option<Column>,
-    /// One station of a survey file
+    /// Read only the rows of this station, in a file that has several
     #[arg(long = "station", value_name = "NAME")]
     survey_station: Option<String>,
-    /// Remove the effects that the file itself lists, except those modelled here
+    /// Correct for the effects that the file lists in its own columns, except those that another flag has modelled
     #[arg(long)]
     file_effects: bool,
-    /// With start or end, a reading is the mean over the cycle that starts or ends at its stamp [default: as the format says, or else middle]
+    /// The moment of a reading that its time stamp marks. With start or end, each reading is taken as the mean over one cycle [default: as the format says, or else middle]
     #[arg(long, value_name = "start|middle|end")]
     stamp: Option<StampPosition>,
-    /// A reading is the mean over the cycle around its stamp, and not the value at it
+    /// Take each reading as the mean over the cycle around its time stamp, and not as the value at that moment
     #[arg(long)]
     averaged: bool,
-    /// The time from one reading to the next [default: from the time stamps]
+    /// The cycle, which is the time in seconds from one reading to the next [default: from the time stamps]
     #[arg(long, value_name = "S")]
     pub(crate) cycle: Option<f64>,
     #[command(flatten)]
@@ -103,40 +104,21 @@ impl RecordFlags {
 
     /// What to read, as far as that does not depend on the station.
     pub(crate) fn table_options(&self) -> Result<RecordOptions> {
-        fn set<T>(
-            options: &mut RecordOptions,
-            value: Option<T>,
-            with: fn(RecordOptions, T) -> RecordOptions,
-        ) {
-            *options = value.into_iter().fold(std::mem::take(options), with);
-        }
-        let mut options = self.effects.add_to(RecordOptions::new());
-        let o = &mut options;
-        set(o, self.column.clone(), RecordOptions::with_gravity_column);
-        set(o, self.time_column.clone(), RecordOptions::with_time_column);
-        set(
-            o,
-            self.pressure_column.clone(),
-            RecordOptions::with_pressure_column,
-        );
-        set(
-            o,
-            self.sigma_column.clone(),
-            RecordOptions::with_sigma_column,
-        );
-        set(o, self.unit, RecordOptions::with_unit);
-        set(o, self.utc_offset, RecordOptions::with_utc_offset);
-        set(o, self.date_order, RecordOptions::with_date_order);
-        set(
-            o,
-            self.survey_station.as_deref(),
-            RecordOptions::with_station,
-        );
+        use RecordOptions as Options;
         let stamp = self
             .stamp
             .or(self.averaged.then_some(StampPosition::Middle));
-        set(o, stamp, RecordOptions::with_stamp);
-        set(o, self.cycle, RecordOptions::with_duration_s);
+        let options = (self.effects.add_to(Options::new()))
+            .with_each(self.column.clone(), Options::with_gravity_column)
+            .with_each(self.time_column.clone(), Options::with_time_column)
+            .with_each(self.pressure_column.clone(), Options::with_pressure_column)
+            .with_each(self.sigma_column.clone(), Options::with_sigma_column)
+            .with_each(self.unit, Options::with_unit)
+            .with_each(self.utc_offset, Options::with_utc_offset)
+            .with_each(self.date_order, Options::with_date_order)
+            .with_each(self.survey_station.as_deref(), Options::with_station)
+            .with_each(stamp, Options::with_stamp)
+            .with_each(self.cycle, Options::with_duration_s);
         self.period.select(options)
     }
 
@@ -156,11 +138,8 @@ impl RecordFlags {
     }
 
     fn with_effects(&self, options: RecordOptions, control: &mut Control) -> Result<RecordOptions> {
-        let mut options = options.with_control(&control.input);
-        options = control
-            .station
-            .into_iter()
-            .fold(options, RecordOptions::with_location);
+        let options = options.with_control(&control.input);
+        let mut options = options.with_each(control.station, RecordOptions::with_location);
         if let Some(station) = control.station.filter(|_| self.pressure_column.is_some()) {
             let mut air = AirPressure::new(station);
             let given = self.admittance.map(Acceleration::from_microgal);

@@ -17,6 +17,24 @@ impl Line {
         self.end_cell("")
     }
 
+    /// A name from a user or a file. A spreadsheet would run one that starts like a formula, so
+    /// that gets an apostrophe in front, which marks it as text.
+    pub(crate) fn name(&mut self, name: &str) -> &mut Self {
+        let name = name.trim().replace(char::is_control, "\u{fffd}");
+        // Where a spreadsheet splits at semicolons, a cell starts after each.
+        let parts = name.split(';').map(|part| {
+            let is_formula = part
+                .trim_start_matches([' ', '"'])
+                .starts_with(['=', '+', '-', '@']);
+            [if is_formula { "'" } else { "" }, part].concat()
+        });
+        let name = Vec::from_iter(parts).join(";");
+        if name.contains([',', '"']) {
+            return self.text(format_args!("\"{}\"", name.replace('"', "\"\"")));
+        }
+        self.end_cell(&name)
+    }
+
     /// Unix seconds, in the fewest digits that read back the same.
     pub(crate) fn time(&mut self, time: UtcTime) -> &mut Self {
         let seconds = time.unix_seconds();

@@ -16,6 +16,7 @@ mod effects;
 mod flags;
 mod line;
 mod method;
+mod optional;
 mod output;
 mod period;
 mod plot;

@@ -3,14 +3,13 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
 use std::path::{Path, PathBuf};
-use std::string::String;
-use std::string::ToString;
-use std::vec::Vec;
-use std::{format, fs, process};
+use std::{fs, process};
 
 use anyhow::{Context, Result, anyhow};
 use clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand;
 
+use super::prelude::*;
+pub(crate) use crate::io::text::quote::shown;
 use crate::io::{ReadError, Setting};
 
 /// Writes a line to standard error. If that is closed, there is nobody to tell.
@@ -51,14 +50,9 @@ pub(crate) fn to_stdout(
     write: impl FnOnce(&mut BufWriter<StdoutLock<'static>>) -> Result<()>,
 ) -> Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let is_closed = |e: &io::Error| e.kind() == ErrorKind::BrokenPipe;
     match write(&mut out).and_then(|()| Ok(out.flush()?)) {
-        Err(error)
-            if error
-                .downcast_ref::<io::Error>()
-                .is_some_and(|e| e.kind() == ErrorKind::BrokenPipe) =>
-        {
-            Ok(())
-        }
+        Err(error) if error.downcast_ref().is_some_and(is_closed) => Ok(()),
         other => other,
     }
 }
@@ -95,11 +89,6 @@ pub(crate) fn decimals(sigma: f64, digits: u8, fewest: usize) -> usize {
     }
 }
 
-/// A path as it can be shown on one line.
-pub(crate) fn shown(path: &Path) -> String {
-    path.to_string_lossy().replace(char::is_control, "\u{fffd}")
-}
-
 /// A reader's message, with the flag that is the way out.
 pub(crate) fn with_flag(error: &ReadError) -> anyhow::Error {
     let flag = match error.setting() {
@@ -120,4 +109,16 @@ pub(crate) fn with_flag(error: &ReadError) -> anyhow::Error {
         _ => return anyhow!("{error}"),
     };
     anyhow!("{error} ({flag})")
+}
+
+/// The error that ends a run. The reader's own names the file only if `paths` has several.
+pub(crate) fn final_error(error: &ReadError, paths: &[PathBuf]) -> anyhow::Error {
+    let mut message = with_flag(error);
+    if !error.is_fatal() {
+        message = anyhow!("{message} (--skip-bad-rows goes on past such rows)");
+    }
+    match paths {
+        [only] if error.file().is_none() => message.context(shown(only)),
+        _ => message,
+    }
 }

@@ -10,13 +10,13 @@ use crate::io::{ReadError, RecordOptions, parse_time};
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Part of the record")]
 pub(crate) struct PeriodFlags {
-    /// Leave out the rows before this time: Unix seconds, or as 2020-10-01T12:00, in UTC unless it has an offset
+    /// Leave out the rows before this time. Write it as 2020-10-01T12:00 or in Unix seconds. It is UTC unless it has an offset
     #[arg(long, value_name = "TIME", value_parser = time)]
     from: Option<UtcTime>,
     /// Leave out the rows from this time on
     #[arg(long, value_name = "TIME", value_parser = time)]
     to: Option<UtcTime>,
-    /// Leave out the rows from one time up to another; may be repeated
+    /// Leave out the rows from one time up to another. It may be repeated
     #[arg(long, num_args = 2, value_names = ["FROM", "TO"], value_parser = time, action = ArgAction::Append)]
     exclude: Vec<UtcTime>,
 }

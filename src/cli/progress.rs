@@ -1,5 +1,6 @@
 //! A progress display that shows only on a terminal, and only once a job has run for a while.
 
+use std::io::IsTerminal;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -99,15 +100,12 @@ pub(crate) fn for_each_row(
     rows: usize,
     mut write: impl FnMut(usize) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {
-    if std::io::IsTerminal::is_terminal(&std::io::stdout()) {
-        return (0..rows).try_for_each(write);
+    let mut progress = Progress::new("writing", rows as u64);
+    if std::io::stdout().is_terminal() {
+        progress.hide();
     }
-    with_progress("writing", Some(rows as u64), |bar| {
-        (0..rows).try_for_each(|row| {
-            if row % ROWS_PER_UPDATE == 0 {
-                bar.set_position(row as u64);
-            }
-            write(row)
-        })
+    (0..rows).try_for_each(|row| {
+        progress.advance(|| row as u64);
+        write(row)
     })
 }

@@ -7,10 +7,10 @@ use anyhow::{Context, Result, anyhow, bail};
 use super::control::Control;
 use super::doubts;
 use super::flags::FileFlags;
-use super::output::{say, shown, with_flag};
+use super::output::{final_error, say, shown, with_flag};
 use super::prelude::*;
 use super::progress::Progress;
-use crate::io::overlap::{Inlet, Outlet, overlap};
+use crate::io::overlap::{Inlet, read_ahead};
 use crate::io::{Notice, NoticeKind, ReadError, RecordFiles, RecordOptions, Row, Summary};
 use crate::tide::NoTide;
 use crate::{Doubt, Estimator, Reading};
@@ -23,8 +23,7 @@ pub(crate) struct Source {
     files: RecordFiles,
     control: Control,
     skip_bad_rows: bool,
-    /// The reader's own messages name the file only where there are several.
-    only_path: Option<PathBuf>,
+    paths: Vec<PathBuf>,
     pub(crate) progress: Progress,
 }
 
@@ -35,17 +34,8 @@ impl Source {
         options: &RecordOptions,
         control: &Control,
     ) -> Result<Self> {
-        let only_path = flags
-            .paths
-            .first()
-            .filter(|_| flags.paths.len() == 1)
-            .cloned();
-        let files = RecordFiles::open(&flags.paths, options).map_err(|error| {
-            in_file(
-                with_flag(&error),
-                only_path.as_ref().filter(|_| error.file().is_none()),
-            )
-        })?;
+        let paths = flags.paths.clone();
+        let files = RecordFiles::open(&paths, options).map_err(|e| final_error(&e, &paths))?;
         if control.station.is_some() && files.summary().lacks_dates() {
             bail!(
                 "{}: its times have no date, so no tide fits them; use --no-tide",
@@ -57,7 +47,7 @@ impl Source {
             files,
             control: control.clone(),
             skip_bad_rows: flags.skip_bad_rows,
-            only_path,
+            paths,
         })
     }
 
@@ -74,23 +64,9 @@ impl Source {
         &mut self,
         job: impl FnOnce(&mut Inlet<Reading>) -> Result<T>,
     ) -> Result<T> {
-        let read = |outlet: &mut Outlet<Reading>| -> Result<()> {
-            for reading in self.readings() {
-                if !outlet.send(reading?) {
-                    break;
-                }
-            }
-            Ok(())
-        };
-        // The reader's error counts only if `job` got that far, or timing would choose the message.
-        let (read, (outcome, has_ended)) =
-            overlap(read, |inlet| (job(inlet), inlet.next().is_none()));
+        let outcome = read_ahead(self.readings(), job);
         self.progress.hide();
-        if has_ended {
-            read.and(outcome)
-        } else {
-            outcome
-        }
+        outcome
     }
 
     /// Lines for the summary: what was assumed, and what looks wrong.
@@ -108,19 +84,27 @@ impl Source {
         }
     }
 
+    /// What there is to say where the files give an `error` or have ended, in place of a row.
+    /// `None` if reading goes on.
     #[cold]
-    fn pass_over(&self, error: &ReadError) -> Result<()> {
-        let message = with_flag(error);
-        let message = if error.is_fatal() {
-            message
-        } else if self.skip_bad_rows {
+    fn without_row(&mut self, error: Option<ReadError>) -> Option<Result<()>> {
+        let skipped = error
+            .as_ref()
+            .filter(|e| self.skip_bad_rows && !e.is_fatal());
+        if let Some(message) = skipped.map(with_flag) {
             self.progress
                 .suspend(|| say(format_args!("skipped: {message}")));
-            return Ok(());
-        } else {
-            anyhow!("{message} (--skip-bad-rows goes on past such rows)")
-        };
-        Err(in_file(message, self.only_path.as_ref()))
+            return None;
+        }
+        self.progress.hide();
+        let summary = self.files.summary();
+        Some(match (error, summary.rows(), summary.rows_left_out()) {
+            (Some(error), ..) => Err(final_error(&error, &self.paths)),
+            (None, 0, all @ 1..) => Err(anyhow!(
+                "all {all} rows are left out by --from, --to and --exclude"
+            )),
+            _ => Ok(()),
+        })
     }
 }
 
@@ -129,35 +113,21 @@ impl Iterator for Source {
 
     #[inline]
     fn next(&mut self) -> Option<Result<Row>> {
-        let last = loop {
+        loop {
             self.progress.advance(|| self.files.progress().0);
             match self.files.next() {
                 Some(Ok(row)) => {
                     let place = || format!("{}: line {}", shown(self.files.path()), row.line());
                     return Some(row.centred(&mut self.control.input).with_context(place));
                 }
-                Some(Err(error)) => {
-                    if let Err(error) = self.pass_over(&error) {
-                        break Some(Err(error));
+                other => {
+                    if let Some(end) = self.without_row(other.and_then(Result::err)) {
+                        return end.err().map(Err);
                     }
                 }
-                None => break None,
             }
-        };
-        self.progress.hide();
-        let summary = self.files.summary();
-        if let (None, 0, left_out @ 1..) = (&last, summary.rows(), summary.rows_left_out()) {
-            return Some(Err(anyhow!(
-                "all {left_out} rows are left out by --from, --to and --exclude"
-            )));
         }
-        last
     }
-}
-
-fn in_file(error: anyhow::Error, path: Option<&PathBuf>) -> anyhow::Error {
-    path.into_iter()
-        .fold(error, |error, path| error.context(shown(path)))
 }
 
 /// A reader's summary, with the flag that answers each warning.

@@ -13,7 +13,7 @@ const MORE: &str =
 
 #[derive(Args, Clone, Copy, Debug)]
 pub(crate) struct ColumnFlags {
-    /// Add ISO time, the reading and the estimate with the tide removed, and the noise level
+    /// Add columns for the time in ISO 8601, the reading and the estimate with the tide removed, and the white noise level
     #[arg(long)]
     pub(crate) more_columns: bool,
 }

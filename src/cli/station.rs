@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::{ArgGroup, Args, ValueEnum};
 
+use super::optional::WithEach;
 use super::output::{shown, with_flag};
 use super::prelude::*;
 use crate::absolute::Campaign;
@@ -16,34 +17,34 @@ use crate::tide::{EarthTide, PoleTable, Station, TideSystem, WaveGroup};
 #[command(next_help_heading = "Station")]
 #[command(group(ArgGroup::new("place").multiple(true).args(["lat", "site_file"])))]
 pub(crate) struct StationFlags {
-    /// Latitude, north positive
+    /// The station's latitude in degrees. North is positive
     #[arg(long, value_name = "DEG", requires_all = ["lon", "height"])]
     lat: Option<f64>,
-    /// Longitude, east positive
+    /// The station's longitude in degrees. East is positive
     #[arg(long, value_name = "DEG", requires = "lat")]
     lon: Option<f64>,
-    /// Height above sea level
+    /// The station's height above sea level, in metres
     #[arg(long, value_name = "M", requires = "lat")]
     height: Option<f64>,
-    /// The station with its own tide, admittance and regressors, from `site --save-site`
+    /// A file from `site --save-site`. It gives the station, its measured tide, and the effects of air pressure and of other columns
     #[arg(long, value_name = "FILE", conflicts_with_all = ["blq", "wave_groups"])]
     site_file: Option<PathBuf>,
-    /// Ocean loading: a BLQ gravity file
+    /// Correct for ocean loading, from a "gravity+tilt" file in the BLQ format
     #[arg(long, value_name = "FILE", requires = "lat")]
     pub(crate) blq: Option<PathBuf>,
     /// The site in the BLQ file, if it has several
     #[arg(long, value_name = "NAME", requires = "blq")]
     site: Option<String>,
-    /// Measured tidal parameters: from and to (cpd), factor, phase lead (°)
+    /// A table of the station's measured tide. Each row has two frequencies in cycles per day, the gravimetric factor, and the phase lead in degrees
     #[arg(long, value_name = "FILE", requires = "lat")]
     wave_groups: Option<PathBuf>,
-    /// The pole's path, for the pole tide: the IERS's finals2000A or EOP C04
+    /// Correct for polar motion, from the IERS's file finals2000A or EOP C04
     #[arg(long, value_name = "FILE", requires = "place", conflicts_with = "pole")]
     eop: Option<PathBuf>,
-    /// One position of the pole instead, in seconds of arc
+    /// Correct for polar motion with one fixed position of the pole, in seconds of arc
     #[arg(long, num_args = 2, value_names = ["X", "Y"], requires = "place", action = clap::ArgAction::Set)]
     pole: Vec<f64>,
-    /// The system that gravity is in once the tide is removed [default: zero-tide]
+    /// The tide system, which says what part of the permanent tide stays in corrected gravity [default: zero-tide]
     #[arg(long, value_name = "SYSTEM", requires = "place")]
     tide_system: Option<SystemFlag>,
 }
@@ -136,28 +137,16 @@ impl StationInputs {
     /// The same as settings of an absolute value, whose dataset may give the rest.
     pub(crate) fn campaign(&self) -> Campaign {
         let [lat, lon, height] = self.coordinates;
-        let mut campaign = Campaign::new();
-        campaign = lat.into_iter().fold(campaign, Campaign::with_latitude_deg);
-        campaign = lon.into_iter().fold(campaign, Campaign::with_longitude_deg);
-        campaign = height
-            .into_iter()
-            .fold(campaign, Campaign::with_elevation_m);
-        campaign = self
-            .system
-            .into_iter()
-            .fold(campaign, Campaign::with_tide_system);
-        if let Some(site) = &self.site {
-            campaign = site.campaign(campaign);
-        } else if let Some((groups, _)) = &self.groups {
-            campaign = campaign.with_wave_groups(groups);
-        }
-        if let Some(site) = &self.loading {
-            campaign = campaign.with_loading(site.loading());
-        }
-        if let Some([x, y]) = self.pole {
-            campaign = campaign.with_pole(x, y);
-        }
-        let table = self.pole_table.clone();
-        table.into_iter().fold(campaign, Campaign::with_pole_table)
+        let loading = self.loading.as_ref().map(BlqSite::loading);
+        Campaign::new()
+            .with_each(lat, Campaign::with_latitude_deg)
+            .with_each(lon, Campaign::with_longitude_deg)
+            .with_each(height, Campaign::with_elevation_m)
+            .with_each(self.system, Campaign::with_tide_system)
+            .with_each(&self.groups, |c, (groups, _)| c.with_wave_groups(groups))
+            .with_each(&self.site, |c, site| site.campaign(c))
+            .with_each(loading, Campaign::with_loading)
+            .with_each(self.pole, |c, [x, y]| c.with_pole(x, y))
+            .with_each(self.pole_table.clone(), Campaign::with_pole_table)
     }
 }

@@ -5,6 +5,7 @@ use std::io::Write;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 
+use super::line::Line;
 use super::output::to_stdout;
 use super::prelude::*;
 use super::progress::for_each_row;
@@ -20,10 +21,10 @@ use crate::{Acceleration, UtcTime};
     before_help = "Example:\n  atomgrav tide --lat 27.33 --lon 103.72 --height 1950 --start 2020-10-01T00:00:00Z --step 600 --count 144"
 )]
 pub(super) struct Arguments {
-    /// The first time, such as 2020-10-01T00:00:00Z; UTC if it has no offset
+    /// The time of the first value, such as 2020-10-01T00:00:00Z. It is UTC unless it has an offset
     #[arg(long, value_name = "RFC3339", value_parser = crate::io::parse_time)]
     start: UtcTime,
-    /// The spacing
+    /// The time in seconds from one value to the next
     #[arg(long, value_name = "S")]
     step: f64,
     /// The number of values
@@ -36,19 +37,13 @@ pub(super) struct Arguments {
     station: StationFlags,
 }
 
-pub(super) fn run(
-    Arguments {
-        start,
-        step,
-        count,
-        drift,
-        station,
-    }: Arguments,
-) -> Result<()> {
-    let mut control = station
+pub(super) fn run(arguments: Arguments) -> Result<()> {
+    let (start, step, count) = (arguments.start, arguments.step, arguments.count);
+    let mut control = arguments
+        .station
         .control()?
         .context("give the station: --lat, --lon and --height")?;
-    if let Some(per_day) = drift {
+    if let Some(per_day) = arguments.drift {
         control.add(Drift::new(Acceleration::from_microgal(per_day), start)?)?;
         control.mention(&format!("a drift of {per_day} µGal/day"));
     }
@@ -63,14 +58,11 @@ pub(super) fn run(
 
     to_stdout(|out| {
         writeln!(out, "unix_time_s,tide_ugal")?;
+        let mut line = Line::default();
         for_each_row(count, |row| {
             let time = time_of(row)?;
-            Ok(writeln!(
-                out,
-                "{},{:.6}",
-                time.unix_seconds(),
-                control.input.at(time)?.microgal()
-            )?)
+            let tide = control.input.at(time)?.microgal();
+            Ok(line.time(time).number(tide).write_to(out)?)
         })
     })?;
     super::output::say(format_args!(

@@ -1,6 +1,5 @@
 //! From files to an absolute value: which effect comes from the file, and which from a model.
 
-use alloc::vec::Vec;
 use std::path::Path;
 
 use super::dataset::Dataset;
@@ -8,7 +7,8 @@ use super::dataset::info::Info;
 use super::error::{ReadError, refusal};
 use super::file_budget::{self, BodyTide};
 use super::options::{RecordOptions, StampPosition};
-use super::overlap::{Outlet, overlap};
+use super::overlap::read_ahead;
+use super::prelude::*;
 use super::record::{RecordFiles, Row, Summary};
 use crate::absolute::campaign::Campaign;
 use crate::absolute::caveat::{Caveat, CaveatKind};
@@ -26,6 +26,14 @@ const ROWS_FOR_THE_TIDE: usize = 100;
 const SKIPPED_ROWS_NAMED: usize = 8;
 
 /// Why [`absolute_value`] failed.
+///
+/// ```
+/// use atomgrav::absolute::Campaign;
+/// use atomgrav::io::{DatasetError, RecordOptions, absolute_value};
+///
+/// let outcome = absolute_value(["absent.csv"], &Campaign::new(), &RecordOptions::new(), drop);
+/// assert!(matches!(outcome, Err(DatasetError::Read(_))));
+/// ```
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum DatasetError {
@@ -75,65 +83,85 @@ pub fn absolute_value(
 ) -> Result<(AbsoluteValue, Summary), DatasetError> {
     let dataset = Dataset::open(paths.into_iter().map(|path| path.as_ref().into()).collect())?;
     let info = dataset.info.clone().unwrap_or_default().1;
-    let campaign = completed(campaign.clone(), &info, options);
-    campaign.check()?;
-    let mut models = Models::new(&campaign)?;
-    let options = for_campaign(options.clone(), &campaign, &info)?.with_control(&models);
+    of_dataset(dataset, &info, campaign, options, each).map_err(|error| {
+        use AbsoluteError::{NoGradient, NoInstrumentHeight, NoStation};
+        let unreadable = info.unreadable.join(" and ");
+        match error {
+            DatasetError::Absolute(lack @ (NoGradient | NoInstrumentHeight | NoStation { .. }))
+                if !unreadable.is_empty() =>
+            {
+                let cause = format!("{lack}, and the .info file's {unreadable} cannot be read");
+                refusal!(
+                    Number,
+                    "{cause}; correct the file, or give the value yourself"
+                )
+                .into()
+            }
+            error => error,
+        }
+    })
+}
 
-    let mut rows = Rows {
-        files: RecordFiles::of_dataset(dataset, &options)?,
-        skips_bad_rows: campaign.skips_bad_rows,
-        skipped: Vec::new(),
+fn of_dataset(
+    dataset: Dataset,
+    info: &Info,
+    campaign: &Campaign,
+    options: &RecordOptions,
+    each: impl FnMut(Reading),
+) -> Result<(AbsoluteValue, Summary), DatasetError> {
+    let campaign = completed(campaign.clone(), info, options);
+    campaign.check()?;
+    let (mut models, station) = (Models::new(&campaign)?, campaign.station()?);
+    let options = for_campaign(options.clone(), &campaign, info)?.with_control(&models);
+    let (mut files, mut skipped) = (RecordFiles::of_dataset(dataset, &options)?, Vec::new());
+    let mut is_kept = |row: &Result<Row, ReadError>| match row {
+        Err(error) if campaign.skips_bad_rows && !error.is_fatal() => {
+            let caveat = || Caveat::new(CaveatKind::SkippedRow, "", format!("skipped {error}"));
+            skipped.extend((skipped.len() < SKIPPED_ROWS_NAMED).then(caveat));
+            false
+        }
+        _ => true,
     };
-    let head = rows.by_ref().take(ROWS_FOR_THE_TIDE);
+
+    let head = files.by_ref().filter(&mut is_kept).take(ROWS_FOR_THE_TIDE);
     let head = head.collect::<Result<Vec<_>, _>>()?;
-    if let (0, count @ 1..) = (head.len(), rows.files.summary().rows_left_out()) {
+    if let (0, count @ 1..) = (head.len(), files.summary().rows_left_out()) {
         return Err(refusal!(Time, "all {count} rows are outside the period asked for").into());
     }
-    let mut body_tide = None;
-    if !file_budget::lists_tide(rows.files.summary()) {
+    let lists_tide = file_budget::lists_tide(files.summary());
+    let mut body_tide = station.filter(|_| lists_tide).map(BodyTide::new);
+    if !lists_tide {
         models.add_tide(&campaign)?;
-    } else if let Some(station) = campaign.station()? {
-        body_tide = Some(BodyTide::new(station));
     }
-    if rows.files.summary().lacks_dates() && Effect::ALL.iter().any(|&e| models.includes(e)) {
+    if files.summary().lacks_dates() && Effect::ALL.iter().any(|&e| models.includes(e)) {
         return Err(refusal!(Time, "the times have no date, so no tide or pole fits them").into());
     }
 
-    let read = |outlet: &mut Outlet<Reading>| -> Result<(), DatasetError> {
-        for row in head.into_iter().map(Ok).chain(&mut rows) {
-            let reading = row?.reading();
-            if let Some(tide) = &mut body_tide {
-                tide.include(reading.time())?;
-            }
-            if !outlet.send(reading) {
-                break;
-            }
+    let rest = files.by_ref().filter(is_kept);
+    let readings = head.into_iter().map(Ok).chain(rest).map(|row| {
+        let reading = row?.reading();
+        if let Some(tide) = &mut body_tide {
+            tide.include(reading.time())?;
         }
-        Ok(())
-    };
-    let (read, (means, has_ended)) = overlap(read, |readings| {
-        let means = campaign.means(&mut models, &mut *readings, each);
-        (means, readings.next().is_none())
+        Ok::<_, DatasetError>(reading)
     });
-    // The reader's error counts only if the estimator got that far, or timing would choose the message.
-    if has_ended {
-        read?;
-    }
-    let means = means?;
-    if models.includes(Effect::BodyTide) && file_budget::lists_tide(rows.files.summary()) {
+    let means = read_ahead(readings, |rest| {
+        Ok(campaign.means(&mut models, rest, each)?)
+    })?;
+    let (mut summary, mut budget) = (files.summary().clone(), models.budget());
+    if models.includes(Effect::BodyTide) && file_budget::lists_tide(&summary) {
         let cause = "the file's tide is zero at first and filled in later; have the tide modelled, or split the record";
         return Err(refusal!(Correction, "{cause}").into());
     }
 
-    let (mut summary, mut budget) = (rows.files.summary().clone(), models.budget());
     file_budget::add_rows(&mut budget, &summary, &options);
-    let mut caveats = file_budget::caveats(&mut summary, &info, body_tide);
-    caveats.extend(file_budget::of_columns(&summary, campaign.station()?));
+    let mut caveats = file_budget::caveats(&mut summary, info, body_tide);
+    caveats.extend(file_budget::of_columns(&summary, station));
+    caveats.extend(file_budget::of_coriolis(&summary, &campaign));
     if options.aqg_software.or(info.software).is_none() {
         caveats.extend(file_budget::of_quartz(&summary));
     }
-    caveats.append(&mut rows.skipped);
+    caveats.append(&mut skipped);
     Ok((campaign.conclude(means, budget, caveats)?, summary))
 }
 
@@ -151,7 +179,7 @@ fn completed(mut campaign: Campaign, info: &Info, options: &RecordOptions) -> Ca
             .or(site.map(|site| site[index]));
     }
     let gradient = info.gradient_ugal_per_m;
-    let gradient = gradient.map(|per_m| [per_m, 0.0].map(Acceleration::from_microgal));
+    let gradient = gradient.map(|per_m| per_m.map(Acceleration::from_microgal));
     campaign.gradient = campaign.gradient.or(gradient);
     campaign.instrument_height_m = campaign.instrument_height_m.or(info.instrument_height_m);
     campaign
@@ -166,41 +194,13 @@ fn for_campaign(
     options.location = campaign.station()?;
     let is_settled = options.air_pressure.is_some() && campaign.admittance.is_none();
     if options.pressure_column.is_some() && !is_settled {
-        let effect = "air pressure";
-        let air = AirPressure::new(
-            options
-                .location
-                .ok_or(AbsoluteError::NoStation { effect })?,
-        );
+        let no_station = AbsoluteError::NoStation {
+            effect: "air pressure",
+        };
+        let air = AirPressure::new(options.location.ok_or(no_station)?);
         let stated = info.admittance_ugal_per_hpa.filter(|&ugal| ugal != 0.0);
         let per_hpa = (campaign.admittance).or(stated.map(Acceleration::from_microgal));
         options.air_pressure = Some(per_hpa.map_or(Ok(air), |per| air.with_admittance(per))?);
     }
     Ok(options.with_file_effects())
-}
-
-/// The rows of the files, less those that may be skipped.
-struct Rows {
-    files: RecordFiles,
-    skips_bad_rows: bool,
-    skipped: Vec<Caveat>,
-}
-
-impl Iterator for Rows {
-    type Item = Result<Row, ReadError>;
-
-    #[inline]
-    fn next(&mut self) -> Option<Self::Item> {
-        self.files.find(|row| match row {
-            Err(error) if self.skips_bad_rows && !error.is_fatal() => {
-                if self.skipped.len() < SKIPPED_ROWS_NAMED {
-                    let text = format_args!("skipped {error}");
-                    self.skipped
-                        .push(Caveat::new(CaveatKind::SkippedRow, "", text));
-                }
-                false
-            }
-            _ => true,
-        })
-    }
 }

@@ -1,14 +1,22 @@
 //! How a caller points at a column.
 
-use alloc::string::String;
 use core::fmt;
 use core::str::FromStr;
 
 use super::error::{ReadError, refusal};
+use super::prelude::*;
 
 /// A column of a record, by name or by number.
 ///
 /// It parses from a number counted from 1, or else from a name.
+///
+/// ```
+/// use atomgrav::io::Column;
+///
+/// assert_eq!("3".parse::<Column>()?, Column::numbered(3)?);
+/// assert_eq!("g_ugal".parse::<Column>()?, Column::named("g_ugal"));
+/// # Ok::<(), atomgrav::io::ReadError>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Column(pub(super) ColumnKey);
 

@@ -1,10 +1,9 @@
 //! The error that the readers return.
 
-use alloc::boxed::Box;
-use alloc::string::{String, ToString};
 use core::fmt;
 use std::path::{Path, PathBuf};
 
+use super::prelude::*;
 use super::text::quote::shown;
 
 /// Why a file, a row or a setting was refused.
@@ -13,12 +12,12 @@ use super::text::quote::shown;
 /// quoted from a file is shortened, and its control characters are escaped.
 ///
 /// ```
-/// use atomgrav::io::{RecordOptions, RecordReader, Setting};
+/// use atomgrav::io::{ReadErrorKind, RecordOptions, RecordReader, Setting};
 ///
 /// let file = "unix_time_s,g\n1601510400,978800012.5\n";
 /// let error = RecordReader::new(file.as_bytes(), &RecordOptions::new()).unwrap_err();
 /// assert_eq!(error.to_string(), "column 2 (\"g\") states no unit that is known; give the unit");
-/// assert_eq!(error.setting(), Some(Setting::Unit));
+/// assert_eq!((error.kind(), error.setting()), (ReadErrorKind::Unit, Some(Setting::Unit)));
 /// ```
 #[derive(Debug)]
 pub struct ReadError(Box<Details>);
@@ -35,7 +34,7 @@ struct Details {
     is_of_empty_file: bool,
 }
 
-/// The sorts of [`ReadError`].
+/// The sorts of [`ReadError`], whose page has an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ReadErrorKind {
@@ -73,7 +72,7 @@ pub enum ReadErrorKind {
     Duration,
 }
 
-/// A choice of the caller's that a [`ReadError`] asks for or objects to.
+/// A choice of the caller's that a [`ReadError`] asks for or objects to. Its page has an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Setting {
@@ -157,6 +156,11 @@ impl ReadError {
     pub(super) fn io(error: std::io::Error) -> Self {
         let kind = ReadErrorKind::Io { kind: error.kind() };
         Self::new(kind, format_args!("reading failed: {error}"))
+    }
+
+    /// For a value that the rest of the library refuses.
+    pub(super) fn impossible(cause: crate::error::Error) -> Self {
+        Self::new(ReadErrorKind::Number, cause)
     }
 
     pub(super) fn in_file(mut self, path: Option<&Path>) -> Self {

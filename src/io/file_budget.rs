@@ -1,20 +1,18 @@
 //! What a reader did to a record's readings, as rows and caveats of an absolute value.
 
-use alloc::format;
-use alloc::string::String;
-use alloc::vec::Vec;
-
 use super::dataset::info::Info;
 use super::format::declared::{self, Cause};
 use super::options::RecordOptions;
+use super::prelude::*;
 use super::record::span::Span;
 use super::record::{FileEffect, NoticeKind, Summary, Treatment};
 use super::text::quote::Quoted;
-use crate::absolute::budget::{Budget, LOADING, POLE, PRESSURE, TIDE, TILT};
+use crate::absolute::budget::{Budget, LOADING, POLE, PRESSURE, TIDE, common_name};
+use crate::absolute::campaign::Campaign;
 use crate::absolute::caveat::{Caveat, CaveatKind};
 use crate::absolute::value::largest_pole_tide_ugal;
 use crate::error::Error;
-use crate::tide::{ControlInput, EarthTide, Effect, Station};
+use crate::tide::{ControlInput, EarthTide, Station};
 use crate::units::{Acceleration, UtcTime};
 
 /// Two programs' body tides agree within this. A file's tide that is further off has more in it.
@@ -29,7 +27,7 @@ const PRESSURES_AGREE_UGAL: f64 = 1.0;
 /// The pole's effect changes by less than this in a day.
 const POLE_DAY_UGAL: f64 = 0.2;
 /// No effect that a file lists moves by so much, unless a sensor fails.
-const WILD_RANGE_UGAL: f64 = 1000.0;
+const LARGEST_RANGE_UGAL: f64 = 1000.0;
 
 /// The body tide over a record, which the tide that its file lists is held against.
 pub(super) struct BodyTide {
@@ -76,21 +74,11 @@ pub(super) fn lists_tide(summary: &Summary) -> bool {
     listed(summary, declared::TIDE).is_some()
 }
 
-fn common_name(cause: Cause) -> Option<&'static str> {
-    Some(match cause {
-        Cause::Predicted(Effect::BodyTide) => TIDE,
-        Cause::Predicted(Effect::OceanLoading) => LOADING,
-        Cause::Predicted(Effect::PoleTide) => POLE,
-        Cause::AirPressure => PRESSURE,
-        Cause::Tilt => TILT,
-        Cause::Drift => "drift",
-        Cause::Height | Cause::Temperature | Cause::Instrument => return None,
-    })
-}
-
 pub(super) fn add_rows(budget: &mut Budget, summary: &Summary, options: &RecordOptions) {
-    let mut add = |cause, name: &str, span: Span, source: String| {
-        let name = common_name(cause).unwrap_or(name.strip_prefix("delta_g_").unwrap_or(name));
+    let mut add = |cause: Cause, name: &str, span: Span, source: String| {
+        let name = cause
+            .row_name()
+            .unwrap_or(name.strip_prefix("delta_g_").unwrap_or(name));
         if let Some(mean) = span.mean() {
             budget.add_effect(name, mean, source);
         }
@@ -100,37 +88,36 @@ pub(super) fn add_rows(budget: &mut Budget, summary: &Summary, options: &RecordO
         let source = format!("file, column {}{doubled}", Quoted(effect.name()));
         add(effect.cause, effect.name(), effect.span, source);
     }
-    if let Some(air) = options.air_pressure {
-        let normal_hpa = air.normal_pressure_hpa();
-        let per_hpa = air.effect_unchecked(normal_hpa + 1.0);
-        let source = format!("model, at {per_hpa:.3}/hPa from {normal_hpa:.2} hPa");
-        add(Cause::AirPressure, "", summary.ledger.air, source);
-    }
-    for ((cause, name), span) in &summary.ledger.measured {
-        let source = match cause {
-            Cause::Tilt => "model, from the tilt columns",
-            Cause::Drift => "as given",
+    for effect in summary.totals.computed.iter().filter(|e| e.is_applied) {
+        let source = match (effect.cause, options.air_pressure) {
+            (Cause::AirPressure, Some(air)) => {
+                let normal_hpa = air.normal_pressure_hpa();
+                let per_hpa = air.effect_unchecked(normal_hpa + 1.0);
+                &format!("model, at {per_hpa:.3}/hPa from {normal_hpa:.2} hPa")
+            }
+            (Cause::Tilt, _) => "model, from the tilt columns",
+            (Cause::Drift, _) => "as given",
             _ => "model, from the site's regressor",
         };
-        add(*cause, name, *span, source.into());
+        add(effect.cause, &effect.name, effect.span, source.into());
     }
 }
 
 /// The warnings about columns that were not used move from `summary` to here.
 pub(super) fn caveats(summary: &mut Summary, info: &Info, body: Option<BodyTide>) -> Vec<Caveat> {
     let mut caveats = Vec::from_iter(body.and_then(|body| of_tide(summary, &body)));
-    let columns = core::mem::take(&mut summary.ledger.unused_columns);
-    summary.renew_warning();
+    let unused = Vec::from_iter(summary.totals.computed.extract_if(.., |e| !e.is_applied));
+    summary.renew_warnings();
     // Nobody asked for the file's effects, so it is no news that there are none.
     summary.withdraw(NoticeKind::NoFileEffects);
-    for column in columns.iter().flatten() {
-        let (Some(name), Some(size)) = (common_name(column.cause), column.size()) else {
+    for column in unused {
+        let (Some(name), Some((size, text))) = (column.cause.row_name(), column.warning()) else {
             continue;
         };
         match listed(summary, column.cause) {
-            None => caveats.push(Caveat::new(CaveatKind::NotApplied, name, column).of_size(size)),
+            None => caveats.push(Caveat::new(CaveatKind::NotApplied, name, text).of_size(size)),
             Some(listed) if name == PRESSURE && column.has_zero => {
-                caveats.extend(of_pressure(listed, column.effect, info));
+                caveats.extend(of_pressure(listed, column.span, info));
             }
             Some(_) => {}
         }
@@ -156,6 +143,18 @@ pub(super) fn of_quartz(summary: &Summary) -> Option<Caveat> {
     (!summary.file_effects().iter().any(is_late)).then_some(caveat)
 }
 
+/// Software before 2.0 has no column for the Coriolis effect, and adds it to `delta_g_syst`.
+pub(super) fn of_coriolis(summary: &Summary, campaign: &Campaign) -> Option<Caveat> {
+    let is_coriolis = |name: &str| common_name(name) == "coriolis";
+    let given = campaign.effects.iter().find(|e| is_coriolis(&e.name))?;
+    let is_in_syst = applied(summary).any(|effect| effect.name() == "delta_g_syst")
+        && !summary.file_effects().iter().any(|e| is_coriolis(e.name()));
+    let text =
+        "the Coriolis effect may be counted twice, since the file's \"delta_g_syst\" holds it";
+    let caveat = Caveat::new(CaveatKind::Mismatch, "", text).of_size(given.value.abs());
+    (is_in_syst && given.value != Acceleration::ZERO).then_some(caveat)
+}
+
 /// Of the file's columns that were applied, those that cannot be right in every row.
 pub(super) fn of_columns(
     summary: &Summary,
@@ -164,12 +163,12 @@ pub(super) fn of_columns(
     applied(summary).filter_map(move |effect| {
         let (least, greatest) = effect.span.range()?;
         let ends = [least, greatest].map(|end| end.microgal().abs());
-        let (largest, common) = (ends[0].max(ends[1]), common_name(effect.cause).unwrap_or(""));
+        let (largest, common) = (ends[0].max(ends[1]), effect.cause.row_name().unwrap_or(""));
         let meaning = if common == POLE && largest > largest_pole_tide_ugal(station) + POLE_DAY_UGAL {
             "more than the pole can give here; use an IERS file"
         } else if common == POLE && ends.contains(&0.0) && largest > 5.0 * POLE_DAY_UGAL {
             "and so seems to be left at zero in some rows; use an IERS file"
-        } else if (greatest - least).microgal() > WILD_RANGE_UGAL {
+        } else if (greatest - least).microgal() > LARGEST_RANGE_UGAL {
             "and its correction in the budget is a mean over those rows too, even where they were left out"
         } else {
             return None;

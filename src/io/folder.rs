@@ -1,11 +1,12 @@
 //! Where a record's files are opened: on disk, or in an archive.
 
-use alloc::boxed::Box;
 use core::fmt::Debug;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+
+use super::prelude::*;
 
 /// An open file. The bounds are those that a public type which holds one must keep.
 pub(crate) trait Input: Read + Send + Sync + UnwindSafe + RefUnwindSafe {}

@@ -1,11 +1,9 @@
 //! What a column's name says about the column.
 
-use alloc::string::String;
-
-use super::text::letters::narrow;
+use super::prelude::*;
 use super::text::zone::UtcOffset;
 use super::unit::{StatedUnit, Unit};
-use super::words::Words;
+use super::words::{Words, narrow};
 
 /// Zones that are known by name but not by offset; several of the names mean more than one.
 pub(super) const ZONE_NAMES: &[&str] = &[
@@ -18,8 +16,8 @@ pub(super) struct Heading {
     pub(super) name: String,
     /// The words of the name, and of the column's cell in a row of units.
     pub(super) words: Words,
-    stated_zone: Option<StatedZone>,
-    unit: StatedUnit,
+    pub(super) zone: Option<StatedZone>,
+    pub(super) unit: StatedUnit,
     /// Who says what the unit is, in words.
     pub(super) unit_source: &'static str,
     /// A TSoft channel's line among the units, whatever it says.
@@ -39,7 +37,7 @@ impl Heading {
         let words = Words::new(&whole);
         Self {
             name: name.into(),
-            stated_zone: stated_zone(&whole, &words),
+            zone: stated_zone(&whole, &words),
             unit: StatedUnit::in_words(&words),
             unit_source: "by the header",
             channel_unit: None,
@@ -85,21 +83,13 @@ impl Heading {
         wanted != Words::default() && own.any(|own| Words::new(own) == wanted)
     }
 
-    pub(super) fn unit(&self) -> StatedUnit {
-        self.unit
-    }
-
-    pub(super) fn zone(&self) -> Option<StatedZone> {
-        self.stated_zone
-    }
-
     pub(super) fn names_time(&self) -> bool {
         const WORDS: &[&str] = &[
             "t", "utc", "ut", "gmt", "mjd", "epoch", "year", "yyyy", "yr", "datum", "temps",
             "heure", "fecha", "hora", "年",
         ];
         const PARTS: &[&str] = &["time", "date", "stamp", "unix", "zeit", "时间", "日期"];
-        (self.words.has(WORDS) || self.words.has_part(PARTS)) && self.unit() == StatedUnit::Nothing
+        (self.words.has(WORDS) || self.words.has_part(PARTS)) && self.unit == StatedUnit::Nothing
     }
 
     pub(super) fn names_gravity(&self) -> bool {

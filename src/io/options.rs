@@ -1,7 +1,5 @@
 //! What a caller can say about a record that the file itself does not.
 
-use alloc::string::String;
-use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 use core::str::FromStr;
@@ -9,11 +7,13 @@ use core::str::FromStr;
 use super::column::{Column, ColumnKey};
 use super::error::{ReadError, refusal};
 use super::format::aqg::AqgSoftware;
+use super::prelude::*;
 use super::text::quote::Quoted;
 use super::text::zone::{DateOrder, UtcOffset};
 use super::unit::Unit;
+use crate::absolute::budget::common_name;
 use crate::error::Error;
-use crate::numeric::fingerprint;
+use crate::numeric::fingerprint::of_settings;
 use crate::tide::{AirPressure, ControlInput, Effect, Station};
 use crate::units::{Acceleration, UtcTime};
 
@@ -54,6 +54,7 @@ pub struct RecordOptions {
     pub(super) air_pressure: Option<AirPressure>,
     pub(super) removes_file_effects: bool,
     pub(super) effects_left_out: Vec<Column>,
+    pub(super) dropped_effects: Vec<String>,
     pub(super) stamp: Option<StampPosition>,
     pub(super) duration_s: Option<f64>,
     pub(super) tilt_columns: Option<[Column; 2]>,
@@ -232,6 +233,16 @@ impl RecordOptions {
         self
     }
 
+    /// Drops one of the file's effects, so that the readings hold it and another value can be
+    /// [given](crate::absolute::Campaign::with_effect) for it. Where the meter removed it, it is put back.
+    ///
+    /// `name` is that of its column or of its row in a budget. `syst`, `dg_syst` and
+    /// `delta_g_syst_effects` all name one effect. A name that the file does not list is an error.
+    pub fn dropping_effect(mut self, name: &str) -> Self {
+        self.dropped_effects.push(name.into());
+        self
+    }
+
     /// Where in its reading a stamp lies, for [`Row::centred`](super::Row::centred). Without
     /// this it is the start in a Scintrex meter's table, and else the middle.
     pub fn with_stamp(mut self, position: StampPosition) -> Self {
@@ -266,39 +277,30 @@ impl RecordOptions {
             Some((per_hpa.nm_per_s2() * -1e6).round() as u64)
         });
         let left_out = self.effects_left_out.iter().map(|column| match &column.0 {
-            ColumnKey::Name(name) => fingerprint::of_settings(name, []),
-            ColumnKey::Index(index) => fingerprint::of_settings("column", [*index as f64]),
+            ColumnKey::Name(name) => of_settings(name, []),
+            ColumnKey::Index(index) => of_settings("column", [*index as f64]),
         });
-        let effects = left_out.fold(
-            fingerprint::of_settings("file effects", []),
-            u64::wrapping_add,
-        );
+        let effects = left_out.fold(of_settings("file effects", []), u64::wrapping_add);
         let effects = self.removes_file_effects.then_some(effects);
         let stamp = match self.stamp {
-            Some(StampPosition::Start) => Some(fingerprint::of_settings("stamp", [-1.0])),
-            Some(StampPosition::End) => Some(fingerprint::of_settings("stamp", [1.0])),
+            Some(StampPosition::Start) => Some(of_settings("stamp", [-1.0])),
+            Some(StampPosition::End) => Some(of_settings("stamp", [1.0])),
             Some(StampPosition::Middle) | None => None,
         };
-        let tilt = self.tilt_columns.as_ref();
-        let tilt = tilt.map(|_| fingerprint::of_settings("tilt", []));
+        let tilt = self.tilt_columns.as_ref().map(|_| of_settings("tilt", []));
         let drift = self.drift.map(|(per_day, zero_at)| {
             let zero_at = zero_at.map(UtcTime::unix_seconds);
-            fingerprint::of_settings("drift", [per_day.microgal()].into_iter().chain(zero_at))
+            of_settings("drift", [per_day.microgal()].into_iter().chain(zero_at))
         });
-        let quartz = self
-            .doubles_quartz()
-            .then(|| fingerprint::of_settings("quartz", []));
-        let regressors = self.regressors.iter().map(|regressor| {
-            let settings = [regressor.per_unit.microgal(), regressor.zero_at];
-            fingerprint::of_settings("regressor", settings)
-        });
-        Mark(
-            [pressure, effects, stamp, tilt, drift, quartz]
-                .into_iter()
-                .flatten()
-                .chain(regressors)
-                .fold(0, u64::wrapping_add),
-        )
+        let quartz = self.doubles_quartz().then(|| of_settings("quartz", []));
+        let regressors = self.regressors.iter();
+        let regressors =
+            regressors.map(|r| of_settings("regressor", [r.per_unit.microgal(), r.zero_at]));
+        let dropped = self.dropped_effects.iter();
+        let dropped = dropped.map(|name| of_settings(&common_name(name), [0.0]));
+        let parts = [pressure, effects, stamp, tilt, drift, quartz];
+        let parts = parts.into_iter().flatten().chain(regressors).chain(dropped);
+        Mark(parts.fold(0, u64::wrapping_add))
     }
 }
 
@@ -317,6 +319,13 @@ impl ControlInput for Mark {
 
 /// Where a time stamp lies in the interval that its reading is the mean of. It parses from
 /// `start`, `middle` or `end`.
+///
+/// ```
+/// use atomgrav::io::StampPosition;
+///
+/// assert_eq!("end".parse::<StampPosition>()?, StampPosition::End);
+/// # Ok::<(), atomgrav::io::ReadError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StampPosition {
     /// The reading began at the stamp.
@@ -331,16 +340,9 @@ impl FromStr for StampPosition {
     type Err = ReadError;
 
     fn from_str(text: &str) -> Result<Self, ReadError> {
-        match text.trim().to_ascii_lowercase().as_str() {
-            "start" => Ok(Self::Start),
-            "middle" => Ok(Self::Middle),
-            "end" => Ok(Self::End),
-            _ => Err(refusal!(
-                Time,
-                "{} is not one of start, middle and end",
-                Quoted(text)
-            )),
-        }
+        let mut all = [Self::Start, Self::Middle, Self::End].into_iter();
+        all.find(|position| text.trim().eq_ignore_ascii_case(&position.to_string()))
+            .ok_or_else(|| refusal!(Time, "{} is not one of start, middle and end", Quoted(text)))
     }
 }
 

@@ -1,8 +1,9 @@
 //! Two stages of work on two threads. Items keep their order, so results do not depend on timing.
 
-use alloc::vec::Vec;
 use std::sync::mpsc::{self, SyncSender};
 use std::{iter, mem, panic, thread};
+
+use super::prelude::*;
 
 /// Items pass in batches that are small enough to stay in the processor's cache.
 const BATCH: usize = 2048;
@@ -50,6 +51,27 @@ pub(crate) fn overlap<T: Send, A: Send, B>(
         let first = first.join();
         (first.unwrap_or_else(|p| panic::resume_unwind(p)), second)
     })
+}
+
+/// Runs `job` on `items`, which another thread produces meanwhile. An error among them ends them
+/// early, and is then the outcome. So `job` should return its results, and not publish them.
+pub(crate) fn read_ahead<T: Send, U, E: Send>(
+    items: impl Iterator<Item = Result<T, E>> + Send,
+    job: impl FnOnce(&mut Inlet<T>) -> Result<U, E>,
+) -> Result<U, E> {
+    let read = |outlet: &mut Outlet<T>| {
+        for item in items {
+            if !outlet.send(item?) {
+                break;
+            }
+        }
+        Ok(())
+    };
+    // The reader's error counts only if `job` got that far, or timing would choose the message.
+    match overlap(read, |inlet| (job(inlet), inlet.next().is_none())) {
+        (Err(error), (_, true)) => Err(error),
+        (_, (outcome, _)) => outcome,
+    }
 }
 
 #[cfg(test)]

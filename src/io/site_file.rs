@@ -1,16 +1,16 @@
 //! The text file that carries what a site fit has learnt to later records.
 
-use alloc::string::ToString;
-use alloc::vec::Vec;
 use core::fmt;
 use std::io::Read;
 
 use super::column::Column;
 use super::error::{ReadError, Setting, refusal};
 use super::options::{RecordOptions, Regressor};
+use super::prelude::*;
 use super::text::lines::{Line, Lines};
 use super::text::quote::Quoted;
 use crate::absolute::campaign::Campaign;
+use crate::absolute::error::AbsoluteError;
 use crate::tide::{AirPressure, Station, WaveGroup};
 use crate::units::Acceleration;
 
@@ -68,7 +68,11 @@ impl SiteFile {
     /// As [`AirPressure::with_admittance`], and if the column's name has a line end.
     pub fn with_pressure(self, column: Column, per_hpa: Acceleration) -> Result<Self, ReadError> {
         let air = AirPressure::new(self.station).with_admittance(per_hpa);
-        let pressure = Some((on_one_line(column)?, per_hpa, air.map_err(impossible)?));
+        let pressure = Some((
+            on_one_line(column)?,
+            per_hpa,
+            air.map_err(ReadError::impossible)?,
+        ));
         Ok(Self { pressure, ..self })
     }
 
@@ -83,7 +87,7 @@ impl SiteFile {
         zero_at: f64,
     ) -> Result<Self, ReadError> {
         crate::numeric::check::all_finite("a regressor's number", &[per_unit.microgal(), zero_at])
-            .map_err(impossible)?;
+            .map_err(ReadError::impossible)?;
         if self.regressors.iter().any(|other| other.column == column) {
             let name = column.to_string();
             return Err(refusal!(Column, "{} is a regressor twice", Quoted(&name)));
@@ -107,27 +111,23 @@ impl SiteFile {
         check_signature(&line.text)?;
         let (mut site, mut has_ended) = (None::<Self>, false);
         while lines.read(&mut line)? {
-            let at_line = |error: ReadError| error.at_line(line.number);
             match line.text.trim() {
                 text if text.is_empty() || text.starts_with('#') => {}
                 text if has_ended => {
-                    return Err(at_line(refusal!(
-                        Format,
-                        "{} is past the end",
-                        Quoted(text)
-                    )));
+                    let cause = refusal!(Format, "{} is past the end", Quoted(text));
+                    return Err(cause.at_line(line.number));
                 }
                 "end" => has_ended = true,
-                text => site = Some(take_line(site, text).map_err(at_line)?),
+                text => site = Some(take_line(site, text).map_err(|e| e.at_line(line.number))?),
             }
         }
-        match site.filter(|site| !site.groups.is_empty()) {
-            _ if !has_ended => Err(refusal!(
-                Format,
-                "the site file is cut short: it has no `end`"
-            )),
-            site => site.ok_or_else(|| refusal!(Format, "the site file has no wave group")),
-        }
+        let site = site.filter(|site| has_ended && !site.groups.is_empty());
+        let fault = if has_ended {
+            "has no wave group"
+        } else {
+            "is cut short: it has no `end`"
+        };
+        site.ok_or_else(|| refusal!(Format, "the site file {fault}"))
     }
 
     /// The station.
@@ -168,14 +168,9 @@ impl SiteFile {
     /// # Errors
     /// If it is.
     pub fn check_place(&self, station: Station) -> Result<(), ReadError> {
-        let own = self.station;
-        if !own.is_same_place(station) {
-            return Err(refusal!(
-                Site,
-                "the site file is for {own}, not for {station}"
-            ));
-        }
-        Ok(())
+        let (site, is_same) = (self.station, self.station.is_same_place(station));
+        let cause = || refusal!(Site, "{}", AbsoluteError::OtherPlace { site, station });
+        is_same.then_some(()).ok_or_else(cause)
     }
 }
 
@@ -228,12 +223,13 @@ fn take_line(site: Option<SiteFile>, line: &str) -> Result<SiteFile, ReadError> 
     match (key, site) {
         ("station", None) => {
             let [latitude, longitude, height] = only_numbers(values)?;
-            let station = Station::new(latitude, longitude, height).map_err(impossible)?;
+            let station =
+                Station::new(latitude, longitude, height).map_err(ReadError::impossible)?;
             Ok(SiteFile::new(station, &[]))
         }
         ("group", Some(mut site)) => {
             let [from, to, factor, lead] = only_numbers(values)?;
-            let group = WaveGroup::new(from, to, factor, lead).map_err(impossible)?;
+            let group = WaveGroup::new(from, to, factor, lead).map_err(ReadError::impossible)?;
             site.groups.push(group);
             Ok(site)
         }
@@ -302,8 +298,4 @@ fn on_one_line(column: Column) -> Result<Column, ReadError> {
         return Err(cause.mended_by(Setting::Regressor));
     }
     Ok(column)
-}
-
-fn impossible(cause: crate::error::Error) -> ReadError {
-    refusal!(Number, "{cause}")
 }

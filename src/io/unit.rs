@@ -1,10 +1,10 @@
 //! Units of gravity and of pressure, and how files spell them.
 
-use alloc::vec::Vec;
 use core::fmt;
 use core::str::FromStr;
 
 use super::error::{ReadError, Setting, refusal};
+use super::prelude::*;
 use super::text::quote::Quoted;
 use super::words::Words;
 use crate::units::Acceleration;
@@ -12,6 +12,13 @@ use crate::units::Acceleration;
 /// The unit of a file's gravity values.
 ///
 /// It parses from `ugal`, `nm/s2`, `mgal` and `m/s2`, and from their other usual spellings.
+///
+/// ```
+/// use atomgrav::io::Unit;
+///
+/// assert_eq!("nm s^-2".parse::<Unit>()?, Unit::NanometersPerS2);
+/// # Ok::<(), atomgrav::io::ReadError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Unit {
@@ -61,15 +68,11 @@ impl FromStr for Unit {
     fn from_str(text: &str) -> Result<Self, ReadError> {
         let words = Words::new(text);
         let words: Vec<&str> = words.iter().collect();
-        match leading_unit(&words) {
-            Some((StatedUnit::Known(unit), [])) => Ok(unit),
-            _ => Err(refusal!(
-                Unit,
-                "{} is not one of ugal, nm/s2, mgal and m/s2",
-                Quoted(text)
-            )
-            .mended_by(Setting::Unit)),
+        if let Some((StatedUnit::Known(unit), [])) = leading_unit(&words) {
+            return Ok(unit);
         }
+        let cause = format!("{} is not one of ugal, nm/s2, mgal and m/s2", Quoted(text));
+        Err(refusal!(Unit, "{cause}").mended_by(Setting::Unit))
     }
 }
 
@@ -92,16 +95,10 @@ impl StatedUnit {
         let mut rest = words.as_slice();
         while let [word, after_word @ ..] = rest {
             if let Some((unit, after_unit)) = leading_unit(rest) {
-                let is_rate = matches!(
-                    after_unit,
-                    ["per" | "day" | "hour" | "hpa" | "sqrt" | "hz", ..]
-                );
-                let unit = if is_rate { Self::Other } else { unit };
-                stated = if [Self::Nothing, unit].contains(&stated) {
-                    unit
-                } else {
-                    Self::Other
-                };
+                const RATES: [&str; 6] = ["per", "day", "hour", "hpa", "sqrt", "hz"];
+                let is_rate = after_unit.first().is_some_and(|word| RATES.contains(word));
+                let agrees = !is_rate && [Self::Nothing, unit].contains(&stated);
+                stated = if agrees { unit } else { Self::Other };
                 rest = after_unit;
             } else {
                 has_factor |= is_factor(word);
@@ -118,29 +115,19 @@ impl StatedUnit {
 
 /// The unit that `words` begin with, and the words after it.
 fn leading_unit<'a>(words: &'a [&'a str]) -> Option<(StatedUnit, &'a [&'a str])> {
+    use StatedUnit::{Known, Other};
     let (prefix, words) = match words {
-        [prefix @ ("u" | "mu" | "micro" | "m" | "milli"), rest @ ..]
-            if matches!(rest, ["gal", ..]) =>
-        {
-            (*prefix, rest)
-        }
-        [prefix @ ("u" | "mu" | "micro" | "n" | "nano"), rest @ ..]
-            if matches!(rest, ["m", ..]) =>
-        {
-            (*prefix, rest)
-        }
+        ["u" | "mu" | "micro" | "m" | "milli", "gal", ..]
+        | ["u" | "mu" | "micro" | "n" | "nano", "m", ..] => (words[0], &words[1..]),
         _ => ("", words),
     };
     let (word, rest) = words.split_first()?;
     let name = [prefix, word].concat();
-    let gal = match name.strip_suffix('s').unwrap_or(&name) {
-        "ugal" | "mugal" | "microgal" | "微伽" => Some(StatedUnit::Known(Unit::Microgal)),
-        "mgal" | "milligal" | "毫伽" => Some(StatedUnit::Known(Unit::Milligal)),
-        "gal" | "ngal" | "nanogal" => Some(StatedUnit::Other),
-        _ => None,
-    };
-    if let Some(unit) = gal {
-        return Some((unit, rest));
+    match name.strip_suffix('s').unwrap_or(&name) {
+        "ugal" | "mugal" | "microgal" | "微伽" => return Some((Known(Unit::Microgal), rest)),
+        "mgal" | "milligal" | "毫伽" => return Some((Known(Unit::Milligal), rest)),
+        "gal" | "ngal" | "nanogal" => return Some((Other, rest)),
+        _ => {}
     }
     let (length, rest) = match (name.as_str(), rest.strip_prefix(&["per"]).unwrap_or(rest)) {
         (length, ["s2" | "sec2", rest @ ..] | ["s" | "sec", "2" | "s", rest @ ..]) => {
@@ -150,9 +137,9 @@ fn leading_unit<'a>(words: &'a [&'a str]) -> Option<(StatedUnit, &'a [&'a str])>
         (name, _) => (name.strip_suffix("s2")?, rest),
     };
     let unit = match length {
-        "nm" | "nanom" => StatedUnit::Known(Unit::NanometersPerS2),
-        "m" => StatedUnit::Known(Unit::MetersPerS2),
-        "um" | "mum" | "microm" | "mm" | "cm" => StatedUnit::Other,
+        "nm" | "nanom" => Known(Unit::NanometersPerS2),
+        "m" => Known(Unit::MetersPerS2),
+        "um" | "mum" | "microm" | "mm" | "cm" => Other,
         _ => return None,
     };
     Some((unit, rest))
@@ -170,39 +157,30 @@ fn is_factor(word: &str) -> bool {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct PressureUnit {
     pub(super) name: &'static str,
-    spellings: &'static [&'static str],
     pub(super) hpa: f64,
 }
 
-pub(super) const HECTOPASCAL: PressureUnit =
-    PressureUnit::new("hPa", &["hpa", "mbar", "mb", "millibar", "百帕"], 1.0);
-const PRESSURE_UNITS: [PressureUnit; 6] = [
-    HECTOPASCAL,
-    PressureUnit::new("kPa", &["kpa"], 10.0),
-    PressureUnit::new("Pa", &["pa"], 0.01),
-    PressureUnit::new("bar", &["bar"], 1000.0),
-    PressureUnit::new("mmHg", &["mmhg", "torr"], 1013.25 / 760.0),
-    PressureUnit::new("inHg", &["inhg"], 25.4 * 1013.25 / 760.0),
-];
-
 impl PressureUnit {
-    const fn new(name: &'static str, spellings: &'static [&'static str], hpa: f64) -> Self {
-        Self {
-            name,
-            spellings,
-            hpa,
-        }
-    }
+    pub(super) const HECTOPASCAL: Self = Self {
+        name: "hPa",
+        hpa: 1.0,
+    };
 
     /// The unit that a name ends with. Earlier in a name, `bar` is no unit.
     pub(super) fn ending(words: &Words) -> Option<Self> {
         let words: Vec<_> = words.iter().collect();
         // `h Pa` and `mm Hg` are tried before their last word alone.
         [2, 1].into_iter().find_map(|count| {
-            let ending = words[words.len().checked_sub(count)?..].concat();
-            PRESSURE_UNITS
-                .into_iter()
-                .find(|unit| unit.spellings.contains(&ending.as_str()))
+            let (name, hpa) = match &*words[words.len().checked_sub(count)?..].concat() {
+                "hpa" | "mbar" | "mb" | "millibar" | "百帕" => return Some(Self::HECTOPASCAL),
+                "kpa" => ("kPa", 10.0),
+                "pa" => ("Pa", 0.01),
+                "bar" => ("bar", 1000.0),
+                "mmhg" | "torr" => ("mmHg", 1013.25 / 760.0),
+                "inhg" => ("inHg", 25.4 * 1013.25 / 760.0),
+                _ => return None,
+            };
+            Some(Self { name, hpa })
         })
     }
 }

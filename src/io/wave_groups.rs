@@ -1,16 +1,15 @@
 //! Tables of a site's tidal parameters.
 
-use alloc::vec::Vec;
 use std::io::Read;
 
 use super::error::{ReadError, refusal};
+use super::prelude::*;
 use super::text::cells::{Cells, Separator};
 use super::text::comment::{comment, is_filler};
-use super::text::letters::is_one_of;
 use super::text::lines::{Ending, Line, Lines};
 use super::text::number;
 use super::text::quote::Quoted;
-use super::words::Words;
+use super::words::{Words, is_one_of};
 use crate::tide::WaveGroup;
 
 /// ETERNA's and TSoft's keywords for a wave group.
@@ -110,11 +109,8 @@ impl Table {
     /// Splits at the first separator that gives four numbers, or else the most, and counts them.
     fn split(&mut self, row: &str) -> Result<usize, ReadError> {
         // A `#` at the very start is a spreadsheet's error, not a remark.
-        let remark = row
-            .match_indices('#')
-            .map(|(start, _)| start)
-            .find(|&start| start > 0);
-        let row = &row[..remark.unwrap_or(row.len())];
+        let remark = row.match_indices('#').find(|&(start, _)| start > 0);
+        let row = &row[..remark.map_or(row.len(), |(start, _)| start)];
         let mut most = 0;
         for separator in SEPARATORS {
             self.cells.split(row, separator)?;
@@ -133,19 +129,19 @@ impl Table {
     fn take_row(&mut self, row: &str, ending: Ending) -> Result<(), ReadError> {
         let count = self.split(row)?;
         let quoted = Quoted(row.trim());
-        let numbers: Vec<f64> = self.cells.iter().filter_map(number::parse_small).collect();
-        let [from_cpd, to_cpd, factor, phase_lead_deg] = numbers[..] else {
+        let numbers = self
+            .cells
+            .iter()
+            .filter_map(|cell| Some((number::parse_small(cell)?, cell)));
+        let [(from_cpd, _), (to_cpd, _), (factor, _), (lead_deg, phase)] =
+            Vec::from_iter(numbers)[..]
+        else {
             return Err(refusal!(
                 CellCount,
                 "four numbers were expected (from, to, factor, phase lead), but {quoted} \
                  has {count}"
             ));
         };
-        let phase = self
-            .cells
-            .iter()
-            .rfind(|cell| number::parse_small(cell).is_some())
-            .unwrap_or_default();
         let fraction = phase.find(['.', ',']).map_or(0, |mark| phase.len() - mark);
         let is_format_fixed = self.groups.len() > 1 && !self.fractions_vary;
         let has_lost_digits =
@@ -158,9 +154,8 @@ impl Table {
         }
         self.fractions_vary |= *self.first_fraction.get_or_insert(fraction) != fraction;
 
-        let group = WaveGroup::new(from_cpd, to_cpd, factor, phase_lead_deg);
-        self.groups
-            .push(group.map_err(|cause| refusal!(Number, "{cause}"))?);
+        let group = WaveGroup::new(from_cpd, to_cpd, factor, lead_deg);
+        self.groups.push(group.map_err(ReadError::impossible)?);
         Ok(())
     }
 }

@@ -1,9 +1,6 @@
 //! Names broken into words, so that spelling, case and punctuation do not matter.
 
-use alloc::string::String;
-use alloc::vec::Vec;
-
-use super::text::letters::narrow;
+use super::prelude::*;
 
 /// The words of a name in lower case, with either mu as `u` and `²` as `2`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -49,4 +46,19 @@ impl Words {
 
 fn is_ideograph(c: char) -> bool {
     ('\u{4e00}'..='\u{9fff}').contains(&c)
+}
+
+/// Maps the full-width forms of East Asian keyboards, and the minus sign, to ASCII.
+pub(super) fn narrow(c: char) -> char {
+    const FULL_WIDTH_SHIFT: u32 = '！' as u32 - '!' as u32;
+    match c {
+        '！'..='～' => char::from_u32(c as u32 - FULL_WIDTH_SHIFT).unwrap_or(c),
+        '\u{2212}' => '-',
+        _ => c,
+    }
+}
+
+/// Whether `word` is one of `list`, in any letter case.
+pub(super) fn is_one_of(word: &str, list: &[&str]) -> bool {
+    list.iter().any(|known| word.eq_ignore_ascii_case(known))
 }

@@ -88,9 +88,15 @@ impl AirPressure {
 /// ```
 ///
 /// # Errors
-/// If a tilt is past ±0.01 rad, where the formula is 0.4 µGal out, or any value is not finite.
+/// If `gravity` is not from 9.7 to 9.9 m/s², as a relative reading or one in another unit is not.
+/// If a tilt is past ±0.01 rad, where the formula is 0.4 µGal out, or is not finite.
 pub fn tilt_effect(gravity: Acceleration, x_rad: f64, y_rad: f64) -> Result<Acceleration, Error> {
-    check::acceleration("gravity (µGal)", gravity.microgal())?;
+    check::within(
+        "gravity at the station (µGal)",
+        gravity.microgal(),
+        9.7e8,
+        9.9e8,
+    )?;
     check::within("the x tilt (rad)", x_rad, -0.01, 0.01)?;
     check::within("the y tilt (rad)", y_rad, -0.01, 0.01)?;
     Ok(gravity * (-(x_rad * x_rad + y_rad * y_rad) / 2.0))

@@ -25,6 +25,7 @@ th, td { text-align: left; vertical-align: top; padding: .2em 1.2em .2em 0; bord
 td:first-child, td:last-child { overflow-wrap: anywhere; min-width: 7em }
 th { border-color: #222 }
 .number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums }
+.checksum { font: .8em monospace }
 .budget tr:last-child { font-weight: 600; border-top: 2px solid #222 }
 pre { font-size: .8em; white-space: pre-wrap; overflow-wrap: anywhere; margin: 0 }
 svg { display: block; width: 100%; height: auto; margin-bottom: .8em }
@@ -71,6 +72,14 @@ impl Page {
             }
         }
         self.0 += &format!("</{tag}>\n");
+    }
+
+    pub(super) fn heading(&mut self, text: &str) {
+        self.element("h2", "", text);
+    }
+
+    pub(super) fn text(&mut self, paragraph: impl Display) {
+        self.element("p", "", paragraph);
     }
 
     /// Each of `columns` is a heading, and the class of its cells.

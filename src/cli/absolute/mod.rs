@@ -14,7 +14,9 @@ use clap::{Arg, Args};
 
 use super::doubts;
 use super::flags::{FileFlags, RecordFlags};
-use super::output::{say, shown, to_stdout, with_flag, write_file};
+use super::line::Line;
+use super::optional::WithEach;
+use super::output::{final_error, say, to_stdout, write_file};
 use super::prelude::*;
 use super::progress::with_progress;
 use super::record::described;
@@ -26,9 +28,10 @@ use report::Report;
 
 /// Gives a campaign's value of gravity, with its corrections and its uncertainty budget.
 ///
-/// Writes `name,value_ugal,sigma_ugal` to standard output: `gravity`, and then each correction that
-/// was added. An AQG's .info gives the station, the instrument's height and the gradient, and a flag
-/// overrides it. An effect that the file lists is applied, unless a flag has it modelled.
+/// It writes the columns `name,value_ugal,sigma_ugal` to standard output. The first row is `gravity`,
+/// and each of the others is a correction that was added to it. An AQG's .info file gives the station,
+/// the instrument's height and the gradient, unless a flag gives them. An effect that the file lists
+/// is corrected for, unless a flag has it modelled or dropped.
 #[derive(Args, Debug)]
 #[command(
     before_help = "Example:\n  atomgrav absolute capture.zip --eop finals2000A.all --to-height 0 --report value.html"
@@ -38,22 +41,22 @@ use report::Report;
 pub(super) struct Arguments {
     #[command(flatten)]
     files: FileFlags,
-    /// The height above the mark at which the instrument measures
+    /// The height in metres above the station's mark at which the instrument measures
     #[arg(long, value_name = "M")]
     instrument_height: Option<f64>,
-    /// Transfer the value to this height above the mark
+    /// Give the value at this height in metres above the mark
     #[arg(long, value_name = "M")]
     to_height: Option<f64>,
-    /// The vertical gradient in µGal/m, negative upwards, and its σ
+    /// The change in gravity for each metre upwards, in µGal (about -309), and its standard uncertainty
     #[arg(long, value_name = "G[,SIGMA]", value_parser = parse_gradient, allow_hyphen_values = true)]
     gradient: Option<[Acceleration; 2]>,
-    /// An effect that is in the readings, in µGal; may be repeated. NAME=0,SIGMA sets a row's σ
+    /// Subtract a constant effect that is in the readings, in µGal. It may be repeated. NAME=0,SIGMA only sets the uncertainty of a row. To replace an effect that the file lists, add --drop-effect NAME
     #[arg(long = "effect", value_name = "NAME=VALUE,SIGMA", value_parser = parse_effect)]
     effects: Vec<(String, [Acceleration; 2])>,
-    /// Write one page that stands alone, with the budget, plots, warnings and inputs
+    /// Write a report as one web page, with the budget, plots, warnings and the checksums of the input files
     #[arg(long, value_name = "FILE.html", value_parser = html::path)]
     report: Option<PathBuf>,
-    /// Model no tide: the readings are already corrected
+    /// Do not model the tide, because the readings are already corrected for it
     #[arg(long, conflicts_with_all = ["wave_groups", "site_file", "tide_system"])]
     no_tide: bool,
     #[command(flatten)]
@@ -118,6 +121,7 @@ pub(super) fn run(arguments: Arguments, line: &[OsString]) -> Result<()> {
             reading: &reading,
             remarks: &remarks,
             readings: &readings,
+            record_files: paths,
             station_files: arguments.station.paths(),
             line,
         };
@@ -137,46 +141,35 @@ fn campaign(arguments: &Arguments, mut campaign: Campaign) -> Campaign {
     if arguments.files.skip_bad_rows {
         campaign = campaign.skipping_bad_rows();
     }
-    if let Some(seconds) = arguments.record.cycle {
-        campaign = campaign.with_cycle_s(seconds);
-    }
-    if let Some(per_hpa) = arguments.record.admittance {
-        campaign = campaign.with_admittance(Acceleration::from_microgal(per_hpa));
-    }
-    if let Some(metres) = arguments.instrument_height {
-        campaign = campaign.with_instrument_height_m(metres);
-    }
-    if let Some(metres) = arguments.to_height {
-        campaign = campaign.with_target_height_m(metres);
-    }
-    if let Some([per_m, sigma]) = arguments.gradient {
-        campaign = campaign.with_gradient(per_m, sigma);
-    }
-    for (name, [value, sigma]) in &arguments.effects {
-        campaign = campaign.with_effect(name, *value, *sigma);
-    }
-    campaign.with_stamp(arguments.record.stamp())
+    let admittance = arguments.record.admittance.map(Acceleration::from_microgal);
+    campaign
+        .with_each(arguments.record.cycle, Campaign::with_cycle_s)
+        .with_each(admittance, Campaign::with_admittance)
+        .with_each(
+            arguments.instrument_height,
+            Campaign::with_instrument_height_m,
+        )
+        .with_each(arguments.to_height, Campaign::with_target_height_m)
+        .with_each(arguments.gradient, |c, [g, sigma]| {
+            c.with_gradient(g, sigma)
+        })
+        .with_each(&arguments.effects, |c, (name, [value, sigma])| {
+            c.with_effect(name, *value, *sigma)
+        })
+        .with_stamp(arguments.record.stamp())
 }
 
 /// The library's message, with the flag that is the way out.
 fn explained(error: DatasetError, paths: &[PathBuf]) -> anyhow::Error {
     let flag = match &error {
-        DatasetError::Read(error) => {
-            let mut message = with_flag(error);
-            if !error.is_fatal() {
-                message = anyhow!("{message} (--skip-bad-rows goes on past such rows)");
-            }
-            return match paths {
-                [only] if error.file().is_none() => message.context(shown(only)),
-                _ => message,
-            };
-        }
+        DatasetError::Read(error) => return final_error(error, paths),
         DatasetError::Absolute(AbsoluteError::NoStation { effect: "tide", .. }) => {
             "--lat, --lon and --height, or --no-tide if it is already removed"
         }
         DatasetError::Absolute(AbsoluteError::NoStation { .. }) => "--lat, --lon and --height",
         DatasetError::Absolute(AbsoluteError::NoGradient) => "--gradient",
         DatasetError::Absolute(AbsoluteError::NoInstrumentHeight) => "--instrument-height",
+        DatasetError::Absolute(AbsoluteError::CountedTwice { .. }) => "--drop-effect",
         _ => return error.into(),
     };
     anyhow!("{error} ({flag})")
@@ -189,6 +182,7 @@ fn caveat_line(caveat: &Caveat) -> String {
         (CaveatKind::NotApplied, "tilt") => " (--tilt-columns)",
         (_, "pressure") => " (--pressure-column)",
         (CaveatKind::Mismatch, "tide") => " (--blq, --site-file or --tide-system)",
+        (CaveatKind::Mismatch, "transfer") => " (--gradient)",
         (CaveatKind::Metadata, "quartz") => " (--aqg-software)",
         (CaveatKind::Steps, _) => " (--from, --to or --exclude)",
         (CaveatKind::LowerLimit, "transfer") => " (--gradient G,SIGMA)",
@@ -203,22 +197,14 @@ fn caveat_line(caveat: &Caveat) -> String {
 
 fn write_table(out: &mut impl Write, value: &AbsoluteValue) -> Result<()> {
     writeln!(out, "name,value_ugal,sigma_ugal")?;
-    let rows = value.budget().iter();
-    let rows = rows.map(|row| (row.name(), row.correction(), row.sigma()));
-    for (name, value, sigma) in [("gravity", value.gravity(), value.sigma())]
-        .into_iter()
-        .chain(rows)
-    {
-        let name = match name.contains([',', '"']) {
-            true => format!("\"{}\"", name.replace('"', "\"\"")),
-            false => name.into(),
-        };
-        writeln!(
-            out,
-            "{name},{:.6},{:.6}",
-            value.microgal(),
-            sigma.microgal()
-        )?;
-    }
-    Ok(())
+    let mut write = |name, value: Acceleration, sigma: Acceleration| {
+        let mut line = Line::default();
+        line.name(name)
+            .number(value.microgal())
+            .number(sigma.microgal())
+            .write_to(out)
+    };
+    write("gravity", value.gravity(), value.sigma())?;
+    let mut rows = value.budget().iter();
+    Ok(rows.try_for_each(|row| write(row.name(), row.correction(), row.sigma()))?)
 }

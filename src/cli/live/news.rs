@@ -6,7 +6,7 @@ use crate::cli::doubts::{self, step_line};
 use crate::cli::output::say;
 use crate::cli::prelude::*;
 use crate::cli::record::{described, notice_line};
-use crate::io::{NoticeKind, Summary};
+use crate::io::{Notice, NoticeKind, Summary};
 use crate::tide::ControlInput;
 use crate::{DoubtKind, Estimator, NoiseVerdict, UtcTime};
 
@@ -46,15 +46,11 @@ impl News {
             // Its first line counts the rows, which have only begun.
             described(summary).lines().skip(1).for_each(say);
         }
-        let said = self.notices.get_or_insert_default();
-        for notice in summary.notices() {
-            let key = (notice.kind(), notice.line());
-            if !said.contains(&key) {
-                said.push(key);
-                if !is_first {
-                    say(notice_line(notice));
-                }
-            }
+        let key = |notice: &Notice| (notice.kind(), notice.line());
+        let notices = summary.notices().iter();
+        if let Some(said) = self.notices.replace(notices.clone().map(key).collect()) {
+            let news = notices.filter(|notice| !said.contains(&key(notice)));
+            news.map(notice_line).for_each(say);
         }
     }
 

@@ -1,8 +1,7 @@
 //! What the `$$` comments of a BLQ file declare.
 
-use alloc::vec::Vec;
-
 use crate::io::error::{ReadError, refusal};
+use crate::io::prelude::*;
 use crate::io::text::number;
 use crate::io::text::quote::Quoted;
 use crate::io::unit::{StatedUnit, Unit};
@@ -16,10 +15,9 @@ pub(super) const WAVES: [&str; 11] = [
 /// A comment that bears on the tables after it.
 #[derive(Debug)]
 pub(super) enum Declaration {
-    /// A header begins, and what an earlier one declared no longer holds.
-    NewHeader,
+    /// A header states its unit, or begins, so that an earlier one's unit no longer holds.
+    Header(Option<Unit>),
     EndOfHeader,
-    Unit(Unit),
     /// The factor from mGal to the numbers of one site.
     Scale(f64),
     Position(Option<Station>),
@@ -29,11 +27,7 @@ impl Declaration {
     /// An error if the comment shows that the numbers do not mean what they are taken to.
     pub(super) fn in_comment(comment: &str) -> Result<Option<Self>, ReadError> {
         let quoted = Quoted(comment);
-        let text = comment
-            .to_lowercase()
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join(" ");
+        let text = Vec::from_iter(comment.to_lowercase().split_whitespace()).join(" ");
         let is_title = text.starts_with("ocean loading");
         if (is_title && text.contains("displacement"))
             || text.contains("radi tang")
@@ -62,7 +56,7 @@ impl Declaration {
         }
 
         Ok(if is_title {
-            Some(Self::NewHeader)
+            Some(Self::Header(None))
         } else if text.starts_with("end header") {
             Some(Self::EndOfHeader)
         } else if let Some(units) = text.strip_prefix("amplitudes") {
@@ -72,7 +66,7 @@ impl Declaration {
                     "{quoted} names none of nm/s2, mGal, uGal and m/s2"
                 ));
             };
-            Some(Self::Unit(unit))
+            Some(Self::Header(Some(unit)))
         } else if let Some((_, position)) = text.split_once("lon/lat:") {
             Some(Self::Position(station(position)?))
         } else {
@@ -116,5 +110,5 @@ fn station(position: &str) -> Result<Option<Station>, ReadError> {
     };
     Station::new(latitude_deg, longitude_deg, height_m)
         .map(Some)
-        .map_err(|cause| refusal!(Number, "{cause}"))
+        .map_err(ReadError::impossible)
 }

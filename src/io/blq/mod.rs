@@ -4,12 +4,12 @@ mod header;
 mod parser;
 mod site;
 
-use alloc::vec::Vec;
 use std::io::Read;
 
 use super::error::{ReadError, Setting, refusal};
 use super::text::lines::{Line, Lines};
 use super::text::quote::{Quoted, listed};
+use crate::io::prelude::*;
 pub use site::BlqSite;
 
 /// Reads a "gravity+tilt" BLQ file, with or without the mail it came in.
@@ -54,7 +54,7 @@ pub fn read_blq(input: impl Read) -> Result<BlqFile, ReadError> {
     })
 }
 
-/// The sites of a BLQ file, from [`read_blq`].
+/// The sites of a BLQ file, from [`read_blq`], which has an example.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BlqFile {
     sites: Vec<BlqSite>,
@@ -82,26 +82,21 @@ impl BlqFile {
         if found.is_empty() {
             found = matching(|own, name| own.to_lowercase() == name.to_lowercase());
         }
-        let names = || listed(self.sites.iter().map(|site| Quoted(&site.name)));
-        let error = match (&found[..], name.map(Quoted)) {
+        let (count, names) = (
+            found.len(),
+            listed(self.sites.iter().map(|s| Quoted(&s.name))),
+        );
+        let fault = match (&found[..], name.map(Quoted)) {
             ([site], _) => return Ok(site),
-            ([], Some(name)) => {
-                refusal!(Site, "no site is named {name}; choose one of {}", names())
-            }
-            (_, None) => refusal!(
-                Site,
-                "the file has {} sites; choose one of {}",
-                found.len(),
-                names()
-            ),
+            ([], Some(name)) => format!("no site is named {name}"),
+            (_, None) => format!("the file has {count} sites"),
             (_, Some(name)) => {
                 return Err(refusal!(
                     Site,
-                    "{} sites are named {name}; rename all but one",
-                    found.len()
+                    "{count} sites are named {name}; rename all but one"
                 ));
             }
         };
-        Err(error.mended_by(Setting::Site))
+        Err(refusal!(Site, "{fault}; choose one of {names}").mended_by(Setting::Site))
     }
 }

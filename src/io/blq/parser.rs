@@ -1,11 +1,9 @@
 //! Gathering a BLQ file's lines into sites.
 
-use alloc::string::String;
-use alloc::vec::Vec;
-
 use super::header::{Declaration, WAVES};
 use super::site::BlqSite;
 use crate::io::error::{ReadError, refusal};
+use crate::io::prelude::*;
 use crate::io::text::number;
 use crate::io::text::quote::Quoted;
 use crate::io::unit::Unit;
@@ -29,8 +27,8 @@ pub(super) struct Parser {
 #[derive(Debug, Default)]
 struct Draft {
     name: String,
-    has_position_line: bool,
-    station: Option<Station>,
+    /// What its line with `lon/lat:` gives, if it has had one.
+    position: Option<Option<Station>>,
     scale: Option<f64>,
     rows: Vec<TableRow>,
 }
@@ -78,20 +76,13 @@ impl Parser {
 
     fn declare(&mut self, declaration: Declaration) -> Result<(), ReadError> {
         match (declaration, &mut self.draft) {
-            (Declaration::NewHeader, _) => {
-                self.unit = None;
-                self.drop_draft()?;
-            }
-            (Declaration::Unit(unit), _) => {
-                self.unit = Some(unit);
+            (Declaration::Header(unit), _) => {
+                self.unit = unit;
                 self.drop_draft()?;
             }
             (Declaration::EndOfHeader, _) => self.drop_draft()?,
             (Declaration::Scale(scale), Some(draft)) => draft.scale = Some(scale),
-            (Declaration::Position(station), Some(draft)) => {
-                draft.has_position_line = true;
-                draft.station = station;
-            }
+            (Declaration::Position(station), Some(draft)) => draft.position = Some(station),
             (Declaration::Scale(_) | Declaration::Position(_), None) => {}
         }
         Ok(())
@@ -100,7 +91,7 @@ impl Parser {
     /// An error if the draft had turned out to be a site.
     fn drop_draft(&mut self) -> Result<(), ReadError> {
         match self.draft.take() {
-            Some(draft) if draft.has_position_line || !draft.rows.is_empty() => Err(refusal!(
+            Some(draft) if draft.position.is_some() || !draft.rows.is_empty() => Err(refusal!(
                 Format,
                 "site {} ends after {} of its six rows",
                 Quoted(&draft.name),
@@ -162,7 +153,7 @@ impl Draft {
         Ok(BlqSite {
             name: self.name,
             loading,
-            station: self.station,
+            station: self.position.flatten(),
         })
     }
 }

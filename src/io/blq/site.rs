@@ -1,10 +1,9 @@
 //! One site of a BLQ file.
 
-use alloc::string::String;
-
+use crate::io::prelude::*;
 use crate::tide::{OceanLoading, Station};
 
-/// One site of a [`BlqFile`](crate::io::BlqFile).
+/// One site of a [`BlqFile`](crate::io::BlqFile). [`read_blq`](crate::io::read_blq) has an example.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BlqSite {
     pub(super) name: String,

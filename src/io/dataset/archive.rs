@@ -1,8 +1,5 @@
 //! A zip file, whose entries are read as streams and never written to disk.
 
-use alloc::boxed::Box;
-use alloc::string::ToString;
-use alloc::vec::Vec;
 use core::fmt;
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -15,6 +12,7 @@ use zip::ZipArchive;
 
 use crate::io::error::{ReadError, refusal};
 use crate::io::folder::{Folder, Input};
+use crate::io::prelude::*;
 
 /// A record packs to about a tenth of its size, and a zip bomb to a thousandth.
 const MOST_UNPACKED_PER_BYTE: u64 = 100;

@@ -1,30 +1,31 @@
 //! An AQG's `.info` file: INI below a title, with units after the values.
 
-use alloc::format;
-use alloc::string::String;
-use alloc::vec::Vec;
 use std::io::Read;
 
 use crate::io::error::{ReadError, refusal};
 use crate::io::format::aqg::AqgSoftware;
+use crate::io::prelude::*;
 use crate::io::text::lines::{Line, Lines};
+use crate::io::text::number;
 use crate::io::text::quote::Quoted;
+use crate::io::words::{Words, narrow};
 
 const TITLE: &str = "AQG measurement report";
 /// A real one has a few kilobytes.
 const MOST_BYTES: u64 = 1 << 20;
 
-/// The ways in which a quantity's unit is written, each with its size in the unit wanted.
-type Units = &'static [(&'static str, f64)];
-const DEGREES: Units = &[("", 1.0), ("°", 1.0), ("deg", 1.0)];
-const METRES: Units = &[("", 1.0), ("m", 1.0), ("cm", 0.01), ("mm", 0.001)];
+/// The ways in which a quantity's unit is written, in lower case and with letters and digits alone.
+/// Each has its size in the unit wanted.
+type Units = &'static [(&'static [&'static str], f64)];
+const DEGREES: Units = &[(&["", "deg"], 1.0)];
+const METRES: Units = &[(&["", "m"], 1.0), (&["cm"], 0.01), (&["mm"], 0.001)];
 const UGAL_PER_M: Units = &[
-    ("", 0.1),
-    ("nm/s2/m", 0.1),
-    ("ugal/m", 1.0),
-    ("ugal/cm", 100.0),
+    (&["", "nms2m", "nms2m1", "e"], 0.1),
+    (&["ugalm", "ugalm1"], 1.0),
+    (&["ugalcm"], 100.0),
+    (&["mgalm"], 1000.0),
 ];
-const UGAL_PER_HPA: Units = &[("", 0.1), ("nm/s2/hpa", 0.1), ("ugal/hpa", 1.0)];
+const UGAL_PER_HPA: Units = &[(&["", "nms2hpa"], 0.1), (&["ugalhpa"], 1.0)];
 
 /// What a dataset says of itself. A value that is missing or cannot be read is `None`.
 #[derive(Clone, Debug, Default)]
@@ -33,7 +34,8 @@ pub(in crate::io) struct Info {
     /// Latitude, longitude and height.
     pub(in crate::io) coordinates: [Option<f64>; 3],
     pub(in crate::io) instrument_height_m: Option<f64>,
-    pub(in crate::io) gradient_ugal_per_m: Option<f64>,
+    /// With its σ.
+    pub(in crate::io) gradient_ugal_per_m: Option<[f64; 2]>,
     pub(in crate::io) admittance_ugal_per_hpa: Option<f64>,
     /// The names of the instrument and the place, for the summary.
     pub(in crate::io) facts: Vec<(&'static str, String)>,
@@ -49,12 +51,20 @@ impl Info {
             entry.map(|[_, _, value]| value.as_str())
         };
         let mut unreadable = Vec::new();
-        let mut number = |section, key, units| {
+        let mut note_unreadable = |key, text| unreadable.push(format!("{key} = {}", Quoted(text)));
+        let software = text("version", "software").and_then(|text| {
+            text.parse()
+                .inspect_err(|_| note_unreadable("software", text))
+                .ok()
+        });
+        let mut with_sigma = |section, key, units| {
             let text = text(section, key)?;
-            let value = quantity(text, units);
-            unreadable.extend(value.is_none().then(|| format!("{key} = {}", Quoted(text))));
-            value
+            quantity(text, units)
+                .ok_or_else(|| note_unreadable(key, text))
+                .ok()
         };
+        let gradient = with_sigma("correction", "vgg", UGAL_PER_M);
+        let mut number = |section, key, units| Some(with_sigma(section, key, units)?[0]);
         let tripod_m = number("correction", "tripod_base_height", METRES);
         let sensor_m = number("correction", "instrument_factory_height", METRES);
         let facts = [
@@ -66,17 +76,15 @@ impl Info {
         ];
         let fact = |(name, section, key)| Some((name, text(section, key)?.into()));
         Ok(Self {
-            software: text("version", "software").and_then(|text| text.parse().ok()),
+            software,
             coordinates: [
                 number("location", "latitude", DEGREES),
                 number("location", "longitude", DEGREES),
                 number("location", "altitude", METRES),
             ],
-            // To the micrometre, so that 0.1 m and 0.55 m make 0.65 m.
-            instrument_height_m: (tripod_m.zip(sensor_m))
-                .map(|(a, b)| ((a + b) * 1e6).round() / 1e6),
+            instrument_height_m: tripod_m.zip(sensor_m).map(|(a, b)| as_decimal(a + b)),
             // Zero is a field that nobody filled in.
-            gradient_ugal_per_m: number("correction", "vgg", UGAL_PER_M).filter(|&g| g != 0.0),
+            gradient_ugal_per_m: gradient.filter(|&[per_m, _]| per_m != 0.0),
             admittance_ugal_per_hpa: number("correction", "pressure_admittance", UGAL_PER_HPA),
             facts: facts.into_iter().filter_map(fact).collect(),
             unreadable,
@@ -88,18 +96,13 @@ impl Info {
 fn entries(input: impl Read) -> Result<Vec<[String; 3]>, ReadError> {
     let (mut lines, mut line) = (Lines::new(input.take(MOST_BYTES)), Line::default());
     if !(lines.read(&mut line)? && line.text.contains(TITLE)) {
-        return Err(refusal!(
-            Format,
-            "it does not start with \"{TITLE}\", as an AQG's .info does"
-        ));
+        let cause = format!("it does not start with \"{TITLE}\", as an AQG's .info does");
+        return Err(refusal!(Format, "{cause}"));
     }
     let (mut section, mut entries) = (String::new(), Vec::new());
     while lines.read(&mut line)? {
         let text = line.text.trim();
-        if let Some(name) = text
-            .strip_prefix('[')
-            .and_then(|rest| rest.strip_suffix(']'))
-        {
+        if let Some(name) = text.strip_prefix('[').and_then(|t| t.strip_suffix(']')) {
             section = name.trim().to_lowercase().chars().take(32).collect();
         } else if let Some((key, value)) = text.split_once(['=', ':']) {
             let value = value.trim().trim_matches('"');
@@ -111,11 +114,35 @@ fn entries(input: impl Read) -> Result<Vec<[String; 3]>, ReadError> {
     Ok(entries)
 }
 
-fn quantity(text: &str, units: Units) -> Option<f64> {
-    let is_of_number = |c: char| c.is_ascii_digit() || "+-.eE".contains(c);
-    let (number, unit) = text.split_at(text.find(|c| !is_of_number(c)).unwrap_or(text.len()));
-    let unit = unit.to_lowercase().replace([' ', '^'], "");
-    let unit = unit.replace('²', "2").replace(['µ', 'μ'], "u");
-    let (_, size) = units.iter().find(|(name, _)| *name == unit)?;
-    Some(number.parse::<f64>().ok()? * size)
+/// The value and its σ, which is 0 if there is none, in a text such as `-3287 ± 20 nm/s^2/m`.
+/// A unit after only one of the two numbers holds for both.
+fn quantity(text: &str, units: Units) -> Option<[f64; 2]> {
+    let text = String::from_iter(text.chars().map(narrow));
+    let text = text.replace("+/-", "±").replace("+-", "±");
+    let (value, sigma) = text.split_once('±').unwrap_or((&text, "0"));
+    let [(value, unit), (sigma, sigma_unit)] = [number_and_unit(value)?, number_and_unit(sigma)?];
+    let scaled = |number: f64, own: &str, other: &str| {
+        let unit = if own.is_empty() { other } else { own };
+        let (_, size) = units.iter().find(|(names, _)| names.contains(&unit))?;
+        Some(as_decimal(number * size))
+    };
+    let sigma = scaled(sigma, &sigma_unit, &unit).filter(|&sigma| sigma >= 0.0)?;
+    Some([scaled(value, &unit, &sigma_unit)?, sigma])
+}
+
+fn number_and_unit(text: &str) -> Option<(f64, String)> {
+    let text = text.trim_start_matches([' ', '(']);
+    let is_of_number = |c: char| c.is_ascii_digit() || "+-.,eE".contains(c);
+    let (digits, unit) = text.split_at(text.find(|c| !is_of_number(c)).unwrap_or(text.len()));
+    // In `-3,287` the comma could be either mark.
+    let value = number::parse_small(digits)
+        .filter(|_| !(digits.contains(',') && number::is_ambiguous(digits)))?;
+    // Minutes and seconds of arc, or feet and inches, are no mere punctuation.
+    let is_plain = !unit.contains(['\'', '"', '′', '″', '%']);
+    is_plain.then(|| (value, Words::new(unit).iter().collect()))
+}
+
+/// Takes off what binary arithmetic adds to a decimal, so that 3287 × 0.1 is shown as 328.7.
+fn as_decimal(value: f64) -> f64 {
+    format!("{value:.14e}").parse().unwrap_or(value)
 }

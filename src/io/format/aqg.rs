@@ -1,15 +1,22 @@
 //! The Muquans (Exail) AQG: a table whose `delta_g_NAME` columns are effects in the raw gravity.
 
-use alloc::vec::Vec;
 use core::str::FromStr;
 
 use super::declared::{Cause, Listed, Roles, Switch, TIDE, position};
 use crate::io::error::{ReadError, refusal};
 use crate::io::heading::Heading;
+use crate::io::prelude::*;
 use crate::io::text::quote::Quoted;
 use crate::tide::Effect;
 
 /// A version of the AQG's software. It parses from the likes of `1.4.5`.
+///
+/// ```
+/// use atomgrav::io::AqgSoftware;
+///
+/// assert!("1.10".parse::<AqgSoftware>()? > "1.4.5".parse()?);
+/// # Ok::<(), atomgrav::io::ReadError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct AqgSoftware([u32; 3]);
 

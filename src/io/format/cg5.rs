@@ -1,21 +1,17 @@
 //! The Scintrex CG-5's text dump. Its header lines start with `/`, and recur when a setting changes.
 
-use alloc::format;
-use alloc::string::String;
-use alloc::vec::Vec;
-
 use super::declared::{
     Declared, Listed, Place, Roles, Switch, TIDE, Taken, bare, name_and_value, position,
 };
 use crate::io::error::{ReadError, refusal};
 use crate::io::heading::Heading;
+use crate::io::prelude::*;
 use crate::io::text::cells::Cells;
 use crate::io::text::comment::comment;
-use crate::io::text::letters::is_one_of;
 use crate::io::text::number;
 use crate::io::text::quote::Quoted;
 use crate::io::text::zone::UtcOffset;
-use crate::io::words::Words;
+use crate::io::words::{Words, is_one_of};
 
 /// The columns of a file that does not name them, as happens when stations go by position.
 const NAMES: &str = "LAT-LONG-ALT.-GRAV.-SD.-TILTX-TILTY-TEMP-TIDE-DUR-REJ-TIME-DEC.TIME+DATE-\
@@ -85,11 +81,8 @@ pub(super) fn take<'a>(
     declared: &mut Declared,
 ) -> Result<Taken<'a>, ReadError> {
     let text = comment(line).unwrap_or(line);
-    if bare(text).starts_with(|c: char| c.is_ascii_digit())
-        || bare(text)
-            .strip_prefix('-')
-            .is_some_and(|rest| rest.starts_with(char::is_numeric))
-    {
+    let unsigned = bare(text).strip_prefix('-').unwrap_or(bare(text));
+    if unsigned.starts_with(|c: char| c.is_ascii_digit()) {
         let is_struck_out = bare(line).starts_with('#');
         return Ok(if is_struck_out {
             Taken::StruckOut
@@ -103,13 +96,10 @@ pub(super) fn take<'a>(
         if is_names(text) {
             declared.headings = headings(text);
             return Ok(Taken::Header);
+        } else if Words::new(line).iter().next() == Some("line") {
+            return Ok(Taken::Header);
         }
-        let starts_survey_line = Words::new(line).iter().next() == Some("line");
-        return Ok(if starts_survey_line {
-            Taken::Header
-        } else {
-            Taken::No
-        });
+        return Ok(Taken::No);
     };
     let refuse = |what| refusal!(Format, "{} is {}, not {what}", Quoted(name), Quoted(value));
     if is_one_of(name, &["GMT DIFF.", "GMT DIFF"]) {
@@ -123,13 +113,8 @@ pub(super) fn take<'a>(
         }
         declared.switch(TIDE, is_one_of(value, &["yes"]));
     } else if is_one_of(name, &["Note"]) {
-        *notes = Notes {
-            word: value
-                .split_whitespace()
-                .next()
-                .map(|word| bare(word).into()),
-            station: None,
-        };
+        let word = value.split_whitespace().next();
+        (notes.word, notes.station) = (word.map(|word| bare(word).into()), None);
         return Ok(Taken::Header);
     } else if !is_one_of(name, FACTS) {
         return Ok(Taken::Header);
@@ -143,7 +128,7 @@ pub(super) fn roles(headings: &[Heading]) -> Roles {
         format: Some("Scintrex CG-5"),
         gravity: at("GRAV."),
         corrected: at("GRAV."),
-        effects: alloc::vec![Listed {
+        effects: vec![Listed {
             column: at("TIDE"),
             sign: -1.0,
             cause: TIDE,

@@ -1,15 +1,13 @@
 //! The Scintrex CG-6: the meter's own table, and the recording that its tablet makes, which
 //! names its columns one to a line.
 
-use alloc::vec::Vec;
-
 use super::declared::{
     Cause, Declared, Listed, Roles, Switch, TIDE, Taken, bare, name_and_value, position,
 };
 use crate::io::heading::Heading;
+use crate::io::prelude::*;
 use crate::io::text::comment::comment;
-use crate::io::text::letters::is_one_of;
-use crate::io::words::Words;
+use crate::io::words::{Words, is_one_of};
 use crate::tide::Effect;
 
 const LOADING: Cause = Cause::Predicted(Effect::OceanLoading);

@@ -1,9 +1,8 @@
 //! What a file can say about itself, in the same terms for every format.
 
-use alloc::string::String;
-use alloc::vec::Vec;
-
+use crate::absolute::budget;
 use crate::io::heading::Heading;
+use crate::io::prelude::*;
 use crate::io::text::zone::UtcOffset;
 use crate::tide::Effect;
 
@@ -79,6 +78,21 @@ pub(in crate::io) enum Cause {
     Drift,
     /// Any other effect of the instrument itself.
     Instrument,
+}
+
+impl Cause {
+    /// The name of its row in a budget, unless that is the name of its column.
+    pub(in crate::io) fn row_name(self) -> Option<&'static str> {
+        Some(match self {
+            Self::Predicted(Effect::BodyTide) => budget::TIDE,
+            Self::Predicted(Effect::OceanLoading) => budget::LOADING,
+            Self::Predicted(Effect::PoleTide) => budget::POLE,
+            Self::AirPressure => budget::PRESSURE,
+            Self::Tilt => budget::TILT,
+            Self::Drift => "drift",
+            Self::Height | Self::Temperature | Self::Instrument => return None,
+        })
+    }
 }
 
 pub(in crate::io) const TIDE: Cause = Cause::Predicted(Effect::BodyTide);

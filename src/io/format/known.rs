@@ -1,11 +1,10 @@
 //! Telling the formats apart, and following a file's header lines.
 
-use alloc::vec::Vec;
-
 use super::declared::{Declared, Place, Roles, Taken};
 use super::{aqg, cg5, cg6, tsoft};
 use crate::io::error::{ReadError, refusal};
 use crate::io::heading::Heading;
+use crate::io::prelude::*;
 use crate::io::text::cells::{Cells, Separator};
 use crate::io::text::comment::is_content;
 use crate::io::text::lines::{Ending, Line};
@@ -70,7 +69,7 @@ impl Format {
             format: self.clone(),
             ..Preamble::default()
         };
-        for line in head.iter().filter(|_| !matches!(self.kind, Kind::Table)) {
+        for line in head.iter().filter(|_| !self.is_plain_table()) {
             if matches!(preamble.format.take(line)?, Taken::No) && is_content(&line.text) {
                 if matches!(self.kind, Kind::TSoft(_)) || is_long_row(line) {
                     break;
@@ -80,6 +79,11 @@ impl Format {
             preamble.length += 1;
         }
         Ok(preamble)
+    }
+
+    /// Whether no line can be a header line of an instrument's.
+    pub(in crate::io) fn is_plain_table(&self) -> bool {
+        matches!(self.kind, Kind::Table)
     }
 
     /// Takes note of a header line.

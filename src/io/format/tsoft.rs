@@ -1,16 +1,14 @@
 //! TSoft's `.tsf`: blocks under bracketed names, of which `[DATA]` holds the rows.
 
-use alloc::string::String;
-use alloc::vec::Vec;
-
 use super::declared::{Declared, Roles, Taken, bare, position};
 use crate::io::error::{ReadError, refusal};
 use crate::io::heading::Heading;
+use crate::io::prelude::*;
 use crate::io::text::comment::is_content;
-use crate::io::text::letters::is_one_of;
 use crate::io::text::number;
 use crate::io::text::quote::Quoted;
 use crate::io::unit::StatedUnit;
+use crate::io::words::is_one_of;
 
 /// The usual marker, for a file that declares none.
 pub(super) const UNDETERMINED: f64 = 9999.999;
@@ -147,7 +145,7 @@ fn keep(lines: &mut Vec<String>, line: &str) {
 /// Models and residuals have gravity's unit too, so the readings are told by their name as well.
 pub(super) fn roles(headings: &[Heading]) -> Roles {
     let is_readings = |heading: &Heading| {
-        heading.names_gravity() && !heading.is_auxiliary() && heading.unit() != StatedUnit::Nothing
+        heading.names_gravity() && !heading.is_auxiliary() && heading.unit != StatedUnit::Nothing
     };
     let mut readings = (0..headings.len()).filter(|&i| is_readings(&headings[i]));
     Roles {

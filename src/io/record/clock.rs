@@ -1,16 +1,13 @@
 //! Turning a row's time cells into UTC.
 
-use alloc::format;
-use alloc::string::String;
-use alloc::vec::Vec;
-
-use super::notice::Notice;
+use super::context::Context;
+use super::notice::NoticeKind;
 use super::numbers::NumberColumn;
 use super::time_columns::{TimeColumns, TimeForm};
 use crate::error::Error;
 use crate::io::error::{ReadError, Setting, refusal};
 use crate::io::heading::{StatedZone, stated_zone};
-use crate::io::options::RecordOptions;
+use crate::io::prelude::*;
 use crate::io::table::survey::Table;
 use crate::io::text::cells::Cells;
 use crate::io::text::number;
@@ -22,10 +19,10 @@ use crate::units::UtcTime;
 
 #[derive(Debug)]
 pub(super) struct Clock {
-    columns: TimeColumns,
+    pub(super) columns: TimeColumns,
     /// The first column, for the forms that are a number.
-    numbers: NumberColumn,
-    zone: Zone,
+    pub(super) numbers: NumberColumn,
+    pub(super) zone: Zone,
     /// As given, or as shown by the first date that shows it.
     date_order: Option<DateOrder>,
     is_order_given: bool,
@@ -34,25 +31,20 @@ pub(super) struct Clock {
 
 /// The offset of stamps that state none, and who says so.
 #[derive(Clone, Copy, Debug)]
-enum Zone {
+pub(super) enum Zone {
     Assumed,
     Given(UtcOffset),
     InHeader(UtcOffset),
 }
 
 impl Clock {
-    pub(super) fn new(
-        columns: TimeColumns,
-        table: &Table<'_>,
-        declared: Option<UtcOffset>,
-        options: &RecordOptions,
-        notices: &mut Vec<Notice>,
-    ) -> Result<Self, ReadError> {
+    pub(super) fn new(context: &mut Context<'_>, columns: TimeColumns) -> Result<Self, ReadError> {
+        let (table, options, first) = (context.table, context.options, columns.indices[0]);
         let mut clock = Self {
-            numbers: NumberColumn::new(table, columns.indices[0], notices)?,
-            zone: match declared {
-                Some(declared) => declared_zone(declared, options.utc_offset)?,
-                None => zone(&columns, table, options.utc_offset)?,
+            numbers: NumberColumn::new(context, first)?,
+            zone: match context.declared.offset {
+                Some(declared) => Zone::declared(declared, options.utc_offset)?,
+                None => Zone::of_columns(&columns, table, options.utc_offset)?,
             },
             date_order: options.date_order,
             is_order_given: options.date_order.is_some(),
@@ -60,7 +52,7 @@ impl Clock {
             columns,
         };
         let dates = table
-            .column(clock.first_index())
+            .column(first)
             .filter_map(|cell| Some((cell, Stamp::parse(cell)?)));
         // Dates that show the order go first, so that they settle it for the others.
         let showing = dates
@@ -69,29 +61,15 @@ impl Clock {
         for (cell, stamp) in showing.into_iter().chain(dates.take(1)) {
             clock.date_order = settle_order(clock.date_order, clock.is_order_given, stamp, cell)?;
         }
+        if clock.columns.form == TimeForm::Elapsed {
+            let label = table.label(first);
+            let text = format!(
+                "{label} has no dates, so the record is placed in 1970 and no tide fits it"
+            );
+            context.notice(NoticeKind::NoDates, text);
+        }
+        context.describe("time:", &clock.columns.indices, clock.describe());
         Ok(clock)
-    }
-
-    /// Follows a header that recurs with another offset.
-    pub(super) fn declare(
-        &mut self,
-        offset: UtcOffset,
-        options: &RecordOptions,
-    ) -> Result<(), ReadError> {
-        self.zone = declared_zone(offset, options.utc_offset)?;
-        Ok(())
-    }
-
-    pub(super) fn indices(&self) -> &[usize] {
-        &self.columns.indices
-    }
-
-    pub(super) fn first_index(&self) -> usize {
-        self.columns.indices[0]
-    }
-
-    pub(super) fn has_dates(&self) -> bool {
-        self.columns.form != TimeForm::Elapsed
     }
 
     /// Whether UTC is taken for want of any word on the matter.
@@ -104,14 +82,15 @@ impl Clock {
     }
 
     /// The form and the zone, in words.
-    pub(super) fn describe(&self) -> String {
+    fn describe(&self) -> String {
         let form = match (&self.columns.form, self.date_order) {
             (TimeForm::Unix { ticks_per_s, .. }, _) => {
-                let ticks = [(1e3, "milli"), (1e6, "micro"), (1e9, "nano")];
-                let prefix = ticks
-                    .iter()
-                    .find(|(ticks, _)| ticks == ticks_per_s)
-                    .map_or("", |(_, prefix)| prefix);
+                let prefix = match *ticks_per_s {
+                    1e3 => "milli",
+                    1e6 => "micro",
+                    1e9 => "nano",
+                    _ => "",
+                };
                 return format!("Unix {prefix}seconds, which are UTC");
             }
             (TimeForm::Elapsed, _) => return "seconds from an unknown start".into(),
@@ -134,29 +113,39 @@ impl Clock {
     #[inline]
     pub(super) fn read(&mut self, cells: &Cells) -> Result<UtcTime, ReadError> {
         let first = self.numbers.index;
-        let number = || self.numbers.read(cells).ok().flatten();
-        let time = match &self.columns.form {
-            TimeForm::Text { has_offset } => {
-                return self
-                    .read_stamp(cells, *has_offset)
-                    .map_err(|e| e.at_cell(first));
-            }
+        let time = match self.columns.form {
             TimeForm::YearToSecond => return self.read_year_to_second(cells),
+            TimeForm::Text { has_offset } => self.read_stamp(cells, has_offset),
+            _ => match self
+                .numbers
+                .read(cells)
+                .ok()
+                .flatten()
+                .and_then(|n| self.time_of(n))
+            {
+                Some(time) => time.map_err(|cause| impossible(cells.get(first), cause)),
+                None => Err(not_a_time(cells.get(first))),
+            },
+        };
+        time.map_err(|error| error.at_cell(first))
+    }
+
+    /// The time that a `number` in the first column stands for, if that alone can be one.
+    #[inline]
+    pub(super) fn time_of(&self, number: f64) -> Option<Result<UtcTime, Error>> {
+        let offset_s = || -self.zone.offset().seconds();
+        match &self.columns.form {
             TimeForm::Unix {
                 ticks_per_s,
                 range_s,
-            } => number()
-                .map(|ticks| ticks / ticks_per_s)
+            } => Some(number / ticks_per_s)
                 .filter(|seconds| range_s.contains(seconds))
                 .map(UtcTime::from_unix_seconds),
-            TimeForm::Elapsed => number().map(UtcTime::from_unix_seconds),
-            TimeForm::Mjd => number()
-                .map(|mjd| UtcTime::from_mjd(mjd)?.plus_seconds(-self.zone.offset().seconds())),
-        };
-        match time {
-            Some(Ok(time)) => Ok(time),
-            Some(Err(cause)) => Err(impossible(cells.get(first), cause).at_cell(first)),
-            None => Err(not_a_time(cells.get(first)).at_cell(first)),
+            TimeForm::Elapsed => Some(UtcTime::from_unix_seconds(number)),
+            TimeForm::Mjd => {
+                Some(UtcTime::from_mjd(number).and_then(|t| t.plus_seconds(offset_s())))
+            }
+            TimeForm::Text { .. } | TimeForm::YearToSecond => None,
         }
     }
 
@@ -177,19 +166,14 @@ impl Clock {
         let quoted = Quoted(text);
         let offset = match (stamp.offset(), self.zone) {
             (Some(own), Zone::Given(given)) if own != given => {
-                return Err(refusal!(
-                    Zone,
-                    "{quoted} has its own offset, not the {given} given; give no offset from UTC"
-                )
-                .mended_by(Setting::UtcOffset));
+                return Err(unwanted_offset(
+                    &format!("{quoted} has its own offset"),
+                    given,
+                ));
             }
             (Some(own), Zone::Assumed) if !has_offset && own != UtcOffset::UTC => {
-                return Err(refusal!(
-                    Zone,
-                    "{quoted} has an offset, but other stamps were taken as UTC; give \
-                     their offset from UTC"
-                )
-                .mended_by(Setting::UtcOffset));
+                let fact = format!("{quoted} has an offset, but other stamps were taken as UTC");
+                return Err(ask_offset(&fact, "give their offset from UTC"));
             }
             (Some(own), _) => own,
             (None, Zone::Assumed) if has_offset => {
@@ -209,33 +193,35 @@ impl Clock {
     }
 
     fn read_year_to_second(&self, cells: &Cells) -> Result<UtcTime, ReadError> {
-        let refuse = |part: usize| {
-            let index = self.columns.indices[part];
-            not_a_time(cells.get(index)).at_cell(index)
-        };
-        let cell = |part: usize| cells.get(self.columns.indices[part]);
-        let number = |part| number::parse_small(cell(part)).ok_or_else(|| refuse(part));
-        // Numerical programs write every column with decimals.
-        let whole = |part, max: f64| {
-            number(part).and_then(|v| {
-                if v.fract() == 0.0 && (0.0..=max).contains(&v) {
-                    Ok(v)
-                } else {
-                    Err(refuse(part))
-                }
-            })
-        };
-        let small = |part| whole(part, 99.0).map(|value| value as u8);
-        let year = whole(0, 9999.0)? as i32;
-        let milliseconds = if self.columns.indices.len() > 6 {
-            whole(6, 999.0)?
-        } else {
-            0.0
-        };
-        let second = number(5)? + milliseconds / 1e3;
-        UtcTime::from_calendar(year, small(1)?, small(2)?, small(3)?, small(4)?, second)
-            .and_then(|time| time.plus_seconds(-self.zone.offset().seconds()))
-            .map_err(|cause| refusal!(Time, "{cause}").at_cell(self.first_index()))
+        /// The limit of each part that is a whole number: all but the second.
+        const MOST: [Option<f64>; 7] = [
+            Some(9999.0),
+            Some(99.0),
+            Some(99.0),
+            Some(99.0),
+            Some(99.0),
+            None,
+            Some(999.0),
+        ];
+        let mut parts = [0.0; 7];
+        for ((part, &index), most) in parts.iter_mut().zip(&self.columns.indices).zip(MOST) {
+            // Numerical programs write every column with decimals.
+            let fits =
+                |v: &f64| most.is_none_or(|most| v.fract() == 0.0 && (0.0..=most).contains(v));
+            let value = number::parse_small(cells.get(index)).filter(fits);
+            *part = value.ok_or_else(|| not_a_time(cells.get(index)).at_cell(index))?;
+        }
+        let [month, day, hour, minute] = [1, 2, 3, 4].map(|part| parts[part] as u8);
+        UtcTime::from_calendar(
+            parts[0] as i32,
+            month,
+            day,
+            hour,
+            minute,
+            parts[5] + parts[6] / 1e3,
+        )
+        .and_then(|time| time.plus_seconds(-self.zone.offset().seconds()))
+        .map_err(|cause| refusal!(Time, "{cause}").at_cell(self.numbers.index))
     }
 }
 
@@ -246,76 +232,79 @@ impl Zone {
             Self::Given(offset) | Self::InHeader(offset) => offset,
         }
     }
-}
 
-/// A meter that was never told its zone declares UTC, so that alone gives way to the caller.
-fn declared_zone(declared: UtcOffset, given: Option<UtcOffset>) -> Result<Zone, ReadError> {
-    match given.filter(|&given| given != declared) {
-        None => Ok(Zone::InHeader(declared)),
-        Some(given) if declared == UtcOffset::UTC => Ok(Zone::Given(given)),
-        Some(given) => Err(refusal!(
-            Zone,
-            "the header puts the clock at UTC{declared}, not the {given} given; mend the header, \
-             or give no offset from UTC"
-        )
-        .mended_by(Setting::UtcOffset)),
+    /// A meter that was never told its zone declares UTC, so that alone gives way to the caller.
+    pub(super) fn declared(
+        declared: UtcOffset,
+        given: Option<UtcOffset>,
+    ) -> Result<Self, ReadError> {
+        match given.filter(|&given| given != declared) {
+            None => Ok(Self::InHeader(declared)),
+            Some(given) if declared == UtcOffset::UTC => Ok(Self::Given(given)),
+            Some(given) => Err(ask_offset(
+                &format!("the header puts the clock at UTC{declared}, not the {given} given"),
+                "correct the header, or give no offset from UTC",
+            )),
+        }
+    }
+
+    fn of_columns(
+        columns: &TimeColumns,
+        table: &Table<'_>,
+        given: Option<UtcOffset>,
+    ) -> Result<Self, ReadError> {
+        let (label, utc) = (
+            table.label(columns.indices[0]),
+            StatedZone::Offset(UtcOffset::UTC),
+        );
+        let stated = columns.headings(table).filter_map(|heading| heading.zone);
+        let is_count = matches!(columns.form, TimeForm::Unix { .. } | TimeForm::Elapsed);
+        let is_open = !is_count && columns.form != (TimeForm::Text { has_offset: true });
+        let mut mentions = table
+            .above
+            .iter()
+            .filter_map(|l| Some((l.number, offset_in(&l.text)?)));
+        let fact = match (stated.max_by_key(|&zone| zone != utc), given) {
+            (_, Some(given)) if is_count && given != UtcOffset::UTC => {
+                let fact =
+                    format!("{label} counts seconds, to which the offset {given} cannot apply");
+                return Err(ask_offset(&fact, "give no offset from UTC"));
+            }
+            (Some(zone), _) if is_count && zone != utc => {
+                return Err(refusal!(
+                    Zone,
+                    "{label} counts seconds but names a local zone; convert it to UTC, or rename it"
+                ));
+            }
+            (Some(StatedZone::Offset(stated)), Some(given)) if stated != given => {
+                return Err(unwanted_offset(
+                    &format!("{label} is in UTC{stated}"),
+                    given,
+                ));
+            }
+            (Some(StatedZone::Offset(stated)), _) => return Ok(Self::InHeader(stated)),
+            (_, Some(given)) => return Ok(Self::Given(given)),
+            (Some(StatedZone::Local), None) if is_open => format!("{label} is in local time"),
+            (_, None) => match mentions.next().filter(|_| is_open) {
+                Some((line, offset)) => {
+                    format!("line {line} mentions UTC{offset}, but {label} states no zone")
+                }
+                None => return Ok(Self::Assumed),
+            },
+        };
+        Err(ask_offset(&fact, "give its offset from UTC"))
     }
 }
 
-fn zone(
-    columns: &TimeColumns,
-    table: &Table<'_>,
-    given: Option<UtcOffset>,
-) -> Result<Zone, ReadError> {
-    let label = table.label(columns.indices[0]);
-    let stated = columns.headings(table).filter_map(|heading| heading.zone());
-    let stated = stated.max_by_key(|&zone| zone != StatedZone::Offset(UtcOffset::UTC));
-    let is_count = matches!(columns.form, TimeForm::Unix { .. } | TimeForm::Elapsed);
-    let error = match (stated, given) {
-        (_, Some(given)) if is_count && given != UtcOffset::UTC => {
-            refusal!(
-                Zone,
-                "{label} counts seconds, to which the offset {given} cannot apply; give no \
-                 offset from UTC"
-            )
-        }
-        (Some(zone), _) if is_count && zone != StatedZone::Offset(UtcOffset::UTC) => {
-            return Err(refusal!(
-                Zone,
-                "{label} counts seconds but names a local zone; convert it to UTC, or rename it"
-            ));
-        }
-        (Some(StatedZone::Offset(stated)), Some(given)) if stated != given => {
-            refusal!(
-                Zone,
-                "{label} is in UTC{stated}, not the {given} given; give no offset from UTC"
-            )
-        }
-        (Some(StatedZone::Local), None)
-            if columns.form != (TimeForm::Text { has_offset: true }) =>
-        {
-            refusal!(Zone, "{label} is in local time; give its offset from UTC")
-        }
-        (Some(StatedZone::Offset(stated)), _) => return Ok(Zone::InHeader(stated)),
-        (_, Some(given)) => return Ok(Zone::Given(given)),
-        (_, None) => {
-            let is_open = !is_count && columns.form != (TimeForm::Text { has_offset: true });
-            match table
-                .above
-                .iter()
-                .find_map(|line| Some((line.number, offset_in(&line.text)?)))
-            {
-                Some((line, offset)) if is_open => {
-                    refusal!(
-                        Zone,
-                        "line {line} mentions UTC{offset}, but {label} states no zone; give its offset from UTC"
-                    )
-                }
-                _ => return Ok(Zone::Assumed),
-            }
-        }
-    };
-    Err(error.mended_by(Setting::UtcOffset))
+fn ask_offset(fact: &str, advice: &str) -> ReadError {
+    refusal!(Zone, "{fact}; {advice}").mended_by(Setting::UtcOffset)
+}
+
+fn unwanted_offset(fact: &str, given: UtcOffset) -> ReadError {
+    ask_offset(
+        &format!("{fact}, not the {given} given"),
+        "give no offset from UTC",
+    )
 }
 
 /// The offset, other than zero, in a title or comment such as `Time zone: UTC+8`.
@@ -327,30 +316,24 @@ fn offset_in(text: &str) -> Option<UtcOffset> {
     }
 }
 
-/// The order of day and month once `stamp` has been seen.
+/// The order of day and month once `stamp`, which is written as `text`, has been seen.
 fn settle_order(
     known: Option<DateOrder>,
     is_given: bool,
     stamp: Stamp,
     text: &str,
 ) -> Result<Option<DateOrder>, ReadError> {
-    let quoted = Quoted(text);
-    let error = match (known, stamp.date.order_shown()) {
+    let text = Quoted(text);
+    let cause = match (known, stamp.date.order_shown()) {
         (Some(given), Some(shown)) if is_given && given != shown => {
-            refusal!(
-                Time,
-                "{quoted} is in the order {shown}, not the {given} given; change the date order"
-            )
+            format!("{text} is in the order {shown}, not the {given} given; change the date order")
         }
         (None, None) if stamp.date.depends_on_order() => {
-            refusal!(
-                Time,
-                "in {quoted}, day and month could be swapped; give the date order, dmy or mdy"
-            )
+            format!("in {text}, day and month could be swapped; give the date order, dmy or mdy")
         }
         (known, shown) => return Ok(known.or(shown)),
     };
-    Err(error.mended_by(Setting::DateOrder))
+    Err(refusal!(Time, "{cause}").mended_by(Setting::DateOrder))
 }
 
 #[cold]

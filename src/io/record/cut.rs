@@ -2,8 +2,7 @@
 //!
 //! A cut can only shorten the line's last cell, so that cell is compared with those above it.
 
-use alloc::vec::Vec;
-
+use crate::io::prelude::*;
 use crate::io::text::number::DecimalMark;
 
 /// Cells of more shapes than this follow no format; further shapes are not kept.
@@ -31,28 +30,26 @@ struct Shape {
 
 impl Shape {
     #[inline]
-    fn of(cell: &str, mark: DecimalMark) -> Self {
-        let cell = match cell.as_bytes() {
+    fn of(cell: &[u8], mark: DecimalMark) -> Self {
+        let cell = match cell {
             [b'+' | b'-', unsigned @ ..] | unsigned => unsigned,
         };
+        let is_mark = |byte: &u8| char::from(*byte) == mark.as_char();
         // Every row comes here, and most end in a few decimals.
-        if let Some(whole) = cell.iter().rposition(|byte| !byte.is_ascii_digit())
-            && char::from(cell[whole]) == mark.as_char()
-        {
-            return Self {
-                whole,
-                fraction: cell.len() - whole,
-                exponent: 0,
-            };
-        }
-        let mantissa = cell
-            .iter()
-            .position(|byte| matches!(byte, b'e' | b'E' | b'd' | b'D'))
-            .unwrap_or(cell.len());
-        let whole = cell[..mantissa]
-            .iter()
-            .rposition(|&byte| char::from(byte) == mark.as_char())
-            .unwrap_or(mantissa);
+        let (whole, mantissa) = match cell.iter().rposition(|byte| !byte.is_ascii_digit()) {
+            Some(whole) if is_mark(&cell[whole]) => (whole, cell.len()),
+            _ => {
+                let exponent = cell.iter().position(|byte| b"eEdD".contains(byte));
+                let mantissa = exponent.unwrap_or(cell.len());
+                (
+                    cell[..mantissa]
+                        .iter()
+                        .rposition(is_mark)
+                        .unwrap_or(mantissa),
+                    mantissa,
+                )
+            }
+        };
         Self {
             whole,
             fraction: mantissa - whole,
@@ -66,13 +63,9 @@ impl Shape {
 
     /// Whether cutting a cell of shape `other` could leave this one.
     fn could_be_start_of(self, other: Self) -> bool {
-        match self {
-            Self {
-                fraction: 0,
-                exponent: 0,
-                ..
-            } => self != other,
-            Self { exponent: 0, .. } => self.fraction < other.fraction || other.exponent > 0,
+        match (self.fraction, self.exponent) {
+            (0, 0) => self != other,
+            (_, 0) => self.fraction < other.fraction || other.exponent > 0,
             _ => self.exponent < other.exponent,
         }
     }
@@ -88,19 +81,12 @@ pub(super) struct LastCells {
 
 impl LastCells {
     #[inline]
-    pub(super) fn remember(&mut self, cell: &str, mark: DecimalMark) {
+    pub(super) fn remember(&mut self, cell: &[u8], mark: DecimalMark) {
         let shape = Shape::of(cell, mark);
-        if self.previous.replace(shape) != Some(shape) {
-            self.keep(shape);
+        if self.previous.replace(shape) == Some(shape) {
+            return;
         }
-    }
-
-    fn keep(&mut self, shape: Shape) {
-        if let Some(seen) = self
-            .shortest
-            .iter_mut()
-            .find(|seen| seen.is_same_size(shape))
-        {
+        if let Some(seen) = self.shortest.iter_mut().find(|s| s.is_same_size(shape)) {
             seen.fraction = seen.fraction.min(shape.fraction);
         } else if self.shortest.len() < MAX_SHAPES {
             self.shortest.push(shape);
@@ -108,11 +94,8 @@ impl LastCells {
     }
 
     pub(super) fn judge(&self, cell: &str, mark: DecimalMark) -> Verdict {
-        let shape = Shape::of(cell, mark);
-        let Some(previous) = self
-            .previous
-            .filter(|&previous| shape.could_be_start_of(previous))
-        else {
+        let shape = Shape::of(cell.as_bytes(), mark);
+        let Some(previous) = self.previous.filter(|&p| shape.could_be_start_of(p)) else {
             return Verdict::Whole;
         };
         let has_grown = shape.whole > previous.whole && previous.fraction + previous.exponent == 0;

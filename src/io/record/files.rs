@@ -1,11 +1,8 @@
 //! A record that is kept in one or several files.
 
-use alloc::boxed::Box;
-use alloc::format;
-use alloc::vec::Vec;
 use core::fmt;
 use core::iter::FusedIterator;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::notice::{Notice, NoticeKind};
 use super::parts::{self, Part};
@@ -17,6 +14,7 @@ use crate::io::dataset::Dataset;
 use crate::io::error::{ReadError, refusal};
 use crate::io::folder::{Folder, Input};
 use crate::io::options::RecordOptions;
+use crate::io::prelude::*;
 use crate::io::text::quote::shown;
 
 type PartReader = RecordReader<Box<dyn Input>>;
@@ -49,6 +47,8 @@ pub struct RecordFiles {
     /// That part, read again while the current one overlaps it.
     replay: Option<Box<PartReader>>,
     places: Places,
+    /// A dataset's last file of averages, and the raw file that is missing if they go on for longer.
+    averages: Option<[PathBuf; 2]>,
     /// The length of the files that are done with.
     bytes_before: u64,
     bytes: u64,
@@ -60,7 +60,8 @@ impl RecordFiles {
     /// with a notice.
     ///
     /// One path may instead be an AQG's folder or, with the feature `zip`, its zip. The raw files
-    /// are then read, by the software version in the `.info`. A zip's entries are read as streams,
+    /// are then read, by the software version in the `.info`, and one that is missing gets a
+    /// [warning](NoticeKind::MissingFile). A zip's entries are read as streams,
     /// and may unpack to 100 times its size or to 16 MiB, whichever is more.
     ///
     /// # Errors
@@ -84,6 +85,8 @@ impl RecordFiles {
             folder,
             records: paths,
             info,
+            missing,
+            averages,
         } = dataset;
         let (info_path, info) = info.unzip();
         let info = info.unwrap_or_default();
@@ -113,7 +116,13 @@ impl RecordFiles {
             let text = format!("passed over {}, which has no rows", shown(&path));
             reader
                 .summary
-                .add_general(Notice::new(NoticeKind::EmptyFile, None, text));
+                .add(Notice::new(NoticeKind::EmptyFile, None, text));
+        }
+        for names in missing {
+            let text = format!("the dataset lacks {names}, so its record has a gap");
+            reader
+                .summary
+                .add(Notice::new(NoticeKind::MissingFile, None, text));
         }
         Ok(Self {
             bytes: parts.iter().flat_map(|part| folder.size(&part.path)).sum(),
@@ -124,6 +133,7 @@ impl RecordFiles {
             last: None,
             replay: None,
             places: Places::default(),
+            averages,
             bytes_before: 0,
             has_failed: false,
         })
@@ -148,16 +158,31 @@ impl RecordFiles {
 
     /// The bytes read so far, and the length of all the files, which is 0 for a pipe.
     pub fn progress(&self) -> (u64, u64) {
-        (self.bytes_before + self.reader.bytes_read(), self.bytes)
+        (
+            self.bytes_before + self.reader.source.lines.bytes_read,
+            self.bytes,
+        )
     }
 
     /// Goes on to the next part, and says whether there is one.
     #[cold]
     fn next_part(&mut self) -> Result<bool, ReadError> {
         if self.current + 1 == self.parts.len() {
+            if let Some([averages, next]) = self.averages.take()
+                && let Some(end) = self.reader.summary.last_time
+                && parts::end_by_averages(&*self.folder, &averages) > Some(end)
+            {
+                let (next, averages) = (shown(&next), shown(&averages));
+                let text = format!(
+                    "the dataset seems to lack {next}: its raw files end at {end}, but {averages} goes on for longer"
+                );
+                self.reader
+                    .summary
+                    .add(Notice::new(NoticeKind::MissingFile, None, text));
+            }
             return Ok(false);
         }
-        self.bytes_before += self.reader.bytes_read();
+        self.bytes_before += self.reader.source.lines.bytes_read;
         self.current += 1;
         self.replay = None;
         let path = &self.parts[self.current].path;
@@ -204,7 +229,7 @@ impl RecordFiles {
         let replay = match &mut self.replay {
             Some(replay) => replay,
             none => {
-                let (path, options) = (&self.parts[part].path, self.reader.options());
+                let (path, options) = (&self.parts[part].path, &self.reader.source.options);
                 none.insert(Box::new(parts::read_alone(&*self.folder, path, options)?))
             }
         };
@@ -213,23 +238,24 @@ impl RecordFiles {
         Ok(other.is_some_and(|other| row.repeats(&other)))
     }
 
-    #[inline]
-    fn read(&mut self, row: &mut Row) -> Result<bool, ReadError> {
+    /// The next row of any sort and of any part, or `None` at the end.
+    fn read(&mut self) -> Result<Option<Row>, ReadError> {
         loop {
-            if let Some((last, part)) = &self.last
-                && *part != self.current
-            {
-                self.pass_overlap(*last, *part)?;
+            if let Some((last, part)) = self.last.filter(|(_, part)| *part != self.current) {
+                self.pass_overlap(last, part)?;
             }
-            if self.reader.read(row)? {
-                self.places.push(self.current, row.line);
-                self.last = Some((*row, self.current));
-                return Ok(true);
-            }
-            if !self.next_part()? {
-                return Ok(false);
+            let row = self.reader.read()?;
+            if row.is_some() || !self.next_part()? {
+                return Ok(row);
             }
         }
+    }
+
+    #[inline]
+    fn remember(&mut self, row: Row) -> Row {
+        self.places.push(self.current, row.line);
+        self.last = Some((row, self.current));
+        row
     }
 }
 
@@ -241,10 +267,13 @@ impl Iterator for RecordFiles {
         if self.has_failed {
             return None;
         }
-        let mut row = Row::BLANK;
-        let outcome = self.read(&mut row);
+        let is_past_overlap = matches!(self.last, Some((_, part)) if part == self.current);
+        if is_past_overlap && let Some(row) = self.reader.next_simple() {
+            return Some(Ok(self.remember(row)));
+        }
+        let outcome = self.read().transpose()?;
         self.has_failed = outcome.as_ref().is_err_and(ReadError::is_fatal);
-        outcome.map(|has_row| has_row.then_some(row)).transpose()
+        Some(outcome.map(|row| self.remember(row)))
     }
 }
 

@@ -1,30 +1,26 @@
 //! What each column of a record means, and reading one row by that.
 
-use alloc::format;
-use alloc::string::String;
-use alloc::vec::Vec;
-use core::ops::RangeInclusive;
+use core::ops::{Range, RangeInclusive};
 
 use super::clock::Clock;
+use super::context::Context;
 use super::effects::Effects;
 use super::gravity::GravityColumn;
-use super::measured::Measured;
 use super::middle::Middle;
-use super::notice::{Notice, NoticeKind};
-use super::numbers::NumberColumn;
-use super::pressure::PressureColumn;
+use super::notice::NoticeKind;
+use super::numbers::{NumberColumn, PressureColumn};
 use super::row::{MAX_EXTRAS, Row};
 use super::summary::Choices;
 use super::time_columns::{TimeColumns, TimeForm};
+use super::totals::EffectTotals;
 use crate::io::column::Column;
 use crate::io::error::{ReadError, Setting, refusal};
-use crate::io::format::declared::{Declared, Roles};
 use crate::io::heading::Heading;
-use crate::io::options::RecordOptions;
-use crate::io::table::survey::Table;
+use crate::io::options::StampPosition;
+use crate::io::prelude::*;
 use crate::io::text::cells::{Cells, Separator};
 use crate::io::text::lines::Line;
-use crate::io::text::number::DecimalMark;
+use crate::io::text::number::{self, DecimalMark};
 use crate::io::text::quote::Quoted;
 use crate::io::unit::StatedUnit;
 use crate::units::Reading;
@@ -41,7 +37,6 @@ pub(super) struct Layout {
     /// `None` for an optional one that the file lacks.
     extras: Vec<Option<NumberColumn>>,
     pub(super) effects: Effects,
-    pub(super) measured: Measured,
     middle: Middle,
     pub(super) station_column: Option<usize>,
     /// The columns that the format's header declared, which a later one must repeat.
@@ -49,14 +44,18 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    /// `rows` are the surveyed lines below the header.
+    /// `rows` are the surveyed lines below the header. Its effects get their entries in `totals`.
     pub(super) fn new(
-        table: &Table<'_>,
+        context: &mut Context<'_>,
         rows: &[Line],
-        (roles, declared): (&Roles, &Declared),
-        options: &RecordOptions,
-        notices: &mut Vec<Notice>,
+        totals: &mut EffectTotals,
     ) -> Result<Self, ReadError> {
+        let Context {
+            table,
+            roles,
+            options,
+            ..
+        } = *context;
         let locate = |column: &Option<Column>, setting| {
             column
                 .as_ref()
@@ -66,22 +65,17 @@ impl Layout {
         let gravity = locate(&options.gravity_column, Setting::GravityColumn)?;
         let pressure = locate(&options.pressure_column, Setting::PressureColumn)?;
         let sigma = locate(&options.sigma_column, Setting::SigmaColumn)?;
-        let extras = extra_columns(table, options, notices)?;
+        let extras = extra_columns(context)?;
         let mut time = match locate(&options.time_column, Setting::TimeColumn)?.or(roles.time) {
             Some(index) => TimeColumns::at(table, index)?,
             None => TimeColumns::find(table, gravity)?,
         };
-        time.indices.extend(
-            roles
-                .milliseconds
-                .filter(|_| time.form == TimeForm::YearToSecond),
-        );
+        if time.form == TimeForm::YearToSecond {
+            time.indices.extend(roles.milliseconds);
+        }
         if options.air_pressure.is_some() && pressure.is_none() {
-            let cause = refusal!(
-                Column,
-                "air pressure is to be allowed for; choose its column"
-            );
-            return Err(cause.mended_by(Setting::PressureColumn));
+            let cause = "air pressure is to be allowed for; choose its column";
+            return Err(refusal!(Column, "{cause}").mended_by(Setting::PressureColumn));
         }
 
         let mut taken = time.indices.clone();
@@ -90,12 +84,8 @@ impl Layout {
             (pressure, Setting::PressureColumn),
             (sigma, Setting::SigmaColumn),
         ] {
-            if let Some(index) = index.filter(|index| taken.contains(index)) {
-                let cause = refusal!(
-                    Column,
-                    "{} is already in use; choose another",
-                    table.label(index)
-                );
+            if let Some(label) = index.filter(|i| taken.contains(i)).map(|i| table.label(i)) {
+                let cause = refusal!(Column, "{label} is already in use; choose another");
                 return Err(cause.mended_by(setting));
             }
             taken.extend(index);
@@ -107,128 +97,81 @@ impl Layout {
             Some(index) => Some(index),
             None => Some(GravityColumn::find(table, &taken)?),
         };
-        let found = index.filter(|_| gravity.is_none());
-        notices.extend(found.and_then(|index| other_channels(table, index)));
-
-        let mut clock = Clock::new(time, table, declared.offset, options, notices)?;
-        if !clock.has_dates() {
-            let label = table.label(clock.first_index());
-            let text = format_args!(
-                "{label} has no dates, so the record is placed in 1970 and no tide fits it"
-            );
-            notices.push(Notice::new(NoticeKind::NoDates, None, text));
+        if let (Some(found), None) = (index, gravity) {
+            name_other_channels(context, found);
         }
-        let stamps = || {
-            let mut cells = Cells::default();
-            let stamp = |line: &Line| {
-                cells.split(&line.text, table.pattern.separator).ok()?;
-                clock.read(&cells).ok()
-            };
-            rows.iter().filter_map(stamp).collect()
-        };
-        let duration_s = options.duration_s.or(declared.interval_s);
-        let middle = Middle::new(options.stamp, roles.duration, duration_s, stamps)?;
-        let gravity = index
-            .map(|index| GravityColumn::new(table, index, options.unit, notices))
+
+        let (mut clock, separator) = (Clock::new(context, time)?, table.pattern.separator);
+        let mut cells = Cells::default();
+        let stamps = rows.iter().filter_map(|line| {
+            cells.split(&line.text, separator).ok()?;
+            clock.read(&cells).ok()
+        });
+        let middle = Middle::new(context, || stamps.collect())?;
+        let gravity = index.map(|i| GravityColumn::new(context, i)).transpose()?;
+        let sigma = gravity.zip(sigma).map(|(g, i)| g.companion(context, i));
+        let sigma = sigma.transpose()?;
+        if let Some(GravityColumn { numbers, unit }) = sigma {
+            context.describe("σ:", &[numbers.index], unit);
+        }
+        let pressure = pressure
+            .map(|i| PressureColumn::new(context, i))
             .transpose()?;
-        let effects = match &gravity {
-            Some(gravity) => {
-                Effects::new(table, (roles, declared), gravity, sigma, options, notices)?
-            }
-            None => Effects::default(),
-        };
         // Any table's column of stations can be chosen from, but only a meter's has to be.
-        let is_station =
-            |heading: &Heading| options.station.is_some() && heading.answers_to("station");
+        let is_station = |h: &Heading| options.station.is_some() && h.answers_to("station");
         Ok(Self {
-            separator: table.pattern.separator,
+            effects: Effects::new(context, gravity, sigma, pressure, totals)?,
             widths: table.widths.clone(),
             header: table.header.map(|line| line.text.clone()),
-            effects,
-            measured: Measured::new(table, options, notices)?,
-            pressure: pressure
-                .map(|index| PressureColumn::new(table, index, notices))
-                .transpose()?,
-            station_column: roles
-                .station
-                .or_else(|| table.headings.iter().position(is_station)),
-            declared_headings: declared.headings.clone(),
-            gravity,
+            station_column: roles.station.or(table.headings.iter().position(is_station)),
+            declared_headings: context.declared.headings.clone(),
+            separator,
             clock,
+            gravity,
+            pressure,
             extras,
             middle,
         })
     }
 
     /// What was chosen, for the summary.
-    pub(super) fn choices(&self, table: &Table<'_>, roles: &Roles) -> Choices {
-        let gravity = self.gravity.as_ref();
-        let decimals = if self.decimal_mark() == DecimalMark::Comma {
-            " and decimal commas"
-        } else {
-            ""
-        };
-        let header = if table.headings.is_empty() {
-            ", no header"
-        } else {
-            ""
-        };
-        let name = roles
-            .format
-            .map_or(String::new(), |name| format!("{name}, "));
-        let mut shape = alloc::vec![
-            format!("the form of {}", roles.format.unwrap_or("a plain table")),
+    pub(super) fn choices(&self, context: Context<'_>) -> Choices {
+        let (table, name) = (context.table, context.roles.format);
+        let mut format = name.map_or(String::new(), |name| format!("{name}, "));
+        format += &format!("{} between cells", self.separator);
+        if self.decimal_mark() == DecimalMark::Comma {
+            format += " and decimal commas";
+        }
+        if table.headings.is_empty() {
+            format += ", no header";
+        }
+        let mut shape = vec![
+            format!("the form of {}", name.unwrap_or("a plain table")),
             format!("{} columns", table.width()),
         ];
         shape.extend(table.headings.iter().enumerate().map(|(i, heading)| {
             let unit = heading.channel_unit.as_deref().map(Quoted);
             table.label(i) + &unit.map_or(String::new(), |unit| format!(" in {unit}"))
         }));
-        let gravity_column = gravity.map(|gravity| gravity.numbers.index + 1);
-        let unit = gravity.map(|gravity| gravity.unit);
-        shape.extend(
-            unit.zip(gravity_column)
-                .map(|(unit, column)| format!("gravity in {unit} in column {column}")),
-        );
+        let gravity = self.gravity.map(|g| (g.unit, g.numbers.index + 1));
+        shape.extend(gravity.map(|(unit, column)| format!("gravity in {unit} in column {column}")));
         Choices {
-            gravity_column,
+            gravity_column: gravity.map(|(_, column)| column),
+            unit: gravity.map(|(unit, _)| unit),
             has_extras: self.extras.iter().map(Option::is_some).collect(),
-            time_column: self.clock.first_index() + 1,
-            unit,
+            time_column: Some(self.clock.numbers.index + 1),
             assumes_utc: self.clock.assumes_utc(),
-            has_dates: self.clock.has_dates(),
-            format: format!("{name}{} between cells{decimals}{header}", self.separator),
-            time: format!(
-                "{}: {}",
-                table.labels(self.clock.indices()),
-                self.clock.describe()
-            ),
-            gravity: gravity.map(|g| {
-                format!(
-                    "{}: {} {}",
-                    table.label(g.numbers.index),
-                    g.unit,
-                    g.unit_source
-                )
-            }),
-            stamps: self.middle.describe(|index| table.label(index)),
-            sigma: self
-                .effects
-                .sigma
-                .map(|(numbers, unit)| format!("{}: {unit}", table.label(numbers.index))),
+            lacks_dates: self.clock.columns.form == TimeForm::Elapsed,
+            format: Some(format),
+            descriptions: context.descriptions,
+            labels: (0..table.width()).map(|i| table.label(i)).collect(),
             shape,
-            pressure: self
-                .pressure
-                .as_ref()
-                .map(|p| format!("{}: {}", table.label(p.numbers.index), p.unit.name)),
         }
     }
 
     /// That of the gravity column, or else of the first other one that is read.
     pub(super) fn decimal_mark(&self) -> DecimalMark {
-        self.numbers()
-            .next()
-            .map_or(DecimalMark::Point, |numbers| numbers.mark)
+        self.numbers().next().map_or(DecimalMark::Point, |n| n.mark)
     }
 
     fn numbers(&self) -> impl Iterator<Item = &NumberColumn> {
@@ -240,14 +183,13 @@ impl Layout {
     /// Whether the cell at `index` goes into a row.
     pub(super) fn uses(&self, index: usize) -> bool {
         self.numbers().any(|numbers| numbers.index == index)
-            || self.clock.indices().contains(&index)
+            || self.clock.columns.indices.contains(&index)
             || self.effects.uses(index)
-            || self.measured.uses(index)
     }
 
-    /// Fills in `row`, but for its line.
+    /// The row that `cells` make, before any effects.
     #[inline]
-    pub(super) fn read(&mut self, cells: &Cells, row: &mut Row) -> Result<(), ReadError> {
+    pub(super) fn read(&mut self, cells: &Cells, line: u64) -> Result<Row, ReadError> {
         let (&fewest, &most) = (self.widths.start(), self.widths.end());
         if cells.len() < fewest || (cells.len() > most && cells.filled_len() > most) {
             let expected = cells.len().clamp(fewest, most);
@@ -258,12 +200,12 @@ impl Layout {
             ));
         }
         let time = self.clock.read(cells)?;
-        row.reading = Reading::missing(time);
-        if let Some(GravityColumn { numbers, unit, .. }) = &self.gravity
-            && let Some(value) = numbers.read(cells)?
+        let mut row = Row::new(Reading::missing(time), line);
+        if let Some(column) = &self.gravity
+            && let Some(gravity) = column.read(cells)?
         {
-            row.reading = Reading::new(time, unit.of(value))
-                .map_err(|e| refusal!(Number, "{e}").at_cell(numbers.index))?;
+            let at_cell = |cause| ReadError::impossible(cause).at_cell(column.numbers.index);
+            row.reading = Reading::new(time, gravity).map_err(at_cell)?;
         }
         if let Some(pressure) = &self.pressure {
             row.pressure_hpa = pressure.read_hpa(cells)?;
@@ -272,41 +214,58 @@ impl Layout {
             row.set_extra(index, extra.map_or(Ok(None), |extra| extra.read(cells))?);
         }
         row.to_middle_s = self.middle.seconds_after_stamp(cells);
-        Ok(())
+        Ok(row)
+    }
+
+    /// Whether a row is a time and then gravity, with nothing else to be done about it.
+    pub(super) fn is_simple(&self) -> bool {
+        let marks = [self.clock.numbers.mark, self.decimal_mark()];
+        self.widths == (2..=2)
+            && self.gravity.is_some_and(|g| g.numbers.index == 1)
+            && self.extras.is_empty()
+            && self.effects.is_empty()
+            && self.middle.position == StampPosition::Middle
+            && !(self.separator == Separator::Comma && marks.contains(&DecimalMark::Comma))
+    }
+
+    /// For a layout that [is simple](Self::is_simple): the reading that two plain numbers at the
+    /// start of `bytes` make, and the place of the second of them.
+    #[inline]
+    pub(super) fn read_simple(&self, bytes: &[u8]) -> Option<(Reading, Range<usize>)> {
+        let GravityColumn { numbers, unit } = self.gravity?;
+        let (time, rest) = number::parse_start(bytes, self.clock.numbers.mark)?;
+        let cell = rest.strip_prefix(&[self.separator.byte()])?;
+        let (value, rest) = number::parse_start(cell, numbers.mark)?;
+        let reading = Reading::new(self.clock.time_of(time)?.ok()?, unit.of(value)).ok()?;
+        Some((reading, bytes.len() - cell.len()..bytes.len() - rest.len()))
     }
 }
 
-fn extra_columns(
-    table: &Table<'_>,
-    options: &RecordOptions,
-    notices: &mut Vec<Notice>,
-) -> Result<Vec<Option<NumberColumn>>, ReadError> {
+fn extra_columns(context: &mut Context<'_>) -> Result<Vec<Option<NumberColumn>>, ReadError> {
+    let (table, options) = (context.table, context.options);
     let count = options.extra_columns.len();
     if count > MAX_EXTRAS {
-        let cause = refusal!(
-            Column,
-            "{count} extra columns are chosen; choose at most {MAX_EXTRAS}"
-        );
-        return Err(cause.mended_by(Setting::ExtraColumn));
+        let cause = format!("{count} extra columns are chosen; choose at most {MAX_EXTRAS}");
+        return Err(refusal!(Column, "{cause}").mended_by(Setting::ExtraColumn));
     }
     let numbers = |column| {
         if options.optional_columns.contains(column) && !table.has(column) {
             return Ok(None);
         }
-        NumberColumn::new(table, table.locate(column, Setting::ExtraColumn)?, notices).map(Some)
+        NumberColumn::new(context, table.locate(column, Setting::ExtraColumn)?).map(Some)
     };
     options.extra_columns.iter().map(numbers).collect()
 }
 
 /// Names the TSoft channels that have a unit of gravity, but were not `chosen`.
-fn other_channels(table: &Table<'_>, chosen: usize) -> Option<Notice> {
-    let is_other = |&index: &usize| {
-        let heading = &table.headings[index];
-        index != chosen && heading.channel_unit.is_some() && heading.unit() != StatedUnit::Nothing
-    };
-    let others: Vec<_> = (0..table.headings.len()).filter(is_other).collect();
-    let labels = table.labels(&others);
-    let text =
-        format_args!("these channels have a unit of gravity too, and are not used: {labels}");
-    (!others.is_empty()).then(|| Notice::new(NoticeKind::UnusedChannels, None, text))
+fn name_other_channels(context: &mut Context<'_>, chosen: usize) {
+    let table = context.table;
+    let mut others =
+        table.columns_named(|h| h.channel_unit.is_some() && h.unit != StatedUnit::Nothing);
+    others.retain(|&index| index != chosen);
+    if !others.is_empty() {
+        let labels = table.labels(&others);
+        let text = format!("these channels have a unit of gravity too, and are not used: {labels}");
+        context.notice(NoticeKind::UnusedChannels, text);
+    }
 }

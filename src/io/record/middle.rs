@@ -1,11 +1,9 @@
 //! How far a reading's middle is from its stamp.
 
-use alloc::format;
-use alloc::string::String;
-use alloc::vec::Vec;
-
+use super::context::Context;
 use crate::io::error::{ReadError, Setting, refusal};
 use crate::io::options::StampPosition;
+use crate::io::prelude::*;
 use crate::io::text::cells::Cells;
 use crate::io::text::number;
 use crate::numeric::stats;
@@ -16,7 +14,7 @@ const MAX_DURATION_S: f64 = 86_400.0;
 
 #[derive(Debug)]
 pub(super) struct Middle {
-    position: StampPosition,
+    pub(super) position: StampPosition,
     /// Each row's own duration.
     column: Option<usize>,
     /// The duration of all rows, or else the last that a row gave.
@@ -24,13 +22,13 @@ pub(super) struct Middle {
 }
 
 impl Middle {
-    /// With no `column` and no `stated_s`, a reading lasts the median step of the first `stamps`.
+    /// Where no duration is stated, a reading lasts the median step of the first `stamps`.
     pub(super) fn new(
-        given: Option<StampPosition>,
-        column: Option<usize>,
-        stated_s: Option<f64>,
+        context: &mut Context<'_>,
         stamps: impl FnOnce() -> Vec<UtcTime>,
     ) -> Result<Self, ReadError> {
+        let (given, column) = (context.options.stamp, context.roles.duration);
+        let stated_s = context.options.duration_s.or(context.declared.interval_s);
         let by_format = column.map(|_| StampPosition::Start);
         let position = given.or(by_format).unwrap_or(StampPosition::Middle);
         let median_step_s = || {
@@ -52,6 +50,12 @@ impl Middle {
                 .mended_by(Setting::Duration)
             })?
         };
+        if position != StampPosition::Middle {
+            let own = column.map(|index| format!("the seconds in {}", context.table.label(index)));
+            let length = own.unwrap_or(format!("{duration_s:.3} s"));
+            let text = format!("at the {position} of each reading, which lasts {length}");
+            context.descriptions.push(("stamps:", text));
+        }
         Ok(Self {
             position,
             column,
@@ -71,20 +75,6 @@ impl Middle {
             .and_then(|index| number::parse_small(cells.get(index)));
         self.duration_s = own_s.filter(is_duration).unwrap_or(self.duration_s);
         share * self.duration_s
-    }
-
-    /// For the summary; `None` if stamps are in the middle.
-    pub(super) fn describe(&self, label: impl Fn(usize) -> String) -> Option<String> {
-        let length = self.column.map_or_else(
-            || format!("{:.3} s", self.duration_s),
-            |index| format!("the seconds in {}", label(index)),
-        );
-        (self.position != StampPosition::Middle).then(|| {
-            format!(
-                "at the {} of each reading, which lasts {length}",
-                self.position
-            )
-        })
     }
 }
 

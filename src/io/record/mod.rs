@@ -1,25 +1,27 @@
 //! Gravimeter records.
 //!
-//! The way is text → format → table → readings. The first lines are surveyed once, and `layout`
-//! says what each column means. `rows` then reads every line by that layout, `stations` and
-//! `effects` make a reading of it, and `reader` holds the readings to the `order` of time.
+//! The way is text → format → table → readings. The `source` looks at the first lines once, and
+//! `layout` says what each column means. `rows` then reads every line by that layout, `stations`
+//! and `effects` make a reading of it, and `reader` holds the readings to the `order` of time.
 //! `files` joins the `parts` of a record that is kept in several.
+//!
+//! A row of just two plain numbers takes a shorter way, which starts at `RecordReader::next_simple`.
 
 mod clock;
+mod computed;
+mod context;
 mod cut;
 mod effects;
 mod files;
 mod gravity;
 mod layout;
-mod ledger;
-mod measured;
+mod listed;
 mod middle;
 mod notice;
 mod numbers;
 mod order;
 mod parts;
 mod places;
-mod pressure;
 mod reader;
 mod row;
 mod rows;
@@ -28,11 +30,11 @@ pub(super) mod span;
 mod stations;
 mod summary;
 mod time_columns;
-mod unused;
+mod totals;
 
 pub use files::RecordFiles;
-pub use ledger::{FileEffect, Treatment};
 pub use notice::{Notice, NoticeKind};
 pub use reader::RecordReader;
 pub use row::Row;
 pub use summary::Summary;
+pub use totals::{FileEffect, Treatment};

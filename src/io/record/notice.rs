@@ -1,21 +1,32 @@
 //! What did not stop a record being read, but should be known.
 
-use alloc::string::{String, ToString};
 use core::fmt;
 
+use crate::io::prelude::*;
 use crate::io::text::lines::Line;
 use crate::io::text::quote::Quoted;
 
 /// Something about a record that did not stop it being read. It displays as one line.
+///
+/// ```
+/// use atomgrav::io::{NoticeKind, RecordOptions, RecordReader};
+///
+/// let file = "Pier A\nunix_time_s,g_ugal\n1601510400,978800012.5\n";
+/// let reader = RecordReader::new(file.as_bytes(), &RecordOptions::new())?;
+/// let notice = &reader.summary().notices()[0];
+/// assert_eq!(notice.to_string(), "line 1: skipped a title: \"Pier A\"");
+/// assert_eq!(notice.kind(), NoticeKind::SkippedLine);
+/// # Ok::<(), atomgrav::io::ReadError>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Notice {
     kind: NoticeKind,
     pub(super) file: Option<String>,
-    line: Option<u64>,
-    text: String,
+    pub(super) line: Option<u64>,
+    pub(super) text: String,
 }
 
-/// The sorts of [`Notice`].
+/// The sorts of [`Notice`], whose page has an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum NoticeKind {
@@ -63,6 +74,11 @@ pub enum NoticeKind {
     PositiveTilt,
     /// The file's tide, which may hold the ocean loading, is replaced by a model that has none.
     TideReplaced,
+    /// A column that each reading needs, such as the pressure, has no value, so readings count as
+    /// missing. It is given at once, with the line on which the column last went empty.
+    EmptyColumn,
+    /// One of the raw files of an AQG's dataset is not there.
+    MissingFile,
 }
 
 impl NoticeKind {
@@ -70,7 +86,12 @@ impl NoticeKind {
     pub const fn is_warning(self) -> bool {
         matches!(
             self,
-            Self::UnusedEffects | Self::UnusedPressure | Self::UnusedTilt | Self::PositiveTilt
+            Self::UnusedEffects
+                | Self::UnusedPressure
+                | Self::UnusedTilt
+                | Self::PositiveTilt
+                | Self::EmptyColumn
+                | Self::MissingFile
         )
     }
 }
@@ -87,24 +108,13 @@ impl Notice {
 
     /// Says what was done with `line`.
     pub(super) fn quoting(kind: NoticeKind, action: &str, line: &Line) -> Self {
-        Self::new(
-            kind,
-            Some(line.number),
-            format_args!("{action}: {}", Quoted(&line.text)),
-        )
+        let text = format_args!("{action}: {}", Quoted(&line.text));
+        Self::new(kind, Some(line.number), text)
     }
 
     pub(super) fn ends_in_nuls(line: &Line) -> Self {
-        Self::quoting(
-            NoticeKind::CutLastLine,
-            "left out the last line, which ends in NUL bytes",
-            line,
-        )
-    }
-
-    /// Whether `other` says the same, of whichever file.
-    pub(super) fn repeats(&self, other: &Self) -> bool {
-        (self.kind, self.line, &self.text) == (other.kind, other.line, &other.text)
+        let action = "left out the last line, which ends in NUL bytes";
+        Self::quoting(NoticeKind::CutLastLine, action, line)
     }
 
     /// What sort of notice it is.

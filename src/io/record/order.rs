@@ -1,9 +1,8 @@
 //! Holding rows to the order of time.
 
-use alloc::format;
-
 use super::row::Row;
 use crate::io::error::{ReadError, refusal};
+use crate::io::prelude::*;
 use crate::units::UtcTime;
 
 const HOUR_S: f64 = 3600.0;
@@ -12,7 +11,7 @@ const JUMP_RATIO: f64 = 3.0;
 /// It is one too if it is longer than this, which serves where there is no step to compare with.
 const JUMP_S: f64 = HOUR_S;
 /// The rows after a jump that judge it. They outvote up to three wrong stamps in a row.
-pub(super) const WITNESSES: usize = 5;
+pub(super) const LATER_ROWS: usize = 5;
 const HALF_YEAR_S: f64 = 365.2425 * 43_200.0;
 
 #[derive(Debug, Default)]
@@ -25,14 +24,8 @@ pub(super) struct Order {
     accepted: u64,
 }
 
-pub(super) enum Verdict {
-    Accepted,
-    /// Unix time and `UtcTime` have no leap second, so its stamps are those of a neighbour.
-    RepeatedByLeapSecond,
-}
-
 /// A later row's time, and its line unless it is in the next file.
-pub(super) type Witness = (UtcTime, Option<u64>);
+pub(super) type LaterRow = (UtcTime, Option<u64>);
 
 impl Order {
     /// Whether a row comes so long after the last that later ones should vouch for it.
@@ -43,9 +36,23 @@ impl Order {
         })
     }
 
+    /// Accepts the row at `time` on `line` if it follows the last one by an ordinary step.
+    #[inline]
+    pub(super) fn accept_ordinary(&mut self, time: UtcTime, line: u64) -> bool {
+        let step_s = self
+            .previous
+            .map_or(0.0, |(last, _)| time.seconds_since(last));
+        let is_ordinary = step_s > 0.0 && !is_long_step(step_s, self.step_s);
+        if is_ordinary {
+            (self.previous, self.step_s) = (Some((time, line)), Some(step_s));
+            self.accepted += 1;
+        }
+        is_ordinary
+    }
+
     /// Refuses a row that jumps ahead, if the next or most of the `later` ones carry on from
     /// before the jump. A record's first row has nothing before it, so there it takes most.
-    pub(super) fn check_jump(&self, row: &Row, later: &[Witness]) -> Result<(), ReadError> {
+    pub(super) fn check_jump(&self, row: &Row, later: &[LaterRow]) -> Result<(), ReadError> {
         let (start, time) = (self.previous.map(|(time, _)| time), row.reading.time());
         let mut returning = later.iter().filter(|later| returns(start, time, later.0));
         let Some(first @ (next_time, line)) = returning.next() else {
@@ -58,14 +65,17 @@ impl Order {
         let place = line.map_or("in the next file".into(), |line| format!("on line {line}"));
         Err(refusal!(
             TimeNotAdvancing,
-            "time must advance, but {time} comes before {next_time} {place}; mend this stamp, \
+            "time must advance, but {time} comes before {next_time} {place}; correct this time, \
              or sort the rows by time"
         ))
     }
 
     /// Live input cannot wait for the next row, so there a jump is accepted, and so is the return.
+    ///
+    /// Returns `false` for a row whose time a leap second repeats, which is to be left out: Unix
+    /// time and `UtcTime` have no leap second, so its stamps are those of a neighbour.
     #[inline]
-    pub(super) fn accept(&mut self, row: &Row, is_live: bool) -> Result<Verdict, ReadError> {
+    pub(super) fn accept(&mut self, row: &Row, is_live: bool) -> Result<bool, ReadError> {
         let time = row.reading.time();
         match self.previous {
             None => {}
@@ -75,22 +85,17 @@ impl Order {
                 }
                 self.step_s = Some(time.seconds_since(previous));
             }
-            Some(_) if self.is_repeated_by_leap_second(time) => {
-                return Ok(Verdict::RepeatedByLeapSecond);
-            }
+            Some(_) if self.is_repeated_by_leap_second(time) => return Ok(false),
             Some((previous, _)) if is_live && self.has_returned(previous, time) => {
-                let starts = core::mem::take(&mut self.before_jumps)
-                    .into_iter()
-                    .flatten();
-                self.step_s = starts
-                    .map(|start| time.seconds_since(start))
-                    .find(|&step_s| step_s > 0.0);
+                let starts = core::mem::take(&mut self.before_jumps).into_iter();
+                let mut steps_s = starts.flatten().map(|start| time.seconds_since(start));
+                self.step_s = steps_s.find(|&step_s| step_s > 0.0);
             }
             Some((previous, line)) => return Err(self.not_advancing(previous, line, time)),
         }
         self.previous = Some((time, row.line));
         self.accepted += 1;
-        Ok(Verdict::Accepted)
+        Ok(true)
     }
 
     /// For a `time` that does not advance.

@@ -1,7 +1,6 @@
 //! Putting a record's files in order, and holding them to one layout.
 
-use alloc::boxed::Box;
-use alloc::vec::Vec;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::order::start_of_file;
@@ -9,9 +8,13 @@ use super::reader::{RecordReader, Sequel};
 use crate::io::error::{ReadError, refusal};
 use crate::io::folder::{Folder, Input};
 use crate::io::options::RecordOptions;
+use crate::io::prelude::*;
 use crate::io::text::quote::shown;
 use crate::io::words::Words;
 use crate::units::UtcTime;
+
+/// A zip's limit does not cover the averaged files, so no more than this is read of one.
+const MAX_AVERAGES_BYTES: u64 = 1 << 28;
 
 #[derive(Debug)]
 pub(super) struct Part {
@@ -42,7 +45,7 @@ pub(super) fn sorted(
     paths: Vec<PathBuf>,
     options: &RecordOptions,
 ) -> Result<(Vec<Part>, Vec<PathBuf>), ReadError> {
-    let (mut parts, mut empty) = (Vec::<Part>::new(), Vec::new());
+    let (mut parts, mut empty) = (Vec::<(Option<UtcTime>, Part)>::new(), Vec::new());
     let mut first_shape = Vec::new();
     for path in paths {
         if folder.size(&path).is_none() {
@@ -60,8 +63,7 @@ pub(super) fn sorted(
         let first_rows = first_row.transpose()?.into_iter();
         let first_rows = first_rows.chain(reader.by_ref().flatten().take(2));
         let times: Vec<_> = first_rows.map(|row| row.reading.time()).collect();
-        let choices = reader.summary.choices.take();
-        let shape = choices.map_or(Vec::new(), |choices| choices.shape);
+        let shape = reader.summary.choices.shape;
         if parts.is_empty() {
             first_shape = shape;
         } else if let Some((theirs, own)) = first_shape
@@ -69,15 +71,25 @@ pub(super) fn sorted(
             .zip(&shape)
             .find(|(a, b)| Words::new(a) != Words::new(b))
         {
-            let (path, other) = (shown(&path), shown(&parts[0].path));
+            let (path, other) = (shown(&path), shown(&parts[0].1.path));
             return Err(refusal!(
                 Format,
                 "{path} has {own}, but {other} has {theirs}; give files of one layout"
             ));
         }
         let start = start_of_file(&times);
-        parts.push(Part { path, start });
+        // A file whose rows are all left out keeps its place, since a drift starts at the first row.
+        parts.push((start.or(reader.summary.first_time), Part { path, start }));
     }
-    parts.sort_by_key(|part| part.start);
-    Ok((parts, empty))
+    parts.sort_by_key(|&(time, _)| time);
+    Ok((parts.into_iter().map(|(_, part)| part).collect(), empty))
+}
+
+/// A time up to which there must be raw shots, by the file of their `averages`. That is its last
+/// stamp but one, since the last may mark the end of an interval that was cut short.
+pub(super) fn end_by_averages(folder: &dyn Folder, averages: &Path) -> Option<UtcTime> {
+    let input = folder.open(averages).ok()?.take(MAX_AVERAGES_BYTES);
+    let reader = RecordReader::new(input, &RecordOptions::new().without_gravity()).ok()?;
+    let times = reader.flatten().map(|row| Some(row.reading.time()));
+    times.fold([None; 2], |[_, last], time| [last, time])[0]
 }

@@ -1,6 +1,6 @@
 //! Which file and line each row came from, in memory that grows only with the irregularities.
 
-use alloc::vec::Vec;
+use crate::io::prelude::*;
 
 #[derive(Debug, Default)]
 pub(super) struct Places {

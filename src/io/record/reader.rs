@@ -1,18 +1,18 @@
 //! The stream of rows.
 
 use alloc::collections::VecDeque;
-use alloc::vec::Vec;
 use core::iter::FusedIterator;
 use std::io::Read;
 use std::path::Path;
 
 use super::notice::{Notice, NoticeKind};
-use super::order::{Order, Verdict, WITNESSES};
+use super::order::{LATER_ROWS, Order};
 use super::row::Row;
 use super::source::Source;
 use super::summary::Summary;
 use crate::io::error::{ReadError, ReadErrorKind};
 use crate::io::options::RecordOptions;
+use crate::io::prelude::*;
 use crate::units::UtcTime;
 
 /// Reads a gravimeter's record row by row, in constant memory.
@@ -48,7 +48,7 @@ use crate::units::UtcTime;
 /// ```
 #[derive(Debug)]
 pub struct RecordReader<R> {
-    source: Source<R>,
+    pub(super) source: Source<R>,
     /// What was read to vouch for an earlier row.
     ahead: VecDeque<Result<Option<Row>, ReadError>>,
     pub(super) order: Order,
@@ -113,14 +113,6 @@ impl<R: Read> RecordReader<R> {
         Ok(())
     }
 
-    pub(super) fn bytes_read(&self) -> u64 {
-        self.source.lines.bytes_read
-    }
-
-    pub(super) fn options(&self) -> &RecordOptions {
-        &self.source.options
-    }
-
     /// The next item if it is a row, before it is held to the order of time.
     pub(super) fn peek(&mut self) -> Option<Row> {
         self.read_ahead(1);
@@ -140,17 +132,15 @@ impl<R: Read> RecordReader<R> {
             Err(error) => !error.is_fatal(),
         };
         while self.ahead.len() < count && self.ahead.back().is_none_or(goes_on) {
-            let mut row = Row::BLANK;
-            let item = self.source.next_row(&mut self.summary, &mut row);
-            self.ahead
-                .push_back(item.map(|has_row| has_row.then_some(row)));
+            let item = self.source.next_row(&mut self.summary);
+            self.ahead.push_back(item);
         }
     }
 
     /// Has later rows vouch for one that jumps ahead. At the end of a part, the next one does.
     #[cold]
     fn check_jump(&mut self, row: &Row) -> Result<(), ReadError> {
-        self.read_ahead(WITNESSES);
+        self.read_ahead(LATER_ROWS);
         let rows = self.ahead.iter().flatten().flatten();
         let mut later: Vec<_> = rows
             .map(|row| (row.reading.time(), Some(row.line)))
@@ -158,83 +148,85 @@ impl<R: Read> RecordReader<R> {
         if let (Some(Ok(None)), Some(Sequel { start: Some(start) })) =
             (self.ahead.back(), self.sequel)
         {
-            later.resize(WITNESSES, (start, None));
+            later.resize(LATER_ROWS, (start, None));
         }
         self.order.check_jump(row, &later)
     }
 
-    /// [`Iterator::next`], with the row filled in where it stands; `false` at the end.
+    /// The next row, if it is two plain numbers, is wanted, and follows the last by an ordinary step.
+    /// Nothing else can then be said of it, so it is read straight from the buffer, several times
+    /// as fast as by [`Self::read`].
     #[inline]
-    pub(super) fn read(&mut self, row: &mut Row) -> Result<bool, ReadError> {
+    pub(super) fn next_simple(&mut self) -> Option<Row> {
+        let Source {
+            parser,
+            lines,
+            options,
+            ..
+        } = &mut self.source;
+        if self.has_ended || !self.ahead.is_empty() || options.live {
+            return None;
+        }
+        let (reading, length) = parser.as_mut()?.parse_simple(lines.unread())?;
+        let time = reading.time();
+        if !options.admits(time) || !self.order.accept_ordinary(time, lines.count + 1) {
+            return None;
+        }
+        let row = Row::new(reading, lines.skip(length));
+        self.summary.last_time = Some(time);
+        self.summary.count_row(&row);
+        Some(row)
+    }
+
+    /// The next row of any sort, or `None` at the end.
+    pub(super) fn read(&mut self) -> Result<Option<Row>, ReadError> {
         if self.has_ended {
-            return Ok(false);
+            return Ok(None);
         }
-        match self.read_in_order(row) {
-            Ok(true) => {
-                self.summary.count_row(row);
-                Ok(true)
+        let outcome = self.read_in_order();
+        match &outcome {
+            Ok(Some(row)) => self.summary.count_row(row),
+            Err(error) if !error.is_fatal() => self.summary.refused_rows += 1,
+            _ => {
+                self.has_ended = true;
+                self.summary.renew_warnings();
             }
-            outcome => self.without_row(outcome.err()).map_or(Ok(false), Err),
         }
-    }
-
-    #[cold]
-    fn without_row(&mut self, error: Option<ReadError>) -> Option<ReadError> {
-        if error.as_ref().is_none_or(ReadError::is_fatal) {
-            self.has_ended = true;
-            self.summary.renew_warning();
-        } else {
-            self.summary.count_refusal();
-        }
-        // The stations are those of the whole record.
-        let (error, file) = (error?, self.summary.file.as_deref());
-        let file = file.filter(|_| error.kind() != ReadErrorKind::Station);
-        Some(error.in_file(file))
+        outcome.map_err(|error| {
+            // The stations are those of the whole record.
+            let is_of_file = error.kind() != ReadErrorKind::Station;
+            error.in_file(self.summary.file.as_deref().filter(|_| is_of_file))
+        })
     }
 
     #[inline]
-    fn read_in_order(&mut self, row: &mut Row) -> Result<bool, ReadError> {
+    fn read_in_order(&mut self) -> Result<Option<Row>, ReadError> {
         let is_live = self.source.options.live;
         loop {
-            let outcome = match self.ahead.pop_front() {
-                Some(item) => item.map(|ahead| ahead.map(|ahead| *row = ahead).is_some()),
-                None => self.source.next_row(&mut self.summary, row),
-            };
-            match outcome {
-                Ok(true) => {}
-                Err(error) if !self.summary.stations.is_ambiguous() => return Err(error),
+            let ahead = self.ahead.pop_front();
+            let row = match ahead.unwrap_or_else(|| self.source.next_row(&mut self.summary)) {
+                Ok(Some(row)) => row,
+                Err(error) if !self.summary.stations.is_ambiguous => return Err(error),
                 Err(error) if !error.is_fatal() => continue,
-                Ok(false) if self.sequel.is_some() => return Ok(false),
-                _ => return self.check_stations().map(|()| false),
-            }
-            if !is_live && self.order.is_jump(row) {
-                self.check_jump(row)
-                    .map_err(|error| self.at_time(error, row))?;
-            }
-            match self.order.accept(row, is_live) {
-                Ok(Verdict::Accepted) => return Ok(true),
-                Ok(Verdict::RepeatedByLeapSecond) => {
-                    let time = row.reading.time();
-                    let text = format_args!(
-                        "left out the row at {time}, a time that a leap second repeats"
-                    );
-                    self.summary
-                        .add(Notice::new(NoticeKind::LeapSecond, Some(row.line), text));
+                Ok(None) if self.sequel.is_some() => return Ok(None),
+                _ => {
+                    let wanted = self.source.options.station.as_deref();
+                    return self.summary.stations.check(wanted).map(|()| None);
                 }
-                Err(error) => return Err(self.at_time(error, row)),
+            };
+            let column = self.summary.time_column().unwrap_or(1) - 1;
+            let at_time = |e: ReadError| e.at_line(row.line).at_cell(column).fatal_if(false);
+            if !is_live && self.order.is_jump(&row) {
+                self.check_jump(&row).map_err(at_time)?;
             }
+            if self.order.accept(&row, is_live).map_err(at_time)? {
+                return Ok(Some(row));
+            }
+            let time = row.reading.time();
+            let text = format!("left out the row at {time}, a time that a leap second repeats");
+            self.summary
+                .add(Notice::new(NoticeKind::LeapSecond, Some(row.line), text));
         }
-    }
-
-    fn at_time(&self, error: ReadError, row: &Row) -> ReadError {
-        let error = error.at_line(row.line).at_cell(self.source.time_index());
-        error.fatal_if(false)
-    }
-
-    fn check_stations(&self) -> Result<(), ReadError> {
-        self.summary
-            .stations
-            .check(self.source.options.station.as_deref())
     }
 }
 
@@ -243,10 +235,10 @@ impl<R: Read> Iterator for RecordReader<R> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        let mut row = Row::BLANK;
-        self.read(&mut row)
-            .map(|has_row| has_row.then_some(row))
-            .transpose()
+        match self.next_simple() {
+            Some(row) => Some(Ok(row)),
+            None => self.read().transpose(),
+        }
     }
 }
 

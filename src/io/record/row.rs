@@ -2,12 +2,12 @@
 
 use crate::error::Error;
 use crate::tide::ControlInput;
-use crate::units::{Reading, UtcTime};
+use crate::units::Reading;
 
 /// The most extra columns that a row can carry.
 pub(super) const MAX_EXTRAS: usize = 8;
 
-/// One row of a record.
+/// One row of a record. [`RecordReader`](crate::io::RecordReader) has an example.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Row {
     pub(super) reading: Reading,
@@ -20,15 +20,17 @@ pub struct Row {
 }
 
 impl Row {
-    /// For a reader to fill in. Rows are too large to hand up through each of its layers.
-    pub(super) const BLANK: Self = Self {
-        reading: Reading::missing(UtcTime::start_of_month(1970, 1)),
-        pressure_hpa: None,
-        line: 0,
-        to_middle_s: 0.0,
-        extras: [0.0; MAX_EXTRAS],
-        has_extra: [false; MAX_EXTRAS],
-    };
+    #[inline]
+    pub(super) fn new(reading: Reading, line: u64) -> Self {
+        Self {
+            reading,
+            pressure_hpa: None,
+            line,
+            to_middle_s: 0.0,
+            extras: [0.0; MAX_EXTRAS],
+            has_extra: [false; MAX_EXTRAS],
+        }
+    }
 
     pub(super) fn set_extra(&mut self, index: usize, value: Option<f64>) {
         (self.extras[index], self.has_extra[index]) = (value.unwrap_or(0.0), value.is_some());
@@ -36,15 +38,9 @@ impl Row {
 
     /// Whether both hold the same measurement. Effects that are worked out do not count.
     pub(super) fn repeats(&self, other: &Self) -> bool {
-        let measurement = |row: &Self| {
-            let reading = (
-                row.reading.time(),
-                row.reading.gravity(),
-                row.reading.sigma(),
-            );
-            (reading, row.pressure_hpa, row.extras, row.has_extra)
-        };
-        measurement(self) == measurement(other)
+        let reading = |r: Reading| (r.time(), r.gravity(), r.sigma());
+        let others = |row: &Self| (row.pressure_hpa, row.extras, row.has_extra);
+        reading(self.reading) == reading(other.reading) && others(self) == others(other)
     }
 
     /// The time and the gravity, which may be missing, with the σ and the known effects that the

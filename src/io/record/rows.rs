@@ -1,7 +1,6 @@
 //! Judging each line below the header: a row, an error, or something to pass over.
 
-use alloc::vec::Vec;
-
+use super::clock::Zone;
 use super::cut::{LastCells, Verdict};
 use super::layout::Layout;
 use super::notice::{Notice, NoticeKind};
@@ -11,14 +10,19 @@ use crate::io::error::{ReadError, Setting, refusal};
 use crate::io::format::declared::Taken;
 use crate::io::format::known::Format;
 use crate::io::options::RecordOptions;
+use crate::io::prelude::*;
 use crate::io::table::header;
 use crate::io::table::line_kind;
 use crate::io::text::cells::Cells;
-use crate::io::text::comment::{comment, is_filler};
+use crate::io::text::comment::{comment, is_content};
 use crate::io::text::lines::{Ending, Line};
 use crate::io::text::number::{self, DecimalMark};
 use crate::io::text::quote::Quoted;
 use crate::io::words::Words;
+use crate::units::Reading;
+
+/// A time and a reading take fewer bytes than this, even with every digit that they can hold.
+const MAX_SIMPLE_BYTES: usize = 64;
 
 /// A layout, with what the rows so far have shown.
 #[derive(Debug)]
@@ -35,15 +39,23 @@ pub(super) struct RowParser {
     is_last_used: bool,
     last_cells: LastCells,
     mark: DecimalMark,
+    /// Whether [`Self::parse_simple`] may be tried.
+    is_simple: bool,
 }
 
 impl RowParser {
     /// `format` is yet to take the file's first line.
-    pub(super) fn new(layout: Layout, format: Format, first_line: u64) -> Self {
+    pub(super) fn new(
+        layout: Layout,
+        format: Format,
+        first_line: u64,
+        options: &RecordOptions,
+    ) -> Self {
         let previous_width = *layout.widths.start();
         Self {
             previous_width,
             mark: layout.decimal_mark(),
+            is_simple: layout.is_simple() && format.is_plain_table() && options.station.is_none(),
             is_last_used: layout.uses(previous_width.saturating_sub(1)),
             layout,
             format,
@@ -54,31 +66,48 @@ impl RowParser {
         }
     }
 
-    /// Whether the line is a row, which is then in `row`. If it is worth a notice, `summary` gets one.
+    /// The reading on the line that `bytes` start with, and that line's length with its end, if it
+    /// is whole and holds just two plain numbers. [`Self::parse`] would give the same.
+    #[inline]
+    pub(super) fn parse_simple(&mut self, bytes: &[u8]) -> Option<(Reading, usize)> {
+        let bytes = bytes.get(..MAX_SIMPLE_BYTES).filter(|_| self.is_simple)?;
+        let (reading, last) = self.layout.read_simple(bytes)?;
+        let line_end = match bytes[last.end..] {
+            [b'\n', ..] => 1,
+            [b'\r', b'\n', ..] => 2,
+            _ => return None,
+        };
+        let length = last.end + line_end;
+        self.last_cells.remember(&bytes[last], self.mark);
+        Some((reading, length))
+    }
+
+    /// The row on a line, if it has one. If the line is worth a notice, `summary` gets one.
     #[inline]
     pub(super) fn parse(
         &mut self,
         line: &Line,
         options: &RecordOptions,
         summary: &mut Summary,
-        row: &mut Row,
-    ) -> Result<bool, ReadError> {
-        let mut skipped =
-            |action| summary.add(Notice::quoting(NoticeKind::SkippedLine, action, line));
+    ) -> Result<Option<Row>, ReadError> {
+        let skipped = |action| Notice::quoting(NoticeKind::SkippedLine, action, line);
+        let starts_with_digit = line.text.starts_with(|c: char| c.is_ascii_digit());
         match self.format.take(line)? {
-            Taken::No if line.number >= self.first_line => {
-                return self.parse_row(line, options, summary, row);
-            }
-            Taken::No => {}
-            Taken::StruckOut => skipped("skipped a row that is struck out"),
-            Taken::Corrector => skipped("did not apply a corrector of TSoft's"),
+            Taken::StruckOut => summary.add(skipped("skipped a row that is struck out")),
+            Taken::Corrector => summary.add(skipped("did not apply a corrector of TSoft's")),
             Taken::Header => self.new_header = Some(line.number),
             Taken::Fact(name, value) => {
                 summary.declare(name, value, line.number);
                 self.new_header = Some(line.number);
             }
+            Taken::No if line.number < self.first_line => {}
+            Taken::No if line.ending == Ending::Nuls => summary.add(Notice::ends_in_nuls(line)),
+            Taken::No if starts_with_digit || is_content(&line.text) => {
+                return self.parse_row(line, options, summary);
+            }
+            Taken::No => self.check_comment(line, options)?,
         }
-        Ok(false)
+        Ok(None)
     }
 
     /// Holds the rows to come to what the format's header now says.
@@ -89,9 +118,10 @@ impl RowParser {
             return Err(refusal!(Format, "{cause}"));
         }
         self.cells.missing = declared.missing;
-        declared
-            .offset
-            .map_or(Ok(()), |offset| self.layout.clock.declare(offset, options))
+        if let Some(offset) = declared.offset {
+            self.layout.clock.zone = Zone::declared(offset, options.utc_offset)?;
+        }
+        Ok(())
     }
 
     #[inline]
@@ -100,56 +130,19 @@ impl RowParser {
         line: &Line,
         options: &RecordOptions,
         summary: &mut Summary,
-        row: &mut Row,
-    ) -> Result<bool, ReadError> {
-        if line.ending == Ending::Nuls {
-            summary.add(Notice::ends_in_nuls(line));
-            return Ok(false);
-        }
-        let mut notice = |kind, action| summary.add(Notice::quoting(kind, action, line));
-        let starts_with_digit = line.text.as_bytes().first().is_some_and(u8::is_ascii_digit);
-        if !starts_with_digit && is_filler(&line.text) {
-            return Ok(false);
-        }
-        if !starts_with_digit && let Some(comment) = comment(&line.text) {
-            return self.check_comment(comment, line, options).map(|()| false);
-        }
+    ) -> Result<Option<Row>, ReadError> {
         if let Some(number) = self.new_header.take() {
-            self.follow_header(options)
-                .map_err(|error| error.at_line(number))?;
+            self.follow_header(options).map_err(|e| e.at_line(number))?;
         }
-        let is_fatal = !options.live;
-        self.cells
-            .split_line(line, self.layout.separator)
-            .map_err(|e| e.at_line(line.number).fatal_if(is_fatal))?;
-        let result = self.layout.read(&self.cells, row);
-        row.line = line.number;
-
-        if result.is_err() {
-            if line_kind::is_totals(&self.cells) && !self.has_time() {
-                notice(NoticeKind::SkippedLine, "skipped a row of totals");
-                return Ok(false);
-            }
-            if self.is_header(&line.text) {
-                notice(NoticeKind::SkippedLine, "skipped a repeated header");
-                return Ok(false);
-            }
-            self.refuse_other_header(line, options)?;
-        }
-        if line.ending == Ending::EndOfInput {
-            match self.judge_last_line(line, result.as_ref().err()) {
-                Verdict::Cut => {
-                    notice(
-                        NoticeKind::CutLastLine,
-                        "left out the last line, which is cut short",
-                    );
-                    return Ok(false);
-                }
-                Verdict::Doubtful => notice(
-                    NoticeKind::DoubtfulLastLine,
-                    "kept the last line, which may be cut short",
-                ),
-                Verdict::Whole => {}
+        let split = self.cells.split(&line.text, self.layout.separator);
+        split.map_err(|e| e.at_line(line.number).fatal_if(!options.live))?;
+        let result = self.layout.read(&self.cells, line.number);
+        if (result.is_err() || line.ending == Ending::EndOfInput)
+            && let Some((kind, action)) = self.diagnose(line, result.as_ref().err(), options)?
+        {
+            summary.add(Notice::quoting(kind, action, line));
+            if kind != NoticeKind::DoubtfulLastLine {
+                return Ok(None);
             }
         }
         if result.is_ok() {
@@ -163,41 +156,56 @@ impl RowParser {
         {
             let (is_admitted, doubt) = summary.stations.admit(place, wanted, line.number);
             doubt.into_iter().for_each(|notice| summary.add(notice));
-            if options.live && summary.stations.is_ambiguous() {
+            if options.live && summary.stations.is_ambiguous {
                 summary.stations.check(wanted)?;
             }
             if !is_admitted {
-                return Ok(false);
+                return Ok(None);
             }
         } else if has_place && wanted.is_some() {
-            return summary.stations.check(wanted).map(|()| false);
+            return summary.stations.check(wanted).map(|()| None);
         }
-        result.map_err(|error| at_row(error, line))?;
-        summary.ledger.first_time.get_or_insert(row.reading.time());
-        if !options.admits(row.reading.time()) {
-            summary.ledger.left_out += 1;
-            return Ok(false);
+        let mut row = result.map_err(|error| at_row(error, line))?;
+        let time = row.reading.time();
+        summary.first_time.get_or_insert(time);
+        summary.last_time = summary.last_time.max(Some(time));
+        if !options.admits(time) {
+            summary.rows_left_out += 1;
+            return Ok(None);
         }
         if !self.layout.effects.is_empty() {
-            let (declared, mut notices) = (&self.format.declared, Vec::new());
-            let outcome = self.layout.effects.apply(
-                row,
-                &self.cells,
-                declared,
-                &mut summary.ledger,
-                &mut notices,
-            );
-            notices.into_iter().for_each(|notice| summary.add(notice));
+            let (effects, declared) = (&self.layout.effects, &self.format.declared);
+            let outcome = effects.apply(&mut row, &self.cells, declared, summary);
             outcome.map_err(|error| at_row(error, line))?;
         }
-        (self.layout.measured)
-            .apply(row, &self.cells, &mut summary.ledger)
-            .map_err(|error| at_row(error, line))?;
-        Ok(true)
+        Ok(Some(row))
     }
 
-    fn has_time(&mut self) -> bool {
-        self.layout.clock.read(&self.cells).is_ok()
+    /// What to say of a line that gave an `error` or has no end, if it may be no whole row.
+    #[cold]
+    fn diagnose(
+        &mut self,
+        line: &Line,
+        error: Option<&ReadError>,
+        options: &RecordOptions,
+    ) -> Result<Option<(NoticeKind, &'static str)>, ReadError> {
+        use NoticeKind::{CutLastLine, DoubtfulLastLine, SkippedLine};
+        if error.is_some() {
+            if line_kind::is_totals(&self.cells) && self.layout.clock.read(&self.cells).is_err() {
+                return Ok(Some((SkippedLine, "skipped a row of totals")));
+            } else if self.is_header(&line.text) {
+                return Ok(Some((SkippedLine, "skipped a repeated header")));
+            }
+            self.refuse_other_header(line, options)?;
+        }
+        Ok(match self.judge_last_line(line, error) {
+            Verdict::Cut => Some((CutLastLine, "left out the last line, which is cut short")),
+            Verdict::Doubtful => Some((
+                DoubtfulLastLine,
+                "kept the last line, which may be cut short",
+            )),
+            Verdict::Whole => None,
+        })
     }
 
     #[inline]
@@ -207,7 +215,8 @@ impl RowParser {
             (self.previous_width, self.is_last_used) = (self.cells.len(), self.layout.uses(last));
         }
         if self.is_last_used {
-            self.last_cells.remember(self.cells.get(last), self.mark);
+            self.last_cells
+                .remember(self.cells.get(last).as_bytes(), self.mark);
         }
     }
 
@@ -219,44 +228,35 @@ impl RowParser {
         let is_in_quotes = line.text.matches('"').count() % 2 == 1;
         let is_unreadable = error
             .is_some_and(|error| error.column() == Some(last + 1) && error.setting().is_none());
-        if lacks_cells || is_unreadable || (is_used && is_in_quotes) {
+        // An empty cell or a `-` could begin a number, but a word for a missing value could not.
+        let cell = self.cells.get(last);
+        let is_marker = error.is_none() && cell.len() > 1 && number::is_missing(cell);
+        if line.ending != Ending::EndOfInput {
+            Verdict::Whole
+        } else if lacks_cells || is_unreadable || (is_used && is_in_quotes) {
             Verdict::Cut
-        } else if is_used && !(error.is_none() && self.ends_in_marker(last)) {
-            self.last_cells.judge(self.cells.get(last), self.mark)
+        } else if is_used && !is_marker {
+            self.last_cells.judge(cell, self.mark)
         } else {
             Verdict::Whole
         }
     }
 
-    /// Whether a cell is a word for a missing value. An empty cell or a `-` could begin a number.
-    fn ends_in_marker(&self, last: usize) -> bool {
-        let cell = self.cells.get(last);
-        cell.len() > 1 && number::is_missing(cell)
-    }
-
     fn is_header(&self, text: &str) -> bool {
-        self.layout
-            .header
-            .as_ref()
-            .is_some_and(|header| Words::new(header) == Words::new(text))
+        self.layout.header.as_deref().map(Words::new) == Some(Words::new(text))
     }
 
     /// Where the header is a comment, so is the header of a second file joined to the first.
-    fn check_comment(
-        &mut self,
-        text: &str,
-        line: &Line,
-        options: &RecordOptions,
-    ) -> Result<(), ReadError> {
-        let could_be_header = self.layout.header.as_deref().and_then(comment).is_some()
+    fn check_comment(&mut self, line: &Line, options: &RecordOptions) -> Result<(), ReadError> {
+        if let Some(text) = comment(&line.text)
+            && self.layout.header.as_deref().and_then(comment).is_some()
             && !self.is_header(text)
             && self.cells.split(text, self.layout.separator).is_ok()
-            && self.layout.widths.contains(&self.cells.filled_len());
-        if could_be_header {
-            self.refuse_other_header(line, options)
-        } else {
-            Ok(())
+            && self.layout.widths.contains(&self.cells.filled_len())
+        {
+            self.refuse_other_header(line, options)?;
         }
+        Ok(())
     }
 
     /// Below a different header, columns and units can no longer be trusted.
@@ -267,11 +267,8 @@ impl RowParser {
             && header::names_time_and_gravity(&self.cells.to_vec(), options)
         {
             let text = Quoted(&line.text);
-            return Err(refusal!(
-                Format,
-                "{text} is a header unlike the first; split the file here"
-            )
-            .at_line(line.number));
+            let cause = format!("{text} is a header unlike the first; split the file here");
+            return Err(refusal!(Format, "{cause}").at_line(line.number));
         }
         Ok(())
     }

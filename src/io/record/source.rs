@@ -1,9 +1,9 @@
 //! One input: surveying its first lines, and then reading its rows.
 
 use alloc::collections::VecDeque;
-use alloc::vec::Vec;
 use std::io::Read;
 
+use super::context::Context;
 use super::layout::Layout;
 use super::notice::{Notice, NoticeKind};
 use super::row::Row;
@@ -12,6 +12,7 @@ use super::summary::Summary;
 use crate::io::error::{ReadError, ReadErrorKind, Setting, refusal};
 use crate::io::format::known::{Format, refusal_by_name};
 use crate::io::options::RecordOptions;
+use crate::io::prelude::*;
 use crate::io::table::header;
 use crate::io::table::line_kind::{Pattern, StationColumn};
 use crate::io::table::survey::Table;
@@ -32,7 +33,7 @@ pub(super) struct Source<R> {
     line: Line,
     pub(super) options: RecordOptions,
     /// `None` until live input has had a good row.
-    parser: Option<RowParser>,
+    pub(super) parser: Option<RowParser>,
     /// The lines held for the survey.
     head: Vec<Line>,
     head_bytes: usize,
@@ -72,13 +73,6 @@ impl<R: Read> Source<R> {
         Ok(source)
     }
 
-    /// The column of the time, counted from 0.
-    pub(super) fn time_index(&self) -> usize {
-        self.parser
-            .as_ref()
-            .map_or(0, |parser| parser.layout.clock.first_index())
-    }
-
     #[inline]
     fn read_line(&mut self, summary: &mut Summary) -> Result<bool, ReadError> {
         let is_live = self.options.live;
@@ -86,11 +80,11 @@ impl<R: Read> Source<R> {
             let can_go_on = is_live && error.kind() == ReadErrorKind::Limit;
             error.fatal_if(!can_go_on)
         })?;
-        if has_line && !is_live && !self.line.is_plain {
+        if has_line && !is_live {
             join_broken_cell(&mut self.line, &mut self.lines)?;
         }
-        if self.lines.encoding() != Encoding::Utf8 {
-            summary.encoding = self.lines.encoding();
+        if self.lines.encoding != Encoding::Utf8 {
+            summary.encoding = self.lines.encoding;
         }
         Ok(has_line)
     }
@@ -109,11 +103,8 @@ impl<R: Read> Source<R> {
     fn survey(&mut self, summary: &mut Summary) -> Result<(), ReadError> {
         let (is_live, format) = (self.options.live, Format::of(&self.head));
         let preamble = format.preamble(&self.head)?;
-        if is_live
-            && preamble.length == self.head.len()
-            && preamble.titles.is_empty()
-            && self.head_has_room()
-        {
+        let is_all_header = preamble.length == self.head.len() && preamble.titles.is_empty();
+        if is_live && is_all_header && self.head_has_room() {
             return Ok(());
         }
         let by_name = |error: ReadError| explained(error, &self.head);
@@ -122,49 +113,44 @@ impl<R: Read> Source<R> {
         let roles = preamble
             .format
             .roles(&mut table.headings, self.options.unit.is_some());
-        let declarations = (&roles, &preamble.format.declared);
         let judged = |error: ReadError| {
             let is_fatal = !is_live || is_beyond_later_rows(&error, &table);
             by_name(error.fatal_if(is_fatal))
         };
-        let (rows, mut notices) = (&self.head[table.above.len()..], Vec::new());
-        let mut layout =
-            Layout::new(&table, rows, declarations, &self.options, &mut notices).map_err(judged)?;
+        let mut context = Context {
+            table: &table,
+            roles: &roles,
+            declared: &preamble.format.declared,
+            options: &self.options,
+            notices: Vec::new(),
+            descriptions: Vec::new(),
+        };
+        let rows = &self.head[table.above.len()..];
+        let mut layout = Layout::new(&mut context, rows, &mut summary.totals).map_err(judged)?;
         if is_live {
             // Only a row that reads well may set the layout for all that follow.
             self.cells.split(&self.line.text, layout.separator)?;
             self.cells.missing = preamble.format.declared.missing;
-            layout
-                .read(&self.cells, &mut { Row::BLANK })
-                .map_err(judged)?;
+            layout.read(&self.cells, self.line.number).map_err(judged)?;
         }
 
+        let skipped = |action, line| Notice::quoting(NoticeKind::SkippedLine, action, line);
         for &title in &table.titles {
             if is_live {
                 self.queued_errors.push_back(not_a_row(title));
             } else {
-                summary.add(Notice::quoting(
-                    NoticeKind::SkippedLine,
-                    "skipped a title",
-                    title,
-                ));
+                summary.add(skipped("skipped a title", title));
             }
         }
-        let units = table.units_row.map(|line| {
-            Notice::quoting(NoticeKind::SkippedLine, "took as the columns' units", line)
-        });
-        for notice in units.into_iter().chain(notices) {
+        let units = table
+            .units_row
+            .map(|line| skipped("took as the columns' units", line));
+        for notice in units.into_iter().chain(context.notices.drain(..)) {
             summary.add(notice);
         }
-        summary.choices = Some(layout.choices(&table, &roles));
-        if summary.ledger.first_time.is_none() {
-            layout.measured.open(&mut summary.ledger);
-        }
-        if summary.ledger.rows == 0 {
-            summary.ledger.effects.clone_from(&layout.effects.entries);
-        }
+        summary.choices = layout.choices(context);
         let first_line = rows.first().map_or(u64::MAX, |line| line.number);
-        self.parser = Some(RowParser::new(layout, format, first_line));
+        self.parser = Some(RowParser::new(layout, format, first_line, &self.options));
         self.lines
             .put_back(core::mem::take(&mut self.head).into_iter());
         Ok(())
@@ -211,20 +197,16 @@ impl<R: Read> Source<R> {
         self.options.live && !has_header && summary.rows() == 1 && self.was_refused
     }
 
-    /// Fills in `row`, or returns `false` at the end.
+    /// The next row, or `None` at the end.
     #[inline]
-    pub(super) fn next_row(
-        &mut self,
-        summary: &mut Summary,
-        row: &mut Row,
-    ) -> Result<bool, ReadError> {
-        let outcome = self.read_row(summary, row);
+    pub(super) fn next_row(&mut self, summary: &mut Summary) -> Result<Option<Row>, ReadError> {
+        let outcome = self.read_row(summary);
         self.was_refused = outcome.is_err();
         outcome
     }
 
     #[inline]
-    fn read_row(&mut self, summary: &mut Summary, row: &mut Row) -> Result<bool, ReadError> {
+    fn read_row(&mut self, summary: &mut Summary) -> Result<Option<Row>, ReadError> {
         let mut has_relearnt = false;
         loop {
             if let Some(error) = self.queued_errors.pop_front() {
@@ -232,14 +214,14 @@ impl<R: Read> Source<R> {
             }
             if !self.read_line(summary)? {
                 self.refuse_held_lines();
-                return self.queued_errors.pop_front().map_or(Ok(false), Err);
+                return self.queued_errors.pop_front().map_or(Ok(None), Err);
             }
             let Some(parser) = &mut self.parser else {
                 self.learn_from_line(summary)?;
                 continue;
             };
-            match parser.parse(&self.line, &self.options, summary, row) {
-                Ok(false) => {}
+            match parser.parse(&self.line, &self.options, summary) {
+                Ok(None) => {}
                 Err(error)
                     if error.kind() == ReadErrorKind::CellCount
                         && !has_relearnt

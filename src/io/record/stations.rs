@@ -1,12 +1,9 @@
 //! Keeping a record to one station of a survey.
 
-use alloc::format;
-use alloc::string::String;
-use alloc::vec::Vec;
-
 use super::notice::{Notice, NoticeKind};
 use crate::io::error::{ReadError, Setting, refusal};
 use crate::io::format::declared::Place;
+use crate::io::prelude::*;
 use crate::io::text::number;
 use crate::io::text::quote::Quoted;
 
@@ -20,7 +17,7 @@ pub(super) struct Stations {
     kept: Option<Place>,
     left_out: u64,
     /// Several places were met and none was chosen. Reading goes on only to list them all.
-    is_ambiguous: bool,
+    pub(super) is_ambiguous: bool,
 }
 
 impl Stations {
@@ -51,10 +48,6 @@ impl Stations {
         (true, doubt)
     }
 
-    pub(super) fn is_ambiguous(&self) -> bool {
-        self.is_ambiguous
-    }
-
     /// A line for the summary.
     pub(super) fn describe(&self) -> Option<String> {
         let name = described(self.kept.as_ref()?);
@@ -66,51 +59,33 @@ impl Stations {
 
     /// Whether the rows so far were of one station, and of the one `wanted`.
     pub(super) fn check(&self, wanted: Option<&str>) -> Result<(), ReadError> {
-        let error = match wanted.filter(|_| self.kept.is_none()).map(Quoted) {
+        let is_wrong = self.is_ambiguous || (wanted.is_some() && self.kept.is_none());
+        let cause = match wanted.map(Quoted) {
+            _ if !is_wrong => return Ok(()),
             Some(name) if self.seen.is_empty() => {
-                refusal!(
-                    Station,
-                    "no row names its station, so {name} cannot be chosen; give none"
-                )
+                format!("no row names its station, so {name} cannot be chosen; give none")
             }
-            Some(name) => refusal!(
-                Station,
-                "no station is {name}; choose one of {}",
+            Some(name) => format!("no station is {name}; choose one of {}", self.list()),
+            None => format!(
+                "the rows are of several stations; choose one of {}",
                 self.list()
             ),
-            None if self.is_ambiguous => {
-                refusal!(
-                    Station,
-                    "the rows are of several stations; choose one of {}",
-                    self.list()
-                )
-            }
-            None => return Ok(()),
         };
-        Err(error.mended_by(Setting::Station))
+        Err(refusal!(Station, "{cause}").mended_by(Setting::Station))
     }
 
+    /// Each station once, with its marks if it has several.
     fn list(&self) -> String {
         let mut entries = Vec::new();
-        for (index, place) in self.seen.iter().enumerate() {
-            let is_same = |other: &&Place| other.station == place.station;
-            if self.seen[..index].iter().any(|other| is_same(&other)) {
-                continue;
+        for place in &self.seen {
+            let same = Vec::from_iter(self.seen.iter().filter(|p| p.station == place.station));
+            let marks = same.iter().filter_map(|other| other.mark.as_deref());
+            let marks = Vec::from_iter(marks.map(|mark| Quoted(mark).to_string())).join(" and ");
+            if same.len() == 1 {
+                entries.push(described(place));
+            } else if same[0] == place {
+                entries.push(format!("{} (marked {marks})", Quoted(&place.station)));
             }
-            let marks = self
-                .seen
-                .iter()
-                .filter(is_same)
-                .filter_map(|other| other.mark.as_ref());
-            let marks: Vec<_> = marks.map(|mark| format!("{}", Quoted(mark))).collect();
-            entries.push(match self.seen.iter().filter(is_same).count() {
-                1 => described(place),
-                _ => format!(
-                    "{} (marked {})",
-                    Quoted(&place.station),
-                    marks.join(" and ")
-                ),
-            });
         }
         entries.extend((self.seen.len() == MAX_LISTED).then(|| "and perhaps more".into()));
         entries.join(", ")
@@ -127,18 +102,16 @@ fn answers_to(place: &Place, name: &str) -> bool {
 
 /// The station, with its mark unless that is only its survey line.
 fn described(place: &Place) -> String {
-    match &place.mark {
-        Some(mark) if mark.ends_with(&format!("/{}", place.station)) => {
-            format!("{}", Quoted(&place.station))
-        }
-        _ => with_mark(place),
+    let is_line = |mark: &String| mark.ends_with(&format!("/{}", place.station));
+    match place.mark.as_ref().is_some_and(is_line) {
+        true => Quoted(&place.station).to_string(),
+        false => with_mark(place),
     }
 }
 
 fn with_mark(place: &Place) -> String {
-    let mark = place
-        .mark
-        .as_deref()
-        .map(|mark| format!(" (marked {})", Quoted(mark)));
-    format!("{}{}", Quoted(&place.station), mark.unwrap_or_default())
+    match &place.mark {
+        Some(mark) => format!("{} (marked {})", Quoted(&place.station), Quoted(mark)),
+        None => Quoted(&place.station).to_string(),
+    }
 }

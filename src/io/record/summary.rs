@@ -1,18 +1,17 @@
 //! What a reader chose, assumed, counted and noticed.
 
-use alloc::format;
-use alloc::string::String;
-use alloc::vec::Vec;
 use core::fmt;
 use std::path::PathBuf;
 
-use super::ledger::{FileEffect, Ledger};
 use super::notice::{Notice, NoticeKind};
 use super::row::Row;
 use super::stations::Stations;
+use super::totals::{EffectTotals, EmptyColumn, FileEffect};
+use crate::io::prelude::*;
 use crate::io::text::encoding::Encoding;
 use crate::io::text::quote::{Quoted, shown};
 use crate::io::unit::Unit;
+use crate::units::UtcTime;
 
 /// Notices of one kind beyond this many are only counted, which keeps memory constant.
 const MAX_LISTED: usize = 8;
@@ -24,21 +23,26 @@ const MAX_FACTS: usize = 32;
 /// It displays as a few lines, without a line end after the last. Methods that return an
 /// `Option` give `None` while live input has not yet had a good row, and about gravity where
 /// [none is read](crate::io::RecordOptions::without_gravity).
+/// [`RecordReader`](crate::io::RecordReader) has an example.
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
-    pub(super) choices: Option<Choices>,
+    pub(super) choices: Choices,
     pub(super) encoding: Encoding,
     rows: u64,
     missing_readings: u64,
     missing_pressures: u64,
-    refused_rows: u64,
+    pub(super) refused_rows: u64,
+    pub(super) rows_left_out: u64,
+    /// The times of the first row and of the latest, whether or not they are left out.
+    pub(super) first_time: Option<UtcTime>,
+    pub(super) last_time: Option<UtcTime>,
     repeated_rows: u64,
     notices: Vec<Notice>,
     unlisted_lines: u64,
     unlisted_notices: u64,
     /// The header's settings by name, with their first and their latest value.
     facts: Vec<[String; 3]>,
-    pub(in crate::io) ledger: Ledger,
+    pub(in crate::io) totals: EffectTotals,
     pub(super) stations: Stations,
     /// The file being read, if there are several.
     pub(super) file: Option<PathBuf>,
@@ -46,20 +50,20 @@ pub struct Summary {
     pub(super) paths: Vec<PathBuf>,
 }
 
-#[derive(Clone, Debug)]
+/// How the columns are read. It is empty while live input has not yet had a good row.
+#[derive(Clone, Debug, Default)]
 pub(super) struct Choices {
     pub(super) gravity_column: Option<usize>,
-    pub(super) time_column: usize,
+    pub(super) time_column: Option<usize>,
     pub(super) unit: Option<Unit>,
     pub(super) has_extras: Vec<bool>,
     pub(super) assumes_utc: bool,
-    pub(super) has_dates: bool,
-    pub(super) format: String,
-    pub(super) time: String,
-    pub(super) gravity: Option<String>,
-    pub(super) pressure: Option<String>,
-    pub(super) sigma: Option<String>,
-    pub(super) stamps: Option<String>,
+    pub(super) lacks_dates: bool,
+    pub(super) format: Option<String>,
+    /// The summary's lines about the columns, each with its label.
+    pub(super) descriptions: Vec<(&'static str, String)>,
+    /// Each column as messages name it.
+    pub(super) labels: Vec<String>,
     /// What the files of one record must have in common, in words.
     pub(super) shape: Vec<String>,
 }
@@ -82,7 +86,7 @@ impl Summary {
 
     /// The rows outside the [periods](crate::io::RecordOptions::with_period) asked for.
     pub fn rows_left_out(&self) -> u64 {
-        self.ledger.left_out
+        self.rows_left_out
     }
 
     /// The files of a [`RecordFiles`](crate::io::RecordFiles) in order of time, after any `.info`.
@@ -92,39 +96,34 @@ impl Summary {
 
     /// The gravity column, counted from 1.
     pub fn gravity_column(&self) -> Option<usize> {
-        self.choices.as_ref()?.gravity_column
+        self.choices.gravity_column
     }
 
     /// The time column, or the date's if there are several, counted from 1.
     pub fn time_column(&self) -> Option<usize> {
-        Some(self.choices.as_ref()?.time_column)
+        self.choices.time_column
     }
 
     /// The unit in which gravity is read.
     pub fn unit(&self) -> Option<Unit> {
-        self.choices.as_ref()?.unit
+        self.choices.unit
     }
 
     /// Whether the file has an [optional column](crate::io::RecordOptions::with_optional_column).
     /// `index` counts the extra columns from 0.
     pub fn has_extra(&self, index: usize) -> bool {
-        let has_extras = self.choices.as_ref().map(|choices| &choices.has_extras);
-        has_extras.and_then(|has| has.get(index)) == Some(&true)
+        self.choices.has_extras.get(index) == Some(&true)
     }
 
     /// Whether stamps are taken as UTC although neither the file nor the options say so.
     pub fn assumes_utc(&self) -> bool {
-        self.choices
-            .as_ref()
-            .is_some_and(|choices| choices.assumes_utc)
+        self.choices.assumes_utc
     }
 
     /// Whether the times are only seconds from an unknown start. They are then counted from
     /// 1970-01-01, and no tide can be computed for them.
     pub fn lacks_dates(&self) -> bool {
-        self.choices
-            .as_ref()
-            .is_some_and(|choices| !choices.has_dates)
+        self.choices.lacks_dates
     }
 
     /// What the user should know, in the order met. Only the first few of each kind are listed.
@@ -134,7 +133,7 @@ impl Summary {
 
     /// The effects that the file lists for the gravity column, and what is done with each.
     pub fn file_effects(&self) -> &[FileEffect] {
-        &self.ledger.effects
+        &self.totals.listed
     }
 
     #[inline]
@@ -143,58 +142,77 @@ impl Summary {
         self.missing_readings += u64::from(row.reading().gravity().is_none());
         self.missing_pressures += u64::from(row.pressure_hpa().is_none());
         if self.rows.is_power_of_two() {
-            self.renew_warning();
+            self.renew_warnings();
         }
     }
 
     pub(super) fn count_repeat(&mut self) {
         self.repeated_rows += 1;
-        let kind = NoticeKind::RepeatedRows;
-        self.notices.retain(|notice| notice.kind() != kind);
-        let text = format_args!(
+        self.withdraw(NoticeKind::RepeatedRows);
+        let text = format!(
             "rows that two files both hold count once: {}",
             self.repeated_rows
         );
-        self.notices.push(Notice::new(kind, None, text));
+        self.add(Notice::new(NoticeKind::RepeatedRows, None, text));
     }
 
-    pub(super) fn count_refusal(&mut self) {
-        self.refused_rows += 1;
+    /// Takes note of the columns that a reading needs and finds `empty`, and warns at once of one
+    /// that has just gone empty.
+    #[inline]
+    pub(super) fn watch_columns(&mut self, empty: &[usize], line: u64) {
+        for column in &mut self.totals.empty_columns {
+            column.is_still_empty &= empty.contains(&column.index);
+            column.readings_lost += u64::from(column.is_still_empty);
+        }
+        for &index in empty {
+            let columns = &mut self.totals.empty_columns;
+            if columns.iter().any(|c| c.index == index && c.is_still_empty) {
+                continue;
+            }
+            let earlier = columns
+                .extract_if(.., |column| column.index == index)
+                .next();
+            let readings_lost = 1 + earlier.map_or(0, |column| column.readings_lost);
+            let label = self.choices.labels.get(index).map_or("", String::as_str);
+            let text =
+                format!("{label} has no usable value, and readings without one count as missing");
+            let mut notice = Notice::new(NoticeKind::EmptyColumn, Some(line), text);
+            notice.file = self.file.as_deref().map(shown);
+            columns.push(EmptyColumn {
+                index,
+                notice,
+                readings_lost,
+                is_still_empty: true,
+            });
+            self.renew_warnings();
+        }
     }
 
-    /// Brings the size of the unused effects up to date.
-    pub(in crate::io) fn renew_warning(&mut self) {
-        self.notices.retain(|notice| !notice.kind().is_warning());
-        let warnings = self.ledger.warnings();
-        self.notices
-            .extend(warnings.map(|(kind, text)| Notice::new(kind, None, text)));
+    /// Brings the sizes and counts in the warnings about effects up to date.
+    pub(in crate::io) fn renew_warnings(&mut self) {
+        let is_lasting = |kind: NoticeKind| !kind.is_warning() || kind == NoticeKind::MissingFile;
+        self.notices.retain(|notice| is_lasting(notice.kind()));
+        self.notices.extend(self.totals.warnings());
     }
 
     pub(in crate::io) fn withdraw(&mut self, kind: NoticeKind) {
         self.notices.retain(|notice| notice.kind() != kind);
     }
 
-    /// Adds a notice about the file being read.
+    /// Adds a notice. One that has a line is about the file being read.
     pub(super) fn add(&mut self, mut notice: Notice) {
-        notice.file = self
-            .file
-            .as_deref()
-            .filter(|_| notice.line().is_some())
-            .map(shown);
-        self.add_general(notice);
-    }
-
-    pub(super) fn add_general(&mut self, notice: Notice) {
-        if self.notices.iter().any(|other| other.repeats(&notice)) {
-            return;
-        }
-        if self
+        notice.file = notice.line.and(self.file.as_deref()).map(shown);
+        let alike = self
             .notices
             .iter()
-            .filter(|other| other.kind() == notice.kind())
-            .count()
-            < MAX_LISTED
+            .filter(|other| other.kind() == notice.kind());
+        if alike
+            .clone()
+            .any(|other| (other.line, &other.text) == (notice.line, &notice.text))
         {
+            return;
+        }
+        if alike.count() < MAX_LISTED {
             self.notices.push(notice);
         } else if notice.kind() == NoticeKind::SkippedLine {
             self.unlisted_lines += 1;
@@ -224,48 +242,45 @@ impl Summary {
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "rows:     {} read", self.rows)?;
-        if self.choices.is_none() || self.unit().is_some() {
+        if self.choices.format.is_none() || self.unit().is_some() {
             write!(f, ", {} without a reading", self.missing_readings)?;
         }
         if self.refused_rows > 0 {
             write!(f, "; {} refused", self.refused_rows)?;
         }
-        if self.ledger.left_out > 0 {
-            write!(f, "; {} left out by their time", self.ledger.left_out)?;
+        if self.rows_left_out > 0 {
+            write!(f, "; {} left out by their time", self.rows_left_out)?;
         }
         if self.files > 1 {
             write!(f, "; in {} files", self.files)?;
         }
-        if let Some(choices) = &self.choices {
-            let fact = |[name, value, _]: &[String; 3]| match name.as_str() {
-                "" => format!("{}", Quoted(value)),
-                name => format!("{}", Quoted(&format!("{name}: {value}"))),
-            };
-            let facts: Vec<_> = self.facts.iter().map(fact).collect();
-            let missing = self.missing_pressures;
-            for (label, text) in [
-                (
-                    "format:",
-                    Some(format!("{}, {}", self.encoding, choices.format)),
-                ),
-                ("header:", (!facts.is_empty()).then(|| facts.join(", "))),
-                ("station:", self.stations.describe()),
-                ("time:", Some(choices.time.clone())),
-                ("stamps:", choices.stamps.clone()),
-                ("gravity:", choices.gravity.clone()),
-                ("σ:", choices.sigma.clone()),
-                (
-                    "pressure:",
-                    choices
-                        .pressure
-                        .as_ref()
-                        .map(|p| format!("{p}, {missing} missing")),
-                ),
-            ] {
-                text.map_or(Ok(()), |text| write!(f, "\n{label:<9} {text}"))?;
+        let mut line = |label: &str, text: &dyn fmt::Display| write!(f, "\n{label:<9} {text}");
+        if let Some(format) = &self.choices.format {
+            line("format:", &format_args!("{}, {format}", self.encoding))?;
+        }
+        let facts = self
+            .facts
+            .iter()
+            .map(|[name, value, _]| match name.as_str() {
+                "" => Quoted(value).to_string(),
+                name => Quoted(&format!("{name}: {value}")).to_string(),
+            });
+        if !self.facts.is_empty() {
+            line("header:", &Vec::from_iter(facts).join(", "))?;
+        }
+        if let Some(station) = self.stations.describe() {
+            line("station:", &station)?;
+        }
+        for (label, text) in &self.choices.descriptions {
+            match *label {
+                "pressure:" => line(
+                    label,
+                    &format!("{text}, {} missing", self.missing_pressures),
+                )?,
+                _ => line(label, text)?,
             }
         }
-        write!(f, "{}", self.ledger)?;
+        write!(f, "{}", self.totals)?;
         for notice in &self.notices {
             match notice.kind() {
                 kind if kind.is_warning() => write!(f, "\nwarning: {notice}")?,

@@ -1,17 +1,18 @@
 //! Finding the columns that hold the time, and the form it has there.
 
-use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
 use crate::io::error::{ReadError, Setting, refusal};
 use crate::io::heading::{Heading, StatedZone, ZONE_NAMES};
+use crate::io::prelude::*;
 use crate::io::table::line_kind::CellKind;
 use crate::io::table::survey::Table;
-use crate::io::text::letters::is_one_of;
 use crate::io::text::number::{self, DecimalMark};
 use crate::io::text::quote::Quoted;
 use crate::io::text::stamp::Stamp;
 use crate::io::text::zone::UtcOffset;
+use crate::io::words::is_one_of;
+use crate::numeric::stats::ranked;
 
 /// Numbers taken for Unix seconds without a header's word for it: September 2001 to 2060. That
 /// leaves out gravity in µGal below, and LabVIEW's seconds since 1904 above.
@@ -51,42 +52,37 @@ pub(super) enum TimeForm {
 impl TimeColumns {
     /// The time that column `index` holds or is part of.
     pub(super) fn at(table: &Table<'_>, index: usize) -> Result<Self, ReadError> {
-        let blank = Heading::default();
-        let heading = table.headings.get(index).unwrap_or(&blank);
-        let label = table.label(index);
-        let typical = Quoted(table.typical(index));
+        let heading = table.headings.get(index).cloned().unwrap_or_default();
+        let (label, typical) = (table.label(index), Quoted(table.typical(index)));
         if heading.words.has(&["gps", "gpst", "tai", "tt", "tdb"]) && !heading.words.has(&["utc"]) {
-            return Err(not_time(refusal!(
-                Time,
-                "{label} is not in UTC; convert it, or choose another time column"
-            )));
+            let advice = "convert it, or choose another time column";
+            return Err(not_time(&format!("{label} is not in UTC; {advice}")));
         }
-        let found = match table.kind(index) {
-            CellKind::DateAndTime => Some(Self::text(table, alloc::vec![index])),
-            CellKind::Date => {
-                let time_of_day = partner(table, index, |i| table.kind(i) == CellKind::TimeOfDay);
-                Some(Self::text(
-                    table,
-                    [index].into_iter().chain(time_of_day).collect(),
-                ))
+        let time_of_day = partner(table, index, |i| table.kind(i) == CellKind::TimeOfDay);
+        let stamp = match table.kind(index) {
+            CellKind::DateAndTime => Some(vec![index]),
+            CellKind::Date => Some([index].into_iter().chain(time_of_day).collect()),
+            CellKind::TimeOfDay => {
+                partner(table, index, |i| is_date(table, i)).map(|date| vec![date, index])
             }
-            CellKind::TimeOfDay => partner(table, index, |i| is_date(table, i))
-                .map(|date| Self::text(table, alloc::vec![date, index])),
-            CellKind::Number => Self::numeric(table, index, heading)?,
+            CellKind::Number => time_of_day
+                .filter(|_| is_date(table, index))
+                .map(|time| vec![index, time]),
             CellKind::Missing | CellKind::Text => None,
         };
-        found.ok_or_else(|| {
-            let advice = match table.kind(index) {
-                CellKind::Number if !heading.states_seconds() => {
-"; write times as 2020-10-01 04:00:00, put (s) in its name if it counts seconds, or else"
-}
-                _ => ", such as 2020-10-01 04:00:00;",
-            };
-            not_time(refusal!(
-                Time,
-                "{label} holds {typical}, which is no date and time{advice} choose the time column"
-            ))
-        })
+        let is_number = table.kind(index) == CellKind::Number;
+        if let Some(indices) = stamp {
+            return Ok(Self::text(table, indices));
+        } else if is_number && let Some(found) = Self::numeric(table, index, &heading)? {
+            return Ok(found);
+        }
+        let advice = if is_number && !heading.states_seconds() {
+            "; write times as 2020-10-01 04:00:00, put (s) in its name if it counts seconds, or else"
+        } else {
+            ", such as 2020-10-01 04:00:00;"
+        };
+        let fact = format!("{label} holds {typical}, which is no date and time");
+        Err(not_time(&format!("{fact}{advice} choose the time column")))
     }
 
     /// Takes in the `PM` and the zone that blanks or a column of their own set apart.
@@ -98,11 +94,7 @@ impl TimeColumns {
         };
         let next = indices.iter().max().map_or(0, |last| last + 1);
         indices.extend((next..next + 2).take_while(is_suffix));
-        let joined = indices
-            .iter()
-            .map(|&i| table.typical(i))
-            .collect::<Vec<_>>()
-            .join(" ");
+        let joined = Vec::from_iter(indices.iter().map(|&i| table.typical(i))).join(" ");
         let has_offset = Stamp::parse(&joined).is_some_and(|stamp| stamp.offset().is_some());
         Self {
             indices,
@@ -116,71 +108,47 @@ impl TimeColumns {
         heading: &Heading,
     ) -> Result<Option<Self>, ReadError> {
         let parse = |cell| number::parse(cell, DecimalMark::Point);
-        let mut values: Vec<f64> = table.column(index).filter_map(parse).collect();
-        let upper_middle = values.len() / 2;
-        let Some(value) = crate::numeric::stats::ranked(&mut values, upper_middle) else {
+        let values = Vec::from_iter(table.column(index).filter_map(parse));
+        let Some(value) = ranked(&mut values.clone(), values.len() / 2) else {
             return Ok(None);
         };
-        if heading.words.has(&["year", "yy", "yr", "年"]) && (0.0..100.0).contains(&value) {
-            let label = table.label(index);
+        let (words, holds) = (
+            &heading.words,
+            format!("{} holds {value}", table.label(index)),
+        );
+        if words.has(&["year", "yy", "yr", "年"]) && (0.0..100.0).contains(&value) {
             return Err(refusal!(
                 Time,
-                "{label} holds {value}, a two-digit year; write the year with four digits"
+                "{holds}, a two-digit year; write the year with four digits"
             ));
         }
-        if let Some(indices) = year_to_second(table, index, value) {
-            return Ok(Some(Self {
-                indices,
-                form: TimeForm::YearToSecond,
-            }));
-        }
-        let time_of_day = partner(table, index, |i| table.kind(i) == CellKind::TimeOfDay);
-        if let Some(time_of_day) = time_of_day.filter(|_| is_date(table, index)) {
-            return Ok(Some(Self::text(table, alloc::vec![index, time_of_day])));
-        }
-
-        let words = &heading.words;
         let is_named_unix = words.has_part(&["unix", "posix"]);
-        let unix_ticks = [1.0, 1e3, 1e6, 1e9]
-            .into_iter()
-            .find(|ticks| LIKELY_UNIX_S.contains(&(value / ticks)));
-        let any_time = f64::MIN..=f64::MAX;
+        let is_unix = |ticks: &f64| LIKELY_UNIX_S.contains(&(value / ticks));
+        let unix = |ticks_per_s, range_s| TimeForm::Unix {
+            ticks_per_s,
+            range_s,
+        };
         // Seconds of the day pass through the range of dates too, but in far longer steps.
-        let values = table.column(index).filter_map(parse);
-        let mut steps = values
-            .clone()
-            .zip(values.skip(1))
-            .map(|(a, b)| b - a)
-            .peekable();
-        let steps_like_days = steps.peek().is_none() || steps.any(|step| step.abs() < MAX_MJD_STEP);
+        let is_short = |pair: &[f64]| (pair[1] - pair[0]).abs() < MAX_MJD_STEP;
+        let steps_like_days = values.len() < 2 || values.windows(2).any(is_short);
 
-        let form = if words.has(&["mjd"]) || (words.has(&["modified"]) && words.has(&["julian"])) {
+        let mut indices = vec![index];
+        let form = if let Some(rest) = month_to_second(table, index, value) {
+            indices.extend(rest);
+            TimeForm::YearToSecond
+        } else if words.has(&["mjd"]) || (words.has(&["modified"]) && words.has(&["julian"])) {
             if !(0.0..=1e5).contains(&value) {
                 return Ok(None);
             }
             TimeForm::Mjd
-        } else if let Some(ticks_per_s) = unix_ticks {
-            // A clock that is not yet set counts from 1970, which the estimator names as a wild stamp.
-            let first_s = if is_named_unix {
-                0.0
-            } else {
-                0.9 * LIKELY_UNIX_S.start()
-            };
-            let range_s = first_s..=1.1 * LIKELY_UNIX_S.end();
-            TimeForm::Unix {
-                ticks_per_s,
-                range_s,
-            }
+        } else if let Some(ticks_per_s) = [1.0, 1e3, 1e6, 1e9].into_iter().find(is_unix) {
+            // A clock that is not yet set counts from 1970, which the estimator warns of.
+            let (first_s, last_s) = LIKELY_UNIX_S.into_inner();
+            let first_s = if is_named_unix { 0.0 } else { 0.9 * first_s };
+            unix(ticks_per_s, first_s..=1.1 * last_s)
         } else if is_named_unix {
-            let ticks_per_s = if words.has(&["ms", "millis", "milliseconds"]) {
-                1e3
-            } else {
-                1.0
-            };
-            TimeForm::Unix {
-                ticks_per_s,
-                range_s: any_time,
-            }
+            let is_milli = words.has(&["ms", "millis", "milliseconds"]);
+            unix(if is_milli { 1e3 } else { 1.0 }, f64::MIN..=f64::MAX)
         } else if heading.states_seconds() && value.abs() < MAX_ELAPSED_S {
             TimeForm::Elapsed
         } else if LIKELY_MJD.contains(&value) && steps_like_days {
@@ -188,18 +156,14 @@ impl TimeColumns {
         } else if LIKELY_SERIAL.contains(&value) {
             return Err(refusal!(
                 Time,
-                "{} holds {value}, which could be a spreadsheet's serial date or a Modified Julian \
+                "{holds}, which could be a spreadsheet's serial date or a Modified Julian \
                  Date before 2000; save the times as 2020-10-01 04:00:00, or, only if it is no \
-                 spreadsheet's, name the column mjd",
-                table.label(index)
+                 spreadsheet's, name the column mjd"
             ));
         } else {
             return Ok(None);
         };
-        Ok(Some(Self {
-            indices: alloc::vec![index],
-            form,
-        }))
+        Ok(Some(Self { indices, form }))
     }
 
     /// The best time in the table: one whose zone is certain, else the first that has a date.
@@ -222,12 +186,7 @@ impl TimeColumns {
             Ok(time) => u8::from(!time.is_zone_certain(table)),
             Err(_) => 4,
         });
-        best.unwrap_or_else(|| {
-            Err(not_time(refusal!(
-                Time,
-                "no column holds times; choose the time column"
-            )))
-        })
+        best.unwrap_or_else(|| Err(not_time("no column holds times; choose the time column")))
     }
 
     fn is_date_alone(&self, table: &Table<'_>) -> bool {
@@ -235,12 +194,10 @@ impl TimeColumns {
     }
 
     fn is_zone_certain(&self, table: &Table<'_>) -> bool {
-        matches!(
-            self.form,
-            TimeForm::Unix { .. } | TimeForm::Text { has_offset: true }
-        ) || self
-            .headings(table)
-            .any(|heading| matches!(heading.zone(), Some(StatedZone::Offset(_))))
+        let states_offset = |h: &Heading| matches!(h.zone, Some(StatedZone::Offset(_)));
+        matches!(self.form, TimeForm::Unix { .. })
+            || self.form == (TimeForm::Text { has_offset: true })
+            || self.headings(table).any(states_offset)
     }
 
     pub(super) fn headings<'a>(
@@ -253,8 +210,8 @@ impl TimeColumns {
     }
 }
 
-fn not_time(error: ReadError) -> ReadError {
-    error.mended_by(Setting::TimeColumn)
+fn not_time(cause: &str) -> ReadError {
+    refusal!(Time, "{cause}").mended_by(Setting::TimeColumn)
 }
 
 /// True of `20201001` too, which looks like any number.
@@ -273,8 +230,8 @@ fn partner(
     candidates.min_by_key(|&i| (i.abs_diff(index), (i > index) != comes_first))
 }
 
-/// The six columns from year to second, if `index` is the year's.
-fn year_to_second(table: &Table<'_>, index: usize, year: f64) -> Option<Vec<usize>> {
+/// The five columns from month to second, if `index` is the year's.
+fn month_to_second(table: &Table<'_>, index: usize, year: f64) -> Option<Vec<usize>> {
     const NAMES: [&[&str]; 5] = [
         &["month", "mon", "mo", "月"],
         &["day", "dd", "d", "doy", "日"],
@@ -286,16 +243,11 @@ fn year_to_second(table: &Table<'_>, index: usize, year: f64) -> Option<Vec<usiz
         return None;
     }
     let is_named = |i: usize, names: &[&str]| {
-        table
-            .headings
-            .get(i)
-            .and_then(|heading| heading.words.iter().next())
-            .is_some_and(|word| names.contains(&word))
+        let first_word = table.headings.get(i).and_then(|h| h.words.iter().next());
+        first_word.is_some_and(|word| names.contains(&word))
     };
-    let by_name: Option<Vec<_>> = NAMES
-        .iter()
-        .map(|names| (0..table.width()).find(|&i| is_named(i, names)))
-        .collect();
+    let by_name = NAMES.map(|names| (0..table.width()).find(|&i| is_named(i, names)));
+    let by_name: Option<Vec<_>> = by_name.into_iter().collect();
     let rest = by_name.or_else(|| {
         let is_misplaced = |part: usize| {
             (0..5).any(|other| other != part && is_named(index + 1 + part, NAMES[other]))
@@ -305,7 +257,5 @@ fn year_to_second(table: &Table<'_>, index: usize, year: f64) -> Option<Vec<usiz
     let is_part = |&i: &usize| {
         number::parse_small(table.typical(i)).is_some_and(|v| (0.0..=61.0).contains(&v))
     };
-    rest.iter()
-        .all(is_part)
-        .then(|| [index].into_iter().chain(rest).collect())
+    rest.iter().all(is_part).then_some(rest)
 }

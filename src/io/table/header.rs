@@ -1,13 +1,13 @@
 //! Finding the line that names the columns, among titles and comments.
 
-use alloc::string::String;
-use alloc::vec::Vec;
+use core::iter;
 
 use super::line_kind::{CellKind, Pattern};
 use crate::io::column::{Column, ColumnKey};
 use crate::io::error::{ReadError, refusal};
 use crate::io::heading::Heading;
 use crate::io::options::RecordOptions;
+use crate::io::prelude::*;
 use crate::io::text::cells::{Cells, Separator};
 use crate::io::text::comment::{comment, is_content, is_filler};
 use crate::io::text::lines::Line;
@@ -62,29 +62,19 @@ impl Header {
             is_credible.then_some((likeness, position, names))
         });
         let best = candidates.max_by_key(|&(likeness, position, _)| (likeness, position));
-        if best
-            .as_ref()
-            .is_none_or(|(likeness, ..)| likeness.roles == 0)
-        {
+        if !matches!(best, Some((Likeness { roles: 1.., .. }, ..))) {
             refuse_misfit(above, rows, options, cells)?;
         }
         Ok(best.map(|(_, position, names)| {
-            let units = above
-                .get(position + 1)
-                .and_then(|line| units_row(&line.text, names.len(), rows, cells));
-            let unit = |index| {
-                units
-                    .as_ref()
-                    .and_then(|units| units.get(index))
-                    .map_or("", String::as_str)
-            };
+            let below = above.get(position + 1);
+            let units = below.and_then(|line| units_row(&line.text, names.len(), rows, cells));
+            let each_unit = units.iter().flatten().map(String::as_str);
+            let columns = names.iter().zip(each_unit.chain(iter::repeat("")));
             Self {
                 position,
                 has_units_row: units.is_some(),
-                headings: names
-                    .iter()
-                    .enumerate()
-                    .map(|(index, name)| Heading::new(name, unit(index)))
+                headings: columns
+                    .map(|(name, unit)| Heading::new(name, unit))
                     .collect(),
             }
         }))
@@ -105,17 +95,13 @@ fn likeness(names: &[String], is_content: bool, options: &RecordOptions) -> Like
         is_chosen(heading, &options.gravity_column)
             || (heading.names_gravity() && !is_time(heading))
     };
-    let names_time = headings.iter().any(is_time);
+    let any = |is_wanted: &dyn Fn(&Heading) -> bool| headings.iter().any(is_wanted);
     Likeness {
-        names_time,
-        has_chosen_name: headings
-            .iter()
-            .any(|heading| is_chosen(heading, &options.gravity_column)),
-        roles: usize::from(names_time) + usize::from(headings.iter().any(is_gravity)),
+        names_time: any(&is_time),
+        has_chosen_name: any(&|heading| is_chosen(heading, &options.gravity_column)),
+        roles: usize::from(any(&is_time)) + usize::from(any(&is_gravity)),
         is_content,
-        has_unit: headings
-            .iter()
-            .any(|heading| heading.unit() != StatedUnit::Nothing),
+        has_unit: any(&|heading| heading.unit != StatedUnit::Nothing),
     }
 }
 
@@ -124,13 +110,9 @@ fn is_chosen(heading: &Heading, column: &Option<Column>) -> bool {
 }
 
 fn are_names(cells: &[String]) -> bool {
-    let count = |wanted: fn(CellKind) -> bool| {
-        cells
-            .iter()
-            .filter(|cell| wanted(CellKind::of(cell)))
-            .count()
-    };
-    count(|kind| kind == CellKind::Text) > count(CellKind::is_value)
+    let kinds = cells.iter().map(|cell| CellKind::of(cell));
+    let values = kinds.clone().filter(|kind| kind.is_value()).count();
+    kinds.filter(|&kind| kind == CellKind::Text).count() > values
 }
 
 /// The line's cells, one for each column, if they are names and their number fits the rows.
@@ -156,39 +138,28 @@ fn fitting_names(line: &str, rows: &Rows<'_>, cells: &mut Cells) -> Option<Vec<S
     }
     cells.split(text, Separator::Blanks).ok()?;
     let words = attach_brackets(cells);
-    let phrases = text
-        .split('\t')
-        .flat_map(|part| part.split("  "))
-        .map(str::trim);
-    let phrases = phrases
-        .filter(|phrase| !phrase.is_empty())
-        .map(String::from)
-        .collect();
-    let listed = comment.map_or_else(Vec::new, |text| {
-        text.split(',').map(|name| name.trim().into()).collect()
-    });
-    [listed, phrases, words]
-        .into_iter()
-        .find_map(|mut names: Vec<String>| {
-            // Blanks split a stamp in two, under its one name.
-            let stamp = rows
-                .pattern
-                .kinds
-                .windows(2)
-                .position(|pair| pair == [CellKind::Date, CellKind::TimeOfDay]);
-            if let Some(index) =
-                stamp.filter(|_| separator == Separator::Blanks && names.len() + 1 == width)
-            {
-                // If the date has a name of its own, the spare cell is another, such as a
-                // station's second word.
-                let earlier = names.get(..index)?.last();
-                if earlier.is_some_and(|name| name.eq_ignore_ascii_case("date")) {
-                    return None;
-                }
-                names.insert(index + 1, names.get(index)?.clone());
+    let phrases = text.split('\t').flat_map(|part| part.split("  "));
+    let phrases = phrases.map(str::trim).filter(|phrase| !phrase.is_empty());
+    let listed = comment.into_iter().flat_map(|text| text.split(','));
+    let listed = listed.map(|name| name.trim().into()).collect();
+    // Blanks split a stamp in two, under its one name.
+    let is_stamp = |pair: &[CellKind]| pair == [CellKind::Date, CellKind::TimeOfDay];
+    let stamp = rows.pattern.kinds.windows(2).position(is_stamp);
+    let splits: [Vec<String>; 3] = [listed, phrases.map(String::from).collect(), words];
+    splits.into_iter().find_map(|mut names| {
+        if let Some(index) =
+            stamp.filter(|_| separator == Separator::Blanks && names.len() + 1 == width)
+        {
+            // If the date has a name of its own, the spare cell is another, such as a station's
+            // second word.
+            let earlier = names.get(..index)?.last();
+            if earlier.is_some_and(|name| name.eq_ignore_ascii_case("date")) {
+                return None;
             }
-            (names.len() == width && are_names(&names)).then_some(names)
-        })
+            names.insert(index + 1, names.get(index)?.clone());
+        }
+        (names.len() == width && are_names(&names)).then_some(names)
+    })
 }
 
 /// Joins `g`, `(nm` and `s-2)` into one name.
@@ -222,15 +193,14 @@ fn units_row(
     }
     let is_unit = |cell: &str| {
         let heading = Heading::new(cell, "");
-        heading.unit() != StatedUnit::Nothing
-            || heading.zone().is_some()
+        heading.unit != StatedUnit::Nothing
+            || heading.zone.is_some()
             || heading.states_seconds()
             || PressureUnit::ending(&heading.words).is_some()
     };
-    let says_nothing = cells
-        .iter()
-        .all(|cell| CellKind::of(cell) == CellKind::Missing);
-    let has_values = cells.iter().any(|cell| CellKind::of(cell).is_value());
+    let kinds = Vec::from_iter(cells.iter().map(CellKind::of));
+    let says_nothing = kinds.iter().all(|&kind| kind == CellKind::Missing);
+    let has_values = kinds.iter().any(|kind| kind.is_value());
     (says_nothing || (!has_values && cells.iter().any(is_unit))).then(|| cells.to_vec())
 }
 
@@ -260,7 +230,7 @@ fn refuse_misfit(
         let between = rows.pattern.separator;
         let advice = match between {
             Separator::Comma if names < width => "quote any number that has a comma in it",
-            _ => "mend the header, or start it with # and give the columns by number",
+            _ => "correct the header, or start it with # and give the columns by number",
         };
         return Err(refusal!(
             CellCount,

@@ -1,8 +1,7 @@
 //! What a line or a cell looks like, before the table's layout is known.
 
-use alloc::vec::Vec;
-
 use crate::io::heading::Heading;
+use crate::io::prelude::*;
 use crate::io::text::cells::{Cells, Separator};
 use crate::io::text::comment::{comment, is_content};
 use crate::io::text::number::{self, DecimalMark};

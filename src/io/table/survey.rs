@@ -1,9 +1,6 @@
 //! Finding the table in a file's first lines.
 
 use alloc::collections::BTreeMap;
-use alloc::format;
-use alloc::string::String;
-use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
 use super::header::{Header, Rows};
@@ -13,6 +10,7 @@ use crate::io::error::{ReadError, Setting, refusal};
 use crate::io::format::known::Preamble;
 use crate::io::heading::Heading;
 use crate::io::options::RecordOptions;
+use crate::io::prelude::*;
 use crate::io::text::cells::{Cells, Separator};
 use crate::io::text::comment::is_content;
 use crate::io::text::lines::{Ending, Line};
@@ -79,7 +77,7 @@ impl<'a> Table<'a> {
                 if own.as_ref() == Some(&pattern) {
                     filled_width = filled_width.max(cells.filled_len());
                 }
-                samples.push(cells.snapshot());
+                samples.push(cells.clone());
             }
         }
         let width = pattern.kinds.len();
@@ -171,6 +169,12 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// The indices of the columns whose heading is wanted.
+    pub(in crate::io) fn columns_named(&self, is_wanted: impl Fn(&Heading) -> bool) -> Vec<usize> {
+        let columns = 0..self.headings.len();
+        columns.filter(|&i| is_wanted(&self.headings[i])).collect()
+    }
+
     /// Whether any column could be meant by `column`.
     pub(in crate::io) fn has(&self, column: &Column) -> bool {
         match &column.0 {
@@ -185,59 +189,32 @@ impl<'a> Table<'a> {
         column: &Column,
         setting: Setting,
     ) -> Result<usize, ReadError> {
-        let error = match &column.0 {
-            ColumnKey::Index(index) if *index < self.width() => return Ok(*index),
-            ColumnKey::Index(index) => {
-                refusal!(
-                    Column,
-                    "there is no column {}, as rows have {}; choose another",
-                    index + 1,
-                    self.width()
-                )
-            }
-            ColumnKey::Name(name) if self.headings.is_empty() => {
-                refusal!(
-                    Column,
-                    "no header names a column {}; give the column's number",
-                    Quoted(name)
-                )
+        let (width, headings) = (self.width(), &self.headings);
+        let cause = match &column.0 {
+            ColumnKey::Index(index) if *index < width => return Ok(*index),
+            ColumnKey::Index(_) => {
+                format!("there is no column {column}, as rows have {width}; choose another")
             }
             ColumnKey::Name(name) => {
-                let headings = &self.headings;
-                let matching = |is_match: &dyn Fn(&Heading) -> bool| -> Vec<usize> {
-                    // The second half of a stamp can carry the name of the first.
-                    let repeats = |i: usize| {
-                        i > 0
-                            && self.kind(i) == CellKind::TimeOfDay
-                            && headings[i - 1] == headings[i]
-                    };
-                    (0..headings.len())
-                        .filter(|&i| is_match(&headings[i]) && !repeats(i))
-                        .collect()
-                };
-                let exact = matching(&|heading| heading.name == *name);
-                let found = if exact.is_empty() {
-                    matching(&|heading| heading.answers_to(name))
-                } else {
-                    exact
-                };
-                let name = Quoted(name);
+                let mut found = self.columns_named(|heading| heading.name == *name);
+                if found.is_empty() {
+                    found = self.columns_named(|heading| heading.answers_to(name));
+                }
+                // The second half of a stamp can carry the name of the first.
+                let is_second_half = |i| i > 0 && self.kind(i) == CellKind::TimeOfDay;
+                found.retain(|&i| !(is_second_half(i) && headings[i - 1] == headings[i]));
+                let (name, advice) = (Quoted(name), "give the column's number");
                 match found[..] {
                     [index] => return Ok(index),
-                    [] => refusal!(
-                        Column,
-                        "no column is named {name}; choose one of {}",
-                        self.names()
-                    ),
-                    _ => refusal!(
-                        Column,
-                        "{name} could be {}; give the column's number",
-                        self.labels(&found)
-                    ),
+                    [] if headings.is_empty() => {
+                        format!("no header names a column {name}; {advice}")
+                    }
+                    [] => format!("no column is named {name}; choose one of {}", self.names()),
+                    _ => format!("{name} could be {}; {advice}", self.labels(&found)),
                 }
             }
         };
-        Err(error.mended_by(setting))
+        Err(refusal!(Column, "{cause}").mended_by(setting))
     }
 
     /// Where there are channels, the six columns of the time would only crowd them out.
@@ -254,18 +231,14 @@ impl<'a> Table<'a> {
 
 /// Of patterns that are equally common, the one with most values, and then the one met last.
 fn commonest(patterns: &[Option<Pattern>]) -> Option<Pattern> {
-    let mut tally = BTreeMap::new();
-    for (position, pattern) in patterns.iter().flatten().enumerate() {
-        let (count, _, last) = tally
-            .entry(pattern)
-            .or_insert((0, pattern.value_count(), 0));
+    let mut counts = BTreeMap::new();
+    let ranked = patterns.iter().flatten().map(|pattern| {
+        let count = counts.entry(pattern).or_insert(0);
         *count += 1;
-        *last = position;
-    }
-    tally
-        .into_iter()
-        .max_by_key(|&(_, rank)| rank)
-        .map(|(pattern, _)| pattern.clone())
+        (*count, pattern)
+    });
+    let best = ranked.max_by_key(|&(count, pattern)| (count, pattern.value_count()));
+    best.map(|(_, pattern)| pattern.clone())
 }
 
 /// Without a header, a line that starts like a row is one, however damaged: it is no title.

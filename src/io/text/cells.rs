@@ -1,17 +1,13 @@
 //! Splitting a line into cells.
 
-use alloc::boxed::Box;
-use alloc::string::String;
-use alloc::vec::Vec;
-use core::fmt;
 use core::ops::Range;
+use core::{fmt, iter};
 use std::io::Read;
-
-use csv_core::ReadFieldResult;
 
 use super::comment::comment;
 use super::lines::{Line, Lines, MAX_LINE_BYTES};
 use crate::io::error::{ReadError, refusal};
+use crate::io::prelude::*;
 
 /// The most columns that a table may have.
 const MAX_COLUMNS: usize = 1024;
@@ -31,7 +27,7 @@ impl Separator {
     pub(in crate::io) const ALL: [Self; 4] =
         [Self::Tab, Self::Semicolon, Self::Comma, Self::Blanks];
 
-    fn byte(self) -> u8 {
+    pub(in crate::io) fn byte(self) -> u8 {
         match self {
             Self::Tab => b'\t',
             Self::Semicolon => b';',
@@ -53,14 +49,12 @@ impl fmt::Display for Separator {
 }
 
 /// The cells of the line last split. Its buffers are reused from line to line.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(in crate::io) struct Cells {
     text: String,
     spans: Vec<Range<usize>>,
     /// The number that the file has declared to stand for no value.
     pub(in crate::io) missing: Option<f64>,
-    /// One for each separator, built when it first meets a quote.
-    csv_readers: [Option<Box<csv_core::Reader>>; Separator::ALL.len()],
 }
 
 impl Cells {
@@ -69,35 +63,23 @@ impl Cells {
         line: &str,
         separator: Separator,
     ) -> Result<(), ReadError> {
-        self.split_text(line, has_quote(line), separator)
-    }
-
-    #[inline]
-    pub(in crate::io) fn split_line(
-        &mut self,
-        line: &Line,
-        separator: Separator,
-    ) -> Result<(), ReadError> {
-        self.split_text(
-            &line.text,
-            !line.is_plain && has_quote(&line.text),
-            separator,
-        )
-    }
-
-    #[inline]
-    fn split_text(
-        &mut self,
-        line: &str,
-        has_quote: bool,
-        separator: Separator,
-    ) -> Result<(), ReadError> {
         self.text.clear();
         self.spans.clear();
-        match separator {
-            _ if has_quote => self.split_quoted(line, separator),
-            Separator::Blanks => self.split_plain::<true>(line, b' '),
-            _ => self.split_plain::<false>(line, separator.byte()),
+        // Any run of blanks and tabs is one separator, so only quotes can make an empty cell there.
+        let (byte, is_blanks) = (separator.byte(), separator == Separator::Blanks);
+        let bytes = [byte, if is_blanks { b'\t' } else { byte }];
+        if memchr::memchr(b'"', line.as_bytes()).is_some() {
+            self.split_quoted(line, bytes.map(char::from), is_blanks);
+        } else {
+            self.text.push_str(line);
+            let mut start = 0;
+            for end in memchr::memchr2_iter(bytes[0], bytes[1], line.as_bytes()).chain([line.len()])
+            {
+                if start < end || !is_blanks {
+                    self.spans.push(start..end);
+                }
+                start = end + 1;
+            }
         }
         if self.spans.len() > MAX_COLUMNS {
             return Err(refusal!(
@@ -108,81 +90,32 @@ impl Cells {
         Ok(())
     }
 
-    /// Cells are too short to repay a call to `memchr` each, so this looks at eight bytes at a time.
-    fn split_plain<const IS_BLANKS: bool>(&mut self, line: &str, separator: u8) {
-        self.text.push_str(line);
-        let separators_in = |word: [u8; 8]| {
-            bytes_equal(word, separator)
-                | if IS_BLANKS {
-                    bytes_equal(word, b'\t')
-                } else {
-                    0
-                }
-        };
-        let mut start = 0;
-        let mut end_cell = |end: usize| {
-            if start < end || !IS_BLANKS {
-                self.spans.push(start..end);
-            }
-            start = end + 1;
-        };
-        let (words, rest) = line.as_bytes().as_chunks::<8>();
-        for (index, &word) in words.iter().enumerate() {
-            let mut found = separators_in(word);
-            while found != 0 {
-                end_cell(8 * index + found.trailing_zeros() as usize / 8);
-                found &= found - 1;
-            }
-        }
-        for (position, &byte) in (8 * words.len()..).zip(rest) {
-            if byte == separator || (IS_BLANKS && byte == b'\t') {
-                end_cell(position);
-            }
-        }
-        end_cell(line.len());
-    }
-
-    fn split_quoted(&mut self, line: &str, separator: Separator) {
-        let reader = self.csv_readers[separator as usize].get_or_insert_with(|| {
-            Box::new(
-                csv_core::ReaderBuilder::new()
-                    .delimiter(separator.byte())
-                    .build(),
-            )
-        });
-        reader.reset();
-        let is_blanks = separator == Separator::Blanks;
-        let untabbed = is_blanks.then(|| line.replace('\t', " "));
-        let mut input = untabbed.as_deref().unwrap_or(line).as_bytes();
-        // Unquoting only shortens a line; the spare byte keeps the output from ever being full.
-        let mut output = core::mem::take(&mut self.text).into_bytes();
-        output.resize(input.len() + 1, 0);
-        let (mut start, mut end) = (0, 0);
+    /// Quotes are those of RFC 4180, but blanks may come before them, since people write `a, "b"`.
+    fn split_quoted(&mut self, line: &str, separators: [char; 2], is_blanks: bool) {
+        let mut chars = line.chars().peekable();
         loop {
-            if start == end {
-                // A quote opens a cell only as its first byte, but people write `a, "b"`.
-                input = &input[input.iter().take_while(|&&byte| byte == b' ').count()..];
+            while chars
+                .next_if(|&c| c == ' ' || (is_blanks && c == '\t'))
+                .is_some()
+            {}
+            if is_blanks && chars.peek().is_none() {
+                return;
             }
-            let (result, read, written) = reader.read_field(input, &mut output[end..]);
-            input = &input[read..];
-            end += written;
-            match result {
-                ReadFieldResult::InputEmpty => {}
-                ReadFieldResult::Field { record_end } => {
-                    if start < end || read > 0 || !is_blanks {
-                        self.spans.push(start..end);
-                    }
-                    start = end;
-                    if record_end {
-                        break;
-                    }
+            let start = self.text.len();
+            if chars.next_if_eq(&'"').is_some() {
+                while let Some(c) = chars.next()
+                    && (c != '"' || chars.next_if_eq(&'"').is_some())
+                {
+                    self.text.push(c);
                 }
-                ReadFieldResult::OutputFull | ReadFieldResult::End => break,
+            }
+            self.text
+                .extend(iter::from_fn(|| chars.next_if(|c| !separators.contains(c))));
+            self.spans.push(start..self.text.len());
+            if chars.next().is_none() {
+                return;
             }
         }
-        output.truncate(end);
-        // Only ASCII bytes were taken out, so this is still UTF-8.
-        self.text = String::from_utf8(output).unwrap_or_default();
     }
 
     /// The marker may have passed through a single-precision number on its way into a cell.
@@ -200,23 +133,13 @@ impl Cells {
     /// The cell without its padding; empty beyond the end of the line.
     #[inline]
     pub(in crate::io) fn get(&self, index: usize) -> &str {
-        let cell = self
-            .spans
-            .get(index)
-            .and_then(|span| self.text.get(span.clone()));
-        let cell = cell.unwrap_or_default();
+        let span = self.spans.get(index).cloned().unwrap_or_default();
+        let cell = &self.text[span];
         match cell.as_bytes() {
             // Most cells have no padding, which this sees sooner than `trim`.
             [b'!'..=b'~', .., b'!'..=b'~'] => cell,
             _ => cell.trim(),
         }
-    }
-
-    /// The cell with its padding, which is quicker to get than text.
-    #[inline]
-    pub(in crate::io) fn bytes(&self, index: usize) -> &[u8] {
-        let span = self.spans.get(index).cloned().unwrap_or_default();
-        self.text.as_bytes().get(span).unwrap_or_default()
     }
 
     pub(in crate::io) fn iter(&self) -> impl DoubleEndedIterator<Item = &str> + ExactSizeIterator {
@@ -227,15 +150,6 @@ impl Cells {
         self.iter().map(String::from).collect()
     }
 
-    /// The cells alone, to be kept while this goes on to other lines.
-    pub(in crate::io) fn snapshot(&self) -> Self {
-        Self {
-            text: self.text.clone(),
-            spans: self.spans.clone(),
-            ..Self::default()
-        }
-    }
-
     /// The number of cells, less any empty ones at the end.
     pub(in crate::io) fn filled_len(&self) -> usize {
         self.iter()
@@ -244,39 +158,21 @@ impl Cells {
     }
 }
 
-fn has_quote(text: &str) -> bool {
-    memchr::memchr(b'"', text.as_bytes()).is_some()
-}
-
-/// The top bit of each byte of `word` that is `byte`, with the first byte lowest.
-fn bytes_equal(word: [u8; 8], byte: u8) -> u64 {
-    const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
-    let difference = u64::from_le_bytes(word) ^ u64::from_le_bytes([byte; 8]);
-    // The sum carries into a byte's top bit if any lower one is set, and never into the next byte.
-    !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS)
-}
-
 /// If `line` ends inside a quoted cell that a line soon after closes, joins them with blanks.
 /// Otherwise the quote was a stray, and the later lines stay rows of their own.
 pub(in crate::io) fn join_broken_cell<R: Read>(
     line: &mut Line,
     lines: &mut Lines<R>,
 ) -> Result<(), ReadError> {
-    const EDGES: [char; 3] = [',', ';', '\t'];
     let is_unbalanced = |text: &str| memchr::memchr_iter(b'"', text.as_bytes()).count() % 2 == 1;
-    let opens = |text: &str| {
-        text.split(EDGES)
-            .any(|cell| cell.starts_with('"') && is_unbalanced(cell))
+    let has_lone_quote = |text: &str, is_at_end: fn(&str) -> bool| {
+        let mut cells = text.split([',', ';', '\t']);
+        cells.any(|cell| is_at_end(cell) && is_unbalanced(cell))
     };
-    let closes = |text: &str| {
-        text.split(EDGES)
-            .any(|cell| cell.ends_with('"') && is_unbalanced(cell))
-    };
-
-    if !has_quote(&line.text)
-        || !is_unbalanced(&line.text)
-        || !opens(&line.text)
-        || comment(&line.text).is_some()
+    let text = &line.text;
+    if !is_unbalanced(text)
+        || !has_lone_quote(text, |c| c.starts_with('"'))
+        || comment(text).is_some()
     {
         return Ok(());
     }
@@ -290,7 +186,7 @@ pub(in crate::io) fn join_broken_cell<R: Read>(
         joined.text.extend([" ", &next.text]);
         joined.ending = next.ending;
         taken.push(next.clone());
-        if closes(&next.text) && !is_unbalanced(&joined.text) {
+        if has_lone_quote(&next.text, |c| c.ends_with('"')) && !is_unbalanced(&joined.text) {
             *line = joined;
             return Ok(());
         }
@@ -312,6 +208,27 @@ mod tests {
                 cells.split(&line, Separator::Comma).unwrap();
                 assert!(cells.iter().eq(line.split(',').map(str::trim)), "{line:?}");
             }
+        }
+    }
+
+    #[test]
+    fn quotes_keep_separators_and_doubled_quotes_in_a_cell() {
+        let mut cells = Cells::default();
+        for (line, separator, expected) in [
+            (
+                r#"a, "b,c","d""e",f"g,"#,
+                Separator::Comma,
+                &["a", "b,c", "d\"e", "f\"g", ""][..],
+            ),
+            (" \"a b\"\t \"\" c ", Separator::Blanks, &["a b", "", "c"]),
+            (
+                r#""é"x;"open;end"#,
+                Separator::Semicolon,
+                &["éx", "open;end"],
+            ),
+        ] {
+            cells.split(line, separator).unwrap();
+            assert_eq!(cells.to_vec(), expected);
         }
     }
 }

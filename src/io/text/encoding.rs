@@ -1,11 +1,11 @@
 //! Telling a file's encoding from its bytes.
 
-use alloc::string::String;
 use core::fmt;
 
 use encoding_rs::{Decoder, GBK, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::io::error::{ReadError, refusal};
+use crate::io::prelude::*;
 
 /// How many bytes [`utf16_decoder`] needs. No row is shorter, so waiting for them delays none.
 pub(super) const SIGNATURE_BYTES: usize = 4;

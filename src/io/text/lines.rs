@@ -1,14 +1,12 @@
 //! Decoded lines from a byte stream, in bounded memory.
 
-use alloc::borrow::ToOwned;
 use alloc::collections::VecDeque;
-use alloc::string::String;
-use alloc::vec::Vec;
 use core::fmt;
 use std::io::{ErrorKind, Read};
 
 use super::encoding::{self, Encoding};
 use crate::io::error::{ReadError, refusal};
+use crate::io::prelude::*;
 
 /// The longest line that is read, in bytes.
 pub(super) const MAX_LINE_BYTES: usize = 64 << 10;
@@ -22,8 +20,6 @@ pub(in crate::io) struct Line {
     pub(in crate::io) number: u64,
     pub(in crate::io) text: String,
     pub(in crate::io) ending: Ending,
-    /// Whether it is already known to have no quote.
-    pub(in crate::io) is_plain: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,18 +36,14 @@ pub(in crate::io) enum Ending {
 pub(in crate::io) struct Lines<R> {
     input: R,
     utf16: Option<encoding_rs::Decoder>,
-    encoding: Encoding,
+    /// The first encoding met that was not UTF-8, or else UTF-8.
+    pub(in crate::io) encoding: Encoding,
     chunk: Vec<u8>,
     /// What has been read, UTF-16 already turned into UTF-8. The next line begins at `start`.
     buffer: Vec<u8>,
     start: usize,
-    /// Whole lines from before `start` that need no decoding or mending. The next begins at
-    /// `plain_start`. Judging them together is what makes an ordinary file quick to read.
-    plain: String,
-    plain_start: usize,
-    /// Whether `buffer` has grown since it was last searched for such lines.
-    has_new_bytes: bool,
-    count: u64,
+    /// The lines so far.
+    pub(in crate::io) count: u64,
     pub(in crate::io) bytes_read: u64,
     put_back: VecDeque<Line>,
     began: bool,
@@ -66,12 +58,9 @@ impl<R: Read> Lines<R> {
             input,
             utf16: None,
             encoding: Encoding::Utf8,
-            chunk: alloc::vec![0; CHUNK_BYTES],
+            chunk: vec![0; CHUNK_BYTES],
             buffer: Vec::new(),
             start: 0,
-            plain: String::new(),
-            plain_start: 0,
-            has_new_bytes: false,
             count: 0,
             bytes_read: 0,
             put_back: VecDeque::new(),
@@ -82,55 +71,34 @@ impl<R: Read> Lines<R> {
         }
     }
 
-    /// The first encoding met that was not UTF-8, or else UTF-8.
-    pub(in crate::io) fn encoding(&self) -> Encoding {
-        self.encoding
-    }
-
     /// Makes `lines` the next to be read.
     pub(in crate::io) fn put_back(&mut self, lines: impl DoubleEndedIterator<Item = Line>) {
         lines.rev().for_each(|line| self.put_back.push_front(line));
     }
 
+    /// The bytes from the start of the next line on, as far as they have been read. They are empty
+    /// while that start is not known.
+    #[inline]
+    pub(in crate::io) fn unread(&self) -> &[u8] {
+        if self.put_back.is_empty() && !self.within_refused_line && !self.after_carriage_return {
+            &self.buffer[self.start..]
+        } else {
+            &[]
+        }
+    }
+
+    /// Passes over a line that takes `length` of the [`unread`](Self::unread) bytes, with its line
+    /// end. Returns its number.
+    #[inline]
+    pub(in crate::io) fn skip(&mut self, length: usize) -> u64 {
+        self.start += length;
+        self.count += 1;
+        self.count
+    }
+
     /// Overwrites `line` with the next one, or returns `false` at the end. After a line that is
     /// too long, reading can go on with the next.
-    #[inline]
     pub(in crate::io) fn read(&mut self, line: &mut Line) -> Result<bool, ReadError> {
-        if self.put_back.is_empty() && self.read_plain(line) {
-            return Ok(true);
-        }
-        self.read_any(line)
-    }
-
-    #[inline]
-    fn read_plain(&mut self, line: &mut Line) -> bool {
-        let rest = &self.plain[self.plain_start..];
-        let Some(length) = find_line_end(rest.as_bytes()) else {
-            return false;
-        };
-        line.text.clear();
-        line.text.push_str(&rest[..length]);
-        self.count += 1;
-        (line.number, line.ending, line.is_plain) = (self.count, Ending::LineEnd, true);
-        self.plain_start +=
-            length + 1 + usize::from(rest.as_bytes()[length..].starts_with(b"\r\n"));
-        true
-    }
-
-    /// Moves the buffer's whole lines to `plain`, if all are ASCII with no quote, NUL or Ctrl-Z.
-    fn take_plain_lines(&mut self) {
-        let held = &self.buffer[self.start..];
-        let held = &held[..held.len().min(MAX_LINE_BYTES)];
-        let lines = &held[..memchr::memrchr(b'\n', held).map_or(0, |end| end + 1)];
-        let is_plain = lines.is_ascii() && memchr::memchr3(b'"', 0, 0x1a, lines).is_none();
-        if is_plain && let Ok(text) = str::from_utf8(lines) {
-            text.clone_into(&mut self.plain);
-            self.plain_start = 0;
-            self.start += lines.len();
-        }
-    }
-
-    fn read_any(&mut self, line: &mut Line) -> Result<bool, ReadError> {
         if let Some(earlier) = self.put_back.pop_front() {
             *line = earlier;
             return Ok(true);
@@ -139,12 +107,6 @@ impl<R: Read> Lines<R> {
             self.begin()?;
         }
         self.skip_rest_of_last_line()?;
-        if core::mem::take(&mut self.has_new_bytes) {
-            self.take_plain_lines();
-            if self.read_plain(line) {
-                return Ok(true);
-            }
-        }
         let length = self.buffer_line()?;
         let line_end = self.buffer.get(self.start + length).copied();
         if length == 0 && line_end.is_none() {
@@ -172,10 +134,9 @@ impl<R: Read> Lines<R> {
         if self.encoding == Encoding::Utf8 {
             self.encoding = encoding;
         }
-        self.count += 1;
-        (line.number, line.is_plain) = (self.count, false);
-        self.start += length + usize::from(line_end.is_some());
-        self.after_carriage_return = line_end == Some(b'\r');
+        let is_crlf = self.buffer[self.start + length..].starts_with(b"\r\n");
+        line.number = self.skip(length + usize::from(line_end.is_some()) + usize::from(is_crlf));
+        self.after_carriage_return = line_end == Some(b'\r') && !is_crlf;
         Ok(true)
     }
 
@@ -183,15 +144,14 @@ impl<R: Read> Lines<R> {
         self.began = true;
         while self.buffer.len() < encoding::SIGNATURE_BYTES && self.fill()? {}
         if let Some(mut decoder) = encoding::utf16_decoder(&self.buffer)? {
-            let raw = core::mem::take(&mut self.buffer);
-            transcode(&mut decoder, &raw, self.ended, &mut self.buffer);
+            self.buffer = transcode(&mut decoder, &self.buffer, self.ended);
             self.utf16 = Some(decoder);
             self.encoding = Encoding::Utf16;
         }
         Ok(())
     }
 
-    /// Passes over a refused line, and over the LF of a CR LF. This is done on the way to the
+    /// Passes over a refused line, and over the LF of a CR LF that came late. This is done on the way to the
     /// next line, because on a pipe it may mean waiting.
     fn skip_rest_of_last_line(&mut self) -> Result<(), ReadError> {
         while self.within_refused_line {
@@ -255,13 +215,12 @@ impl<R: Read> Lines<R> {
                 result => break result.map_err(ReadError::io)?,
             }
         };
-        (self.ended, self.has_new_bytes) = (length == 0, true);
+        self.ended = length == 0;
         self.bytes_read += length as u64;
+        let raw = &self.chunk[..length];
         match &mut self.utf16 {
-            Some(decoder) => {
-                transcode(decoder, &self.chunk[..length], self.ended, &mut self.buffer)
-            }
-            None => self.buffer.extend_from_slice(&self.chunk[..length]),
+            Some(decoder) => self.buffer.extend(transcode(decoder, raw, self.ended)),
+            None => self.buffer.extend_from_slice(raw),
         }
         Ok(true)
     }
@@ -284,13 +243,9 @@ fn trailing_nuls(bytes: &[u8]) -> usize {
     bytes.iter().rev().take_while(|&&byte| byte == 0).count()
 }
 
-fn transcode(decoder: &mut encoding_rs::Decoder, raw: &[u8], is_last: bool, utf8: &mut Vec<u8>) {
-    let held = utf8.len();
+fn transcode(decoder: &mut encoding_rs::Decoder, raw: &[u8], is_last: bool) -> Vec<u8> {
     // `None` means an overflow of `usize`, which one chunk cannot cause.
-    utf8.resize(
-        held + decoder.max_utf8_buffer_length(raw.len()).unwrap_or(0),
-        0,
-    );
-    let (_, _, written, _) = decoder.decode_to_utf8(raw, &mut utf8[held..], is_last);
-    utf8.truncate(held + written);
+    let mut text = String::with_capacity(decoder.max_utf8_buffer_length(raw.len()).unwrap_or(0));
+    _ = decoder.decode_to_string(raw, &mut text, is_last);
+    text.into_bytes()
 }

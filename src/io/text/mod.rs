@@ -3,9 +3,8 @@
 pub(super) mod cells;
 pub(super) mod comment;
 pub(super) mod encoding;
-pub(super) mod letters;
 pub(super) mod lines;
 pub(super) mod number;
-pub(super) mod quote;
+pub(crate) mod quote;
 pub(super) mod stamp;
 pub(super) mod zone;

@@ -1,26 +1,11 @@
 //! Dates and times of day as text.
 
-use super::letters::is_one_of;
 use super::quote::Quoted;
 use super::zone::{DateOrder, UtcOffset};
 use crate::error::Error;
 use crate::io::error::{ReadError, refusal};
+use crate::io::words::is_one_of;
 use crate::units::UtcTime;
-
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
 
 /// Reads an RFC 3339 or ISO 8601 time.
 ///
@@ -218,19 +203,13 @@ impl TimeOfDay {
             if !(1..=12).contains(&hour) {
                 return None;
             }
-            hour = hour % 12
-                + if half.eq_ignore_ascii_case("pm") {
-                    12
-                } else {
-                    0
-                };
+            hour = hour % 12 + 12 * u8::from(half.eq_ignore_ascii_case("pm"));
             rest = after.trim_start();
         }
-        let offset = if rest.is_empty() {
-            None
-        } else {
-            Some(UtcOffset::parse(rest)?)
-        };
+        let offset = UtcOffset::parse(rest);
+        if offset.is_none() && !rest.is_empty() {
+            return None;
+        }
         Some(Self {
             hour,
             minute,
@@ -297,15 +276,14 @@ impl<'a> Scanner<'a> {
         match digits.len() {
             0 => {
                 let name = self.take_while(u8::is_ascii_alphabetic);
-                let begins = |month: &str| {
-                    month
-                        .get(..name.len())
-                        .is_some_and(|m| m.eq_ignore_ascii_case(name))
+                let name = if name.eq_ignore_ascii_case("sept") {
+                    "sep"
+                } else {
+                    name
                 };
-                let (month, _) = (1..)
-                    .zip(MONTHS)
-                    .find(|(_, month)| name.len() >= 3 && begins(month))?;
-                Some(Field::NamedMonth(month))
+                let format = if name.len() == 3 { "%b" } else { "%B" };
+                let month = jiff::fmt::strtime::parse(format, name).ok()?.month()?;
+                Some(Field::NamedMonth(month.unsigned_abs()))
             }
             1 | 2 => digits.parse().ok().map(Field::DayOrMonth),
             4 => digits.parse().ok().map(Field::Year),

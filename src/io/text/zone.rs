@@ -1,15 +1,22 @@
 //! A clock's offset from UTC, and the order of day and month.
 
 use core::fmt;
+use core::ops::RangeInclusive;
 use core::str::FromStr;
 
-use super::letters::is_one_of;
 use super::quote::Quoted;
 use crate::io::error::{ReadError, Setting, refusal};
+use crate::io::prelude::*;
+use crate::io::words::is_one_of;
 
 /// How far a clock is ahead of UTC: `+08:00` in Beijing, `-07:00` in Denver's winter.
 ///
 /// It parses from `+HH:MM`, `+HHMM`, `+H`, `UTC+H`, `UTC` or `Z`.
+///
+/// ```
+/// assert_eq!("UTC+5:30".parse::<atomgrav::io::UtcOffset>()?.minutes(), 330);
+/// # Ok::<(), atomgrav::io::ReadError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct UtcOffset {
     minutes: i32,
@@ -58,15 +65,12 @@ impl UtcOffset {
             None if digits.len() == 4 => digits.split_at_checked(2)?,
             None => (digits, "00"),
         };
-        let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
-        if hours.len() > 2 || minutes.len() != 2 || !is_digits(hours) || !is_digits(minutes) {
-            return None;
-        }
-        let minutes = minutes
-            .parse::<i32>()
-            .ok()
-            .filter(|&minutes| minutes < 60)?;
-        Self::from_minutes(sign * (hours.parse::<i32>().ok()? * 60 + minutes)).ok()
+        let number = |part: &str, lengths: RangeInclusive<usize>| {
+            let is_digits =
+                lengths.contains(&part.len()) && part.bytes().all(|b| b.is_ascii_digit());
+            part.parse::<i32>().ok().filter(|&n| is_digits && n < 60)
+        };
+        Self::from_minutes(sign * (number(hours, 1..=2)? * 60 + number(minutes, 2..=2)?)).ok()
     }
 }
 
@@ -74,14 +78,12 @@ impl FromStr for UtcOffset {
     type Err = ReadError;
 
     fn from_str(text: &str) -> Result<Self, ReadError> {
-        Self::parse(text.trim()).ok_or_else(|| {
-            refusal!(
-                Zone,
-                "{} is not an offset from -14:00 to +14:00, with its sign",
-                Quoted(text)
-            )
-            .mended_by(Setting::UtcOffset)
-        })
+        let cause = format!(
+            "{} is not an offset from -14:00 to +14:00, with its sign",
+            Quoted(text)
+        );
+        Self::parse(text.trim())
+            .ok_or_else(|| refusal!(Zone, "{cause}").mended_by(Setting::UtcOffset))
     }
 }
 
@@ -89,16 +91,19 @@ impl FromStr for UtcOffset {
 impl fmt::Display for UtcOffset {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sign = if self.minutes < 0 { '-' } else { '+' };
-        write!(
-            f,
-            "{sign}{:02}:{:02}",
-            self.minutes.abs() / 60,
-            self.minutes.abs() % 60
-        )
+        let (hours, minutes) = (self.minutes.abs() / 60, self.minutes.abs() % 60);
+        write!(f, "{sign}{hours:02}:{minutes:02}")
     }
 }
 
 /// Which comes first in a date that ends with its year. It parses from `dmy` or `mdy`.
+///
+/// ```
+/// use atomgrav::io::DateOrder;
+///
+/// assert_eq!("dmy".parse::<DateOrder>()?, DateOrder::DayFirst);
+/// # Ok::<(), atomgrav::io::ReadError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum DateOrder {

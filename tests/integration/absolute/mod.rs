@@ -1,5 +1,6 @@
 mod aqg;
 mod budget;
+mod dataset;
 mod effects;
 mod field;
 mod pole;

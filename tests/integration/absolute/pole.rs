@@ -33,6 +33,39 @@ fn all_four_layouts_give_the_pole_between_their_days() {
 }
 
 #[test]
+fn the_csv_is_read_by_its_names_however_it_was_saved() {
+    let csv = &pole_files()[1];
+    let each_row = |change: fn(Vec<&str>) -> String| {
+        String::from_iter(
+            csv.lines()
+                .map(|line| change(line.split(';').collect()) + "\r\n"),
+        )
+    };
+    let expected = read_pole_table(csv.as_bytes()).unwrap();
+    for file in [
+        csv.replace(';', ","),
+        csv.replace(';', "\t"),
+        csv.replace('.', ","),
+        each_row(|cells| format!("\"{}\"", cells.join("\",\""))),
+        each_row(|cells| [cells[7], cells[5], cells[4], cells[0]].join(",")),
+        csv.split_once('\n').unwrap().1.into(),
+    ] {
+        assert_eq!(
+            read_pole_table(file.as_bytes()).unwrap(),
+            expected,
+            "{file}"
+        );
+    }
+    for separator in [";", ","] {
+        let renamed = csv
+            .replace(';', separator)
+            .replace(&format!("{separator}x_pole"), &format!("{separator}x_rate"));
+        let error = read_pole_table(renamed.as_bytes()).unwrap_err();
+        assert!(error.to_string().contains("x_pole"), "{error}");
+    }
+}
+
+#[test]
 fn a_damaged_file_is_refused_at_its_line() {
     let [finals, _, c04, _] = pole_files();
     for (file, words) in [

@@ -237,7 +237,44 @@ fn pressure_joins_the_control_input() {
     assert_abs_diff_eq!(number(b[0][2]) - number(a[0][2]), -4.0, epsilon = 0.01);
     assert_abs_diff_eq!(number(b[2][2]) - number(a[2][2]), 4.0, epsilon = 0.01);
     assert_eq!(b[1][5], "missing");
-    with.assert_says("1 readings have no pressure");
+    with.assert_says("warning: line 3: column 3 (\"p_hpa\") has no usable value");
+    with.assert_says("count as missing (1 so far)");
+}
+
+#[test]
+fn live_warns_at_once_each_time_that_a_column_goes_empty() {
+    let site = "atomgrav site, format 1\nstation 27.33 103.72 1950\ngroup 1.7 2.2 1.16 0\n\
+                pressure -0.3 p_hpa\nregressor 0.5 20 room\nend\n";
+    fs::write(scratch_file("goes_empty.site"), site).unwrap();
+    let row = |line: u32| {
+        let hpa = if line == 30 || line >= 60 { "" } else { "800" };
+        let room = if line >= 60 { "NaN" } else { "21" };
+        // A damaged row is reported at once, and so shows what was said before it.
+        let gravity = if line == 61 {
+            "x".into()
+        } else {
+            format!("{:.2}", f64::from(line * line).sin())
+        };
+        format!("{},{gravity},{hpa},{room}\n", 1_601_510_400 + 5 * line)
+    };
+    let rows = "unix_time_s,g_ugal,p_hpa,room\n".to_owned() + &String::from_iter((2..100).map(row));
+    fs::write(scratch_file("goes_empty.csv"), rows).unwrap();
+    let live = crate::common::examples::run_fed(
+        "live --cycle 5 --site-file goes_empty.site",
+        "goes_empty.csv",
+    );
+    let said = live.stderr.lines().filter(|line| line.contains(": line "));
+    let said = Vec::from_iter(said.map(|line| line.split(" has ").next().unwrap()));
+    let expected = [
+        "warning: line 30: column 3 (\"p_hpa\")",
+        "warning: line 60: column 3 (\"p_hpa\")",
+        "warning: line 60: column 4 (\"room\")",
+    ];
+    assert_eq!(said[..3], expected, "{}", live.stderr);
+    assert!(said.len() == 4 && said[3].starts_with("skipped: line 61"));
+    let whole = run("estimate goes_empty.csv --site-file goes_empty.site --skip-bad-rows");
+    whole.assert_says("(40 so far)");
+    whole.assert_says("(39 so far)");
 }
 
 #[test]

@@ -163,11 +163,12 @@ fn a_reading_that_lacks_what_it_needs_is_missing() {
         rows[1].reading().known_effect(),
         rows[0].reading().known_effect()
     );
-    assert!(
-        summary
-            .to_string()
-            .contains("1 readings have no value for an effect")
+    let warning = summary.notices().last().unwrap();
+    assert_eq!(
+        (warning.kind(), warning.line()),
+        (NoticeKind::EmptyColumn, Some(3))
     );
+    assert!(warning.to_string().contains("delta_g_"), "{warning}");
 
     let air = plain().with_air_pressure(AirPressure::new(station()));
     let file = "t,g_ugal,p_hpa\n1601510400,5,809.9\n1601510405,6,\n";
@@ -295,4 +296,45 @@ fn the_mark_tells_settings_apart_and_keeps_the_value_that_checkpoints_hold() {
 fn a_remark_after_the_list_of_switches_does_not_shift_them() {
     let remarked = CG6.replace("tide-tilt]", "tide-tilt] as exported");
     assert_gravity(&read(remarked, &with_tide()).0, WITH_TIDE);
+}
+
+#[test]
+fn a_dropped_correction_that_the_meter_made_is_put_back() {
+    for file in [CG5, CG6, CG6_TABLET] {
+        let (rows, summary) = read(file, &plain().dropping_effect("tide"));
+        assert_gravity(&rows, WITH_TIDE);
+        assert_eq!(kinds(&summary), [NoticeKind::PutBack]);
+    }
+    let error = refusal(
+        AQG,
+        &plain().dropping_effect("wavefront"),
+        "cannot be dropped",
+    )
+    .to_string();
+    assert!(
+        error.contains("\"wavefront\"") && error.contains("\"delta_g_syst\""),
+        "{error}"
+    );
+}
+
+#[test]
+fn tilt_acts_on_the_earths_gravity_alone() {
+    for impossible in [0.0, -9.8e8, 2_066_250.0, 9.8, 9.8e9] {
+        let error = tide::tilt_effect(ugal(impossible), 0.0, 1e-4).unwrap_err();
+        assert!(
+            error.to_string().contains(&format!("{impossible:?}")),
+            "{error}"
+        );
+    }
+    // A relative meter's tilt is still worked out: g·(1 − cos θ) at 0.1 mrad.
+    let file = "unix_time_s,g_ugal,x (mrad),y (mrad)\n1601510400,2500,0.06,0.08\n";
+    let (rows, _) = read(
+        file,
+        &plain().with_tilt_columns(Column::named("x"), Column::named("y")),
+    );
+    assert_abs_diff_eq!(
+        rows[0].reading().known_effect().microgal(),
+        -4.9,
+        epsilon = 0.01
+    );
 }

@@ -7,5 +7,6 @@ mod forms;
 mod live;
 mod order;
 mod properties;
+mod simple_rows;
 mod station_files;
 mod times;
