@@ -82,6 +82,21 @@ def test_arrays_and_files_give_the_programs_value(saved, eop):
         atomgrav.absolute(*record, tide=tide, instrument_height_m=0.7, to_height_m=0)
 
 
+def test_a_listed_effect_is_replaced_and_an_empty_column_is_named(saved):
+    times, gravity = simulate(1000)
+    columns = {"timestamp (s)": times, "raw vertical gravity (nm/s^2)": 10 * gravity}
+    table = pd.DataFrame({**columns, "delta_g_syst_effects (nm/s^2)": 30.0})
+    table.iloc[500, 2] = np.nan
+    path = saved(table.to_csv(index=False))
+    with pytest.warns(atomgrav.AtomgravWarning, match="line 502: column 3"):
+        atomgrav.read_record(path, tide=TIDE, file_effects=True)
+    value = atomgrav.absolute_from_files(
+        path, tide=TIDE, drop_effects="dg_syst", effects_ugal={"syst": (1.4, 2)}
+    )
+    assert list(value.budget.name) == ["noise", "wander", "tide", "syst"]
+    assert value.budget.correction_ugal[-1] == -1.4
+
+
 def test_a_zipped_dataset_needs_no_station(tmp_path, eop):
     times, gravity = simulate(3000)
     table = pd.DataFrame({"timestamp (s)": times, "raw vertical gravity (nm/s^2)": 10 * gravity})

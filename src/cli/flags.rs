@@ -6,8 +6,7 @@ use anyhow::Result;
 use clap::Args;
 
 use super::control::Control;
-use super::effects::EffectFlags;
-use super::optional::WithEach;
+use super::effects::{EffectFlags, WithEach};
 use super::output::shown;
 use super::period::PeriodFlags;
 use super::prelude::*;

@@ -16,7 +16,6 @@ mod effects;
 mod flags;
 mod line;
 mod method;
-mod optional;
 mod output;
 mod period;
 mod plot;

@@ -3,13 +3,13 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
 use std::path::{Path, PathBuf};
-use std::{fs, process};
+use std::string::{String, ToString};
+use std::vec::Vec;
+use std::{format, fs, process};
 
 use anyhow::{Context, Result, anyhow};
 use clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand;
 
-use super::prelude::*;
-pub(crate) use crate::io::text::quote::shown;
 use crate::io::{ReadError, Setting};
 
 /// Writes a line to standard error. If that is closed, there is nobody to tell.
@@ -87,6 +87,11 @@ pub(crate) fn decimals(sigma: f64, digits: u8, fewest: usize) -> usize {
     } else {
         fewest
     }
+}
+
+/// A path as it can be shown on one line.
+pub(crate) fn shown(path: &Path) -> String {
+    path.to_string_lossy().replace(char::is_control, "\u{fffd}")
 }
 
 /// A reader's message, with the flag that is the way out.

@@ -1,5 +1,7 @@
 //! Reading a record, row by row or whole.
 
+use std::collections::VecDeque;
+use std::iter;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, bail};
@@ -21,6 +23,8 @@ use crate::{Doubt, Estimator, Reading};
 /// An error is the end: rows that may be skipped are reported here.
 pub(crate) struct Source {
     files: RecordFiles,
+    /// What [`Self::readings`] has read and not yet given.
+    batch: VecDeque<Reading>,
     control: Control,
     skip_bad_rows: bool,
     paths: Vec<PathBuf>,
@@ -45,6 +49,7 @@ impl Source {
         Ok(Self {
             progress: Progress::new("reading", files.progress().1),
             files,
+            batch: VecDeque::new(),
             control: control.clone(),
             skip_bad_rows: flags.skip_bad_rows,
             paths,
@@ -52,8 +57,19 @@ impl Source {
     }
 
     /// The readings alone. [`Self::report`] is still to be had afterwards.
+    ///
+    /// They are read in batches, so a caller that has begun with this must not go on with rows.
     pub(crate) fn readings(&mut self) -> impl Iterator<Item = Result<Reading>> {
-        self.map(|row| Ok(row?.reading()))
+        iter::from_fn(|| {
+            if self.batch.is_empty() {
+                self.files.read_simple(&mut self.batch);
+            }
+            let Some(reading) = self.batch.pop_front() else {
+                return Some(self.next()?.map(|row| row.reading()));
+            };
+            self.progress.advance(|| self.files.progress().0);
+            Some(Ok(reading))
+        })
     }
 
     /// Runs `job` on the remaining readings, which another thread reads meanwhile.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::{ArgGroup, Args, ValueEnum};
 
-use super::optional::WithEach;
+use super::effects::WithEach;
 use super::output::{shown, with_flag};
 use super::prelude::*;
 use crate::absolute::Campaign;

@@ -19,7 +19,7 @@ mod prelude;
 mod record;
 mod site_file;
 mod table;
-pub(crate) mod text;
+mod text;
 mod unit;
 mod wave_groups;
 mod words;

@@ -13,9 +13,9 @@ use clap::builder::Resettable;
 use clap::{Arg, Args};
 
 use super::doubts;
+use super::effects::WithEach;
 use super::flags::{FileFlags, RecordFlags};
 use super::line::Line;
-use super::optional::WithEach;
 use super::output::{final_error, say, to_stdout, write_file};
 use super::prelude::*;
 use super::progress::with_progress;

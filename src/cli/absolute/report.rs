@@ -160,8 +160,7 @@ impl Report<'_> {
             page.text(
                 "The tide was not modelled here. The tide system and the Love numbers are those of \
                  the program that computed the record's own tide correction, and the record does not \
-                 state them. Absolute gravity is conventionally in the zero-tide system, and \
-                 --tide-system zero-tide has a tide that the file lists modelled in it.",
+                 state them. Absolute gravity is conventionally given in the zero-tide system.",
             );
         }
         if is_modelled("pole") {

@@ -3,7 +3,7 @@
 use super::computed::Formula;
 use super::context::Context;
 use super::gravity::GravityColumn;
-use super::listed::ListedColumns;
+use super::listed::{ListedColumns, RowEffects};
 use super::numbers::{NumberColumn, PressureColumn};
 use super::row::Row;
 use super::span::sampling_weight;
@@ -69,13 +69,21 @@ impl Effects {
         declared: &Declared,
         summary: &mut Summary,
     ) -> Result<(), ReadError> {
-        let (time, totals) = (row.reading.time(), &mut summary.totals);
-        let (start, sampled) = (
-            summary.first_time.unwrap_or(time),
-            sampling_weight(totals.rows),
-        );
+        let (mut effects, totals) = (RowEffects::default(), &mut summary.totals);
+        let sampled = sampling_weight(totals.rows);
         totals.rows += 1;
-        let mut effects = self.listed.read(cells, declared, sampled, totals)?;
+        let outcome = self
+            .listed
+            .read(cells, declared, sampled, totals, &mut effects);
+        // Each is given only once, so it must not be lost with a bad row.
+        for mut notice in effects.notices {
+            notice.line = Some(row.line);
+            summary.add(notice);
+        }
+        outcome?;
+
+        let (time, totals) = (row.reading.time(), &mut summary.totals);
+        let start = summary.first_time.unwrap_or(time);
         for (formula, entry) in &self.computed {
             let (total, effect) = (&mut totals.computed[*entry], || {
                 formula.effect(row, cells, start)
@@ -108,10 +116,6 @@ impl Effects {
                 .extend(sigma.is_none().then_some(column.numbers.index));
         }
 
-        for mut notice in effects.notices {
-            notice.line = Some(row.line);
-            summary.add(notice);
-        }
         if row.reading.gravity().is_some() {
             summary.watch_columns(&effects.empty, row.line);
         }

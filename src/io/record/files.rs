@@ -1,5 +1,6 @@
 //! A record that is kept in one or several files.
 
+use alloc::collections::VecDeque;
 use core::fmt;
 use core::iter::FusedIterator;
 use std::path::{Path, PathBuf};
@@ -16,6 +17,7 @@ use crate::io::folder::{Folder, Input};
 use crate::io::options::RecordOptions;
 use crate::io::prelude::*;
 use crate::io::text::quote::shown;
+use crate::units::Reading;
 
 type PartReader = RecordReader<Box<dyn Input>>;
 
@@ -238,24 +240,41 @@ impl RecordFiles {
         Ok(other.is_some_and(|other| row.repeats(&other)))
     }
 
-    /// The next row of any sort and of any part, or `None` at the end.
-    fn read(&mut self) -> Result<Option<Row>, ReadError> {
-        loop {
-            if let Some((last, part)) = self.last.filter(|(_, part)| *part != self.current) {
-                self.pass_overlap(last, part)?;
-            }
-            let row = self.reader.read()?;
-            if row.is_some() || !self.next_part()? {
-                return Ok(row);
-            }
+    /// Adds the readings of as many of the next rows as are two plain numbers with nothing to be
+    /// said of them, which may be none. That takes less than half as long as iterating over them.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    #[inline]
+    pub(crate) fn read_simple(&mut self, readings: &mut VecDeque<Reading>) {
+        // The first row of each part is held against the part before.
+        let is_past_overlap = matches!(self.last, Some((_, part)) if part == self.current);
+        if self.has_failed || !is_past_overlap || !self.reader.is_simple() {
+            return;
+        }
+        let before = self.reader.source.lines.count;
+        self.reader.read_simple(readings);
+        let lines = before + 1..self.reader.source.lines.count + 1;
+        if let Some((&reading, line)) = readings.back().zip(lines.clone().next_back()) {
+            lines.for_each(|line| self.places.push(self.current, line));
+            self.last = Some((Row::new(reading, line), self.current));
         }
     }
 
     #[inline]
-    fn remember(&mut self, row: Row) -> Row {
-        self.places.push(self.current, row.line);
-        self.last = Some((row, self.current));
-        row
+    fn read(&mut self, row: &mut Row) -> Result<bool, ReadError> {
+        loop {
+            if let Some((last, part)) = &self.last
+                && *part != self.current
+            {
+                self.pass_overlap(*last, *part)?;
+            }
+            if self.reader.read(row)? {
+                self.places.push(self.current, row.line);
+                self.last = Some((*row, self.current));
+                return Ok(true);
+            } else if !self.next_part()? {
+                return Ok(false);
+            }
+        }
     }
 }
 
@@ -267,13 +286,10 @@ impl Iterator for RecordFiles {
         if self.has_failed {
             return None;
         }
-        let is_past_overlap = matches!(self.last, Some((_, part)) if part == self.current);
-        if is_past_overlap && let Some(row) = self.reader.next_simple() {
-            return Some(Ok(self.remember(row)));
-        }
-        let outcome = self.read().transpose()?;
+        let mut row = Row::BLANK;
+        let outcome = self.read(&mut row);
         self.has_failed = outcome.as_ref().is_err_and(ReadError::is_fatal);
-        Some(outcome.map(|row| self.remember(row)))
+        outcome.map(|has_row| has_row.then_some(row)).transpose()
     }
 }
 

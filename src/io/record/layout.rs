@@ -187,9 +187,9 @@ impl Layout {
             || self.effects.uses(index)
     }
 
-    /// The row that `cells` make, before any effects.
+    /// Fills in `row`, but for its line and its effects.
     #[inline]
-    pub(super) fn read(&mut self, cells: &Cells, line: u64) -> Result<Row, ReadError> {
+    pub(super) fn read(&mut self, cells: &Cells, row: &mut Row) -> Result<(), ReadError> {
         let (&fewest, &most) = (self.widths.start(), self.widths.end());
         if cells.len() < fewest || (cells.len() > most && cells.filled_len() > most) {
             let expected = cells.len().clamp(fewest, most);
@@ -200,7 +200,7 @@ impl Layout {
             ));
         }
         let time = self.clock.read(cells)?;
-        let mut row = Row::new(Reading::missing(time), line);
+        row.reading = Reading::missing(time);
         if let Some(column) = &self.gravity
             && let Some(gravity) = column.read(cells)?
         {
@@ -214,7 +214,7 @@ impl Layout {
             row.set_extra(index, extra.map_or(Ok(None), |extra| extra.read(cells))?);
         }
         row.to_middle_s = self.middle.seconds_after_stamp(cells);
-        Ok(row)
+        Ok(())
     }
 
     /// Whether a row is a time and then gravity, with nothing else to be done about it.

@@ -136,7 +136,7 @@ impl ListedColumns {
         })
     }
 
-    /// A value that is only reported is read if the row is `sampled`, with that weight.
+    /// Adds to `row`. A value that is only reported is read if the row is `sampled`, with that weight.
     /// There is a notice the first time that an effect is put back.
     pub(super) fn read(
         &self,
@@ -144,10 +144,11 @@ impl ListedColumns {
         declared: &Declared,
         sampled: Option<f64>,
         totals: &mut EffectTotals,
-    ) -> Result<RowEffects, ReadError> {
-        let (mut row, mut unused) = (RowEffects::default(), Acceleration::ZERO);
+        row: &mut RowEffects,
+    ) -> Result<(), ReadError> {
+        let mut unused = Acceleration::ZERO;
         if sampled.is_none() && self.is_only_reported {
-            return Ok(row);
+            return Ok(());
         }
         for (column, entry) in self.columns.iter().zip(&mut totals.listed) {
             let is_removed = column.is_on(|i| cells.get(i), declared)?;
@@ -204,7 +205,7 @@ impl ListedColumns {
         if sampled.is_some() {
             totals.unused.include(unused);
         }
-        Ok(row)
+        Ok(())
     }
 }
 

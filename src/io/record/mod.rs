@@ -5,7 +5,7 @@
 //! and `effects` make a reading of it, and `reader` holds the readings to the `order` of time.
 //! `files` joins the `parts` of a record that is kept in several.
 //!
-//! A row of just two plain numbers takes a shorter way, which starts at `RecordReader::next_simple`.
+//! The command reads rows of just two plain numbers in batches, by `RecordFiles::read_simple`.
 
 mod clock;
 mod computed;

@@ -13,7 +13,7 @@ use super::summary::Summary;
 use crate::io::error::{ReadError, ReadErrorKind};
 use crate::io::options::RecordOptions;
 use crate::io::prelude::*;
-use crate::units::UtcTime;
+use crate::units::{Reading, UtcTime};
 
 /// Reads a gravimeter's record row by row, in constant memory.
 ///
@@ -132,8 +132,9 @@ impl<R: Read> RecordReader<R> {
             Err(error) => !error.is_fatal(),
         };
         while self.ahead.len() < count && self.ahead.back().is_none_or(goes_on) {
-            let item = self.source.next_row(&mut self.summary);
-            self.ahead.push_back(item);
+            let mut row = Row::BLANK;
+            let has_row = self.source.next_row(&mut self.summary, &mut row);
+            self.ahead.push_back(has_row.map(|has| has.then_some(row)));
         }
     }
 
@@ -153,39 +154,48 @@ impl<R: Read> RecordReader<R> {
         self.order.check_jump(row, &later)
     }
 
-    /// The next row, if it is two plain numbers, is wanted, and follows the last by an ordinary step.
-    /// Nothing else can then be said of it, so it is read straight from the buffer, several times
-    /// as fast as by [`Self::read`].
+    /// Whether the next rows may be read by [`Self::read_simple`].
     #[inline]
-    pub(super) fn next_simple(&mut self) -> Option<Row> {
+    pub(super) fn is_simple(&self) -> bool {
+        let is_free = !self.has_ended && self.ahead.is_empty();
+        is_free && self.source.parser.as_ref().is_some_and(|p| p.is_simple)
+    }
+
+    /// Adds the readings of the next rows, for as long as each is two plain numbers, is wanted, and
+    /// follows the last by an ordinary step. Nothing else can be said of such rows, so they are read
+    /// straight from the buffer, and no more input is waited for.
+    pub(super) fn read_simple(&mut self, readings: &mut VecDeque<Reading>) {
         let Source {
             parser,
             lines,
             options,
             ..
         } = &mut self.source;
-        if self.has_ended || !self.ahead.is_empty() || options.live {
-            return None;
+        let before = lines.count;
+        while let Some(parser) = parser
+            && let Some((reading, length)) = parser.parse_simple(lines.unread().as_bytes())
+            && options.admits(reading.time())
+            && self.order.accept_ordinary(reading.time(), lines.count + 1)
+        {
+            lines.skip(length);
+            readings.push_back(reading);
         }
-        let (reading, length) = parser.as_mut()?.parse_simple(lines.unread())?;
-        let time = reading.time();
-        if !options.admits(time) || !self.order.accept_ordinary(time, lines.count + 1) {
-            return None;
-        }
-        let row = Row::new(reading, lines.skip(length));
-        self.summary.last_time = Some(time);
-        self.summary.count_row(&row);
-        Some(row)
+        self.summary.rows += lines.count - before;
+        self.summary.last_time = self
+            .summary
+            .last_time
+            .max(readings.back().map(Reading::time));
     }
 
-    /// The next row of any sort, or `None` at the end.
-    pub(super) fn read(&mut self) -> Result<Option<Row>, ReadError> {
+    /// [`Iterator::next`], with the row filled in where it stands; `false` at the end.
+    #[inline]
+    pub(super) fn read(&mut self, row: &mut Row) -> Result<bool, ReadError> {
         if self.has_ended {
-            return Ok(None);
+            return Ok(false);
         }
-        let outcome = self.read_in_order();
+        let outcome = self.read_in_order(row);
         match &outcome {
-            Ok(Some(row)) => self.summary.count_row(row),
+            Ok(true) => self.summary.count_row(row),
             Err(error) if !error.is_fatal() => self.summary.refused_rows += 1,
             _ => {
                 self.has_ended = true;
@@ -200,27 +210,30 @@ impl<R: Read> RecordReader<R> {
     }
 
     #[inline]
-    fn read_in_order(&mut self) -> Result<Option<Row>, ReadError> {
+    fn read_in_order(&mut self, row: &mut Row) -> Result<bool, ReadError> {
         let is_live = self.source.options.live;
         loop {
-            let ahead = self.ahead.pop_front();
-            let row = match ahead.unwrap_or_else(|| self.source.next_row(&mut self.summary)) {
-                Ok(Some(row)) => row,
+            let outcome = match self.ahead.pop_front() {
+                Some(item) => item.map(|ahead| ahead.map(|ahead| *row = ahead).is_some()),
+                None => self.source.next_row(&mut self.summary, row),
+            };
+            match outcome {
+                Ok(true) => {}
                 Err(error) if !self.summary.stations.is_ambiguous => return Err(error),
                 Err(error) if !error.is_fatal() => continue,
-                Ok(None) if self.sequel.is_some() => return Ok(None),
+                Ok(false) if self.sequel.is_some() => return Ok(false),
                 _ => {
                     let wanted = self.source.options.station.as_deref();
-                    return self.summary.stations.check(wanted).map(|()| None);
+                    return self.summary.stations.check(wanted).map(|()| false);
                 }
-            };
+            }
             let column = self.summary.time_column().unwrap_or(1) - 1;
             let at_time = |e: ReadError| e.at_line(row.line).at_cell(column).fatal_if(false);
-            if !is_live && self.order.is_jump(&row) {
-                self.check_jump(&row).map_err(at_time)?;
+            if !is_live && self.order.is_jump(row) {
+                self.check_jump(row).map_err(at_time)?;
             }
-            if self.order.accept(&row, is_live).map_err(at_time)? {
-                return Ok(Some(row));
+            if self.order.accept(row, is_live).map_err(at_time)? {
+                return Ok(true);
             }
             let time = row.reading.time();
             let text = format!("left out the row at {time}, a time that a leap second repeats");
@@ -235,10 +248,9 @@ impl<R: Read> Iterator for RecordReader<R> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        match self.next_simple() {
-            Some(row) => Some(Ok(row)),
-            None => self.read().transpose(),
-        }
+        let mut row = Row::BLANK;
+        let has_row = self.read(&mut row);
+        has_row.map(|has| has.then_some(row)).transpose()
     }
 }
 

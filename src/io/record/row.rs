@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::tide::ControlInput;
-use crate::units::Reading;
+use crate::units::{Reading, UtcTime};
 
 /// The most extra columns that a row can carry.
 pub(super) const MAX_EXTRAS: usize = 8;
@@ -20,8 +20,11 @@ pub struct Row {
 }
 
 impl Row {
+    /// For a reader to fill in. Rows are too large to hand up through each of its layers.
+    pub(super) const BLANK: Self = Self::new(Reading::missing(UtcTime::start_of_month(1970, 1)), 0);
+
     #[inline]
-    pub(super) fn new(reading: Reading, line: u64) -> Self {
+    pub(super) const fn new(reading: Reading, line: u64) -> Self {
         Self {
             reading,
             pressure_hpa: None,

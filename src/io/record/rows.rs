@@ -40,7 +40,7 @@ pub(super) struct RowParser {
     last_cells: LastCells,
     mark: DecimalMark,
     /// Whether [`Self::parse_simple`] may be tried.
-    is_simple: bool,
+    pub(super) is_simple: bool,
 }
 
 impl RowParser {
@@ -55,7 +55,10 @@ impl RowParser {
         Self {
             previous_width,
             mark: layout.decimal_mark(),
-            is_simple: layout.is_simple() && format.is_plain_table() && options.station.is_none(),
+            is_simple: layout.is_simple()
+                && format.is_plain_table()
+                && options.station.is_none()
+                && !options.live,
             is_last_used: layout.uses(previous_width.saturating_sub(1)),
             layout,
             format,
@@ -70,7 +73,7 @@ impl RowParser {
     /// is whole and holds just two plain numbers. [`Self::parse`] would give the same.
     #[inline]
     pub(super) fn parse_simple(&mut self, bytes: &[u8]) -> Option<(Reading, usize)> {
-        let bytes = bytes.get(..MAX_SIMPLE_BYTES).filter(|_| self.is_simple)?;
+        let bytes = bytes.get(..MAX_SIMPLE_BYTES)?;
         let (reading, last) = self.layout.read_simple(bytes)?;
         let line_end = match bytes[last.end..] {
             [b'\n', ..] => 1,
@@ -82,16 +85,17 @@ impl RowParser {
         Some((reading, length))
     }
 
-    /// The row on a line, if it has one. If the line is worth a notice, `summary` gets one.
+    /// Whether the line is a row, which is then in `row`. If it is worth a notice, `summary` gets one.
     #[inline]
     pub(super) fn parse(
         &mut self,
         line: &Line,
         options: &RecordOptions,
         summary: &mut Summary,
-    ) -> Result<Option<Row>, ReadError> {
+        row: &mut Row,
+    ) -> Result<bool, ReadError> {
         let skipped = |action| Notice::quoting(NoticeKind::SkippedLine, action, line);
-        let starts_with_digit = line.text.starts_with(|c: char| c.is_ascii_digit());
+        let starts_with_digit = line.text.as_bytes().first().is_some_and(u8::is_ascii_digit);
         match self.format.take(line)? {
             Taken::StruckOut => summary.add(skipped("skipped a row that is struck out")),
             Taken::Corrector => summary.add(skipped("did not apply a corrector of TSoft's")),
@@ -103,11 +107,11 @@ impl RowParser {
             Taken::No if line.number < self.first_line => {}
             Taken::No if line.ending == Ending::Nuls => summary.add(Notice::ends_in_nuls(line)),
             Taken::No if starts_with_digit || is_content(&line.text) => {
-                return self.parse_row(line, options, summary);
+                return self.parse_row(line, options, summary, row);
             }
             Taken::No => self.check_comment(line, options)?,
         }
-        Ok(None)
+        Ok(false)
     }
 
     /// Holds the rows to come to what the format's header now says.
@@ -130,19 +134,23 @@ impl RowParser {
         line: &Line,
         options: &RecordOptions,
         summary: &mut Summary,
-    ) -> Result<Option<Row>, ReadError> {
+        row: &mut Row,
+    ) -> Result<bool, ReadError> {
         if let Some(number) = self.new_header.take() {
             self.follow_header(options).map_err(|e| e.at_line(number))?;
         }
-        let split = self.cells.split(&line.text, self.layout.separator);
+        let split = self
+            .cells
+            .split_line(&line.text, line.is_plain, self.layout.separator);
         split.map_err(|e| e.at_line(line.number).fatal_if(!options.live))?;
-        let result = self.layout.read(&self.cells, line.number);
+        let result = self.layout.read(&self.cells, row);
+        row.line = line.number;
         if (result.is_err() || line.ending == Ending::EndOfInput)
             && let Some((kind, action)) = self.diagnose(line, result.as_ref().err(), options)?
         {
             summary.add(Notice::quoting(kind, action, line));
             if kind != NoticeKind::DoubtfulLastLine {
-                return Ok(None);
+                return Ok(false);
             }
         }
         if result.is_ok() {
@@ -160,25 +168,25 @@ impl RowParser {
                 summary.stations.check(wanted)?;
             }
             if !is_admitted {
-                return Ok(None);
+                return Ok(false);
             }
         } else if has_place && wanted.is_some() {
-            return summary.stations.check(wanted).map(|()| None);
+            return summary.stations.check(wanted).map(|()| false);
         }
-        let mut row = result.map_err(|error| at_row(error, line))?;
+        result.map_err(|error| at_row(error, line))?;
         let time = row.reading.time();
         summary.first_time.get_or_insert(time);
         summary.last_time = summary.last_time.max(Some(time));
         if !options.admits(time) {
             summary.rows_left_out += 1;
-            return Ok(None);
+            return Ok(false);
         }
         if !self.layout.effects.is_empty() {
             let (effects, declared) = (&self.layout.effects, &self.format.declared);
-            let outcome = effects.apply(&mut row, &self.cells, declared, summary);
+            let outcome = effects.apply(row, &self.cells, declared, summary);
             outcome.map_err(|error| at_row(error, line))?;
         }
-        Ok(Some(row))
+        Ok(true)
     }
 
     /// What to say of a line that gave an `error` or has no end, if it may be no whole row.

@@ -80,7 +80,7 @@ impl<R: Read> Source<R> {
             let can_go_on = is_live && error.kind() == ReadErrorKind::Limit;
             error.fatal_if(!can_go_on)
         })?;
-        if has_line && !is_live {
+        if has_line && !is_live && !self.line.is_plain {
             join_broken_cell(&mut self.line, &mut self.lines)?;
         }
         if self.lines.encoding != Encoding::Utf8 {
@@ -131,7 +131,9 @@ impl<R: Read> Source<R> {
             // Only a row that reads well may set the layout for all that follow.
             self.cells.split(&self.line.text, layout.separator)?;
             self.cells.missing = preamble.format.declared.missing;
-            layout.read(&self.cells, self.line.number).map_err(judged)?;
+            layout
+                .read(&self.cells, &mut { Row::BLANK })
+                .map_err(judged)?;
         }
 
         let skipped = |action, line| Notice::quoting(NoticeKind::SkippedLine, action, line);
@@ -197,16 +199,20 @@ impl<R: Read> Source<R> {
         self.options.live && !has_header && summary.rows() == 1 && self.was_refused
     }
 
-    /// The next row, or `None` at the end.
+    /// Fills in `row`, or returns `false` at the end.
     #[inline]
-    pub(super) fn next_row(&mut self, summary: &mut Summary) -> Result<Option<Row>, ReadError> {
-        let outcome = self.read_row(summary);
+    pub(super) fn next_row(
+        &mut self,
+        summary: &mut Summary,
+        row: &mut Row,
+    ) -> Result<bool, ReadError> {
+        let outcome = self.read_row(summary, row);
         self.was_refused = outcome.is_err();
         outcome
     }
 
     #[inline]
-    fn read_row(&mut self, summary: &mut Summary) -> Result<Option<Row>, ReadError> {
+    fn read_row(&mut self, summary: &mut Summary, row: &mut Row) -> Result<bool, ReadError> {
         let mut has_relearnt = false;
         loop {
             if let Some(error) = self.queued_errors.pop_front() {
@@ -214,14 +220,14 @@ impl<R: Read> Source<R> {
             }
             if !self.read_line(summary)? {
                 self.refuse_held_lines();
-                return self.queued_errors.pop_front().map_or(Ok(None), Err);
+                return self.queued_errors.pop_front().map_or(Ok(false), Err);
             }
             let Some(parser) = &mut self.parser else {
                 self.learn_from_line(summary)?;
                 continue;
             };
-            match parser.parse(&self.line, &self.options, summary) {
-                Ok(None) => {}
+            match parser.parse(&self.line, &self.options, summary, row) {
+                Ok(false) => {}
                 Err(error)
                     if error.kind() == ReadErrorKind::CellCount
                         && !has_relearnt

@@ -28,7 +28,7 @@ const MAX_FACTS: usize = 32;
 pub struct Summary {
     pub(super) choices: Choices,
     pub(super) encoding: Encoding,
-    rows: u64,
+    pub(super) rows: u64,
     missing_readings: u64,
     missing_pressures: u64,
     pub(super) refused_rows: u64,

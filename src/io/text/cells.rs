@@ -63,23 +63,23 @@ impl Cells {
         line: &str,
         separator: Separator,
     ) -> Result<(), ReadError> {
+        self.split_line(line, false, separator)
+    }
+
+    /// The same for a line that may be [known to have no quote](Line::is_plain).
+    #[inline]
+    pub(in crate::io) fn split_line(
+        &mut self,
+        line: &str,
+        is_plain: bool,
+        separator: Separator,
+    ) -> Result<(), ReadError> {
         self.text.clear();
         self.spans.clear();
-        // Any run of blanks and tabs is one separator, so only quotes can make an empty cell there.
-        let (byte, is_blanks) = (separator.byte(), separator == Separator::Blanks);
-        let bytes = [byte, if is_blanks { b'\t' } else { byte }];
-        if memchr::memchr(b'"', line.as_bytes()).is_some() {
-            self.split_quoted(line, bytes.map(char::from), is_blanks);
-        } else {
-            self.text.push_str(line);
-            let mut start = 0;
-            for end in memchr::memchr2_iter(bytes[0], bytes[1], line.as_bytes()).chain([line.len()])
-            {
-                if start < end || !is_blanks {
-                    self.spans.push(start..end);
-                }
-                start = end + 1;
-            }
+        match separator {
+            _ if !is_plain && line.contains('"') => self.split_quoted(line, separator),
+            Separator::Blanks => self.split_plain::<true>(line, b' '),
+            _ => self.split_plain::<false>(line, separator.byte()),
         }
         if self.spans.len() > MAX_COLUMNS {
             return Err(refusal!(
@@ -90,8 +90,41 @@ impl Cells {
         Ok(())
     }
 
+    /// Cells are too short to repay a call to `memchr` each, so this looks at eight bytes at a time.
+    fn split_plain<const IS_BLANKS: bool>(&mut self, line: &str, separator: u8) {
+        self.text.push_str(line);
+        let mut start = 0;
+        let mut end_cell = |end: usize| {
+            if start < end || !IS_BLANKS {
+                self.spans.push(start..end);
+            }
+            start = end + 1;
+        };
+        let (words, rest) = line.as_bytes().as_chunks::<8>();
+        for (index, &word) in words.iter().enumerate() {
+            let tabs = if IS_BLANKS {
+                bytes_equal(word, b'\t')
+            } else {
+                0
+            };
+            let mut found = bytes_equal(word, separator) | tabs;
+            while found != 0 {
+                end_cell(8 * index + found.trailing_zeros() as usize / 8);
+                found &= found - 1;
+            }
+        }
+        for (position, &byte) in (8 * words.len()..).zip(rest) {
+            if byte == separator || (IS_BLANKS && byte == b'\t') {
+                end_cell(position);
+            }
+        }
+        end_cell(line.len());
+    }
+
     /// Quotes are those of RFC 4180, but blanks may come before them, since people write `a, "b"`.
-    fn split_quoted(&mut self, line: &str, separators: [char; 2], is_blanks: bool) {
+    fn split_quoted(&mut self, line: &str, separator: Separator) {
+        let is_blanks = separator == Separator::Blanks;
+        let is_separator = |c: char| c == separator.byte().into() || (is_blanks && c == '\t');
         let mut chars = line.chars().peekable();
         loop {
             while chars
@@ -110,7 +143,7 @@ impl Cells {
                 }
             }
             self.text
-                .extend(iter::from_fn(|| chars.next_if(|c| !separators.contains(c))));
+                .extend(iter::from_fn(|| chars.next_if(|&c| !is_separator(c))));
             self.spans.push(start..self.text.len());
             if chars.next().is_none() {
                 return;
@@ -156,6 +189,14 @@ impl Cells {
             .rposition(|cell| !cell.is_empty())
             .map_or(0, |last| last + 1)
     }
+}
+
+/// The top bit of each byte of `word` that is `byte`, with the first byte lowest.
+fn bytes_equal(word: [u8; 8], byte: u8) -> u64 {
+    const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
+    let difference = u64::from_le_bytes(word) ^ u64::from_le_bytes([byte; 8]);
+    // The sum carries into a byte's top bit if any lower one is set, and never into the next byte.
+    !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS)
 }
 
 /// If `line` ends inside a quoted cell that a line soon after closes, joins them with blanks.

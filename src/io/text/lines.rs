@@ -20,6 +20,8 @@ pub(in crate::io) struct Line {
     pub(in crate::io) number: u64,
     pub(in crate::io) text: String,
     pub(in crate::io) ending: Ending,
+    /// Whether it is already known to have no quote.
+    pub(in crate::io) is_plain: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,6 +44,12 @@ pub(in crate::io) struct Lines<R> {
     /// What has been read, UTF-16 already turned into UTF-8. The next line begins at `start`.
     buffer: Vec<u8>,
     start: usize,
+    /// Whole lines from before `start` that need no decoding or mending. The next begins at
+    /// `plain_start`. Judging them together is what makes an ordinary file quick to read.
+    plain: String,
+    plain_start: usize,
+    /// Whether `buffer` has grown since it was last searched for such lines.
+    has_new_bytes: bool,
     /// The lines so far.
     pub(in crate::io) count: u64,
     pub(in crate::io) bytes_read: u64,
@@ -61,6 +69,9 @@ impl<R: Read> Lines<R> {
             chunk: vec![0; CHUNK_BYTES],
             buffer: Vec::new(),
             start: 0,
+            plain: String::new(),
+            plain_start: 0,
+            has_new_bytes: false,
             count: 0,
             bytes_read: 0,
             put_back: VecDeque::new(),
@@ -76,29 +87,56 @@ impl<R: Read> Lines<R> {
         lines.rev().for_each(|line| self.put_back.push_front(line));
     }
 
-    /// The bytes from the start of the next line on, as far as they have been read. They are empty
-    /// while that start is not known.
+    /// The next lines with their ends, as far as they have been read and are plain.
     #[inline]
-    pub(in crate::io) fn unread(&self) -> &[u8] {
-        if self.put_back.is_empty() && !self.within_refused_line && !self.after_carriage_return {
-            &self.buffer[self.start..]
+    pub(in crate::io) fn unread(&self) -> &str {
+        if self.put_back.is_empty() {
+            &self.plain[self.plain_start..]
         } else {
-            &[]
+            ""
         }
     }
 
-    /// Passes over a line that takes `length` of the [`unread`](Self::unread) bytes, with its line
-    /// end. Returns its number.
+    /// Passes over a line that takes `length` of the [`unread`](Self::unread) bytes, with its end.
     #[inline]
-    pub(in crate::io) fn skip(&mut self, length: usize) -> u64 {
-        self.start += length;
+    pub(in crate::io) fn skip(&mut self, length: usize) {
+        self.plain_start += length;
         self.count += 1;
-        self.count
     }
 
     /// Overwrites `line` with the next one, or returns `false` at the end. After a line that is
     /// too long, reading can go on with the next.
+    #[inline]
     pub(in crate::io) fn read(&mut self, line: &mut Line) -> Result<bool, ReadError> {
+        Ok(self.read_plain(line) || self.read_any(line)?)
+    }
+
+    #[inline]
+    fn read_plain(&mut self, line: &mut Line) -> bool {
+        let rest = self.unread();
+        let Some(length) = find_line_end(rest.as_bytes()) else {
+            return false;
+        };
+        line.text.clear();
+        line.text.push_str(&rest[..length]);
+        self.skip(length + 1 + usize::from(rest.as_bytes()[length..].starts_with(b"\r\n")));
+        (line.number, line.ending, line.is_plain) = (self.count, Ending::LineEnd, true);
+        true
+    }
+
+    /// Moves the buffer's whole lines to `plain`, if all are ASCII with no quote, NUL or Ctrl-Z.
+    fn take_plain_lines(&mut self) {
+        let held = &self.buffer[self.start..];
+        let held = &held[..held.len().min(MAX_LINE_BYTES)];
+        let lines = &held[..memchr::memrchr(b'\n', held).map_or(0, |end| end + 1)];
+        let is_plain = lines.is_ascii() && memchr::memchr3(b'"', 0, 0x1a, lines).is_none();
+        if is_plain && let Ok(text) = str::from_utf8(lines) {
+            (self.plain, self.plain_start) = (text.into(), 0);
+            self.start += lines.len();
+        }
+    }
+
+    fn read_any(&mut self, line: &mut Line) -> Result<bool, ReadError> {
         if let Some(earlier) = self.put_back.pop_front() {
             *line = earlier;
             return Ok(true);
@@ -107,6 +145,12 @@ impl<R: Read> Lines<R> {
             self.begin()?;
         }
         self.skip_rest_of_last_line()?;
+        if core::mem::take(&mut self.has_new_bytes) {
+            self.take_plain_lines();
+            if self.read_plain(line) {
+                return Ok(true);
+            }
+        }
         let length = self.buffer_line()?;
         let line_end = self.buffer.get(self.start + length).copied();
         if length == 0 && line_end.is_none() {
@@ -134,9 +178,10 @@ impl<R: Read> Lines<R> {
         if self.encoding == Encoding::Utf8 {
             self.encoding = encoding;
         }
-        let is_crlf = self.buffer[self.start + length..].starts_with(b"\r\n");
-        line.number = self.skip(length + usize::from(line_end.is_some()) + usize::from(is_crlf));
-        self.after_carriage_return = line_end == Some(b'\r') && !is_crlf;
+        self.count += 1;
+        (line.number, line.is_plain) = (self.count, false);
+        self.start += length + usize::from(line_end.is_some());
+        self.after_carriage_return = line_end == Some(b'\r');
         Ok(true)
     }
 
@@ -151,7 +196,7 @@ impl<R: Read> Lines<R> {
         Ok(())
     }
 
-    /// Passes over a refused line, and over the LF of a CR LF that came late. This is done on the way to the
+    /// Passes over a refused line, and over the LF of a CR LF. This is done on the way to the
     /// next line, because on a pipe it may mean waiting.
     fn skip_rest_of_last_line(&mut self) -> Result<(), ReadError> {
         while self.within_refused_line {
@@ -215,7 +260,7 @@ impl<R: Read> Lines<R> {
                 result => break result.map_err(ReadError::io)?,
             }
         };
-        self.ended = length == 0;
+        (self.ended, self.has_new_bytes) = (length == 0, true);
         self.bytes_read += length as u64;
         let raw = &self.chunk[..length];
         match &mut self.utf16 {

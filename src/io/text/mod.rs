@@ -5,6 +5,6 @@ pub(super) mod comment;
 pub(super) mod encoding;
 pub(super) mod lines;
 pub(super) mod number;
-pub(crate) mod quote;
+pub(super) mod quote;
 pub(super) mod stamp;
 pub(super) mod zone;

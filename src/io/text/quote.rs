@@ -36,6 +36,6 @@ pub(in crate::io) fn listed(mut items: impl Iterator<Item = impl fmt::Display>) 
 }
 
 /// A path in full, on one line.
-pub(crate) fn shown(path: &Path) -> String {
+pub(in crate::io) fn shown(path: &Path) -> String {
     path.to_string_lossy().replace(char::is_control, "\u{fffd}")
 }
