@@ -115,13 +115,13 @@ pub(super) fn run(arguments: Arguments, line: &[OsString]) -> Result<()> {
     if let Some(path) = &arguments.report {
         let report = Report {
             title: arguments.files.title().unwrap_or_default(),
+            record_files: paths,
             campaign: &campaign,
             value: &value,
             summary: &summary,
             reading: &reading,
             remarks: &remarks,
             readings: &readings,
-            record_files: paths,
             station_files: arguments.station.paths(),
             line,
         };
