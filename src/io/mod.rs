@@ -15,6 +15,7 @@ mod heading;
 mod options;
 pub(crate) mod overlap;
 mod pole_table;
+mod prelude;
 mod record;
 mod site_file;
 mod table;

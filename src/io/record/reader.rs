@@ -1,19 +1,19 @@
 //! The stream of rows.
 
 use alloc::collections::VecDeque;
-use alloc::vec::Vec;
 use core::iter::FusedIterator;
 use std::io::Read;
 use std::path::Path;
 
 use super::notice::{Notice, NoticeKind};
-use super::order::{Order, Verdict, WITNESSES};
+use super::order::{LATER_ROWS, Order};
 use super::row::Row;
 use super::source::Source;
 use super::summary::Summary;
 use crate::io::error::{ReadError, ReadErrorKind};
 use crate::io::options::RecordOptions;
-use crate::units::UtcTime;
+use crate::io::prelude::*;
+use crate::units::{Reading, UtcTime};
 
 /// Reads a gravimeter's record row by row, in constant memory.
 ///
@@ -48,7 +48,7 @@ use crate::units::UtcTime;
 /// ```
 #[derive(Debug)]
 pub struct RecordReader<R> {
-    source: Source<R>,
+    pub(super) source: Source<R>,
     /// What was read to vouch for an earlier row.
     ahead: VecDeque<Result<Option<Row>, ReadError>>,
     pub(super) order: Order,
@@ -113,14 +113,6 @@ impl<R: Read> RecordReader<R> {
         Ok(())
     }
 
-    pub(super) fn bytes_read(&self) -> u64 {
-        self.source.lines.bytes_read
-    }
-
-    pub(super) fn options(&self) -> &RecordOptions {
-        &self.source.options
-    }
-
     /// The next item if it is a row, before it is held to the order of time.
     pub(super) fn peek(&mut self) -> Option<Row> {
         self.read_ahead(1);
@@ -141,16 +133,15 @@ impl<R: Read> RecordReader<R> {
         };
         while self.ahead.len() < count && self.ahead.back().is_none_or(goes_on) {
             let mut row = Row::BLANK;
-            let item = self.source.next_row(&mut self.summary, &mut row);
-            self.ahead
-                .push_back(item.map(|has_row| has_row.then_some(row)));
+            let has_row = self.source.next_row(&mut self.summary, &mut row);
+            self.ahead.push_back(has_row.map(|has| has.then_some(row)));
         }
     }
 
     /// Has later rows vouch for one that jumps ahead. At the end of a part, the next one does.
     #[cold]
     fn check_jump(&mut self, row: &Row) -> Result<(), ReadError> {
-        self.read_ahead(WITNESSES);
+        self.read_ahead(LATER_ROWS);
         let rows = self.ahead.iter().flatten().flatten();
         let mut later: Vec<_> = rows
             .map(|row| (row.reading.time(), Some(row.line)))
@@ -158,9 +149,42 @@ impl<R: Read> RecordReader<R> {
         if let (Some(Ok(None)), Some(Sequel { start: Some(start) })) =
             (self.ahead.back(), self.sequel)
         {
-            later.resize(WITNESSES, (start, None));
+            later.resize(LATER_ROWS, (start, None));
         }
         self.order.check_jump(row, &later)
+    }
+
+    /// Whether the next rows may be read by [`Self::read_simple`].
+    #[inline]
+    pub(super) fn is_simple(&self) -> bool {
+        let is_free = !self.has_ended && self.ahead.is_empty();
+        is_free && self.source.parser.as_ref().is_some_and(|p| p.is_simple)
+    }
+
+    /// Adds the readings of the next rows, for as long as each is two plain numbers, is wanted, and
+    /// follows the last by an ordinary step. Nothing else can be said of such rows, so they are read
+    /// straight from the buffer, and no more input is waited for.
+    pub(super) fn read_simple(&mut self, readings: &mut VecDeque<Reading>) {
+        let Source {
+            parser,
+            lines,
+            options,
+            ..
+        } = &mut self.source;
+        let before = lines.count;
+        while let Some(parser) = parser
+            && let Some((reading, length)) = parser.parse_simple(lines.unread().as_bytes())
+            && options.admits(reading.time())
+            && self.order.accept_ordinary(reading.time(), lines.count + 1)
+        {
+            lines.skip(length);
+            readings.push_back(reading);
+        }
+        self.summary.rows += lines.count - before;
+        self.summary.last_time = self
+            .summary
+            .last_time
+            .max(readings.back().map(Reading::time));
     }
 
     /// [`Iterator::next`], with the row filled in where it stands; `false` at the end.
@@ -169,27 +193,20 @@ impl<R: Read> RecordReader<R> {
         if self.has_ended {
             return Ok(false);
         }
-        match self.read_in_order(row) {
-            Ok(true) => {
-                self.summary.count_row(row);
-                Ok(true)
+        let outcome = self.read_in_order(row);
+        match &outcome {
+            Ok(true) => self.summary.count_row(row),
+            Err(error) if !error.is_fatal() => self.summary.refused_rows += 1,
+            _ => {
+                self.has_ended = true;
+                self.summary.renew_warnings();
             }
-            outcome => self.without_row(outcome.err()).map_or(Ok(false), Err),
         }
-    }
-
-    #[cold]
-    fn without_row(&mut self, error: Option<ReadError>) -> Option<ReadError> {
-        if error.as_ref().is_none_or(ReadError::is_fatal) {
-            self.has_ended = true;
-            self.summary.renew_warning();
-        } else {
-            self.summary.count_refusal();
-        }
-        // The stations are those of the whole record.
-        let (error, file) = (error?, self.summary.file.as_deref());
-        let file = file.filter(|_| error.kind() != ReadErrorKind::Station);
-        Some(error.in_file(file))
+        outcome.map_err(|error| {
+            // The stations are those of the whole record.
+            let is_of_file = error.kind() != ReadErrorKind::Station;
+            error.in_file(self.summary.file.as_deref().filter(|_| is_of_file))
+        })
     }
 
     #[inline]
@@ -202,39 +219,27 @@ impl<R: Read> RecordReader<R> {
             };
             match outcome {
                 Ok(true) => {}
-                Err(error) if !self.summary.stations.is_ambiguous() => return Err(error),
+                Err(error) if !self.summary.stations.is_ambiguous => return Err(error),
                 Err(error) if !error.is_fatal() => continue,
                 Ok(false) if self.sequel.is_some() => return Ok(false),
-                _ => return self.check_stations().map(|()| false),
-            }
-            if !is_live && self.order.is_jump(row) {
-                self.check_jump(row)
-                    .map_err(|error| self.at_time(error, row))?;
-            }
-            match self.order.accept(row, is_live) {
-                Ok(Verdict::Accepted) => return Ok(true),
-                Ok(Verdict::RepeatedByLeapSecond) => {
-                    let time = row.reading.time();
-                    let text = format_args!(
-                        "left out the row at {time}, a time that a leap second repeats"
-                    );
-                    self.summary
-                        .add(Notice::new(NoticeKind::LeapSecond, Some(row.line), text));
+                _ => {
+                    let wanted = self.source.options.station.as_deref();
+                    return self.summary.stations.check(wanted).map(|()| false);
                 }
-                Err(error) => return Err(self.at_time(error, row)),
             }
+            let column = self.summary.time_column().unwrap_or(1) - 1;
+            let at_time = |e: ReadError| e.at_line(row.line).at_cell(column).fatal_if(false);
+            if !is_live && self.order.is_jump(row) {
+                self.check_jump(row).map_err(at_time)?;
+            }
+            if self.order.accept(row, is_live).map_err(at_time)? {
+                return Ok(true);
+            }
+            let time = row.reading.time();
+            let text = format!("left out the row at {time}, a time that a leap second repeats");
+            self.summary
+                .add(Notice::new(NoticeKind::LeapSecond, Some(row.line), text));
         }
-    }
-
-    fn at_time(&self, error: ReadError, row: &Row) -> ReadError {
-        let error = error.at_line(row.line).at_cell(self.source.time_index());
-        error.fatal_if(false)
-    }
-
-    fn check_stations(&self) -> Result<(), ReadError> {
-        self.summary
-            .stations
-            .check(self.source.options.station.as_deref())
     }
 }
 
@@ -244,9 +249,8 @@ impl<R: Read> Iterator for RecordReader<R> {
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         let mut row = Row::BLANK;
-        self.read(&mut row)
-            .map(|has_row| has_row.then_some(row))
-            .transpose()
+        let has_row = self.read(&mut row);
+        has_row.map(|has| has.then_some(row)).transpose()
     }
 }
 

@@ -3,7 +3,6 @@
 pub(super) mod cells;
 pub(super) mod comment;
 pub(super) mod encoding;
-pub(super) mod letters;
 pub(super) mod lines;
 pub(super) mod number;
 pub(super) mod quote;

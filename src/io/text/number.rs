@@ -1,9 +1,10 @@
 //! Numbers as people write them: with either decimal mark, and with thousands set apart.
 
-use super::letters::{is_one_of, narrow};
+use crate::io::prelude::*;
+use crate::io::words::{is_one_of, narrow};
 
-/// Far more digits than an `f64` holds.
-const MAX_CHARS: usize = 80;
+/// The marks that may set off thousands.
+const THOUSANDS: [char; 8] = ['.', ',', '\'', '’', ' ', '\u{a0}', '\u{2009}', '\u{202f}'];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::io) enum DecimalMark {
@@ -23,6 +24,15 @@ impl DecimalMark {
         match self {
             Self::Point => Self::Comma,
             Self::Comma => Self::Point,
+        }
+    }
+
+    /// The mark that `text` has, if it has only one sort.
+    pub(in crate::io) fn within(text: &str) -> Self {
+        if text.contains(',') {
+            Self::Comma
+        } else {
+            Self::Point
         }
     }
 
@@ -55,37 +65,40 @@ pub(in crate::io) fn parse(text: &str, mark: DecimalMark) -> Option<f64> {
     parse_with(text, mark).or_else(|| parse_with(text, mark.other()))
 }
 
-/// A number such as `-12.5`, if that is all there is to it and it is short enough to be exact.
+/// The decimal such as `-12.5` that `text` starts with, and the bytes after it.
 ///
-/// Its digits and the power of ten then both fit an `f64`, so one division rounds correctly. This
-/// is what general parsers try first too, but without their other cases it can be inlined.
+/// Up to 15 digits, and their power of ten, are exact in an `f64`, so one division rounds correctly.
+/// General parsers try that first too, but take twice as long over it, and know only the point.
 #[inline]
-pub(in crate::io) fn parse_simple(text: &[u8], mark: DecimalMark) -> Option<f64> {
+pub(in crate::io) fn parse_start(text: &[u8], mark: DecimalMark) -> Option<(f64, &[u8])> {
     const POWERS: [f64; 16] = [
         1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
     ];
-    let (sign, text) = match text {
-        [b'-', rest @ ..] => (-1.0, rest),
-        _ => (1.0, text),
-    };
-    if text.is_empty() || text.len() > POWERS.len() {
-        return None;
-    }
+    let (mut rest, mut digits) = (text.strip_prefix(b"-").unwrap_or(text), 0_i64);
+    let sign = if rest.len() < text.len() { -1.0 } else { 1.0 };
     // Times and gravity both start with so many.
-    let first_eight = text.first_chunk().and_then(|&first| eight_digits(first));
-    let (mut digits, start) = first_eight.map_or((0, 0), |digits| (digits, 8));
-    let mut decimals = None;
-    for (index, &byte) in text.iter().enumerate().skip(start) {
-        if byte.is_ascii_digit() {
-            digits = 10 * digits + i64::from(byte - b'0');
-        } else if char::from(byte) == mark.as_char() && index > 0 && decimals.is_none() {
-            decimals = Some(text.len() - index - 1);
-        } else {
-            return None;
-        }
+    let mut skipped = 0;
+    if let Some(first) = rest.first_chunk().and_then(|&first| eight_digits(first)) {
+        (digits, skipped, rest) = (first, 8, &rest[8..]);
     }
-    // Sixteen digits may not fit, but they have no decimals, and so are still rounded only once.
-    Some(sign * digits as f64 / POWERS[decimals.unwrap_or(0)])
+    let mut take_digits = |rest: &mut &[u8]| {
+        let length = rest.len();
+        while let [digit @ b'0'..=b'9', after @ ..] = rest {
+            digits = digits
+                .wrapping_mul(10)
+                .wrapping_add(i64::from(digit - b'0'));
+            *rest = after;
+        }
+        length - rest.len()
+    };
+    let whole = skipped + take_digits(&mut rest);
+    rest = rest.strip_prefix(&[mark.as_char() as u8]).unwrap_or(rest);
+    let decimals = take_digits(&mut rest);
+    if (1..POWERS.len()).contains(&(whole + decimals)) {
+        return Some((sign * digits as f64 / POWERS[decimals], rest));
+    }
+    let long = str::from_utf8(&text[..text.len() - rest.len()]).ok()?;
+    Some((parse_rust(long)?, rest))
 }
 
 /// The number that these spell if all are digits, by joining them in pairs, fours and eights.
@@ -101,115 +114,84 @@ fn eight_digits(bytes: [u8; 8]) -> Option<i64> {
     Some(((10_000 * fours + (fours >> 32)) & 0xffff_ffff) as i64)
 }
 
+/// A finite number as Rust writes it, or a decimal with `mark`.
+#[inline]
+pub(in crate::io) fn parse_plain(text: &str, mark: DecimalMark) -> Option<f64> {
+    match parse_start(text.as_bytes(), mark) {
+        Some((value, [])) => Some(value),
+        _ if mark == DecimalMark::Point => parse_rust(text),
+        _ => None,
+    }
+}
+
+fn parse_rust(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|value: &f64| value.is_finite())
+}
+
 /// A finite number of a sort that is too small to have thousands, so that any comma is decimal.
 pub(in crate::io) fn parse_small(text: &str) -> Option<f64> {
-    let respelt = || {
-        let mark = if text.contains(',') {
-            DecimalMark::Comma
-        } else {
-            DecimalMark::Point
-        };
-        parse_respelt(text, mark).filter(|_| !text.contains(' '))
-    };
-    let value = text.parse().ok().or_else(respelt);
-    value.filter(|value| value.is_finite())
+    parse_plain(text, DecimalMark::Point)
+        .or_else(|| parse_with(text, DecimalMark::within(text)).filter(|_| !text.contains(' ')))
 }
 
 /// A finite number that is written with `mark`, if it has a fraction.
 fn parse_with(text: &str, mark: DecimalMark) -> Option<f64> {
-    let plain = (mark == DecimalMark::Point)
-        .then(|| text.parse().ok())
-        .flatten();
-    plain
-        .or_else(|| parse_respelt(text, mark))
-        .filter(|value| value.is_finite())
+    parse_plain(text, mark).or_else(|| parse_rust(&respelt(text, mark)?))
 }
 
-/// Spells the number as Rust does, checking that any thousands come in threes.
-fn parse_respelt(text: &str, mark: DecimalMark) -> Option<f64> {
-    let mut respelt = [0; MAX_CHARS];
-    let mut length = 0;
-    let mut whole_part = Some(Groups::default());
+/// The number as Rust spells it, if any thousands come in threes.
+fn respelt(text: &str, mark: DecimalMark) -> Option<String> {
+    let (mut number, mut separator) = (String::with_capacity(text.len()), None);
+    // The digits in the latest group of the whole part; `None` once that part has ended.
+    let mut group = Some(0);
+    let is_complete =
+        |separator: Option<char>, group| separator.is_none() || matches!(group, None | Some(3));
     for c in text.chars().map(narrow) {
-        let byte = match c {
-            '0'..='9' => {
-                if let Some(groups) = &mut whole_part {
-                    groups.add_digit(c);
-                }
-                c as u8
+        match c {
+            '0'..='9' | '+' | '-' => {
+                group = group.map(|digits| digits + u32::from(c.is_ascii_digit()));
+                number.push(c);
             }
-            '+' | '-' => c as u8,
             // Fortran writes `D` for a double's exponent.
-            'e' | 'E' | 'd' | 'D' => {
-                whole_part.take().map_or(Some(()), Groups::finish)?;
-                b'e'
+            _ if c == mark.as_char() || matches!(c, 'e' | 'E' | 'd' | 'D') => {
+                is_complete(separator, group.take()).then_some(())?;
+                number.push(if c.is_alphabetic() { 'e' } else { '.' });
             }
-            _ if c == mark.as_char() => {
-                whole_part.take()?.finish()?;
-                b'.'
-            }
-            '.' | ',' | '\'' | '’' | ' ' | '\u{a0}' | '\u{2009}' | '\u{202f}' => {
-                whole_part.as_mut()?.add_separator(c)?;
-                continue;
+            _ if THOUSANDS.contains(&c) => {
+                let is_zero = number.trim_start_matches(['+', '-']).starts_with('0');
+                match (separator.replace(c), group.replace(0)?) {
+                    (None, 1..=3) if !is_zero => {}
+                    (Some(earlier), 3) if earlier == c => {}
+                    _ => return None,
+                }
             }
             _ => return None,
-        };
-        *respelt.get_mut(length)? = byte;
-        length += 1;
+        }
     }
-    whole_part.map_or(Some(()), Groups::finish)?;
-    str::from_utf8(&respelt[..length]).ok()?.parse().ok()
-}
-
-/// The digits before the decimal mark. A method returns `None` if they are wrongly grouped.
-#[derive(Default)]
-struct Groups {
-    first_digit: Option<char>,
-    separator: Option<char>,
-    digits_in_group: usize,
-}
-
-impl Groups {
-    fn add_digit(&mut self, digit: char) {
-        self.first_digit.get_or_insert(digit);
-        self.digits_in_group += 1;
-    }
-
-    fn add_separator(&mut self, separator: char) -> Option<()> {
-        let digits = core::mem::take(&mut self.digits_in_group);
-        let fits = match self.separator.replace(separator) {
-            None => (1..=3).contains(&digits) && self.first_digit != Some('0'),
-            Some(earlier) => earlier == separator && digits == 3,
-        };
-        fits.then_some(())
-    }
-
-    fn finish(self) -> Option<()> {
-        (self.separator.is_none() || self.digits_in_group == 3).then_some(())
-    }
+    is_complete(separator, group).then_some(number)
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{DecimalMark, parse_simple, parse_with};
+    use super::{DecimalMark, parse_with};
 
     #[test]
-    fn a_simple_number_has_the_bits_that_the_general_parser_gives() {
-        let mut simple = 0;
+    fn a_plain_number_has_the_bits_that_the_standard_library_gives() {
+        let mut numbers = 0;
         for seed in 1..20_000_u64 {
             let random = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15);
             let mut text = alloc::format!("{random:020}");
             text.truncate(seed as usize % 19);
-            let other = ["", ".", ",", "-", "e", " ", "-0.", ":"][(random >> 20) as usize % 8];
+            let other = ["", ".", "+", "-", "e", "x", "-0.", ":"][(random >> 20) as usize % 8];
             text.insert_str((random >> 40) as usize % (text.len() + 1), other);
-            for mark in [DecimalMark::Point, DecimalMark::Comma] {
-                if let Some(value) = parse_simple(text.as_bytes(), mark) {
-                    let general = parse_with(&text, mark).map(f64::to_bits);
-                    assert_eq!(Some(value.to_bits()), general, "{text}");
-                    simple += 1;
-                }
+            let expected = text.parse().ok().filter(|value: &f64| value.is_finite());
+            numbers += usize::from(expected.is_some());
+            let with_comma = text.replace('.', ",");
+            for (text, mark) in [(text, DecimalMark::Point), (with_comma, DecimalMark::Comma)] {
+                let bits = parse_with(&text, mark).map(f64::to_bits);
+                assert_eq!(bits, expected.map(f64::to_bits), "{text}");
             }
         }
-        assert!(simple > 5000);
+        assert!(numbers > 5000);
     }
 }
