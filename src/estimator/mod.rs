@@ -13,6 +13,7 @@
 //! - **x** is gravity, with the instrument's own wander. No method can tell those two apart.
 //! - **Q₂ switches between modes** by a Markov chain. The lowest mode is the background walk, in which
 //!   gravity spends nearly all its time. The middle ones follow ramps, decays and waves, and the highest is a jump.
+//!   One more mode, in which gravity rests but the noise has just risen, competes with them.
 //! - **Q₁ switches between levels** about the usual one, by a Markov chain of its own. It is measured on second
 //!   differences, which a slope does not enter. Noise far above the usual is a *disturbance*, such as an
 //!   earthquake. That is correlated from block to block, so it counts as several times its size.
@@ -36,10 +37,12 @@ mod doubts;
 pub(crate) mod engine;
 pub(crate) mod estimate;
 mod inspect;
+mod judging;
 pub(crate) mod level;
 pub(crate) mod live;
 pub(crate) mod noise;
 pub(crate) mod recursion;
+mod restart;
 mod resume;
 mod running;
 pub(crate) mod screen;

@@ -69,6 +69,9 @@ pub(crate) const MODE_RATIO: f64 = 3.5;
 pub(crate) const SHAKEN_CHANCE: f64 = USUAL_CREEP;
 /// A mode lasts for so many of its own time constants.
 pub(crate) const MODE_DWELL: f64 = 4.0;
+/// Mixing adds the variance of modes that were never entered to the background: a few times that of a block, times
+/// their probability. So they are entered less often where the background adds under so many times that.
+pub(crate) const LEAK_RATIO: f64 = 100.0;
 /// While gravity moves, Allan terms count only so much towards the background. If they did not count at
 /// all, a background that is far larger than was thought would never be learnt.
 pub(crate) const MOVING_TERM_WEIGHT: f64 = 0.1;

@@ -82,7 +82,12 @@ pub(super) fn smooth(mut blocks: Blocks, engine: &Engine) -> Adaptive {
     );
     doubts.extend(disturbed_start(&blocks, &noise));
     Adaptive {
-        chain: chain.with_drift(drift, origin_s),
+        chain: chain
+            .with_outer_slopes(
+                HISTORY_BLOCKS / 2,
+                [0, count - 1].map(|index| modes[index].moving),
+            )
+            .with_drift(drift, origin_s),
         whites,
         q2,
         doubts,

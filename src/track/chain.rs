@@ -44,6 +44,8 @@ pub(super) struct Chain {
     outer_q2: [f64; 2],
     /// In µGal/s. Gravity goes on at this rate beyond both ends.
     drift: f64,
+    /// The slope of any change that is under way at either end, which may go on or not.
+    outer_slopes: [f64; 2],
 }
 
 impl Forward {
@@ -193,12 +195,14 @@ impl Sum {
         per_s: f64,
         q2: f64,
         drift: f64,
+        slope: f64,
     ) {
         let (near_s, far_s) = (larger(near_s, 0.0), larger(far_s, 0.0));
         let mass = per_s * (far_s - near_s);
         self.mean += mass * (end.level + drift * (near_s + far_s) / 2.0);
         self.carried += mass;
-        self.variance += q2 * square(mass) * wander(near_s, far_s);
+        self.variance +=
+            square(mass) * (q2 * wander(near_s, far_s) + square(slope * (near_s + far_s) / 2.0));
     }
 
     fn total_variance(&self, reached: &Segment) -> f64 {
@@ -210,6 +214,21 @@ impl Chain {
     /// When each stretch starts, across whose start nothing is smoothed.
     pub(super) fn starts_s(&self) -> impl Iterator<Item = f64> {
         self.jumps.iter().map(|&jump| self.segments[jump].end_s)
+    }
+
+    /// Takes the slope over so many `segments` at either end, as far as gravity was `moving` there.
+    pub(super) fn with_outer_slopes(mut self, segments: usize, moving: [f64; 2]) -> Self {
+        let (count, last) = (self.segments.len(), self.jumps.last().copied().unwrap_or(0));
+        let first_end = self.jumps.get(1).copied().unwrap_or(count).min(segments);
+        let ends = [
+            0..first_end,
+            last.max(count.saturating_sub(segments))..count,
+        ];
+        for ((slope, rows), moving) in self.outer_slopes.iter_mut().zip(ends).zip(moving) {
+            let (a, b) = (&self.segments[rows.start], &self.segments[rows.end - 1]);
+            *slope = moving * (b.level - a.level) / larger(b.end_s - a.end_s, f64::MIN_POSITIVE);
+        }
+        self
     }
 
     /// Puts back a `drift` that was taken out of the averages, and that is zero at `origin_s`.
@@ -256,6 +275,7 @@ impl Chain {
             per_s,
             self.outer_q2[0],
             -self.drift,
+            self.outer_slopes[0],
         );
         let from = self
             .segments
@@ -284,6 +304,7 @@ impl Chain {
             per_s,
             self.outer_q2[1],
             self.drift,
+            self.outer_slopes[1],
         );
 
         // Readings place a step to within a cycle at best.

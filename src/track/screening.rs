@@ -47,6 +47,10 @@ pub(crate) struct Row {
 }
 
 impl Row {
+    fn doubt(&mut self) {
+        (self.is_doubtful, self.is_disturbed) = (true, false);
+    }
+
     fn leave_out(&mut self) {
         if self.status != Status::Missing {
             (self.status, self.is_measured, self.is_break) = (Status::Outlier, false, false);
@@ -193,7 +197,7 @@ impl Buffer {
                     }
                 }
             }
-            Verdict::Tightened => present.for_each(|row| row.is_doubtful = true),
+            Verdict::Tightened => present.for_each(Row::doubt),
             Verdict::Step => self.place_step(engine, notes),
             Verdict::Calm | Verdict::Disturbed | Verdict::Outlier => {}
         }
@@ -250,9 +254,7 @@ impl Buffer {
         let is_false_start = self.counts.total() == 0
             && used <= HAMPEL_READINGS
             && (measured().count() >= 5 * used || measured().filter(is_at_new_level).count() >= 2);
-        self.rows
-            .range_mut(onset..)
-            .for_each(|row| row.is_doubtful = true);
+        self.rows.range_mut(onset..).for_each(Row::doubt);
         if is_false_start {
             notes.steps.clear();
             self.rows.range_mut(..onset).for_each(Row::leave_out);
@@ -269,7 +271,7 @@ impl Buffer {
             if is_first {
                 // They were judged before their noise was known.
                 rows.iter_mut()
-                    .for_each(|row| row.is_doubtful |= !row.is_disturbed);
+                    .for_each(|row| row.is_doubtful |= row.status.is_used());
             }
             judge_by_neighbours(rows, count + HAMPEL_READINGS, engine);
             if is_first && engine.fills().found == 0 {
@@ -348,7 +350,7 @@ fn judge_by_neighbours(rows: &mut [Row], count: usize, engine: &Engine) {
                     <= gate * usual / residual.weight
             };
             let (row, is_near) = (&mut measured[index], is_near || is_on_slope);
-            (row.is_doubtful, row.is_disturbed) = (false, !is_calm);
+            (row.is_doubtful, row.is_disturbed) = (false, row.is_disturbed || !is_calm);
             if status != Status::Step {
                 let is_usable =
                     is_near && (is_calm || status.is_used() || settings.method.is_adaptive());

@@ -9,8 +9,8 @@ use crate::estimator::blocks::{Block, Terms, block_s};
 use crate::estimator::recursion::adaptive::Walks;
 use crate::estimator::settings::{Method, Settings};
 use crate::estimator::tuning::{
-    DISTURBED_VARIANCE_RATIO, GUESS_BLOCKS, KNOWN_BLOCKS, LEAST_WHITE_SHARE, QUIETEST_RATIO,
-    WIDER_VARIANCE_RATIO,
+    DISTURBED_VARIANCE_RATIO, GUESS_BLOCKS, KNOWN_BLOCKS, LEAK_RATIO, LEAST_WHITE_SHARE,
+    QUIETEST_RATIO, RARE_CHANCE, WIDER_VARIANCE_RATIO,
 };
 use crate::numeric::math::{larger, smaller, square};
 
@@ -138,10 +138,15 @@ impl MeasuredNoise {
         )
     }
 
+    /// The same at the usual white level.
+    pub(crate) fn usual_density(&self, length_s: f64) -> f64 {
+        white_density(self.white.usual, 0.0, self.walk, length_s)
+    }
+
     /// The modes of the walk, which are in proportion to the usual noise of a block.
     ///
-    /// A change too small to see in a disturbance is far larger than gravity makes them. So it is that much less
-    /// likely, or its variance alone would wipe out what is known of the level.
+    /// A disturbance can neither confirm nor refute a change, and mixing one in would wipe out what is known of the
+    /// level. So the chain runs that much slower while the ground shakes.
     #[inline]
     pub(crate) fn walks(&self, settings: &Settings) -> Walks {
         let quiet = self.quiet_white();
@@ -150,10 +155,14 @@ impl MeasuredNoise {
             self.walk.white_scale * quiet / self.weight,
             block_s(settings.cycle_s()),
         );
-        let share =
-            WIDER_VARIANCE_RATIO * quiet / (self.white.level() + self.white.ground_motion());
+        let now = self.white.level() + self.white.ground_motion();
+        let share = (WIDER_VARIANCE_RATIO * quiet / now).clamp(1e-12, 1.0);
+        // Nor may changes that are too small to see add more than a little to a slow background.
+        let for_background = (walks.background / walks.fastest / (LEAK_RATIO * RARE_CHANCE))
+            .clamp(1.0 / LEAK_RATIO, 1.0);
         Walks {
-            hazard: walks.hazard * share.clamp(1e-12, 1.0),
+            entering: for_background * share,
+            leaving: share,
             ..walks
         }
     }
@@ -177,13 +186,11 @@ impl MeasuredNoise {
         is_at_rest: bool,
         settings: &Settings,
     ) {
+        let is_calm = larger(self.white.level(), self.white.usual)
+            <= DISTURBED_VARIANCE_RATIO * self.quiet_white();
         let is_left_out = self.is_disturbed() && settings.gate.is_some();
         // A wave averages down faster than white noise, and would make the long-run level seem lower.
-        if let Some(walk) = self
-            .learning
-            .as_mut()
-            .filter(|_| self.white.excess <= DISTURBED_VARIANCE_RATIO)
-        {
+        if let Some(walk) = self.learning.as_mut().filter(|_| is_calm) {
             let unscaled = block.with_density(density / self.walk.white_scale);
             if let Some(span) = self.open.add(unscaled, is_at_rest) {
                 walk.add(span);

@@ -293,9 +293,14 @@ impl Trend {
         let is_wrong =
             (tide.excess != 0.0 || lead_s != 0.0) && (is_long || tide.is_common_mistake());
         let by_s = -later_lead.beyond(CLOCK_JUMP_S / 3.0);
+        let hours_s = HOUR_S * round(by_s / HOUR_S);
         let unexpected = Shift {
             time_s: self.mark_s,
-            by_s: coarse(by_s),
+            by_s: if is_near(by_s, hours_s) {
+                hours_s
+            } else {
+                coarse(by_s)
+            },
         };
         let is_plain = self.since.length_s > TIDE_S / 2.0;
         let faults = Faults {

@@ -12,7 +12,7 @@ use crate::estimator::tuning::{
     STUDENT_TERMS, UNUSUAL_CREEP, UNUSUAL_JUMP, USUAL_CREEP, USUAL_JUMP, WHITE_MEMORY_BLOCKS,
     WHITE_MEMORY_S,
 };
-use crate::numeric::math::{coarse, larger, smaller, square, student_tail, sum};
+use crate::numeric::math::{coarse, larger, smaller, sqrt, square, student_tail, sum};
 use crate::numeric::stats;
 
 /// From a start inside an earthquake, 32 times too noisy, to a thousand times the usual noise.
@@ -126,7 +126,7 @@ impl White {
     /// lasts over four blocks has a larger Allan variance.
     #[cold]
     fn stay_away(&mut self, terms: Terms, patience_s: f64, least: f64) -> Option<f64> {
-        let level = self.level();
+        let level = self.usual * self.excess;
         let faded = |sum: f64, term: f64| {
             coarse(sum * (1.0 - 1.0 / MEASURING_BLOCKS) + smaller(term / level, 1e6))
         };
@@ -143,10 +143,15 @@ impl White {
         Some(new / old)
     }
 
-    /// The density now, µGal²·s.
+    /// The density now, µGal²·s. A lull is often chance, and would make σ too small, so it counts half.
     #[inline]
     pub(crate) fn level(&self) -> f64 {
-        self.usual * self.excess
+        self.usual
+            * if self.excess < 1.0 {
+                sqrt(self.excess)
+            } else {
+                self.excess
+            }
     }
 
     /// What ground motion adds to that for being correlated from block to block.

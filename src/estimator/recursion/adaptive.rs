@@ -58,8 +58,9 @@ pub(crate) struct Walks {
     pub(crate) background: f64,
     /// What the fastest walk adds to it.
     pub(crate) fastest: f64,
-    /// The probability, per block, of entering each moving mode.
-    pub(crate) hazard: f64,
+    /// Moving modes are entered, and left, this many times as often as usual.
+    pub(crate) entering: f64,
+    pub(crate) leaving: f64,
 }
 
 impl Walks {
@@ -69,7 +70,8 @@ impl Walks {
         Self {
             background,
             fastest: background + white / square(block_s),
-            hazard: RARE_CHANCE,
+            entering: 1.0,
+            leaving: 1.0,
         }
     }
 
@@ -111,7 +113,7 @@ impl Imm {
     /// Takes the next `block`, and gives its likelihood but for a constant factor.
     #[inline]
     pub(crate) fn update(&mut self, block: Average, walks: Walks) -> f64 {
-        let prior = self.mixed(walks.hazard);
+        let prior = self.mixed(walks.entering, walks.leaving);
         let (q2, observed) = (walks.q2(), block.value - self.mean);
         let dead_s = larger(block.start_s() - self.time_s, 0.0);
         // No size of a jump is likelier than another, so that mode takes the size that fits.
@@ -162,21 +164,25 @@ impl Imm {
 
     /// The filters as they start the next block: each is a mixture of those that may switch to it.
     #[inline]
-    fn mixed(&self, hazard: f64) -> Self {
+    fn mixed(&self, entering: f64, leaving: f64) -> Self {
+        let (starts, leaves) = (
+            entering * RARE_CHANCE,
+            from_fn(|m| match m {
+                REST | SHAKEN => 0.0,
+                JUMP => LEAVING[m],
+                _ => leaving * LEAVING[m],
+            }),
+        );
         let switch = |moment: PerMode| -> PerMode {
             let held: PerMode = from_fn(|m| self.probabilities[m] * moment[m]);
-            let calming = LEAVING[SHAKEN] * held[SHAKEN];
-            let stopping = sum::<MODES>(from_fn(|m| {
-                if m > SHAKEN {
-                    LEAVING[m] * held[m]
-                } else {
-                    0.0
-                }
-            })) / 2.0;
-            let starting = stopping / MOVING_MODES + hazard * held[REST];
-            let mut after: PerMode = from_fn(|m| held[m] * (1.0 - LEAVING[m]) + starting);
+            let (calming, stopping) = (
+                LEAVING[SHAKEN] * held[SHAKEN],
+                weighted(&leaves, held) / 2.0,
+            );
+            let arriving = stopping / MOVING_MODES + starts * held[REST];
+            let mut after: PerMode = from_fn(|m| held[m] * (1.0 - leaves[m]) + arriving);
             after[REST] =
-                held[REST] * (1.0 - MOVING_MODES * hazard - SHAKEN_CHANCE) + stopping + calming;
+                held[REST] * (1.0 - MOVING_MODES * starts - SHAKEN_CHANCE) + stopping + calming;
             after[SHAKEN] = held[SHAKEN] - calming + SHAKEN_CHANCE * held[REST];
             after
         };
@@ -245,7 +251,7 @@ impl Imm {
         length_s: f64,
     ) -> SmoothedMode {
         let (q2, mut weights) = (walks.q2(), self.probabilities);
-        if let Some(later) = later.map(|later| later.mixed(RARE_CHANCE)) {
+        if let Some(later) = later.map(|later| later.mixed(1.0, 1.0)) {
             let (gap_s, long_run) = (larger(-later.time_s - self.time_s, 0.0), long_run());
             let apart = |m: usize| self.mean - later.mean + (self.offsets[m] - later.offsets[m]);
             let joint: PerMode = from_fn(|m| {
@@ -317,7 +323,7 @@ mod tests {
             variances: from_fn(|m| 1.0 + m as f64),
             ..Imm::default()
         };
-        let (mixed, rest) = (imm.mixed(RARE_CHANCE), Imm::at(Level::default()));
+        let (mixed, rest) = (imm.mixed(1.0, 1.0), Imm::at(Level::default()));
         for to in 0..MODES {
             let shares: PerMode = from_fn(|from| imm.probabilities[from] * transition(from, to));
             let total: f64 = shares.iter().sum();
@@ -331,7 +337,7 @@ mod tests {
                 max_relative = 1e-12
             );
             assert_relative_eq!(
-                rest.mixed(RARE_CHANCE).probabilities[to],
+                rest.mixed(1.0, 1.0).probabilities[to],
                 rest.probabilities[to],
                 max_relative = 1e-6
             );

@@ -8,6 +8,8 @@ use crate::numeric::math::{coarse, larger, square};
 
 /// Below this probability of moving, a change has surely not begun.
 const RESTING: f64 = 0.01;
+/// Since a change may end at any block, the probability stays below 1 even while it surely goes on.
+const SURE: f64 = 0.8;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Movement {
@@ -61,7 +63,7 @@ impl Changes {
             let variance = level.variance + self.rest.variance;
             open.end_s = level.time_s;
             if square(moved) > larger(square(open.size), square(CORE_SIGMAS) * variance)
-                && (moving > 1.0 - RESTING || open.size != 0.0)
+                && (moving > SURE || open.size != 0.0)
             {
                 open.size = coarse(moved);
             }

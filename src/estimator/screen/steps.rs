@@ -8,11 +8,13 @@
 //! The forecast lags a ramp, and would make it look like a step. So the blocks alone decide, unless an earthquake
 //! has hidden them.
 
+use super::changes::Changes;
 use super::history::{Entry, History};
 use crate::estimator::level::{Average, Level};
 use crate::estimator::tuning::{
-    DISTURBED_VARIANCE_RATIO, HISTORY_BLOCKS, LEAST_STEP_SCATTERS, MODE_RATIO, RARE_SIGMAS,
-    SIGNIFICANT_SIGMAS, SLOPE_SIGMAS, STEADY_VARIANCE_RATIO, STEP_BLOCKS, STEP_SIGMAS,
+    CORE_SIGMAS, DISTURBED_VARIANCE_RATIO, HISTORY_BLOCKS, LEAST_STEP_SCATTERS, MODE_RATIO,
+    RARE_SIGMAS, SIGNIFICANT_SIGMAS, SLOPE_SIGMAS, STEADY_VARIANCE_RATIO, STEP_BLOCKS, STEP_SIGMAS,
+    WIDER_VARIANCE_RATIO,
 };
 use crate::numeric::math::{larger, ln, smaller, sqrt, square};
 use crate::numeric::stats::Line;
@@ -24,13 +26,28 @@ pub(crate) struct Known {
     pub(crate) q2: f64,
     /// In µGal/s. It may have stopped or doubled in a gap.
     pub(crate) drift: f64,
-    /// The white density of now, and of quiet times.
+    pub(crate) is_disturbed: bool,
+    /// The usual white density, and that of quiet times.
     pub(crate) white: f64,
     pub(crate) quiet_white: f64,
     /// What a variance must be multiplied by, for being only measured.
     pub(crate) student_factor: f64,
-    /// When the adaptive recursion noticed that gravity moves, if it has.
-    pub(crate) noticed_s: Option<f64>,
+    /// The change that the adaptive recursion has noticed, if any.
+    pub(crate) changes: Changes,
+    /// Whether the history goes back to the first reading.
+    pub(crate) is_whole: bool,
+}
+
+impl Known {
+    fn is_beyond(&self, size: f64, variance: f64, sigmas: f64) -> bool {
+        // A record has only one start, so chance gets few tries there.
+        let factor = if self.is_whole {
+            sqrt(self.student_factor)
+        } else {
+            self.student_factor
+        };
+        square(size) > square(sigmas) * factor * variance
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -58,64 +75,165 @@ impl Jump {
     }
 }
 
-/// The step that the `history` shows so far, if any.
+/// The step that the `history` shows so far, if any, and the history with the weights that showed it.
 #[cold]
-pub(crate) fn find(history: &History, known: &Known) -> Option<Jump> {
-    let is_beyond = |jump: &Jump, sigmas: f64| {
-        square(jump.size()) > square(sigmas) * known.student_factor * jump.variance
-    };
-    if known.noticed_s.is_some() && is_shaken(history, known) {
+pub(crate) fn find(history: &History, known: &Known) -> Option<(Jump, History)> {
+    let (oldest, changes) = (history.newest_first().next_back()?, &known.changes);
+    let has_not_rested = changes.open.is_some() || changes.rest.time_s < oldest.block.end_s;
+    if has_not_rested && !known.is_disturbed && is_shaken(history, known) {
         // Its shape cannot be seen, and a knock is the likely cause.
-        let jump = search(
-            history,
-            history.newest_first().next_back().map(Entry::before),
-            known,
-        )
-        .0;
-        if jump.is_at_rest && is_beyond(&jump, STEP_SIGMAS) {
-            return Some(jump);
-        }
+        let jump = search(history, Some(changes.rest), known).0;
+        let is_step = known.is_beyond(jump.size(), jump.variance, STEP_SIGMAS)
+            && still_holds(&jump, history, known);
+        return is_step.then_some((jump, *history));
     }
-    // An edge in gravity raises the white level for a few blocks, which would hide its shape.
-    let unraised = |entry: &Entry| Entry {
-        density: smaller(entry.density, known.white),
-        ..*entry
-    };
-    let history = history.newest_first().rev().map(unraised).collect();
+    let lowered = without_edge(history, known);
+    let (history, is_disturbed) = (
+        lowered.unwrap_or(*history),
+        known.is_disturbed && lowered.is_none(),
+    );
     let (jump, gain) = search(&history, None, known);
-    if gain > square(STEP_SIGMAS) * known.student_factor {
-        return Some(jump);
+    // A block or two that stand apart may be anything.
+    if !known.is_whole && history.len() - jump.later_blocks <= STEP_BLOCKS / 2 {
+        return None;
+    }
+    let beats_every_walk = gain > square(STEP_SIGMAS) * known.student_factor;
+    let is_step = if is_disturbed {
+        beats_every_walk && still_holds(&jump, &history, known)
+    } else {
+        beats_every_walk || lies_between_levels(&jump, gain, &history, oldest.before(), known)
+    };
+    is_step.then_some((jump, history))
+}
+
+/// Whether the newest blocks show the `jump` too, so that it does not rest on the first block of a disturbance.
+fn still_holds(jump: &Jump, history: &History, known: &Known) -> bool {
+    let newest = line_through(
+        history
+            .newest_first()
+            .take(STEP_BLOCKS / 2)
+            .map(Entry::average),
+    );
+    jump.is_at_rest
+        && known.is_beyond(
+            newest.mean - jump.before.value,
+            1.0 / newest.weight,
+            CORE_SIGMAS,
+        )
+}
+
+/// Whether a `jump` whose `gain` does not plainly beat a walk is a step all the same. It needs level ground on both
+/// sides, which a ramp lacks, and the forecast at the `start` of the `history` must not have been lagging already.
+fn lies_between_levels(
+    jump: &Jump,
+    gain: f64,
+    history: &History,
+    start: Level,
+    known: &Known,
+) -> bool {
+    let (size, changes, blocks) = (
+        jump.size(),
+        &known.changes,
+        history.newest_first().map(Entry::average),
+    );
+    let (after, before) = (
+        blocks.clone().take(jump.later_blocks),
+        blocks.skip(jump.later_blocks + 1),
+    );
+    let (later, earlier) = (line_through(after.clone()), line_through(before.clone()));
+    let rise =
+        |side: Line| size.signum() * side.products / sqrt(larger(side.squares, f64::MIN_POSITIVE));
+    let from_start = |side: Line| {
+        (
+            side.mean - start.value,
+            1.0 / side.weight + start.at(side.time_s, known.q2).variance,
+        )
+    };
+    let lag = size.signum() * from_start(earlier).0 / sqrt(from_start(earlier).1);
+    let slope = larger(rise(later), (rise(later) + rise(earlier) + lag) / sqrt(3.0));
+    let stands_out = |sigmas: f64| known.is_beyond(size, jump.variance, sigmas);
+    let is_within = |entry: &Entry, ratio: f64| entry.density < ratio * known.white;
+    let is_calm = history
+        .newest_first()
+        .all(|entry| is_within(entry, DISTURBED_VARIANCE_RATIO * WIDER_VARIANCE_RATIO));
+    if !(slope < SLOPE_SIGMAS && (jump.is_at_rest || is_calm || stands_out(2.0 * STEP_SIGMAS))) {
+        return false;
     }
 
-    // A smaller step does not plainly beat a walk. It needs level ground on both sides, which a ramp lacks.
-    let blocks = || history.newest_first().map(Entry::average);
-    let sides = [
-        line_through(blocks().take(jump.later_blocks)),
-        line_through(blocks().skip(jump.later_blocks + 1)),
-    ];
-    let slope = |products: f64, squares: f64| {
-        products * jump.size().signum() > SLOPE_SIGMAS * sqrt(squares)
+    // Chance often favours a faster walk. Where both sides are flat, their means are compared without it.
+    let is_flat = is_flat(after) && is_flat(before);
+    let of_means =
+        1.0 / later.weight + 1.0 / earlier.weight + known.q2 * (later.time_s - earlier.time_s);
+    let variance = if jump.is_at_rest && known.is_whole {
+        jump.variance
+    } else {
+        of_means
     };
-    let is_sloped = sides.iter().any(|side| slope(side.products, side.squares))
-        || slope(
-            sides[0].products + sides[1].products,
-            sides[0].squares + sides[1].squares,
-        );
-    let scatters = jump.size().abs() * sqrt(sides[0].weight / jump.later_blocks as f64);
-    let is_plain = scatters > RARE_SIGMAS
-        && gain > square(SIGNIFICANT_SIGMAS - 1.0)
-        && is_beyond(&jump, STEP_SIGMAS);
-    // The smallest cannot be told from any part of a slow ramp, so it must be what began the change.
+    let are_apart = |sigmas: f64| known.is_beyond(later.mean - earlier.mean, variance, sigmas);
+    let began_the_change = changes.open.is_none() || changes.noticed_s > jump.before.time_s;
+    let scatters = size.abs() * sqrt(later.weight / jump.later_blocks as f64);
+    let is_medium = scatters > RARE_SIGMAS
+        && gain
+            > square(if began_the_change {
+                CORE_SIGMAS
+            } else {
+                SIGNIFICANT_SIGMAS
+            })
+        && (stands_out(STEP_SIGMAS) || is_flat && are_apart(STEP_SIGMAS));
+    // The smallest cannot be told from any part of a slow ramp, nor from the first blocks of a rise in the noise.
+    let steady = history
+        .newest_first()
+        .take(jump.later_blocks)
+        .filter(|entry| is_within(entry, STEADY_VARIANCE_RATIO));
     let is_small = scatters > LEAST_STEP_SCATTERS
-        && 3 * jump.later_blocks > HISTORY_BLOCKS
-        && gain > 0.0
-        && match known.noticed_s {
-            Some(noticed_s) => {
-                noticed_s > jump.before.time_s && is_beyond(&jump, SIGNIFICANT_SIGMAS)
-            }
-            None => is_beyond(&jump, STEP_SIGMAS),
+        && began_the_change
+        && 2 * jump.later_blocks >= history.len()
+        && 3 * steady.count() > 2 * jump.later_blocks
+        && (is_flat || stands_out(SIGNIFICANT_SIGMAS))
+        && if known.is_whole {
+            are_apart(if changes.open.is_none() {
+                RARE_SIGMAS
+            } else {
+                SIGNIFICANT_SIGMAS
+            })
+        } else {
+            are_apart(SIGNIFICANT_SIGMAS)
+                && known.is_beyond(from_start(later).0, from_start(later).1, RARE_SIGMAS)
         };
-    (!is_sloped && (is_plain || is_small)).then_some(jump)
+    is_medium || is_small
+}
+
+/// Whether some `blocks` agree with their mean.
+fn is_flat(blocks: impl Iterator<Item = Average> + Clone) -> bool {
+    let count = blocks.clone().count() as f64;
+    chi_squared(blocks) < count + 2.0 * sqrt(count)
+}
+
+/// A large step raises the white level for a few blocks, which would hide its shape. So if the blocks after such a
+/// rise agree with each other at the usual `white` density, and not with those before, this gives it back to them.
+fn without_edge(history: &History, known: &Known) -> Option<History> {
+    let white = known.white;
+    let is_raised = |entry: &Entry| entry.density > DISTURBED_VARIANCE_RATIO * white;
+    let edge = history
+        .newest_first()
+        .rposition(is_raised)
+        .filter(|&edge| edge > 2)?;
+    let before = history.newest_first().nth(edge + 2)?.block;
+    let with_walk = white + known.q2 * before.length_s * before.weight_s * edge as f64 / 3.0;
+    let later = || {
+        history
+            .newest_first()
+            .take(edge)
+            .map(|entry| entry.block.with_density(with_walk))
+    };
+    let mean = line_through(later()).mean;
+    let is_apart = square(mean - before.mean) > square(RARE_SIGMAS) * white / before.weight_s;
+    let lowered = |entry: &Entry| Entry {
+        density: smaller(entry.density, white),
+        ..*entry
+    };
+    (is_apart && chi_squared(later()) < STEADY_VARIANCE_RATIO * edge as f64)
+        .then(|| history.newest_first().rev().map(lowered).collect())
 }
 
 /// Whether the older half of the `history` lies in a disturbance. A smooth change that is fast enough to pass for one
@@ -133,6 +251,14 @@ fn is_shaken(history: &History, known: &Known) -> bool {
     let disturbed =
         older().filter(|entry| entry.density > DISTURBED_VARIANCE_RATIO * known.quiet_white);
     2 * disturbed.count() > HISTORY_BLOCKS / 2 && allan < STEADY_VARIANCE_RATIO * hadamard
+}
+
+/// Of some `blocks` about their mean.
+fn chi_squared(blocks: impl Iterator<Item = Average> + Clone) -> f64 {
+    let mean = line_through(blocks.clone()).mean;
+    blocks
+        .map(|block| square(block.value - mean) / block.variance)
+        .sum()
 }
 
 fn line_through(blocks: impl Iterator<Item = Average>) -> Line {

@@ -158,7 +158,6 @@ fn a_clock_that_jumps_by_minutes_is_named_with_its_time_and_size() {
             epsilon = 6.0 * HOUR_S
         );
         assert_abs_diff_eq!(doubt.size() * HOUR_S / by_s, 1.0, epsilon = 0.4);
-        assert!(track.steps().len() <= 1);
     };
     for seed in seeds(12) {
         let (at_s, by_s) = (

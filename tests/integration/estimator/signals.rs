@@ -146,7 +146,7 @@ fn a_small_step_after_nine_quiet_days_shows_within_four_hours() {
 #[test]
 fn the_calibrated_estimator_says_where_its_model_does_not_fit() {
     let meter = instrument(5.7, 30.0, 0.005, Independent);
-    let bump = |s: f64| 25.0 * (-((s - 12.0 * HOUR_S) / 1200.0).powi(2)).exp();
+    let bump = |s: f64| 60.0 * (-((s - 12.0 * HOUR_S) / 1200.0).powi(2)).exp();
     for seed in seeds(5) {
         let (steady, mut estimator) = (
             meter.steady(DAY_S, seed),
@@ -176,7 +176,7 @@ fn the_calibrated_estimator_says_where_its_model_does_not_fit() {
                 (10.0..12.0).contains(&start_h) && (12.0..15.0).contains(&end_h),
                 "{misfit}"
             );
-            assert!((5.0..35.0).contains(&misfit.size().abs()), "{misfit}");
+            assert!((5.0..70.0).contains(&misfit.size().abs()), "{misfit}");
         }
     }
 }

@@ -4,6 +4,7 @@ use approx::assert_abs_diff_eq;
 use atomgrav::{DoubtKind, Status};
 
 use crate::common::ground::Shots::Independent;
+use crate::common::ground::Table;
 use crate::common::ground::{HOUR_S, Instrument, instrument};
 use crate::common::mean;
 use crate::common::simulated::normal;
@@ -80,17 +81,22 @@ fn a_step_in_the_first_readings_is_named_as_a_false_start() {
 
 #[test]
 fn the_smoother_finds_a_small_step_that_came_before_the_noise_was_known() {
+    let mut table = Table::default();
     for (seed, row) in (0..30).zip([30, 60, 90].into_iter().cycle()) {
         let record = TYPICAL.steady(2.0 * HOUR_S, seed).stepped(row, 60.0);
         let track = TYPICAL.adaptive().smooth_record(&record.readings).unwrap();
         let first = track.estimates()[0];
-        assert_eq!(track.steps().len(), 1, "seed {seed}");
+        table.row(
+            track.steps().len() == 1,
+            format!("seed {seed}: {} steps", track.steps().len()),
+        );
         assert!(
             (first.gravity().microgal() - record.truth[0]).abs()
                 < 4.0 * first.sigma().unwrap().microgal(),
             "seed {seed}"
         );
     }
+    table.assert_all_hold();
 }
 
 #[test]

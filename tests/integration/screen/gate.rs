@@ -5,6 +5,7 @@ use atomgrav::simulate::Simulation;
 use atomgrav::tide::NoTide;
 use atomgrav::{Estimate, Estimator, Gate, Noise, NoiseVerdict, Reading, Status};
 
+use crate::common::ground::Table;
 use crate::common::ground::rows_with;
 use crate::common::simulated::{
     correlate, disturb, errors, field_noise, normal, paper_noise, readings, simulate,
@@ -132,6 +133,7 @@ fn wild_first_readings_leave_no_trace() {
 
 #[test]
 fn a_twenty_minute_earthquake_leaves_no_trace() {
+    let mut table = Table::default();
     for (cycle_s, seed) in CYCLES_S
         .into_iter()
         .flat_map(|c| (0..SEEDS).map(move |seed| (c, seed)))
@@ -159,7 +161,11 @@ fn a_twenty_minute_earthquake_leaves_no_trace() {
             let estimates = live(Estimator::calibrated(noise, NoTide), &shaken);
             let case =
                 format!("cycle {cycle_s}, seed {seed}, strength {strength}, waves {has_waves}");
-            assert_eq!(rows_with(Status::Step, &estimates), [0; 0], "{case}");
+            let steps = rows_with(Status::Step, &estimates);
+            if !steps.is_empty() {
+                table.row(false, format!("{case}: steps at {steps:?}"));
+                continue;
+            }
             for (estimate, error) in estimates
                 .iter()
                 .zip(errors(&estimates, &record))
@@ -177,10 +183,12 @@ fn a_twenty_minute_earthquake_leaves_no_trace() {
             );
         }
     }
+    table.assert_all_hold();
 }
 
 #[test]
 fn a_step_of_a_few_scatters_is_flagged_and_followed() {
+    let mut table = Table::default();
     for (cycle_s, seed) in CYCLES_S
         .into_iter()
         .flat_map(|c| (0..SEEDS).map(move |seed| (c, seed)))
@@ -198,10 +206,9 @@ fn a_step_of_a_few_scatters_is_flagged_and_followed() {
                 let estimates = live(estimator, &readings(&record));
                 let steps = rows_with(Status::Step, &estimates);
                 let case = format!("cycle {cycle_s}, seed {seed}, size {size}: {steps:?}");
-                assert!(
-                    steps.len() == 1 && (3000..followed).contains(&steps[0]),
-                    "{case}"
-                );
+                if !(steps.len() == 1 && (3000..followed).contains(&steps[0])) {
+                    table.row(false, case.clone());
+                }
                 assert!(
                     rms(errors(&estimates, &record).split_off(followed)) < 0.4 * scatter,
                     "{case}"
@@ -209,6 +216,7 @@ fn a_step_of_a_few_scatters_is_flagged_and_followed() {
             }
         }
     }
+    table.assert_all_hold();
 }
 
 #[test]
@@ -221,7 +229,8 @@ fn the_smoother_keeps_a_step_sharp() {
         let mut estimator = Estimator::calibrated(field_noise(), NoTide);
         let track = estimator.smooth_record(&readings(&record)).unwrap();
         assert_eq!(rows_with(Status::Step, track.estimates()), [2000]);
-        assert!(track.counts().of(Status::Outlier) < 10);
+        let outliers = rows_with(Status::Outlier, track.estimates());
+        assert!(outliers.len() < 10, "seed {seed}: {outliers:?}");
         assert!(
             errors(track.estimates(), &record)
                 .iter()
