@@ -32,7 +32,7 @@ kinds! {
     Outliers = 1, "outliers";
     /// The gate is off, and wild readings were used. The size is their number, at least.
     OutliersUsed = 2, "outliers_used";
-    /// The readings lean to one side, as wild shots under the threshold make them. The size is their skewness.
+    /// The readings lean to one side, as outliers under the threshold make them. The size is their skewness.
     Skewed = 3, "skewed";
     /// Readings that repeat or lie on a line were left out. The size is their number.
     Filled = 4, "filled";
@@ -250,7 +250,7 @@ impl fmt::Display for Doubt {
             DoubtKind::OutliersUsed => write!(f,
                 "every reading is used, but the gate would leave out at least {size}; turn the gate on"),
             DoubtKind::Skewed => write!(f,
-                "the readings lean to one side (skewness {size:+.2}), so wild shots too small to reject may bias \
+                "the readings lean to one side (skewness {size:+.2}), so outliers too small to reject may bias \
                  the result by more than σ; look at a histogram of the readings"),
             DoubtKind::Filled => write!(f,
                 "{size} readings, the first near {time}, repeat a value or lie on a line: they were taken for a filled gap \

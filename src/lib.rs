@@ -186,6 +186,7 @@ pub mod manual {
         start,
         fringe,
         dataset,
+        change,
         absolute,
         site,
         running,

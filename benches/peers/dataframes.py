@@ -73,7 +73,7 @@ class Run:
 
 
 def write_record(path: Path, name: str, rows: int) -> None:
-    """White noise of 130 µGal a reading, with one wild shot in a thousand."""
+    """White noise of 130 µGal a reading, with one outlier in a thousand."""
     import numpy as np
     import polars as pl
 
@@ -122,7 +122,7 @@ def run_peer(peer: str, path: Path, name: str) -> Run:
 
 
 def check_agreement(ours: Run, theirs: Run, unit_ugal: float) -> None:
-    """The peers keep the wild shots, which lower their means by 5 µGal."""
+    """The peers keep the outliers, which lower their means by 5 µGal."""
     rows = [line.split(",") for line in io.StringIO(ours.output)]
     column = rows[0].index("gravity_ugal")
     our_means = [float(row[column]) for row in rows[1:]]

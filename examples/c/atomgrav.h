@@ -82,6 +82,15 @@
 // The record opens with readings at another level, which were left out. The size is their number.
 #define ATOMGRAV_DOUBT_FALSE_START 22
 
+// The model does not fit the readings in a span of time. The size is how far they leave it, in uGal.
+#define ATOMGRAV_DOUBT_MISFIT 23
+
+// Gravity changed smoothly in a span of time. The size is its furthest from the level before, in uGal.
+#define ATOMGRAV_DOUBT_CHANGED 24
+
+// The readings fall at random on two levels. The size is the lower, and the other size the upper, in uGal.
+#define ATOMGRAV_DOUBT_TWO_LEVELS 25
+
 // Part of the record has another cycle than an Allan curve takes. The size is that cycle, in seconds.
 #define ATOMGRAV_DOUBT_RATE_CHANGE 26
 
@@ -90,6 +99,9 @@
 
 // The wavelength has too few digits for an absolute value. The size is what half of the last is worth, in uGal.
 #define ATOMGRAV_DOUBT_ROUNDED_WAVELENGTH 28
+
+// The record opens in a disturbance, which would hide a step. The size is its length, in seconds.
+#define ATOMGRAV_DOUBT_DISTURBED_START 29
 
 // The reading was used.
 #define ATOMGRAV_READING_OK 0
@@ -210,6 +222,15 @@ typedef struct AtomgravDoubt {
   int32_t is_notice;
 } AtomgravDoubt;
 
+// A doubt with all that is known of it.
+typedef struct AtomgravDoubtDetails {
+  struct AtomgravDoubt doubt;
+  // When it ended, for the kinds that have a span, such as `ATOMGRAV_DOUBT_CHANGED`. Otherwise NaN.
+  double end_unix_s;
+  // For `ATOMGRAV_DOUBT_TWO_LEVELS`, the upper level in uGal. Otherwise NaN.
+  double other_size;
+} AtomgravDoubtDetails;
+
 // A jump in gravity.
 typedef struct AtomgravStep {
   // The time of the first reading at the new level.
@@ -290,6 +311,18 @@ typedef struct AtomgravMean {
   uint64_t readings;
 } AtomgravMean;
 
+// The plain mean of one window of time, less that of another.
+typedef struct AtomgravChange {
+  double difference_ugal;
+  // How much such a difference varies by itself in this record. Compare the change with this.
+  double sigma_ugal;
+  // The standard error from white noise alone.
+  double noise_ugal;
+  // At how many other places in the record the windows were tried. It is 0 if the record has too little room,
+  // and sigma then rests on the fitted random walk.
+  uint64_t placements;
+} AtomgravChange;
+
 // The call worked.
 #define ATOMGRAV_OK 0
 
@@ -357,11 +390,24 @@ AtomgravStatus atomgrav_estimator_doubts(const struct AtomgravEstimator *estimat
                                          size_t capacity,
                                          size_t *length);
 
-// As `atomgrav_estimator_doubts`, for a whole record.
+// As `atomgrav_estimator_doubts`, for a whole record. It has only the first change of gravity and the first misfit.
 AtomgravStatus atomgrav_track_doubts(const struct AtomgravTrack *track,
                                      struct AtomgravDoubt *doubts,
                                      size_t capacity,
                                      size_t *length);
+
+// As `atomgrav_estimator_doubts`, with their details.
+AtomgravStatus atomgrav_estimator_doubt_details(const struct AtomgravEstimator *estimator,
+                                                struct AtomgravDoubtDetails *doubts,
+                                                size_t capacity,
+                                                size_t *length);
+
+// Writes all of a record's doubts with their details, every change of gravity included. A capacity of 0 asks for
+// the length.
+AtomgravStatus atomgrav_track_doubt_details(const struct AtomgravTrack *track,
+                                            struct AtomgravDoubtDetails *doubts,
+                                            size_t capacity,
+                                            size_t *length);
 
 // Writes what was found and what to do, as UTF-8 that ends in a zero. Text that does not fit is cut;
 // 512 bytes are enough.
@@ -662,8 +708,16 @@ AtomgravStatus atomgrav_track_plain_means(const struct AtomgravTrack *track,
                                           size_t capacity,
                                           size_t *length);
 
-// Writes a smoothed track's mean over the interval after, less that over the interval before, and a
-// sigma that allows for the error that the two share.
+// Writes how much gravity changed from the window before to the window after. The track must be smoothed, and
+// the windows must not overlap.
+AtomgravStatus atomgrav_track_measure_change(const struct AtomgravTrack *track,
+                                             double before_start_unix_s,
+                                             double before_end_unix_s,
+                                             double after_start_unix_s,
+                                             double after_end_unix_s,
+                                             struct AtomgravChange *change);
+
+// As `atomgrav_track_measure_change`, for the difference and its sigma alone.
 AtomgravStatus atomgrav_track_change(const struct AtomgravTrack *track,
                                      double before_start_unix_s,
                                      double before_end_unix_s,

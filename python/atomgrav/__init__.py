@@ -18,8 +18,8 @@ that is in doubt comes with an `AtomgravWarning`.
 """
 
 from ._absolute import AbsoluteValue, Budget, absolute, absolute_from_files
-from ._allan import AllanCurve, allan_deviation
-from ._fringe import Cycle, Cycles, Fringe, FringeTracker, fit_fringes
+from ._allan import AllanCurve, NoiseBudget, allan_deviation
+from ._fringe import Cycle, Cycles, Fringe, FringeTracker, Misfit, fit_fringes
 from ._live import Estimate, Estimator, Step
 from ._means import Change, Mean, Means
 from ._native import VERSION as _VERSION
@@ -54,7 +54,9 @@ __all__ = [
     "Gate",
     "Mean",
     "Means",
+    "Misfit",
     "Noise",
+    "NoiseBudget",
     "NoiseFit",
     "Qpn",
     "ReadError",

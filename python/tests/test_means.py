@@ -42,10 +42,24 @@ def test_a_step_shows_as_a_change_and_parts_the_stretches():
     first, second = pd.DataFrame(track.means_between_steps()).itertuples()
     assert second.corrected_ugal - first.corrected_ugal == pytest.approx(500, abs=30)
     before, after = (START, START + HOUR), (START + 8 * HOUR, START + 9 * HOUR)
-    change, earlier, later = track.change(before, after), track.mean(*before), track.mean(*after)
-    assert_as_printed(change.difference_ugal, later.corrected_ugal - earlier.corrected_ugal)
-    # Nothing is smoothed across a step, so the two share no error.
-    assert change.sigma_ugal == pytest.approx(np.hypot(earlier.sigma_ugal, later.sigma_ugal))
+    change = track.change(before, after)
+    seconds = (track.time - START) / np.timedelta64(1, "s")
+    corrected = np.where(track.status == "ok", eventful()[1] - track.control_ugal, np.nan)
+    earlier, later = (np.nanmean(corrected[(seconds > s) & (seconds <= s + 3600)]) for s in (0, 8 * 3600))
+    assert change.difference_ugal == pytest.approx(later - earlier, abs=0.2 * change.noise_ugal)
+    assert change.is_significant and change.noise_ugal <= change.sigma_ugal
+    with pytest.raises(atomgrav.AtomgravError, match="overlap"):
+        track.change(before, before)
+
+
+def test_a_smooth_change_is_one_notice_with_its_span():
+    seconds = np.arange(0.0, 86_400.0, 10.0)
+    rise = 40 * np.clip((seconds - 40_000) / 7200, 0, 1)
+    gravity = 9.8e8 + rise + np.random.default_rng(1).normal(0, 8, seconds.size)
+    track = atomgrav.estimate(START_S + seconds, gravity, tide=None, smooth=True)
+    (notice,) = (doubt for doubt in track.doubts if doubt.kind == "changed")
+    assert notice.is_notice and notice.size == pytest.approx(40, abs=8)
+    assert notice.time < START + 12 * HOUR < notice.end
 
 
 def test_what_has_no_mean_is_refused():

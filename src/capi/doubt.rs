@@ -20,7 +20,7 @@ use crate::units::UtcTime;
 pub const ATOMGRAV_DOUBT_OUTLIERS: i32 = 1;
 /// The gate is off, and wild readings were used. The size is their number, at least.
 pub const ATOMGRAV_DOUBT_OUTLIERS_USED: i32 = 2;
-/// The readings lean to one side, as wild shots under the threshold make them. The size is their skewness.
+/// The readings lean to one side, as outliers under the threshold make them. The size is their skewness.
 pub const ATOMGRAV_DOUBT_SKEWED: i32 = 3;
 /// Readings that repeat or lie on a line were left out. The size is their number.
 pub const ATOMGRAV_DOUBT_FILLED: i32 = 4;

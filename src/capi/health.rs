@@ -72,7 +72,7 @@ pub unsafe extern "C" fn atomgrav_estimator_noise(
     })
 }
 
-/// Writes 1 while the readings are in unrest or may yet prove to be a step, and otherwise 0. Until that
+/// Writes 1 while the readings are in a disturbance or may yet prove to be a step, and otherwise 0. Until that
 /// is settled, sigma may not cover the error.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn atomgrav_estimator_is_unsettled(

@@ -99,7 +99,7 @@ pub unsafe extern "C" fn atomgrav_track_estimates(
     })
 }
 
-/// Writes 1 if the record ends in unrest or an unconfirmed step, which puts its last estimates in
+/// Writes 1 if the record ends in a disturbance or an unconfirmed step, which puts its last estimates in
 /// doubt, and otherwise 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn atomgrav_track_is_unsettled(

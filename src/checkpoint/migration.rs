@@ -64,7 +64,7 @@ pub(super) fn from_version_1(settings: &Settings, old: &v1::State) -> v2::State 
     let mut running = v2::Running::default();
     running.progress = v2::Progress {
         is_guess: !knows_white && gate.alarm.is_none(),
-        is_unrest: gate.alarm.is_some(),
+        is_disturbed: gate.alarm.is_some(),
         blocks: 1,
         cycles_left: 2,
         deadline_s: old.run.last_time_s.unwrap_or(level.time_s) + 3.0 * cycle_s,
@@ -122,7 +122,7 @@ pub(super) fn from_version_1(settings: &Settings, old: &v1::State) -> v2::State 
 pub(super) fn from_version_2(state: &v2::State) -> v3::Additions {
     let (repeats, control) = (state.repeats, state.run.last_control.unwrap_or(0.0));
     let running = state.running.map(|running| {
-        let (is_disturbed, scatter) = (running.progress.is_unrest, running.scatter);
+        let (is_disturbed, scatter) = (running.progress.is_disturbed, running.scatter);
         let mut more = v3::Running {
             control,
             recent_len: 4,
@@ -306,7 +306,7 @@ fn running_from(
             deadline_s: progress.deadline_s,
         },
         outliers: v4::Outliers {
-            count: additions.wild_shots,
+            count: additions.outliers,
             scatter: v4::Scatter {
                 variance,
                 blocks,
@@ -335,7 +335,7 @@ fn running_from(
             ..Default::default()
         },
         trend: trend_from(&more.trend),
-        is_disturbed: progress.is_unrest,
+        is_disturbed: progress.is_disturbed,
         suspected: progress.suspected,
         left_gate_s: progress.far_run_s.map(|[since_s, _]| since_s),
         huge_step: additions.huge_step.map(|[onset_s, size]| v4::Step {

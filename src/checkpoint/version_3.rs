@@ -22,7 +22,7 @@ frozen! {
         cycle_squares_s2: f64 = Full(0.0..=1e26),
         second_held: Option<Held> = Own,
         fills: Fills = Own,
-        wild_shots: u64 = COUNT,
+        outliers: u64 = COUNT,
         step: Option<Step> = Own,
         huge_step: Option<[f64; 2]> = Full(VALUE),
         wild_stamp: Option<WildStamp> = Own,

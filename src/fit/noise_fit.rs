@@ -23,7 +23,7 @@ const ONE_SIGMA: f64 = 1.0;
 
 /// A record's white noise, random walk and scatter, by maximum likelihood.
 ///
-/// The screen first leaves out wild shots, filled gaps and earthquakes, and finds
+/// The screen first leaves out outliers, filled gaps and earthquakes, and finds
 /// the steps. Since real shots are correlated over seconds, the fit is made on means of 1, 2, 4, … readings, and the
 /// shortest mean whose fit also explains all the longer ones (up to 1000 s) sets the scale.
 /// Time and memory are linear in the record's length.

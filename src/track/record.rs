@@ -1,4 +1,4 @@
-//! Whole records: filtered as they would have been live, or smoothed with hindsight.
+//! Whole records: filtered as they would have been live, or smoothed.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;

@@ -244,7 +244,25 @@ static void test_sigmas_and_means(const AtomgravTide *tide) {
     for (int i = 0; i < COUNT; i++) effects[i] = i < 1000 ? 0.0 : 500.0;
     OK(atomgrav_track_new(estimator, times, gravity, NULL, effects, COUNT, 1, &track));
     OK(atomgrav_track_change(track, times[0], times[900], times[1100], times[1999], &difference, &sigma));
-    assert(fabs(difference + 500.0) < 3.0 * sigma && fabs(sigma - 28.06 * sqrt(2.0 / 1000.0)) < 0.05);
+    AtomgravChange change;
+    OK(atomgrav_track_measure_change(track, times[0], times[900], times[1100], times[1999], &change));
+    assert(change.difference_ugal == difference && change.sigma_ugal == sigma && change.placements == 0);
+    assert(fabs(difference + 500.0) < 3.0 * sigma && fabs(change.noise_ugal - 28.06 * sqrt(2.0 / 900.0)) < 0.05);
+    FAILS(atomgrav_track_measure_change(track, times[0], times[900], times[800], times[1999], &change), ATOMGRAV_ERROR_RECORD, "overlap");
+    atomgrav_track_free(track);
+
+    // A ramp of 200 uGal is no step, and is named with its span.
+    AtomgravDoubtDetails details[8];
+    size_t changes = 0;
+    for (int i = 0; i < COUNT; i++) effects[i] = i < 500 ? 0.0 : i < 1000 ? 0.4 * (i - 500) : 200.0;
+    OK(atomgrav_track_new(estimator, times, gravity, NULL, effects, COUNT, 1, &track));
+    OK(atomgrav_track_doubt_details(track, details, 8, &length));
+    for (size_t i = 0; i < length; i++) {
+        if (details[i].doubt.kind != ATOMGRAV_DOUBT_CHANGED) continue;
+        assert(details[i].doubt.unix_time_s < times[750] && details[i].end_unix_s > times[750]);
+        changes++;
+    }
+    assert(changes == 1);
     atomgrav_track_free(track);
 
     OK(atomgrav_track_new(estimator, times, gravity, NULL, effects, 1020, 0, &track));

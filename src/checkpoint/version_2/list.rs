@@ -161,13 +161,13 @@ fn visit_progress<F: Fields>(
     progress: &mut Progress,
     past: &RangeInclusive<f64>,
 ) -> Result<(), F::Error> {
-    let mut state = usize::from(!progress.is_guess) + usize::from(progress.is_unrest);
+    let mut state = usize::from(!progress.is_guess) + usize::from(progress.is_disturbed);
     f.index(
-        "the screen's state (0 guessing, 1 calm, 2 unrest)",
+        "the screen's state (0 guessing, 1 calm, 2 disturbed)",
         &mut state,
         2,
     )?;
-    (progress.is_guess, progress.is_unrest) = (state == 0, state == 2);
+    (progress.is_guess, progress.is_disturbed) = (state == 0, state == 2);
     f.count("the blocks", &mut progress.blocks, LARGEST_COUNT)?;
     f.count("the cycles left", &mut progress.cycles_left, 1 << 26)?;
     f.require(progress.cycles_left > 0, "the cycles left", 0.0)?;

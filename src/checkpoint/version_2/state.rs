@@ -72,7 +72,7 @@ pub(crate) struct Running {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Progress {
     pub(crate) is_guess: bool,
-    pub(crate) is_unrest: bool,
+    pub(crate) is_disturbed: bool,
     pub(crate) blocks: u64,
     pub(crate) cycles_left: u64,
     pub(crate) deadline_s: f64,

@@ -7,8 +7,8 @@ use crate::numeric::check;
 ///
 /// - A reading further than the threshold from the forecast is an [`Outlier`](crate::Status::Outlier),
 ///   unless all readings have moved. So is one that only repeats those before it, or continues their line.
-/// - In unrest, such as an earthquake, the adaptive estimator gives readings less weight, and the
-///   other two leave them out. Unrest that outlasts the patience is taken for the usual noise.
+/// - In a disturbance, such as an earthquake, the adaptive estimator gives readings less weight, and the
+///   other two leave them out. A disturbance that outlasts the patience is taken for the usual noise.
 /// - A new level that holds for four minutes is a [`Step`](crate::Status::Step), and the estimator
 ///   starts again from it.
 ///
@@ -49,7 +49,7 @@ impl Gate {
         Ok(Self { threshold, ..self })
     }
 
-    /// Sets how long unrest is waited out. At a slow cycle it is 12 readings at least.
+    /// Sets how long a disturbance is waited out. At a slow cycle it is 12 readings at least.
     ///
     /// # Errors
     /// If it is negative or not finite.
@@ -63,7 +63,7 @@ impl Gate {
         self.threshold
     }
 
-    /// How long unrest is waited out, in seconds.
+    /// How long a disturbance is waited out, in seconds.
     pub const fn patience_s(&self) -> f64 {
         self.patience_s
     }

@@ -39,7 +39,7 @@ impl Screen {
         Self::new(blocks, &[variances.enumerate().collect()])
     }
 
-    /// What the adaptive estimator makes, with hindsight, of the blocks' `residuals` (µGal).
+    /// What the adaptive estimator makes, after smoothing, of the blocks' `residuals` (µGal).
     pub(super) fn of_residuals(blocks: &Blocks, residuals: &[f64]) -> Result<Self, Error> {
         let mut weights: Vec<f64> = blocks.means.iter().map(|block| block.weight).collect();
         let usual_weight = stats::median(&mut weights).unwrap_or(1.0);

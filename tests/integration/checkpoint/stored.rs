@@ -199,7 +199,7 @@ fn versions_3_and_4_carry_on_from_their_level_and_keep_their_doubts() {
 /// The σ in µGal that the release which wrote each checkpoint gave its last estimate.
 #[test]
 fn an_old_checkpoint_keeps_its_sigma() {
-    for (name, sigma) in [("v3_adaptive_320", 1.0)] {
+    for (name, sigma) in [("v3_adaptive_320", 3.372), ("v3_adaptive_470", 4.185), ("v3_adaptive_902", 17.863)] {
         let found = open(name)
             .last_estimate()
             .unwrap()

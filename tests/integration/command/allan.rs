@@ -1,4 +1,4 @@
-//! What `atomgrav allan` says of wild shots, of steps and of a change of rate, on simulated records.
+//! What `atomgrav allan` says of outliers, of steps and of a change of rate, on simulated records.
 
 use approx::assert_relative_eq;
 
@@ -93,7 +93,7 @@ fn two_rates_come_with_a_cycle_only_if_it_works() {
 }
 
 #[test]
-fn the_gate_copes_with_a_fifth_of_wild_shots_from_the_first_reading_on() {
+fn the_gate_copes_with_a_fifth_of_outliers_from_the_first_reading_on() {
     let chance = uniform(1000, 2);
     save("allan_clean.csv", |index, noise| {
         (6.0 * index as f64, 5.0 * noise)

@@ -123,7 +123,7 @@ fn a_step_has_one_size_and_sigma_however_the_record_is_run() {
     let step_line = |run: Run| {
         assert_eq!(run.stderr.matches("step of ").count(), 1, "{}", run.stderr);
         let line = run.stderr.lines().find(|line| line.starts_with("step of "));
-        // Hindsight may place it better.
+        // The smoother may place it better.
         line.unwrap().split(" at ").next().unwrap().to_owned()
     };
     let live = step_line(run_fed("live --cycle 6 --no-tide", "fault_step.csv"));

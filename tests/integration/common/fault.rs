@@ -7,7 +7,7 @@ pub struct Spell {
     pub length_s: f64,
 }
 
-/// How far a wild shot is thrown, in units of its size.
+/// How far an outlier is thrown, in units of its size.
 #[derive(Clone, Copy, Debug)]
 pub enum Throw {
     /// By exactly 1, as when a fringe is skipped.

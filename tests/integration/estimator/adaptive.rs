@@ -129,7 +129,7 @@ fn it_follows_day_and_night_and_a_storm() {
 }
 
 #[test]
-fn wild_shots_cost_next_to_nothing() {
+fn outliers_cost_next_to_nothing() {
     let mut table = Table::default();
     for instrument in INSTRUMENTS {
         for scatters in [8.0, 1000.0] {
@@ -256,7 +256,7 @@ fn a_small_step_is_flagged_and_not_taken_for_walk() {
 }
 
 #[test]
-fn among_wild_shots_a_step_is_flagged_in_time_and_sigma_soon_covers_it() {
+fn among_outliers_a_step_is_flagged_in_time_and_sigma_soon_covers_it() {
     for instrument in [INSTRUMENTS[1], INSTRUMENTS[4]] {
         let (row, size) = (instrument.rows(2.0 * HOUR_S), 10.0 * instrument.scatter());
         for seed in seeds(40) {

@@ -193,7 +193,7 @@ fn a_smooth_filling_gets_a_bounded_weight_and_a_warning() {
 }
 
 #[test]
-fn wild_shots_are_named_whether_they_are_left_out_used_or_too_small_to_tell() {
+fn outliers_are_named_whether_they_are_left_out_used_or_too_small_to_tell() {
     let with_wild = |sigmas: f64| {
         let mut normal = normal(4);
         TYPICAL

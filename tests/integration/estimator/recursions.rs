@@ -360,7 +360,7 @@ proptest! {
         prop_assert!(estimator.doubts().all(|doubt| doubt.size().is_finite()));
         if !(1..=2).contains(&method) {
             let track = match estimator.smooth_record(&record) {
-                // Hindsight may find that every reading which was not wild had been filled in.
+                // The smoother may find that every reading which was not wild had been filled in.
                 Err(Error::TooFewReadings { found: 0, .. }) if estimator.doubts().any(|d| d.kind() == atomgrav::DoubtKind::Filled) => return Ok(()),
                 track => track.unwrap(),
             };

@@ -1,4 +1,4 @@
-//! A step's size and place, live and with hindsight.
+//! A step's size and place, live and smoothed.
 
 use approx::assert_abs_diff_eq;
 use atomgrav::{DoubtKind, Status};

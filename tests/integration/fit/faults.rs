@@ -1,4 +1,4 @@
-//! Both fits, on wild shots, filled gaps and bad stamps. Each is held against the same fit of the
+//! Both fits, on outliers, filled gaps and bad stamps. Each is held against the same fit of the
 //! good readings alone. `--nocapture` shows the figures.
 
 use atomgrav::fit::{NoiseFit, SiteError, SiteFit, TideCheck};

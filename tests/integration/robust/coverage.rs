@@ -80,7 +80,7 @@ fn plain_means_are_covered_92_to_98_times_in_100() {
     ] {
         for (name, faults) in [
             ("clean", &[][..]),
-            ("wild shots and gaps", &[wild, early, late]),
+            ("outliers and gaps", &[wild, early, late]),
         ] {
             let mut scores = Vec::new();
             for seed in seeds(30) {

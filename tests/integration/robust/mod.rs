@@ -5,4 +5,4 @@ mod coverage;
 mod draw;
 mod field_shapes;
 mod right_or_told;
-mod wild_shots;
+mod many_outliers;

@@ -1,4 +1,4 @@
-//! Up to a fifth of wild shots, live, in each recursion.
+//! Up to a fifth of outliers, live, in each recursion.
 
 use atomgrav::tide::NoTide;
 use atomgrav::{Estimate, Estimator, Reading, Status};
@@ -122,11 +122,11 @@ fn assert_near_the_oracle(in_bursts: bool, most_ratio: f64) {
 }
 
 #[test]
-fn single_wild_shots_cost_under_15_per_cent() {
+fn single_outliers_cost_under_15_per_cent() {
     assert_near_the_oracle(false, 1.15);
 }
 
 #[test]
-fn bursts_of_wild_shots_cost_under_40_per_cent() {
+fn bursts_of_outliers_cost_under_40_per_cent() {
     assert_near_the_oracle(true, 1.4);
 }
