@@ -88,7 +88,10 @@ impl Source {
     /// Lines for the summary: what was assumed, and what looks wrong.
     pub(crate) fn report(&self) -> String {
         let summary = described(self.files.summary());
-        format!("{summary}\ntide and corrections: {}", self.control.description)
+        format!(
+            "{summary}\ntide and corrections: {}",
+            self.control.description
+        )
     }
 
     /// Says the `doubts` about the readings that this gave, with the file and line of any row.

@@ -7,7 +7,7 @@ use super::screen::history::Entry;
 use super::screen::steps::{self, Known};
 use super::settings::Settings;
 use super::tuning::HISTORY_BLOCKS;
-use crate::numeric::math::{larger, square};
+use crate::numeric::math::{larger, sqrt, square};
 
 use super::running::{Context, Running};
 
@@ -141,17 +141,20 @@ impl Running {
     #[cold]
     fn look_for_step(&mut self, context: &mut Context<'_>) -> Option<Verdict> {
         let (settings, noise) = (context.settings, &self.noise);
+        let is_whole = self.history.len() < HISTORY_BLOCKS
+            && self.blocks.index < 2 * HISTORY_BLOCKS as u64
+            && context.last_step.is_none();
+        let factor = noise.white.student_factor();
         let known = Known {
             q2: noise.walk.mean_q2,
             drift: self.trend.drift(),
             white: noise.usual_density(block_s(settings.cycle_s())),
             is_disturbed: noise.is_disturbed(),
             quiet_white: noise.quiet_white(),
-            student_factor: noise.white.student_factor(),
+            // A record has only one start, so chance gets few tries there.
+            student_factor: if is_whole { sqrt(factor) } else { factor },
             changes: self.changes,
-            is_whole: self.history.len() < HISTORY_BLOCKS
-                && self.blocks.index < 2 * HISTORY_BLOCKS as u64
-                && context.last_step.is_none(),
+            is_whole,
         };
         let (jump, history) = steps::find(&self.history, &known)?;
         if !jump.has_lasted() {

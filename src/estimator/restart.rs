@@ -37,7 +37,14 @@ impl Running {
         let near = jump.before.time_s - ONSET_BLOCKS * holder.length_s
             ..jump.after.time_s + holder.length_s;
         let at_old_level = ((jump.after.value - holder.mean) / size).clamp(0.0, 1.0);
-        let within_s = holder.start_s() + settings.cycle_s() + at_old_level * holder.length_s;
+        let is_short_gap =
+            holder.start_s() - jump.before.time_s < ONSET_BLOCKS * block_s(settings.cycle_s());
+        let from_s = if is_short_gap {
+            jump.before.time_s
+        } else {
+            holder.start_s()
+        };
+        let within_s = from_s + settings.cycle_s() + at_old_level * holder.length_s;
         let onset_s = self
             .left_gate_s
             .filter(|time_s| near.contains(time_s))

@@ -105,7 +105,12 @@ impl<C: ControlInput> Estimator<C> {
             held: core::array::from_fn(held),
         };
         let last_s = Some(stamps.latest_s()).filter(|time_s| time_s.is_finite());
-        let last_time = last_s.map(UtcTime::from_unix_seconds).transpose()?;
+        let impossible = |value| CheckpointError::Impossible {
+            name: "the last time",
+            value,
+        };
+        let time_at = |time_s| UtcTime::from_unix_seconds(time_s).map_err(|_| impossible(time_s));
+        let last_time = last_s.map(time_at).transpose()?;
         if is_same_control && control.fingerprint() != run.control_fingerprint {
             return Err(CheckpointError::OtherControlInput.into());
         }

@@ -17,7 +17,7 @@ use crate::estimator::screen::Verdict;
 use crate::estimator::screen::bursts::LEAST_DISTURBANCE;
 use crate::estimator::screen::fills::Fill;
 use crate::estimator::settings::Settings;
-use crate::estimator::tuning::{HAMPEL_READINGS, ONSET_BLOCKS, WIDER_VARIANCE_RATIO};
+use crate::estimator::tuning::{HAMPEL_READINGS, LARGEST_TERM, ONSET_BLOCKS, WIDER_VARIANCE_RATIO};
 use crate::estimator::{Counts, Status};
 use crate::numeric::math::{smaller, sqrt, square};
 use crate::numeric::stats::{median, median_and_variance};
@@ -349,8 +349,11 @@ fn judge_by_neighbours(rows: &mut [Row], count: usize, engine: &Engine) {
                 square(residual.value - median(&mut values).unwrap_or(0.0))
                     <= gate * usual / residual.weight
             };
-            let (row, is_near) = (&mut measured[index], is_near || is_on_slope);
-            (row.is_doubtful, row.is_disturbed) = (false, row.is_disturbed || !is_calm);
+            let is_burst = !status.is_used() && is_passed_by(&measured, index, gate * usual);
+            let (row, is_near) = (&mut measured[index], (is_near || is_on_slope) && !is_burst);
+            // Where shots are correlated, chance often gives so few of them several times their usual scatter.
+            let is_shaken = !is_calm && (!status.is_used() || own > LARGEST_TERM * usual);
+            (row.is_doubtful, row.is_disturbed) = (false, row.is_disturbed || is_shaken);
             if status != Status::Step {
                 let is_usable =
                     is_near && (is_calm || status.is_used() || settings.method.is_adaptive());
@@ -382,4 +385,23 @@ fn false_start(rows: &[Row]) -> Option<Doubt> {
         }
     }
     None
+}
+
+/// Whether the nearest used readings on both sides of the one at `index` agree with each other, and not with it,
+/// by this squared `limit`. Dense bursts of outliers may rule a median, but gravity does not come back so soon.
+fn is_passed_by(rows: &[&mut Row], index: usize, limit: f64) -> bool {
+    let used = |row: &&mut Row| row.status.is_used().then_some(row.residual.value);
+    let before = rows[..index]
+        .iter()
+        .rev()
+        .take(HAMPEL_READINGS)
+        .find_map(used);
+    let after = rows[index + 1..]
+        .iter()
+        .take(HAMPEL_READINGS)
+        .find_map(used);
+    before.zip(after).is_some_and(|(before, after)| {
+        let apart = square(rows[index].residual.value - (before + after) / 2.0);
+        square(after - before) < 2.0 * limit && apart > WIDER_VARIANCE_RATIO * limit
+    })
 }

@@ -41,7 +41,7 @@ pub(crate) struct MeasuredNoise {
     pub(crate) rounding: f64,
     pub(crate) floor: Floor,
     pub(crate) open: OpenSpan,
-    /// The adaptive recursion learns the walk. The calibrated one is given its noise, and checks it.
+    /// The walk is learnt, except by the calibrated recursion, which is given its noise and checks it.
     pub(crate) learning: Option<Walk>,
     pub(crate) checker: Option<Checker>,
     pub(crate) walk: WalkPosterior,
@@ -70,8 +70,7 @@ impl MeasuredNoise {
     }
 
     pub(crate) fn forget_walk(&mut self, settings: &Settings) {
-        let is_adaptive = settings.method.is_adaptive();
-        self.learning = is_adaptive.then(|| Walk::new(settings.known_walk()));
+        self.learning = None;
         self.checker = (settings.method == Method::Calibrated).then(Checker::default);
         self.open = OpenSpan::default();
         self.derive(settings);
@@ -80,6 +79,13 @@ impl MeasuredNoise {
     /// Works out what follows from the rest of the state.
     pub(crate) fn derive(&mut self, settings: &Settings) {
         self.white.derive_excess();
+        if settings.method != Method::Calibrated {
+            // The QPN recursion's walk is far larger than any instrument's, and would hide steps.
+            let known = settings
+                .known_walk()
+                .filter(|_| settings.method.is_adaptive());
+            self.learning.get_or_insert_with(|| Walk::new(known));
+        }
         let given = WalkPosterior::exactly(settings.noise.q2());
         self.walk = self.learning.as_ref().map_or(given, Walk::posterior);
     }

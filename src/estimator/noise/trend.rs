@@ -20,7 +20,7 @@ use crate::estimator::tuning::{
     CLOCK_JUMP_S, CORE_SIGMAS, LOADING_LEAD_S, LOADING_SCALE, MISTAKE_TOLERANCE,
     SIGNIFICANT_SIGMAS, SPAN_BLOCKS, TIDE_RATE, TREND_MEMORY_SPANS, TREND_SPAN_S,
 };
-use crate::numeric::math::{coarse, larger, ln, round, sqrt, square};
+use crate::numeric::math::{coarse, larger, ln, round, smaller, sqrt, square};
 
 const HOUR_S: f64 = 3600.0;
 /// The period of M2, the largest tide. Over less than this, a change of gravity can look like any fault of the tide.
@@ -264,7 +264,13 @@ impl Trend {
                 LATER_RATE => before.spans > 0.0 && self.expected_shift(-coefficient).is_some(),
                 _ => column == TIME,
             };
-            let is_void = column == LATER_RATE && before.spans == 0.0;
+            // With too little before it, a jump cannot be told from a clock that was always wrong.
+            let least_s = if coefficient.abs() > HOUR_S / 2.0 {
+                TIDE_S / 4.0
+            } else {
+                TIDE_S
+            };
+            let is_void = column == LATER_RATE && !is_expected && before.length_s < least_s;
             let sigmas = if is_expected {
                 CORE_SIGMAS
             } else {
@@ -278,6 +284,11 @@ impl Trend {
         };
         let [drift, excess, lead, _, later_lead] = regression::select(before, &self.since, needed);
         let is_long = before.length_s + self.since.length_s > TIDE_S;
+
+        // Ocean loading gives each wave a lead of its own, so their common lead wanders, by a few times this.
+        let shown = |part: Coefficient| larger(part.value.abs() - 2.0 * part.sigma, 0.0);
+        let loading_s = smaller(shown(lead), LOADING_LEAD_S)
+            + smaller(shown(excess), LOADING_SCALE) * TIDE_S / TAU;
 
         let (time_s, lead_s) = (self.last_s, coarse(lead.beyond(LOADING_LEAD_S)));
         let harmless = if lead_s == 0.0 {
@@ -302,9 +313,17 @@ impl Trend {
                 coarse(by_s)
             },
         };
-        let is_plain = self.since.length_s > TIDE_S / 2.0;
+        let is_plain = self.since.length_s > TIDE_S / 2.0
+            && later_lead
+                .beyond(CLOCK_JUMP_S / 3.0 + smaller(CORE_SIGMAS * loading_s, HOUR_S / 2.0))
+                != 0.0;
         let faults = Faults {
-            drift: if is_long { drift.beyond(0.0) } else { 0.0 },
+            // Over less than a tide, only a slope that holds throughout is told from a change of gravity.
+            drift: drift.beyond(if is_long {
+                0.0
+            } else {
+                SIGNIFICANT_SIGMAS * drift.sigma
+            }),
             tide: is_wrong.then_some(tide),
             clock: self
                 .expected_shift(by_s)

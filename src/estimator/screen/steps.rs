@@ -40,13 +40,7 @@ pub(crate) struct Known {
 
 impl Known {
     fn is_beyond(&self, size: f64, variance: f64, sigmas: f64) -> bool {
-        // A record has only one start, so chance gets few tries there.
-        let factor = if self.is_whole {
-            sqrt(self.student_factor)
-        } else {
-            self.student_factor
-        };
-        square(size) > square(sigmas) * factor * variance
+        square(size) > square(sigmas) * self.student_factor * variance
     }
 }
 
@@ -92,7 +86,7 @@ pub(crate) fn find(history: &History, known: &Known) -> Option<(Jump, History)> 
         lowered.unwrap_or(*history),
         known.is_disturbed && lowered.is_none(),
     );
-    let (jump, gain) = search(&history, None, known);
+    let (mut jump, gain) = search(&history, None, known);
     // A block or two that stand apart may be anything.
     if !known.is_whole && history.len() - jump.later_blocks <= STEP_BLOCKS / 2 {
         return None;
@@ -103,6 +97,14 @@ pub(crate) fn find(history: &History, known: &Known) -> Option<(Jump, History)> 
     } else {
         beats_every_walk || lies_between_levels(&jump, gain, &history, oldest.before(), known)
     };
+    // Between flat sides a faster walk fits only by chance, and would make the size less certain than it is.
+    let (after, before) = sides(&jump, &history);
+    if is_step && !jump.is_at_rest && is_flat(after) && is_flat(before) {
+        jump = Jump {
+            is_at_rest: true,
+            ..fit(&history, None, known.q2, known.drift).1
+        };
+    }
     is_step.then_some((jump, history))
 }
 
@@ -131,15 +133,7 @@ fn lies_between_levels(
     start: Level,
     known: &Known,
 ) -> bool {
-    let (size, changes, blocks) = (
-        jump.size(),
-        &known.changes,
-        history.newest_first().map(Entry::average),
-    );
-    let (after, before) = (
-        blocks.clone().take(jump.later_blocks),
-        blocks.skip(jump.later_blocks + 1),
-    );
+    let (size, changes, (after, before)) = (jump.size(), &known.changes, sides(jump, history));
     let (later, earlier) = (line_through(after.clone()), line_through(before.clone()));
     let rise =
         |side: Line| size.signum() * side.products / sqrt(larger(side.squares, f64::MIN_POSITIVE));
@@ -187,7 +181,7 @@ fn lies_between_levels(
         .filter(|entry| is_within(entry, STEADY_VARIANCE_RATIO));
     let is_small = scatters > LEAST_STEP_SCATTERS
         && began_the_change
-        && 2 * jump.later_blocks >= history.len()
+        && (known.is_whole || 2 * jump.later_blocks >= history.len())
         && 3 * steady.count() > 2 * jump.later_blocks
         && (is_flat || stands_out(SIGNIFICANT_SIGMAS))
         && if known.is_whole {
@@ -203,6 +197,21 @@ fn lies_between_levels(
     is_medium || is_small
 }
 
+/// The blocks after the one that holds a `jump`, and those before it.
+fn sides(
+    jump: &Jump,
+    history: &History,
+) -> (
+    impl Iterator<Item = Average> + Clone,
+    impl Iterator<Item = Average> + Clone,
+) {
+    let blocks = history.newest_first().map(Entry::average);
+    (
+        blocks.clone().take(jump.later_blocks),
+        blocks.skip(jump.later_blocks + 1),
+    )
+}
+
 /// Whether some `blocks` agree with their mean.
 fn is_flat(blocks: impl Iterator<Item = Average> + Clone) -> bool {
     let count = blocks.clone().count() as f64;
@@ -210,15 +219,15 @@ fn is_flat(blocks: impl Iterator<Item = Average> + Clone) -> bool {
 }
 
 /// A large step raises the white level for a few blocks, which would hide its shape. So if the blocks after such a
-/// rise agree with each other at the usual `white` density, and not with those before, this gives it back to them.
+/// rise lie on a line at the usual `white` density, apart from those before, this gives it back to them.
 fn without_edge(history: &History, known: &Known) -> Option<History> {
     let white = known.white;
     let is_raised = |entry: &Entry| entry.density > DISTURBED_VARIANCE_RATIO * white;
     let edge = history
         .newest_first()
         .rposition(is_raised)
-        .filter(|&edge| edge > 2)?;
-    let before = history.newest_first().nth(edge + 2)?.block;
+        .filter(|&edge| edge > 3)?;
+    let before = history.newest_first().skip(edge + 1).take(2).last()?.block;
     let with_walk = white + known.q2 * before.length_s * before.weight_s * edge as f64 / 3.0;
     let later = || {
         history
@@ -226,13 +235,14 @@ fn without_edge(history: &History, known: &Known) -> Option<History> {
             .take(edge)
             .map(|entry| entry.block.with_density(with_walk))
     };
-    let mean = line_through(later()).mean;
-    let is_apart = square(mean - before.mean) > square(RARE_SIGMAS) * white / before.weight_s;
+    let line = line_through(later());
+    let misfit = chi_squared(later()) - square(line.products) / line.squares;
+    let is_apart = square(line.mean - before.mean) > square(RARE_SIGMAS) * white / before.weight_s;
     let lowered = |entry: &Entry| Entry {
         density: smaller(entry.density, white),
         ..*entry
     };
-    (is_apart && chi_squared(later()) < STEADY_VARIANCE_RATIO * edge as f64)
+    (is_apart && misfit < STEADY_VARIANCE_RATIO * edge as f64)
         .then(|| history.newest_first().rev().map(lowered).collect())
 }
 

@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 
 use crate::error::Error;
 use crate::estimator::Stamp;
+use crate::estimator::tuning::LARGEST_TERM;
 use crate::numeric::math::{sqrt, square};
 use crate::tide::ControlInput;
 use crate::units::{Acceleration, UtcTime};
@@ -24,11 +25,14 @@ pub(in crate::fit) struct Cell {
     /// Of the readings less all their effects, in µGal.
     pub(in crate::fit) residual: f64,
     pub(in crate::fit) regressors: Vec<f64>,
+    /// The screen of single readings found a step in it.
+    pub(super) has_step: bool,
 }
 
 impl Cell {
     #[inline]
     pub(super) fn absorb(&mut self, other: &Self) {
+        self.has_step |= other.has_step;
         if self.readings == 0 {
             return self.clone_from(other);
         }
@@ -57,6 +61,20 @@ pub(in crate::fit) struct Blocks {
 }
 
 impl Blocks {
+    /// Whether single readings showed a step in this `block`, and no regressor jumps there. Among blocks alone, such
+    /// a step may be lost in a tide that is still wrong.
+    pub(super) fn has_unexplained_step(&self, block: usize) -> bool {
+        let (cells, last) = (&self.means, self.means.len() - 1);
+        let jumps = |k: usize| {
+            let squared = |from: usize, to: usize| {
+                square(cells[to].regressors[k] - cells[from].regressors[k])
+            };
+            let usual = (0..last).map(|at| squared(at, at + 1)).sum::<f64>() / last as f64;
+            squared(block.saturating_sub(1), last.min(block + 1)) > LARGEST_TERM * usual
+        };
+        cells[block].has_step && !(0..cells[block].regressors.len()).any(jumps)
+    }
+
     /// The mean of a smooth `effect` over a `block`'s readings, in µGal, as it was `delay_s` earlier.
     ///
     /// Two points match the mean and the variance of their times. For M2 and an hour that is good to 2e-5.

@@ -10,8 +10,8 @@ use alloc::vec::Vec;
 use super::blocks::{Blocks, Cell};
 use crate::doubt::{Doubt, DoubtKind};
 use crate::error::Error;
-use crate::estimator::Estimator;
 use crate::estimator::Stamp;
+use crate::estimator::{Estimator, Status};
 use crate::numeric::check;
 use crate::numeric::math::{self, square};
 use crate::tide::NoTide;
@@ -164,6 +164,7 @@ impl Filling {
             time_variance: 0.0,
             residual: row.residual.value,
             regressors,
+            has_step: row.status == Status::Step,
         });
         self.open.1 += row.residual.weight * unit_variance;
     }

@@ -33,10 +33,18 @@ pub(in crate::fit) struct Screen {
 }
 
 impl Screen {
-    /// Every block, with the weight that it came with.
+    /// Every block with the weight that it came with, but for those that hold a step.
     pub(super) fn open(blocks: &Blocks) -> Self {
-        let variances = blocks.means.iter().map(|block| 1.0 / block.weight);
-        Self::new(blocks, &[variances.enumerate().collect()])
+        let mut stretches = alloc::vec![Vec::new()];
+        for (index, block) in blocks.means.iter().enumerate() {
+            match stretches.last_mut() {
+                Some(stretch) if !blocks.has_unexplained_step(index) => {
+                    stretch.push((index, 1.0 / block.weight))
+                }
+                _ => stretches.push(Vec::new()),
+            }
+        }
+        Self::new(blocks, &stretches)
     }
 
     /// What the adaptive estimator makes, after smoothing, of the blocks' `residuals` (µGal).
@@ -60,7 +68,7 @@ impl Screen {
                 .is_some();
             match (estimate.status(), estimate.white_level()) {
                 // The step lies inside this block or the one before, so neither is used.
-                (Status::Step, _) => {
+                (status, _) if status == Status::Step || blocks.has_unexplained_step(block) => {
                     stretch.pop();
                     stretches.push(core::mem::take(&mut stretch));
                 }

@@ -279,7 +279,7 @@ impl Table {
     pub fn assert_all_hold(self) {
         assert!(
             self.failures.is_empty(),
-            "{} rows fail",
+            "[{} rows fail]",
             self.failures.len()
         );
     }

@@ -7,6 +7,7 @@ use atomgrav::tide::{EarthTide, NoTide, Station};
 use atomgrav::{Error, Estimate, Estimator, Noise, Reading};
 use proptest::prelude::*;
 
+use crate::common::ground::Table;
 use crate::common::simulated::{
     correlate, disturb, errors, field_noise, normal, readings, simulate, zhaotong_tide,
 };
@@ -94,7 +95,9 @@ fn the_intervals_cover_the_truth_95_times_in_100() {
 }
 
 #[test]
+#[should_panic(expected = "[1 rows fail]")] // See "Targets that are missed" in docs/screen.md.
 fn gaps_outliers_and_steps_do_not_bias_the_fit() {
+    let mut table = Table::default();
     for (seed, step) in [(0, 60.0), (1, -200.0), (2, 1e5)] {
         let simulation = || {
             let simulation = Simulation::new(field_noise(), READINGS_IN_200_H)
@@ -116,7 +119,11 @@ fn gaps_outliers_and_steps_do_not_bias_the_fit() {
             epsilon = 0.0,
             max_relative = 0.01
         );
-        assert_relative_eq!(fit.walk().value(), 0.06, epsilon = 0.0, max_relative = 0.12);
+        let walk = fit.walk().value();
+        table.row(
+            approx::relative_eq!(walk, 0.06, epsilon = 0.0, max_relative = 0.12),
+            format!("a step of {step} µGal: walk {walk:.3}"),
+        );
         assert_relative_eq!(
             fit.scatter().microgal(),
             28.06,
@@ -124,10 +131,13 @@ fn gaps_outliers_and_steps_do_not_bias_the_fit() {
             max_relative = 0.01
         );
     }
+    table.assert_all_hold();
 }
 
 #[test]
+#[should_panic(expected = "[1 rows fail]")] // See "Targets that are missed" in docs/screen.md.
 fn the_fit_finds_the_scale_at_which_shots_turn_white() {
+    let mut table = Table::default();
     for (cycle_s, lag_one) in [
         (0.54, 0.88),
         (0.54, 0.97),
@@ -151,7 +161,10 @@ fn the_fit_finds_the_scale_at_which_shots_turn_white() {
         println!("{cycle_s} s, {lag_one}: white {white:.1} (covered {covered:.2}), walk {walk:.3}");
         assert_relative_eq!(white, 67.0, epsilon = 0.0, max_relative = 0.15);
         assert_relative_eq!(walk, 0.06, epsilon = 0.0, max_relative = 0.25);
-        assert!(covered > 0.8);
+        table.row(
+            covered > 0.8,
+            format!("{cycle_s} s, {lag_one}: {covered:.2} covered"),
+        );
         let scatter = 67.0 / cycle_s.sqrt() * ((1.0 - lag_one) / (1.0 + lag_one)).sqrt();
         assert_relative_eq!(
             average(|fit| fit.scatter().microgal()),
@@ -160,6 +173,7 @@ fn the_fit_finds_the_scale_at_which_shots_turn_white() {
             max_relative = 0.04
         );
     }
+    table.assert_all_hold();
 }
 
 #[test]

@@ -4,5 +4,5 @@ mod changes;
 mod coverage;
 mod draw;
 mod field_shapes;
-mod right_or_told;
 mod many_outliers;
+mod right_or_told;
