@@ -61,8 +61,7 @@ pub(super) fn from_version_1(settings: &Settings, old: &v1::State) -> v2::State 
     }
     let level = gate.alarm.map_or(latest, |alarm| alarm.before);
     let knows_white = settings.method() == Method::Calibrated;
-    let mut running = v2::Running::default();
-    running.progress = v2::Progress {
+    let progress = v2::Progress {
         is_guess: !knows_white && gate.alarm.is_none(),
         is_disturbed: gate.alarm.is_some(),
         blocks: 1,
@@ -70,6 +69,10 @@ pub(super) fn from_version_1(settings: &Settings, old: &v1::State) -> v2::State 
         deadline_s: old.run.last_time_s.unwrap_or(level.time_s) + 3.0 * cycle_s,
         weight: 1.0,
         far_run_s: gate.alarm.map(|_| [level.time_s + cycle_s; 2]),
+        ..Default::default()
+    };
+    let mut running = v2::Running {
+        progress,
         ..Default::default()
     };
     (running.sums.centre, running.steps.level) = (level.value, level);

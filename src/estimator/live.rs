@@ -17,6 +17,8 @@ pub(crate) const NO_VALUE: Error = Error::TooFewReadings {
     found: 0,
 };
 
+type HeldOutcomes = [Option<Outcome>; WILD_STAMPS];
+
 /// Turns a gravimeter's readings into estimates of gravity, one reading at a time.
 ///
 /// Choose [`adaptive`](Self::adaptive), which needs no settings and measures the noise as it runs.
@@ -316,7 +318,7 @@ impl<C: ControlInput> Estimator<C> {
     }
 
     /// A copy of the engine that has had the held readings, if there are any, and what became of them.
-    fn trial(&self) -> Result<Option<(Engine, [Option<Outcome>; WILD_STAMPS])>, Error> {
+    fn trial(&self) -> Result<Option<(Engine, HeldOutcomes)>, Error> {
         if self.stamps.held().next().is_none() {
             return Ok(None);
         }

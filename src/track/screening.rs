@@ -95,7 +95,8 @@ impl Screening {
     ) -> Result<(), Error> {
         let Self { pass, buffer } = self;
         pass.push(reading, control, |engine, notes, event| {
-            Ok(buffer.add(engine, notes, event))
+            buffer.add(engine, notes, event);
+            Ok(())
         })?;
         if buffer.rows.len() >= buffer.full {
             let until_s = pass.engine.view().settled_until_s;
@@ -114,7 +115,10 @@ impl Screening {
     /// Shows the rows that are left.
     pub(crate) fn finish(&mut self, settled: impl FnMut(&Row)) -> Result<(), Error> {
         let Self { pass, buffer } = self;
-        pass.finish(|engine, notes, event| Ok(buffer.add(engine, notes, event)))?;
+        pass.finish(|engine, notes, event| {
+            buffer.add(engine, notes, event);
+            Ok(())
+        })?;
         buffer.let_go(buffer.rows.len(), pass, settled);
         Ok(())
     }

@@ -36,6 +36,7 @@ impl Block {
         self.end_s - self.length_s
     }
 
+    #[cfg(feature = "alloc")]
     pub(crate) fn middle_s(&self) -> f64 {
         self.end_s - self.length_s / 2.0
     }

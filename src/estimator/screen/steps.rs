@@ -227,7 +227,12 @@ fn without_edge(history: &History, known: &Known) -> Option<History> {
         .newest_first()
         .rposition(is_raised)
         .filter(|&edge| edge > 3)?;
-    let before = history.newest_first().skip(edge + 1).take(2).last()?.block;
+    let before = history
+        .newest_first()
+        .skip(edge + 1)
+        .take(2)
+        .next_back()?
+        .block;
     let with_walk = white + known.q2 * before.length_s * before.weight_s * edge as f64 / 3.0;
     let later = || {
         history
