@@ -63,11 +63,12 @@ class AtomgravWarning(UserWarning):
 
 def doubts_of(native: Iterable[Mapping[str, Any]]) -> list[Doubt]:
     """From the compiled part's, whose times are in microseconds."""
-    return [_doubt(**fields) for fields in native]
+    return [_doubt(dict(fields)) for fields in native]
 
 
-def _doubt(time: int | None, end: int | None, other_size: float, **items: Any) -> Doubt:
-    doubt = Doubt(time=_datetime(time), **items)
+def _doubt(fields: dict[str, Any]) -> Doubt:
+    time, end, other_size = (fields.pop(name) for name in ("time", "end", "other_size"))
+    doubt = Doubt(time=_datetime(time), **fields)
     doubt.end, doubt.other_size = _datetime(end), other_size
     return doubt
 

@@ -45,7 +45,9 @@ def test_a_step_shows_as_a_change_and_parts_the_stretches():
     change = track.change(before, after)
     seconds = (track.time - START) / np.timedelta64(1, "s")
     corrected = np.where(track.status == "ok", eventful()[1] - track.control_ugal, np.nan)
-    earlier, later = (np.nanmean(corrected[(seconds > s) & (seconds <= s + 3600)]) for s in (0, 8 * 3600))
+    earlier, later = (
+        np.nanmean(corrected[(seconds > s) & (seconds <= s + 3600)]) for s in (0, 8 * 3600)
+    )
     assert change.difference_ugal == pytest.approx(later - earlier, abs=0.2 * change.noise_ugal)
     assert change.is_significant and change.noise_ugal <= change.sigma_ugal
     with pytest.raises(atomgrav.AtomgravError, match="overlap"):
