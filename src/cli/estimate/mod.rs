@@ -131,7 +131,10 @@ impl Arguments {
         let (track, findings) = self.held(&mut estimator, &readings)?;
 
         say(simulated::DESCRIPTION);
-        say(format_args!("control input: {}", control.description));
+        say(format_args!(
+            "tide and corrections: {}",
+            control.description
+        ));
         self.say_method(&estimator, noise_line);
         findings.say(self.method.chosen(), &control);
         let rms = simulated::rms_error(&track, &truth);

@@ -89,7 +89,7 @@ fn say_last(last: &Estimate, method: Method, control: &Control) {
     let name = match control.station {
         Some(_) => "gravity with the tide removed",
         None if last.control() == Acceleration::ZERO => "gravity as read, with no tide removed",
-        None => "gravity with the control input removed",
+        None => "gravity with the tide and corrections removed",
     };
     let (time, gravity) = (last.time(), last.corrected_gravity());
     match last.sigma() {

@@ -99,7 +99,10 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         // A path that cannot be written should fail now, not at the first reading.
         store.save_first(&estimator.checkpoint())?;
     }
-    say(format_args!("control input: {}", control.description));
+    say(format_args!(
+        "tide and corrections: {}",
+        control.description
+    ));
     arguments.method.say("", &estimator, noise_line);
     if let Some(time) = estimator.last_time() {
         say(format_args!(

@@ -29,7 +29,8 @@ pub(crate) fn white_density(
     walk.white_scale * (larger(white, LEAST_WHITE_SHARE * level) + ground_motion)
 }
 
-/// Densities are in µGal²·s, for a reading of weight 1.
+/// Densities are in µGal²·s, for a reading of weight 1. A block's variance is its density over its weighted length
+/// in seconds, and the filter weights it by the inverse of that.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct MeasuredNoise {
     pub(crate) white: White,

@@ -17,7 +17,7 @@ use super::regression::{
 };
 use crate::estimator::blocks::Block;
 use crate::estimator::tuning::{
-    CLOCK_JUMP_S, CORE_SIGMAS, LOADING_LEAD_S, LOADING_SCALE, MISTAKE_TOLERANCE,
+    CLOCK_JUMP_S, CORE_SIGMAS, LOADING_LEAD_S, LOADING_SCALE, MISTAKE_TOLERANCE, RARE_SIGMAS,
     SIGNIFICANT_SIGMAS, SPAN_BLOCKS, TIDE_RATE, TREND_MEMORY_SPANS, TREND_SPAN_S,
 };
 use crate::numeric::math::{coarse, larger, ln, round, smaller, sqrt, square};
@@ -314,6 +314,7 @@ impl Trend {
             },
         };
         let is_plain = self.since.length_s > TIDE_S / 2.0
+            && by_s.abs() > RARE_SIGMAS * later_lead.sigma
             && later_lead
                 .beyond(CLOCK_JUMP_S / 3.0 + smaller(CORE_SIGMAS * loading_s, HOUR_S / 2.0))
                 != 0.0;

@@ -5,6 +5,9 @@
 //! a jump in each block, a forward filter covers the blocks before it and a backward filter those after. The two are
 //! independent, so their deviances add, and so do their variances. The block itself may hold both levels.
 //!
+//! A jump that does not plainly beat every walk still counts if the blocks are level on both sides, and the two
+//! levels differ clearly.
+//!
 //! The forecast lags a ramp, and would make it look like a step. So the blocks alone decide, unless an earthquake
 //! has hidden them.
 

@@ -61,18 +61,19 @@ pub(in crate::fit) struct Blocks {
 }
 
 impl Blocks {
-    /// Whether single readings showed a step in this `block`, and no regressor jumps there. Among blocks alone, such
+    /// Whether single readings showed a step in this `block`, where the blocks jump too and no regressor does. Among blocks alone, such
     /// a step may be lost in a tide that is still wrong.
     pub(super) fn has_unexplained_step(&self, block: usize) -> bool {
         let (cells, last) = (&self.means, self.means.len() - 1);
-        let jumps = |k: usize| {
-            let squared = |from: usize, to: usize| {
-                square(cells[to].regressors[k] - cells[from].regressors[k])
-            };
+        let jumps = |column: &dyn Fn(&Cell) -> f64| {
+            let squared =
+                |from: usize, to: usize| square(column(&cells[to]) - column(&cells[from]));
             let usual = (0..last).map(|at| squared(at, at + 1)).sum::<f64>() / last as f64;
             squared(block.saturating_sub(1), last.min(block + 1)) > LARGEST_TERM * usual
         };
-        cells[block].has_step && !(0..cells[block].regressors.len()).any(jumps)
+        cells[block].has_step
+            && jumps(&|cell| cell.residual)
+            && !(0..cells[block].regressors.len()).any(|k| jumps(&|cell| cell.regressors[k]))
     }
 
     /// The mean of a smooth `effect` over a `block`'s readings, in µGal, as it was `delay_s` earlier.

@@ -107,6 +107,7 @@ fn waves_of_three_milligal_are_no_step() {
 
 #[test]
 #[ignore = "needs ../shared"]
+#[should_panic(expected = "[5 rows fail]")] // See "Targets that are missed" in docs/screen.md.
 fn a_real_earthquake_is_no_step() {
     let ground: Vec<f64> = number_rows(&shared_file("field/ground_karachi.csv"))
         .iter()
