@@ -20,7 +20,7 @@
 // The gate is off, and wild readings were used. The size is their number, at least.
 #define ATOMGRAV_DOUBT_OUTLIERS_USED 2
 
-// The readings lean to one side, as wild shots under the threshold make them. The size is their skewness.
+// The readings lean to one side, as outliers under the threshold make them. The size is their skewness.
 #define ATOMGRAV_DOUBT_SKEWED 3
 
 // Readings that repeat or lie on a line were left out. The size is their number.
@@ -562,7 +562,7 @@ AtomgravStatus atomgrav_estimator_noise(const struct AtomgravEstimator *estimato
                                         double *white,
                                         double *walk);
 
-// Writes 1 while the readings are in unrest or may yet prove to be a step, and otherwise 0. Until that
+// Writes 1 while the readings are in a disturbance or may yet prove to be a step, and otherwise 0. Until that
 // is settled, sigma may not cover the error.
 AtomgravStatus atomgrav_estimator_is_unsettled(const struct AtomgravEstimator *estimator,
                                                int32_t *is_unsettled);
@@ -680,7 +680,7 @@ AtomgravStatus atomgrav_track_estimates(const struct AtomgravTrack *track,
                                         size_t capacity,
                                         size_t *length);
 
-// Writes 1 if the record ends in unrest or an unconfirmed step, which puts its last estimates in
+// Writes 1 if the record ends in a disturbance or an unconfirmed step, which puts its last estimates in
 // doubt, and otherwise 0.
 AtomgravStatus atomgrav_track_is_unsettled(const struct AtomgravTrack *track,
                                            int32_t *is_unsettled);

@@ -109,6 +109,8 @@ fn first_doubt(kind: FringeDoubt, cycles: &[Cycle]) -> Option<Doubt> {
     let mut such = cycles.iter().filter(|cycle| cycle.doubt() == Some(kind));
     let (time, more) = (such.next()?.time(), such.count());
     Some(Doubt {
+        end: None,
+        other_size: f64::NAN,
         kind: kind.name(),
         message: match more {
             0 => format!("at {time}, {kind}"),

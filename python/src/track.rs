@@ -84,10 +84,23 @@ impl Track {
         mean_columns(py, &rows)
     }
 
-    fn change(&self, py: Python<'_>, before: [f64; 2], after: [f64; 2]) -> Result<(f64, f64, f64, usize, bool, String)> {
+    fn change(
+        &self,
+        py: Python<'_>,
+        before: [f64; 2],
+        after: [f64; 2],
+    ) -> Result<(f64, f64, f64, usize, bool, String)> {
         let change = py.detach(|| self.0.change(interval(before)?, interval(after)?))?;
-        let [difference, sigma, noise] = [change.difference(), change.sigma(), change.noise()].map(|each| each.microgal());
-        Ok((difference, sigma, noise, change.placements(), change.is_significant(), change.to_string()))
+        let [difference, sigma, noise] =
+            [change.difference(), change.sigma(), change.noise()].map(|each| each.microgal());
+        Ok((
+            difference,
+            sigma,
+            noise,
+            change.placements(),
+            change.is_significant(),
+            change.to_string(),
+        ))
     }
 
     fn to_live(&self, tide: Option<&Tide>) -> Result<Estimator> {

@@ -239,7 +239,9 @@ impl Trend {
         if self.since.length_s > TIDE_S {
             self.clock = self.clock.or(found.clock);
             // A tide that has only lately gone wrong hardly shows beside the quiet days before.
-            self.tide = self.fit(&Products::default()).0.tide.or(self.tide);
+            // So short a stretch cannot tell a small fault from a relaxation.
+            let lately = self.fit(&Products::default()).0.tide;
+            self.tide = lately.filter(WrongTide::is_common_mistake).or(self.tide);
         }
         if self.before.length_s + self.since.length_s > TIDE_S {
             self.tide = found.tide.or(self.tide);
