@@ -42,12 +42,11 @@ def test_arrays_and_a_record_give_rusts_fit(fit, saved, tmp_path):
     path = saved(as_csv(TIMES, GRAVITY, pressure_hpa=PRESSURE, room=ROOM))
     flags = "--pressure-column pressure_hpa --regressor room --save-groups"
     printed = rust("site", flags, tmp_path / "rusts", path)
-    record = atomgrav.read_record(
-        path, tide=TIDE, pressure_column="pressure_hpa", extra_columns=["room"]
-    )
     with pytest.warns(atomgrav.AtomgravWarning, match="pressure_hpa"):
-        of_record = atomgrav.fit_site(record, tide=TIDE, regressors={"room": record.room})
-    for each in [fit, of_record]:
+        record = atomgrav.read_record(
+            path, tide=TIDE, pressure_column="pressure_hpa", extra_columns=["room"]
+        )
+    for each in [fit, atomgrav.fit_site(record, tide=TIDE, regressors={"room": record.room})]:
         groups = np.column_stack(
             [each.factor, each.factor_sigma, each.lead_deg, each.lead_sigma_deg]
         )
