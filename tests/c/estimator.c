@@ -265,6 +265,7 @@ static void test_sigmas_and_means(const AtomgravTide *tide) {
     assert(changes == 1);
     atomgrav_track_free(track);
 
+    for (int i = 0; i < COUNT; i++) effects[i] = i < 1000 ? 0.0 : 500.0;
     OK(atomgrav_track_new(estimator, times, gravity, NULL, effects, 1020, 0, &track));
     OK(atomgrav_track_is_unsettled(track, &is_unsettled));
     assert(is_unsettled == 1);
