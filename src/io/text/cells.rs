@@ -124,7 +124,7 @@ impl Cells {
     /// Quotes are those of RFC 4180, but blanks may come before them, since people write `a, "b"`.
     fn split_quoted(&mut self, line: &str, separator: Separator) {
         let is_blanks = separator == Separator::Blanks;
-        let is_separator = |c: char| c == separator.byte().into() || (is_blanks && c == '\t');
+        let is_separator = |c: char| c == char::from(separator.byte()) || (is_blanks && c == '\t');
         let mut chars = line.chars().peekable();
         loop {
             while chars
